@@ -1,0 +1,1 @@
+"""Floor 2: solving cases in chunks, here or on workers."""

@@ -1,0 +1,1 @@
+"""Floor 3: the contract audit and the comparison of terms."""

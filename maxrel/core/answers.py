@@ -1,0 +1,45 @@
+"""What a model gives back for some cases, and how such parts are put together."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from maxrel.core.arrays import Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Answers:
+    """Columns of figures for cases that are known by their positions."""
+
+    summary: pd.DataFrame
+    """One row a case, in order: ``status``, ``message`` ("" if there is nothing to say), then figures."""
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    """"detail" and any further tables. In each, the column ``case`` is a position in ``summary``."""
+
+
+def unanswered(status: str, messages: Any) -> Answers:
+    """Answers with no figures, one for each message."""
+    return Answers(pd.DataFrame({"status": status, "message": pd.array(messages, dtype="str")}))
+
+
+def merge(parts: Sequence[tuple[Ints, Answers]]) -> Answers:
+    """Join parts, each with the positions of its cases. Together they must hold every position once."""
+    parts = [part for part in parts if len(part[0])] or parts[:1]
+    summary = _stack([answers.summary for _, answers in parts], np.concatenate([at for at, _ in parts]))
+    tables = {}
+    for key in dict.fromkeys(key for _, answers in parts for key in answers.tables):
+        holders = [(at, answers.tables[key]) for at, answers in parts if key in answers.tables]
+        frames = [frame.assign(case=at[frame["case"].to_numpy(dtype=np.intp)]) for at, frame in holders]
+        tables[key] = _stack(frames, np.concatenate([frame["case"].to_numpy() for frame in frames]))
+    return Answers(summary, tables)
+
+
+def _stack(frames: Sequence[pd.DataFrame], positions: Ints) -> pd.DataFrame:
+    frames = [frame for frame in frames if len(frame)] or frames[:1]
+    whole = frames[0] if len(frames) == 1 else pd.concat(frames, ignore_index=True)
+    if np.any(positions[1:] < positions[:-1]):
+        whole = whole.take(np.argsort(positions, kind="stable"))
+    return whole.reset_index(drop=True)

@@ -1,0 +1,24 @@
+"""Names for the array types used throughout, and index arithmetic on ragged rows."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.floating[Any]]
+Ints: TypeAlias = NDArray[np.integer[Any]]
+Bools: TypeAlias = NDArray[np.bool_]
+
+Column: TypeAlias = Any
+"""A typed column: float64 (blank is NaN), datetime64[us] (NaT), or a ``pandas.Categorical`` of text."""
+
+
+def offsets_of(sizes: Ints) -> Ints:
+    """Where each run starts when runs of these sizes lie end to end, and then the total."""
+    return np.concatenate(([0], np.cumsum(sizes))).astype(np.intp)
+
+
+def spans(starts: Ints, sizes: Ints) -> Ints:
+    """``range(start, start + size)`` for each pair, joined."""
+    offsets = offsets_of(sizes)
+    return np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], sizes)

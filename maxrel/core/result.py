@@ -1,0 +1,116 @@
+"""What every run returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from os import PathLike
+from typing import TYPE_CHECKING, Any, Protocol
+
+import numpy as np
+import pandas as pd
+
+from maxrel.core.arrays import Ints
+from maxrel.core.cases import Cases
+from maxrel.core.errors import InputError
+from maxrel.core.model import Model
+from maxrel.core.table import Source
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Presenter(Protocol):
+    """The rendering that a Result offers. A higher floor supplies it, so that imports run downward."""
+
+    def text(self, result: "Result") -> str: ...
+    def html(self, result: "Result") -> str: ...
+    def plot(self, result: "Result", position: int | None) -> "Figure": ...
+    def save(self, result: "Result", path: str | PathLike[str]) -> None: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """How a result came about: what charts and reports need beyond the figures."""
+
+    model: Model
+    cases: Cases
+    """The input, in the order of ``summary``."""
+    owners: Mapping[str, Ints]
+    """For "detail" and each extra table, every row's position in ``summary``, ascending."""
+    sources: Mapping[str, Source]
+    """The input tables: "data", and the keyword of each further one."""
+    options: Mapping[str, Any]
+    """The keywords and settings that bear on the figures."""
+    paths: tuple[str, ...]
+    """The input files, which must never be overwritten."""
+    presenter: Presenter
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """The answers of one run.
+
+    Attributes
+    ----------
+    model : str
+        The model's name.
+    summary : pandas.DataFrame
+        One row a case: ``case``, ``status``, ``message``, then the model's figures.
+    detail : pandas.DataFrame
+        One row for each class, state or element: ``case``, ``name``, then the model's figures.
+    extra : mapping of str to pandas.DataFrame
+        Further tables that some models give, such as cut sets. Each begins with ``case``.
+    notes : tuple of str
+        What was assumed or left unused in reading the input.
+    """
+
+    model: str
+    summary: pd.DataFrame
+    detail: pd.DataFrame
+    extra: Mapping[str, pd.DataFrame]
+    notes: tuple[str, ...]
+    _record: Record = field(compare=False)
+
+    def plot(self, case: str | None = None) -> "Figure":
+        """Chart the case of this name. With no name: the only case, or an overview of several."""
+        return self._record.presenter.plot(self, None if case is None else self._position(case))
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write a .csv, .json, .xlsx, .parquet or .html file, whole or not at all."""
+        self._record.presenter.save(self, path)
+
+    def distribution(self, case: str | None = None) -> Any:
+        """The life fitted to a case, with the methods of a frozen ``scipy.stats`` distribution."""
+        fitted = self._record.model.distribution
+        if fitted is None:
+            raise InputError(f"{self.model} fits no life distribution. Use weibull, maxent-life or rcm.")
+        if case is None and len(self.summary) > 1:
+            raise InputError("This result has several cases. Name one: result.distribution(case).")
+        position = 0 if case is None else self._position(case)
+        row = self.summary.iloc[position]
+        if row["status"] != "ok":
+            raise InputError(f'Case "{row["case"]}" has no fitted life: {row["message"]}')
+        return fitted(self, position)
+
+    def _position(self, case: str) -> int:
+        found = np.flatnonzero(self.summary["case"] == str(case))
+        if not len(found):
+            raise InputError(f'There is no case "{case}". The names are in result.summary["case"].')
+        return int(found[0])
+
+    def __repr__(self) -> str:
+        return self._record.presenter.text(self)
+
+    def _repr_html_(self) -> str:
+        return self._record.presenter.html(self)
+
+
+def record_of(result: Result) -> Record:
+    """How a result came about. For use inside the package."""
+    return result._record
+
+
+def rows_of(result: Result, position: int, table: str = "detail") -> pd.DataFrame:
+    """The rows that one case has in ``detail`` or in an extra table."""
+    frame = result.detail if table == "detail" else result.extra[table]
+    first, last = np.searchsorted(result._record.owners[table], [position, position + 1])
+    return frame.iloc[int(first) : int(last)]

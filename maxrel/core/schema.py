@@ -1,0 +1,59 @@
+"""What a model asks of its input."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+Kind = Literal["number", "share", "count", "text", "choice", "date"]
+
+
+@dataclass(frozen=True)
+class Field:
+    """One input of a model. It may be given as a column or as a keyword (``--set``)."""
+
+    name: str
+    help: str = ""
+    kind: Kind = "number"
+    """A share lies in 0 to 1 and may be typed as a percentage. A count is a whole number."""
+    per: Literal["row", "case"] = "row"
+    required: bool = False
+    """The input must be given, and for every row or case."""
+    default: float | str | None = None
+    """What a blank cell or a missing column stands for."""
+    above: float | None = None
+    at_least: float | None = None
+    at_most: float | None = None
+    below: float | None = None
+    infinite: bool = False
+    """Whether ``inf`` and ``-inf`` are values."""
+    shaped: bool = False
+    """Whether a keyword may be an array of any shape. Such a value arrives in ``Cases.shared``."""
+    measure: str | None = None
+    """Columns of one measure (say "time") must not name different units in their headers."""
+    synonyms: tuple[str, ...] = ()
+    """Other headers that mean this column."""
+    choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """For a choice: each value, and its other spellings."""
+    flags: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    """For a choice: headers of yes/no columns, each with the values that 0 and 1 stand for."""
+
+
+CASE = Field("case", "splits the table into cases", kind="text")
+NAME = Field("name", "labels the row", kind="text")
+
+
+@dataclass(frozen=True)
+class Schema:
+    """The columns of one table. Whatever their headers, its two labels are keyed "case" and "name"."""
+
+    fields: tuple[Field, ...]
+    case: Field = CASE
+    name: Field = NAME
+    bare: str | None = None
+    """The field that a lone column of numbers with no header holds."""
+    needs_rows: bool = True
+    """False where keywords alone can make a case with no rows."""
+
+    def keyed(self) -> dict[str, Field]:
+        """Every column by its key in a typed table, the labels first."""
+        return {"case": self.case, "name": self.name, **{item.name: item for item in self.fields}}

@@ -1,0 +1,63 @@
+"""A user's table once it is read and typed, and where it came from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from maxrel.core.arrays import Column, Ints
+
+
+@dataclass(frozen=True)
+class Upload:
+    """The bytes of one input file."""
+
+    name: str
+    content: bytes
+    sha256: str
+
+
+@dataclass(frozen=True)
+class Source:
+    """What a message or a report says of an input."""
+
+    name: str
+    sha256: str | None = None
+    headers: Mapping[str, str] = field(default_factory=dict)
+    """Each column's header as the user typed it, by key."""
+    units: Mapping[str, str] = field(default_factory=dict)
+    """The unit that a header gave in brackets, by key."""
+
+    def cite(self, line: int | None = None, column: str | None = None) -> str:
+        """Name a cell, a row or a column: ``contracts.csv, row 7, max_share``."""
+        parts = [self.name]
+        if line is not None:
+            parts.append(f"row {line}")
+        if column is not None:
+            parts.append(self.headers.get(column, column))
+        return ", ".join(parts)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Typed columns of equal length, keyed as in ``Schema.keyed``. Absent columns are left out."""
+
+    source: Source
+    columns: Mapping[str, Column]
+    lines: Ints
+    """Each row's number as the user sees it in a spreadsheet."""
+    faults: Mapping[int, str] = field(default_factory=dict)
+    """A whole message for each row (by position) with a cell that could not be read. That cell is blank."""
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The user's answers to what a file leaves open."""
+
+    sheet: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """The user's header for each of our column names."""
+    decimal: str | None = None
+    """"point" or "comma"."""
+    dates: str | None = None
+    """"day-first" or "month-first"."""
+    encoding: str | None = None

@@ -1,0 +1,1 @@
+"""Floor 3: life distributions from few failures."""

@@ -1,0 +1,1 @@
+"""Floor 3: continuous-time chains and maintenance periods."""

@@ -1,0 +1,1 @@
+"""Floor 2: showing a result in a terminal, a page or a chart."""

@@ -1,0 +1,1 @@
+"""Floor 1: solvers, and the checks that their answers must pass."""

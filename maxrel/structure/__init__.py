@@ -1,0 +1,1 @@
+"""Floor 3: reliability and entropy of systems and their elements."""

@@ -1,0 +1,30 @@
+"""Timing and reporting shared by the benchmark scripts."""
+
+import subprocess
+import sys
+import time
+
+
+def best_time(work, repeats=3):
+    """The shortest wall time, in seconds, of several calls."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def cvxpy_import_time():
+    """How long a new interpreter takes to import cvxpy."""
+    return best_time(lambda: subprocess.run([sys.executable, "-c", "import cvxpy"], check=True), 5)
+
+
+def report(work, figure, *, at_least=None, at_most=None, note=""):
+    """Print a measured figure beside its target, and return whether it is met."""
+    met = figure >= at_least if at_most is None else figure <= at_most
+    target = f"at least {at_least:g}" if at_most is None else f"at most {at_most:g}"
+    print(
+        f"{'met   ' if met else 'MISSED'} {work}: {figure:.3g} (target: {target}) {note}".rstrip(), flush=True
+    )
+    return met
