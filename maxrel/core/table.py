@@ -47,6 +47,10 @@ class Table:
     faults: Mapping[int, str] = field(default_factory=dict)
     """A whole message for each row (by position) with a cell that could not be read. That cell is blank."""
     notes: tuple[str, ...] = ()
+    column_faults: Mapping[str, Mapping[int, str]] = field(default_factory=dict)
+    """The faults again, by key, so that those of a column which a keyword overrides can be dropped."""
+    unused: tuple[str, ...] = ()
+    """The headers that matched no field."""
 
 
 @dataclass(frozen=True)

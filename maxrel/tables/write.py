@@ -1,0 +1,31 @@
+"""Writing a result as a data file."""
+
+from itertools import chain
+from typing import BinaryIO
+
+from maxrel.core.errors import InputError
+from maxrel.core.result import Result
+from maxrel.tables.layout import pieces
+from maxrel.tables.target import check_target, whole_file
+from maxrel.tables.write_text import write_csv, write_json
+
+__all__ = ["check_target", "whole_file", "write_result"]
+
+
+def write_result(result: Result, stream: BinaryIO, format: str, summary_only: bool = False) -> None:
+    """Write a result to a binary stream as csv, json, xlsx or parquet."""
+    writers = {"csv": write_csv, "json": write_json, "parquet": _write_parquet}
+    if format not in writers:
+        raise InputError(f'"{format}" is not a format for data. Use csv, json, xlsx or parquet.')
+    writers[format](result, stream, summary_only)
+
+
+def _write_parquet(result: Result, stream: BinaryIO, summary_only: bool) -> None:
+    import pyarrow.parquet as pq
+
+    rest = pieces(result, summary_only)
+    first = next(rest)
+    # With no Arrow schema stored, readers get plain text and not categories.
+    with pq.ParquetWriter(stream, first.schema, store_schema=False) as writer:
+        for piece in chain([first], rest):
+            writer.write_table(piece)
