@@ -12,17 +12,23 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Medium = Literal["terminal", "page"]
+Mark = Literal["bad", "doubtful", "good", "void"]
+"""How a renderer stresses a word such as a verdict. The word itself must carry the meaning."""
 
 
 @dataclass(frozen=True)
 class Heading:
     text: str
+    level: Literal[1, 2] = 1
 
 
 @dataclass(frozen=True)
 class Paragraph:
     text: str
     tone: Literal["plain", "finding", "aside"] = "plain"
+    lead: str = ""
+    """A word or two that stand out before the text."""
+    mark: Mark | None = None
 
 
 @dataclass(frozen=True)
@@ -32,11 +38,19 @@ class Bullets:
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """A table, shown whole: whoever makes it keeps it short and says what was left out."""
+    """A table, shown whole: whoever makes it keeps it short and says what was left out.
+
+    Numbers are rounded for reading. A table too wide for its medium is split between columns.
+    """
 
     frame: "pd.DataFrame"
-    formats: Mapping[str, Literal["share"]] = field(default_factory=dict)
+    formats: Mapping[str, Literal["share", "figure"]] = field(default_factory=dict)
+    """By column. A share is shown as per cent; "figure" is text that is aligned like numbers."""
     sortable: bool = False
+    marks: Mapping[str, Mapping[str, Mark]] = field(default_factory=dict)
+    """By column, the words to stress. A sortable table sorts them in this order."""
+    keys: int = 1
+    """How many of the first columns name a row. Each part of a split table repeats them."""
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""How audits and comparisons are shown: blocks and charts, with no mathematics of their own."""

@@ -1,0 +1,10 @@
+"""The description of audit results."""
+
+from maxrel.core.document import Block, Medium
+from maxrel.core.result import Result
+from maxrel.report.standard import describe_standard
+
+
+def describe_audit(result: Result, medium: Medium) -> list[Block]:
+    """The figures of each contract."""
+    return describe_standard(result, medium)

@@ -1,0 +1,66 @@
+"""How much of a result each medium shows, and the words for what it leaves out."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from maxrel.core.document import Block, Bullets, Heading, Mark, Medium, Paragraph
+from maxrel.core.result import Result, record_of
+from maxrel.report.words import counted
+
+STATUSES: dict[str, Mark] = {"failed": "void", "invalid": "void", "infeasible": "doubtful", "ok": "good"}
+
+
+@dataclass(frozen=True)
+class Room:
+    rows: int
+    """Rows of one table."""
+    cases: int
+    """Cases that get a section of their own."""
+    messages: int
+
+
+ROOM: dict[Medium, Room] = {"terminal": Room(20, 3, 5), "page": Room(1000, 10, 50)}
+
+
+def left_out(shown: int, total: int, noun: str, which: str = "first", table: str = "summary") -> list[Block]:
+    """A note that only some of ``total`` are shown, and where the rest are; nothing if all are."""
+    if shown >= total:
+        return []
+    formats = "results.csv" if table in ("summary", "detail") else "results.xlsx"
+    text = (
+        f"Showing the {which} {shown:,} of {counted(total, noun)}; {total - shown:,} left out. "
+        f"For all of them use --out {formats}, or result.{table} in Python."
+    )
+    return [Paragraph(text, "aside")]
+
+
+def case_name(result: Result, position: int) -> str:
+    """A case's name, with any further labels that tell it from others."""
+    name, *labels = (str(result.summary[key].iloc[position]) for key in key_columns(result))
+    return f"{name} ({', '.join(labels)})" if labels else name
+
+
+def key_columns(result: Result) -> list[str]:
+    """The columns that name a case."""
+    return ["case", *record_of(result).model.labels]
+
+
+def filled(frame: pd.DataFrame) -> pd.DataFrame:
+    """A table without the columns that are blank throughout."""
+    return frame.loc[:, (frame.notna() & frame.ne("")).any()]
+
+
+def unanswered(result: Result, medium: Medium, noun: str = "case") -> list[Block]:
+    """The cases that are invalid or failed, each with its reason."""
+    found = np.flatnonzero(result.summary["status"].isin(["invalid", "failed"]))
+    if not len(found):
+        return []
+    shown = found[: ROOM[medium].messages]
+    rows = result.summary.iloc[shown]
+    items = tuple(
+        f"{case_name(result, int(at))}, {status}: {message}"
+        for at, status, message in zip(shown, rows["status"], rows["message"], strict=True)
+    )
+    return [Heading("Not answered"), Bullets(items), *left_out(len(shown), len(found), f"such {noun}")]

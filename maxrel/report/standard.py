@@ -1,0 +1,99 @@
+"""The description that a model gets if it has none of its own."""
+
+import numpy as np
+import pandas as pd
+
+from maxrel.core.document import Block, Bullets, Grid, Heading, Medium, Paragraph
+from maxrel.core.result import Result, record_of, rows_of
+from maxrel.core.text import listed
+from maxrel.report.cells import cell
+from maxrel.report.excerpts import ROOM, STATUSES, case_name, filled, key_columns, left_out, unanswered
+from maxrel.report.words import counted
+
+_SOLVER_FIGURES = {
+    "objective": "the value of the model's objective",
+    "solver": "the solver that answered",
+    "residual": "the largest error found in checking the answer",
+}
+
+
+def describe_standard(result: Result, medium: Medium) -> list[Block]:
+    """One case: its figures with their meanings, then its rows. Several: a table of each."""
+    if len(result.summary) == 1:
+        return [*_figures(result), *case_tables(result, 0, medium)]
+    return [*describe_summary(result, medium), *_all_tables(result, medium)]
+
+
+def describe_summary(result: Result, medium: Medium) -> list[Block]:
+    """Counts by status, one row a case, and what there is to say of them."""
+    summary = result.summary
+    counts = summary["status"].value_counts()
+    tally = listed(f"{counts[status]:,} {status}" for status in reversed(STATUSES) if counts.get(status))
+    shown = summary.head(ROOM[medium].rows)
+    frame = filled(shown.drop(columns="message"))
+    return [
+        Paragraph(f"{counted(len(summary), 'case')}: {tally or 'nothing to answer'}.", "finding"),
+        Grid(frame, sortable=True, marks={"status": STATUSES}, keys=len(key_columns(result))),
+        *left_out(len(shown), len(summary), "case"),
+        *unanswered(result, medium),
+        *_messages(result, medium),
+    ]
+
+
+def case_tables(result: Result, position: int, medium: Medium) -> list[Block]:
+    """The rows that one case has in ``detail`` and in each extra table."""
+    blocks: list[Block] = []
+    for key in ("detail", *result.extra):
+        rows = rows_of(result, position, key).drop(columns=key_columns(result), errors="ignore")
+        blocks += _table(key, rows, 1, medium)
+    return blocks
+
+
+def _figures(result: Result) -> list[Block]:
+    row = result.summary.iloc[0]
+    status, message = row["status"], cell(row["message"])
+    meanings = {**_SOLVER_FIGURES, **record_of(result).model.summary}
+    figures = row.drop([*key_columns(result), "status", "message"])
+    rows = [(key, value, meanings.get(str(key), "")) for key, value in figures.items() if cell(value)]
+    frame = filled(pd.DataFrame(rows, columns=["figure", "value", "meaning"], dtype=object))
+    blocks: list[Block] = []
+    if status != "ok":
+        blocks.append(Paragraph(message, "finding", status.capitalize(), STATUSES[status]))
+    elif message:
+        blocks.append(Paragraph(message, "finding"))
+    return [*blocks, Grid(frame, {"value": "figure"})]
+
+
+def _messages(result: Result, medium: Medium) -> list[Block]:
+    """What the answered cases have to say, infeasible ones first. Equal messages are given once."""
+    summary = result.summary
+    said = summary["status"].isin(["ok", "infeasible"]) & summary["message"].fillna("").ne("")
+    found = np.flatnonzero(said)
+    if not len(found):
+        return []
+    found = found[np.argsort(summary["status"].iloc[found].eq("ok").to_numpy(), kind="stable")]
+    codes, messages = pd.factorize(summary["message"].iloc[found])
+    items = []
+    for code, message in enumerate(messages[: ROOM[medium].messages]):
+        holders = found[codes == code]
+        others = f" and {counted(len(holders) - 1, 'other case')}" if len(holders) > 1 else ""
+        items.append(f"{case_name(result, int(holders[0]))}{others}: {message}")
+    return [Heading("Messages"), Bullets(tuple(items)), *left_out(len(items), len(messages), "message")]
+
+
+def _all_tables(result: Result, medium: Medium) -> list[Block]:
+    tables = {"detail": result.detail, **result.extra}
+    keys = len(key_columns(result)) + 1
+    return [block for key, frame in tables.items() for block in _table(key, frame, keys, medium)]
+
+
+def _table(key: str, frame: pd.DataFrame, keys: int, medium: Medium) -> list[Block]:
+    shown = filled(frame.head(ROOM[medium].rows))
+    if shown.empty or list(shown.columns[keys - 1 :]) == ["name"]:
+        return []
+    place = key if key == "detail" else f'extra["{key}"]'
+    return [
+        Heading(key.replace("_", " ").capitalize()),
+        Grid(shown, sortable=len(shown) > ROOM["terminal"].rows, keys=keys),
+        *left_out(len(shown), len(frame), "row", table=place),
+    ]

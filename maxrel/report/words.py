@@ -1,0 +1,55 @@
+"""Single numbers and users' text, written for a reader."""
+
+import math
+import re
+
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: object) -> str:
+    """Text with its control codes spelt out, so that it cannot steer a terminal or reorder a line."""
+    return _UNPRINTABLE.sub(lambda found: ascii(found.group())[1:-1], str(text))
+
+
+def one_line(text: object) -> str:
+    """Printable text with no line breaks or tabs."""
+    return re.sub(r"[\n\t]+", " ", printable(str(text).replace("\r\n", "\n")))
+
+
+def shortened(text: str, width: int) -> str:
+    """Text of at most this length. The middle goes, since names often differ only at the end."""
+    if len(text) <= width:
+        return text
+    tail = width // 3
+    return f"{text[: width - tail - 1]}…{text[len(text) - tail :]}"
+
+
+def number(value: float, digits: int = 4) -> str:
+    """A number to so many significant digits, or to its last whole digit. A blank is "".
+
+    A value just short of 1 gets the digits that show it: a reliability of 0.999987 is not 1.
+    """
+    if math.isnan(value):
+        return ""
+    if 0.99 < value < 1 - 1e-13:
+        digits = max(digits, 1 - math.floor(math.log10(1 - value)))
+    size = abs(value)
+    if 10**digits - 0.5 <= size < 1e12:
+        return f"{value:.0f}"
+    return re.sub(r"e\+?(-?)0*", r"e\1", f"{value + 0.0:.{digits}g}")
+
+
+def percent(share: float, places: int = 1) -> str:
+    """A share as per cent. Only none is 0%, and only all is 100%."""
+    if not math.isfinite(share):
+        return number(share)
+    value = round(100 * share, 7) + 0.0
+    gap = min(abs(value), abs(100 - value))
+    if 0 < gap < 10**-places:
+        places = -math.floor(math.log10(gap))
+    return f"{value:.{places}f}".rstrip("0").rstrip(".") + "%" if places else f"{value:.0f}%"
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    """``1 case``, ``1,200 cases``."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
