@@ -1,0 +1,69 @@
+"""Likelihood-ratio bounds: the least and greatest value of a figure over the confidence region.
+
+The region holds every (shape, level) whose log-likelihood is at least ``floor``. Each figure is monotone in
+the level, so its extremes lie on the region's upper or lower edge. An edge is traced by an angle, with
+ln shape = middle − half-width · cos(angle), which makes it smooth where it turns at the extreme shapes.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize.elementwise import find_minimum
+
+from maxrel.core.arrays import Floats, Ints
+from maxrel.life.estimate import LEAST_SHAPE
+from maxrel.life.likelihood import Likelihood, Section
+
+Figure = Callable[[Floats, Floats, Ints], Floats]
+"""A figure that falls as the level rises, from shapes, levels and the positions of their cases."""
+
+_ANGLES, _STEP = np.linspace(0, np.pi, 13, retstep=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """The confidence regions of many cases. Where the shape is known, its two bounds are equal."""
+
+    data: Likelihood
+    floor: Floats
+    shape_low: Floats
+    shape_high: Floats
+
+    def bounds(self, figures: Mapping[str, Figure]) -> dict[str, tuple[Floats, Floats]]:
+        """The least and the greatest value of each figure."""
+        every = np.arange(len(self.data))
+        shapes = [self._shape(angle, every) for angle in _ANGLES]
+        edges: dict[int, list[Floats]] = {1: [], -1: []}
+        for shape in shapes:
+            section = Section(self.data, shape)
+            for side, levels in edges.items():
+                levels.append(section.edge(self.floor, side))
+
+        def extreme(figure: Figure, side: int) -> Floats:
+            scan = [figure(shape, level, every) for shape, level in zip(shapes, edges[side], strict=True)]
+            return side * self._least(figure, side, side * np.array(scan))
+
+        return {key: (extreme(figure, 1), extreme(figure, -1)) for key, figure in figures.items()}
+
+    def _least(self, figure: Figure, side: int, scan: Floats) -> Floats:
+        """Refine every dip of the scan, since the mean life can have two."""
+
+        def along_edge(angle: Floats, at: Ints) -> Floats:
+            shape = self._shape(angle, at)
+            level = Section(self.data.take(at), shape).edge(self.floor[at], side)
+            return side * figure(shape, level, at)
+
+        least: Floats = scan.min(axis=0)
+        mirrored = np.vstack([scan[1], scan, scan[-2]])
+        at, node = np.nonzero(((scan < mirrored[:-2]) & (scan <= mirrored[2:]) & np.isfinite(scan)).T)
+        if len(at):
+            angle = _ANGLES[node]
+            bracket = angle - _STEP, angle, angle + _STEP
+            found = find_minimum(along_edge, bracket, args=(at,), tolerances={"xatol": 1e-6, "xrtol": 0})
+            np.fmin.at(least, at, found.f_bracket[1])
+        return least
+
+    def _shape(self, angle: Floats, at: Ints) -> Floats:
+        low, high = np.maximum(self.shape_low[at], LEAST_SHAPE), self.shape_high[at]
+        return np.where(self.shape_low[at] == high, high, low * (high / low) ** np.sin(angle / 2) ** 2)

@@ -1,0 +1,86 @@
+"""The Weibull shape by maximum likelihood, with its bounds and its correction for small samples."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.optimize.elementwise import find_root
+
+from maxrel.core.arrays import Bools, Floats, Ints
+from maxrel.life.likelihood import Likelihood, Section
+from maxrel.life.records import Records
+
+LEAST_SHAPE = 1e-7
+"""A shape this small stands for 0: over all the ages that a float can hold, H changes by 0.01%."""
+_LOG_LEAST, _LOG_MOST = np.log(LEAST_SHAPE), np.log(1e30)
+
+
+def best_shape(data: Likelihood, doubtful: Bools) -> Floats:
+    """The shape of greatest likelihood: 0 or inf where the likelihood rises all the way to that end.
+
+    The profile has one peak unless a case has both windows and late entry. Such ``doubtful`` cases
+    are scanned first, and the search starts from the highest point.
+    """
+    start = np.zeros(len(data))
+    if doubtful.any():
+        some = data.take(np.flatnonzero(doubtful))
+        grid = np.r_[_LOG_LEAST, np.arange(-5, 8, 0.25)]
+        heights = [Section(some, np.full(len(some), np.exp(u))).profile for u in grid]
+        start[doubtful] = grid[np.argmax(heights, axis=0)]
+    return _search(data, lambda section, _: section.profile_slope, start, np.where(doubtful, 0.125, 1.0))
+
+
+def shape_bounds(data: Likelihood, shape: Floats, floor: Floats, failures: Floats) -> tuple[Floats, Floats]:
+    """The shapes on either side of the best at which the profile log-likelihood falls to ``floor``."""
+    start, step = np.log(shape), 2 / np.sqrt(failures)
+    low = _search(data, lambda section, at: floor[at] - section.profile, start, step)
+    high = _search(data, lambda section, at: section.profile - floor[at], start, step)
+    return low, high
+
+
+def corrected_shape(data: Likelihood, records: Records, shape: Floats) -> Floats:
+    """The shape that maximises the profile likelihood divided by shape^k, which has almost no bias.
+
+    The likelihood has a factor shape^r for r failures. Fitting the scale uses up one of these, and a test
+    that runs until a failure ends it uses up another: k = 2 for a complete sample or one stopped at a
+    failure, and k falls to 1 as the share of units that fail falls to 0. It is given for three or more
+    exact failures among units watched from new.
+    """
+    last = records.runs.most(np.where(records.failed, records.lower, 0))
+    stopped = ~records.runs.some(~records.failed & (records.lower != records.runs.spread(last)))
+    which = np.flatnonzero((records.failures >= 3) & ~records.has_windows & ~records.has_entries)
+    k = np.where(stopped, 2, 1 + records.failures / records.units)[which]
+    corrected = np.full(len(data), np.nan)
+    corrected[which] = _search(
+        data.take(which),
+        lambda section, at: section.profile_slope - k[at],
+        np.log(shape[which]),
+        3 / records.failures[which],
+    )
+    return corrected
+
+
+def _search(
+    data: Likelihood, falling: Callable[[Section, Ints], Floats], start: Floats, step: Floats
+) -> Floats:
+    """The shape at which a falling function is zero, sought from ln shape = ``start`` in doubling steps."""
+
+    def function(log_shape: Floats, at: Ints) -> Floats:
+        return falling(Section(data.take(at), np.exp(log_shape)), at)
+
+    at = np.arange(len(data))
+    near, far = start.copy(), start.copy()
+    side = np.where(function(start, at) > 0, 1, -1)
+    shape = np.full(len(data), np.nan)
+    while len(at):
+        near[at] = far[at]
+        far[at] = np.clip(far[at] + side[at] * step[at], _LOG_LEAST, _LOG_MOST)
+        at = at[side[at] * function(far[at], at) >= 0]
+        ended = (far[at] == _LOG_LEAST) | (far[at] == _LOG_MOST)
+        shape[at[ended]] = np.where(side[at[ended]] > 0, np.inf, 0)
+        at, step = at[~ended], 2 * step
+    at = np.flatnonzero(np.isnan(shape) & np.isfinite(start))
+    if len(at):
+        bracket = np.minimum(near, far)[at], np.maximum(near, far)[at]
+        root = find_root(function, bracket, args=(at,), tolerances={"xatol": 1e-12})
+        shape[at] = np.where(root.success, np.exp(root.x), np.nan)
+    return shape

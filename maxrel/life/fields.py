@@ -1,0 +1,137 @@
+"""The columns, options and shared figures of the life models."""
+
+from maxrel.core.schema import Field, Schema
+
+STATUSES = {
+    "failed": ("f", "fail", "fails", "failure", "failures", "broken", "dead", "exact", "uncensored"),
+    "suspended": (
+        *("s", "c", "susp", "suspension", "suspensions", "censored", "right", "right censored"),
+        *("running", "still running", "survived", "survivor", "working", "in service", "unfailed"),
+        *("not failed", "alive"),
+    ),
+    "interval": ("i", "interval censored"),
+    "left": ("l", "left censored"),
+}
+_ONE_FAILED = ("failed", "failure", "fail", "is_failed", "event", "event_observed", "observed")
+_ONE_SUSPENDED = ("censored", "is_censored", "right_censored", "suspended", "suspension", "survived")
+
+RECORDS = (
+    Field(
+        "time",
+        "age at failure or suspension, or at the start of an interval",
+        at_least=0,
+        measure="time",
+        synonyms=(
+            *("times", "age", "life", "lifetime", "duration", "hours", "cycles", "mileage", "ttf", "lower"),
+            *("time_to_failure", "failure_time", "operating_hours", "running_hours"),
+        ),
+    ),
+    Field(
+        "status",
+        "failed, suspended, interval (failed between time and upper) or left (failed before upper, or time)",
+        kind="choice",
+        default="failed",
+        synonyms=("state", "outcome", "event", "censoring", "f/s", "f_or_s", "state_f_or_s"),
+        choices=STATUSES,
+        flags={
+            **dict.fromkeys(_ONE_FAILED, ("suspended", "failed")),
+            **dict.fromkeys(_ONE_SUSPENDED, ("failed", "suspended")),
+        },
+    ),
+    Field(
+        "count",
+        "how many units the row stands for",
+        kind="count",
+        default=1,
+        at_least=0,
+        synonyms=("quantity", "qty", "frequency", "number_in_state"),
+    ),
+    Field(
+        "upper",
+        "age at the end of an interval",
+        at_least=0,
+        infinite=True,
+        measure="time",
+        synonyms=("upper_time", "time_upper", "interval_end"),
+    ),
+    Field(
+        "entry",
+        "age at which the unit came under observation",
+        default=0,
+        at_least=0,
+        measure="time",
+        synonyms=("entry_age", "entry_time", "age_at_entry"),
+    ),
+)
+
+DECISION = (
+    Field("at", "age at which to give the failure probability", per="case", at_least=0, measure="time"),
+    Field("risk", "replace before this share has failed", kind="share", per="case", above=0, below=1),
+    Field("cost_planned", "cost of a planned replacement", per="case", above=0, measure="cost"),
+    Field("cost_failure", "whole cost of a replacement after failure", per="case", above=0, measure="cost"),
+)
+
+FIGURES = {
+    "mttf": "mean time to failure",
+    "b10": "age by which 10% have failed",
+    "failure_probability": "share failed by the age `at`",
+    "reliability": "share still working at the age `at`",
+    "hazard": "failure rate of the survivors at the age `at`",
+    "replace_at": "age of least cost, or at which the share `risk` has failed; with both, the earlier",
+    "cost_rate": "long-run cost per unit of time when replacing at that age",
+    "cost_rate_to_failure": "the same when every unit runs to failure",
+    "saving": "share of that cost which replacing saves",
+}
+"""What every life model gives."""
+
+WEIBULL_METHODS = ("mle", "rrx", "rry")
+WEIBULL = (
+    Field("shape", "a known Weibull shape, which is then not fitted", per="case", above=0),
+    Field("scale", "a known Weibull scale; needs shape", per="case", above=0, measure="time"),
+    Field("confidence", "level of the bounds", kind="share", per="case", default=0.95, above=0, below=1),
+)
+
+MAXENT_METHODS = ("dual", "linear")
+MAXENT = (
+    Field(
+        "moments",
+        "how many moments the density matches: 2, or 1 from a mean or an opinion alone",
+        kind="count",
+        per="case",
+        at_least=1,
+        at_most=6,
+    ),
+    Field(
+        "support",
+        "the greatest possible life, or the least and the greatest as [low, high]",
+        per="case",
+        at_least=0,
+        infinite=True,
+        shaped=True,
+        measure="time",
+    ),
+    Field("mean", "mean life, in place of records", per="case", above=0, measure="time"),
+    Field("sd", "standard deviation of life, with mean", per="case", above=0, measure="time"),
+    Field("sample_size", "observations behind mean, to weigh an opinion (1 if blank)", per="case", above=0),
+    Field("expert_time", "the age that a technician names", per="case", above=0, measure="time"),
+    Field(
+        "expert_probability",
+        "the share that the technician expects to have failed by then (0.5 if blank)",
+        kind="share",
+        per="case",
+        above=0,
+        below=1,
+    ),
+    Field("expert_weight", "how many observations the opinion is worth (1 if blank)", per="case", at_least=0),
+)
+
+
+def life_schema(methods: tuple[str, ...], about: str, *options: Field) -> Schema:
+    """Life records with a model's own options. The first method is the default."""
+    choices = dict.fromkeys(methods, ())
+    method = Field("method", about, kind="choice", per="case", default=methods[0], choices=choices)
+    return Schema((*RECORDS, method, *options, *DECISION), bare="time", needs_rows=False)
+
+
+VALVES = "time\n23890\n24210\n27142\n25731\n26584\n28215\n25321\n21972\n30121\n25134\n"
+"""Ten valve lives in hours, from the valve paper."""

@@ -1,0 +1,70 @@
+"""How well a Weibull life fits its records."""
+
+import numpy as np
+from scipy.special import chdtrc
+
+from maxrel.core.arrays import Floats
+from maxrel.life.ranks import adjusted_ranks, median_rank
+from maxrel.life.records import Records
+from maxrel.life.turnbull import turnbull
+from maxrel.life.weibull_life import WeibullLife
+
+_FEWEST_TO_TEST = 5
+
+
+def plotting_positions(records: Records, life: WeibullLife) -> tuple[dict[str, Floats], Floats]:
+    """Each record's rank, position and fitted share failed; and each case's greatest gap from the fit.
+
+    Records with late entry say nothing of ages before the first entry, so there the fit stands in for them.
+    A case with both late entry and windows gets no positions.
+    """
+    runs, lives = records.runs, life.take(records.runs.owner)
+    windows, late = runs.spread(records.has_windows), runs.spread(records.has_entries)
+    fitted = -np.expm1(-lives.cumulative(np.where(records.failed, records.upper, records.lower)))
+    ranks, units = adjusted_ranks(records), runs.spread(records.units)
+    rank = ranks.last - ranks.step * (records.count - 1) / 2
+    position, before, after = median_rank(rank, units), ranks.before, ranks.after
+    if late.any():
+        alive = runs.spread(np.exp(-life.cumulative(runs.least(records.entry))))
+        position = np.where(late, 1 - alive * (1 - rank / (units + 1)), position)
+        before, after = 1 - alive * (1 - before), 1 - alive * (1 - after)
+    position[windows] = np.nan
+    inspected = np.flatnonzero(records.has_windows & ~records.has_entries)
+    if len(inspected):
+        position[windows & ~late] = turnbull(records.take(inspected))
+    gap = np.where(windows, np.abs(position - fitted), np.maximum(after - fitted, fitted - before))
+    distance = runs.most(np.fmax(gap, -np.inf))
+    columns = {"rank": np.where(windows | late, np.nan, rank), "position": position, "fitted": fitted}
+    return columns, np.where(distance >= 0, distance, np.nan)
+
+
+def curvature_test(records: Records, life: WeibullLife) -> Floats:
+    """The p-value of a score test that the Weibull plot is straight, at the maximum-likelihood fit.
+
+    With z = ln H, the alternative multiplies the hazard by exp(θz²). Its score is the sum of z² over failures
+    less the integral of z² dH over the time at risk; the information of (1, z, z²) is the integral of their
+    products. It holds with suspensions and late entry, and is NaN with windows or under five failures.
+    """
+    records = records.keep(records.exposed | records.failed)
+    runs, lives = records.runs, life.take(records.runs.owner)
+    z = lives.log_cumulative(records.lower)
+    failed = records.count * records.exact
+    centre = runs.spread(runs.total(failed * z) / records.failures)
+    sums = _integrals(records, z, centre)
+    if records.has_entries.any():
+        sums -= _integrals(records, np.maximum(lives.log_cumulative(records.entry), -800), centre)
+    m0, m1, m2, m3, m4 = sums
+    score = runs.total(failed * (z - centre) ** 2) - m2
+    variance = m4 - (m2**3 - 2 * m1 * m2 * m3 + m0 * m3**2) / (m0 * m2 - m1**2)
+    testable = (records.failures >= _FEWEST_TO_TEST) & ~records.has_windows
+    return np.where(testable, chdtrc(1, score**2 / variance), np.nan)
+
+
+def _integrals(records: Records, z: Floats, centre: Floats) -> Floats:
+    """Each case's sum of the integrals of (z − centre)^k dH from age 0, for k = 0 to 4, by parts."""
+    term, shifted = records.count * np.exp(z), z - centre
+    sums = [records.runs.total(term)]
+    for k in range(1, 5):
+        term *= shifted
+        sums.append(records.runs.total(term) - k * sums[-1])
+    return np.array(sums)

@@ -1,0 +1,182 @@
+"""The Weibull likelihood of many cases, with every kind of record.
+
+With x = ln(t / oldest), the cumulative hazard is H = exp(level + shape·x). A unit adds −[H(lower) − H(entry)]
+for the time it was seen to survive; an exact failure adds ln h(t); a failure within a window adds
+ln(1 − exp(−[H(upper) − H(lower)])). At a fixed shape the sum is concave in the level, so every fit and bound
+is a search over the shape alone. Ages are measured against the oldest survivor so that no power overflows.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import xlogy
+
+from maxrel.core.arrays import Floats, Ints
+from maxrel.life.records import Records
+from maxrel.life.roots import falling_root
+from maxrel.life.runs import Runs
+
+_LOG_CERTAIN = 6.5
+"""ln H beyond which exp(−H) is below 1e-288."""
+
+
+def log_ratio(top: Floats, bottom: Floats) -> Floats:
+    """ln(top / bottom), exact for near ties and for ratios beyond the range of a float."""
+    excess = (top - bottom) / bottom
+    return np.where(np.abs(excess) < 0.5, np.log1p(excess), np.log(top) - np.log(bottom))
+
+
+@dataclass(frozen=True, eq=False)
+class Stretches:
+    """Stretches of age, each ending at x and ``width`` long in log time (infinite if it starts at age 0)."""
+
+    runs: Runs
+    x: Floats
+    width: Floats
+    count: Floats
+
+    @classmethod
+    def between(cls, records: Records, start: Floats, end: Floats, oldest: Floats) -> "Stretches":
+        width = log_ratio(end, start) if start.any() else np.full(len(end), np.inf)
+        return cls(records.runs, log_ratio(end, records.runs.spread(oldest)), width, records.count)
+
+    @cached_property
+    def all_from_new(self) -> bool:
+        return bool(np.isinf(self.width).all())
+
+    def take(self, which: Ints) -> "Stretches":
+        runs, rows = self.runs.take(which)
+        if runs is self.runs:
+            return self
+        return Stretches(runs, self.x[rows], self.width[rows], self.count[rows])
+
+    def log_hazard(self, shape: Floats) -> Floats:
+        """ln[H(end) − H(start)] at level 0, as a new array."""
+        shapes = self.runs.spread(shape)
+        if self.all_from_new:
+            return np.multiply(shapes, self.x, out=shapes)
+        return np.asarray(shapes * self.x + np.log(-np.expm1(-shapes * self.width)))
+
+    def log_hazard_slope(self, shape: Floats) -> Floats:
+        """The derivative of ``log_hazard`` by the shape."""
+        if self.all_from_new:
+            return self.x
+        gain = self.width / np.expm1(self.runs.spread(shape) * self.width)
+        return self.x + np.where(np.isinf(self.width), 0, gain)
+
+
+@dataclass(frozen=True, eq=False)
+class Likelihood:
+    """What the likelihood needs of the records. Every case must have a unit that was seen to survive."""
+
+    oldest: Floats
+    exact: Floats
+    """The number of exact failures."""
+    exact_x: Floats
+    """The sum of their x."""
+    survived: Stretches
+    windows: Stretches
+
+    @classmethod
+    def of(cls, records: Records) -> "Likelihood":
+        oldest = records.oldest
+        alive, found = records.keep(records.exposed), records.keep(records.window)
+        survived = Stretches.between(alive, alive.entry, alive.lower, oldest)
+        exact = alive.count * alive.exact
+        windows = Stretches.between(found, found.lower, found.upper, oldest)
+        return cls(oldest, alive.runs.total(exact), alive.runs.total(exact * survived.x), survived, windows)
+
+    def __len__(self) -> int:
+        return len(self.oldest)
+
+    def take(self, which: Ints) -> "Likelihood":
+        totals = self.oldest[which], self.exact[which], self.exact_x[which]
+        return Likelihood(*totals, self.survived.take(which), self.windows.take(which))
+
+
+class Section:
+    """The log-likelihood at one shape a case, as a function of the level.
+
+    Inside, y = level + ln(exposure) is the logarithm of the hazard that all units together survived.
+    """
+
+    def __init__(self, data: Likelihood, shape: Floats) -> None:
+        self._data, self._shape, self._windows = data, shape, data.windows
+        hazard = data.survived.log_hazard(shape)
+        self._hazard = np.multiply(np.exp(hazard, out=hazard), data.survived.count, out=hazard)
+        self._exposure = data.survived.runs.total(self._hazard)
+        self.log_exposure = np.log(self._exposure)
+        self._offset = data.windows.log_hazard(shape) - data.windows.runs.spread(self.log_exposure)
+        self._failures = data.exact + self._over_windows(1.0)
+        self._base = (shape - 1) * data.exact_x + data.exact * (
+            np.log(shape) - np.log(data.oldest) - self.log_exposure
+        )
+
+    def loglik(self, level: Floats) -> Floats:
+        return self._base + self._terms(level + self.log_exposure)[0]
+
+    @property
+    def best_level(self) -> Floats:
+        return self._best - self.log_exposure
+
+    @property
+    def profile(self) -> Floats:
+        """The log-likelihood at the best level."""
+        return self._base + self._terms(self._best)[0]
+
+    @property
+    def profile_slope(self) -> Floats:
+        """The derivative of ``profile`` by ln shape."""
+        data, shape = self._data, self._shape
+        mean_x = data.survived.runs.total(self._hazard * data.survived.log_hazard_slope(shape))
+        slope = data.exact_x - np.exp(self._best) * mean_x / self._exposure
+        pull = _window_terms(self._offset + self._windows.runs.spread(self._best))[1]
+        return data.exact + shape * (slope + self._over_windows(pull * self._windows.log_hazard_slope(shape)))
+
+    def edge(self, floor: Floats, side: int) -> Floats:
+        """The level above (side 1) or below (side −1) the best at which the log-likelihood is ``floor``."""
+        best, exact = self._best, self._data.exact
+        peak, _, curvature = self._terms(best)
+        target = np.minimum(floor - self._base, peak)
+        # Each far end is where a simple upper bound on the log-likelihood falls to the target.
+        if side > 0:
+            far = np.log(2 * (xlogy(exact, 2 * exact) - exact - target))
+        else:
+            far = (target - self._over_windows(self._offset)) / self._failures
+        reach = np.where(target < peak, np.maximum(side * (far - best), 0), 0)
+
+        def excess(step: Floats) -> tuple[Floats, Floats]:
+            value, slope, _ = self._terms(best + side * step)
+            return value - target, side * slope
+
+        step = falling_root(excess, np.zeros(len(best)), reach, np.sqrt(2 * (target - peak) / curvature))
+        return best + side * step - self.log_exposure
+
+    @cached_property
+    def _best(self) -> Floats:
+        high = np.log(self._failures)
+        if not len(self._offset):
+            return high
+        low = high - np.logaddexp(0, high + self._windows.runs.most(self._offset))
+        return falling_root(lambda y: self._terms(y)[1:], low, high, high)
+
+    def _terms(self, y: Floats) -> tuple[Floats, Floats, Floats]:
+        """The part of the log-likelihood that depends on y, and its first two derivatives."""
+        hazard, exact = np.exp(y), self._data.exact
+        if not len(self._offset):
+            return exact * y - hazard, exact - hazard, -hazard
+        terms = _window_terms(self._offset + self._windows.runs.spread(y))
+        value, slope, curvature = map(self._over_windows, terms)
+        return exact * y - hazard + value, exact - hazard + slope, curvature - hazard
+
+    def _over_windows(self, values: Floats | float) -> Floats:
+        return self._windows.runs.total(self._windows.count * values)
+
+
+def _window_terms(log_hazard: Floats) -> tuple[Floats, Floats, Floats]:
+    """ln(1 − exp(−H)) and its first two derivatives by ln H."""
+    hazard = np.exp(np.clip(log_hazard, -40, _LOG_CERTAIN))
+    value = np.where(hazard > 1, np.log1p(-np.exp(-hazard)), np.log(-np.expm1(-hazard)))
+    slope = hazard / np.expm1(hazard)
+    return np.where(log_hazard < -40, log_hazard, value), slope, slope * (1 - slope - hazard)

@@ -1,0 +1,118 @@
+"""Weibull lives and their bounds, from records with failures, from records with none, or as stated."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from scipy.special import chdtri, gammaln
+
+from maxrel.core.arrays import Bools, Floats, Ints
+from maxrel.life.bounds import Figure, Region
+from maxrel.life.estimate import best_shape, corrected_shape, shape_bounds
+from maxrel.life.goodness import curvature_test
+from maxrel.life.likelihood import Likelihood, Section, log_ratio
+from maxrel.life.ranks import rank_regression
+from maxrel.life.records import Records
+from maxrel.life.replacement import B10
+from maxrel.life.weibull_life import WeibullLife
+
+Columns = dict[str, Floats]
+"""Figures for each case. "shape", "unit" and "level" make its ``WeibullLife``."""
+
+
+def free_shapes(records: Records) -> Floats:
+    """The shapes of greatest likelihood; 0 where there is none."""
+    return best_shape(Likelihood.of(records), records.has_windows & records.has_entries)
+
+
+def fit_failures(records: Records, options: Mapping[str, Floats], shape: Floats) -> Columns:
+    """The fit at the known or most likely ``shape``, or by rank regression, with likelihood-ratio bounds."""
+    data = Likelihood.of(records)
+    peak = Section(data, shape)
+    life = WeibullLife(shape, data.oldest, peak.best_level)
+    free = np.isnan(options["shape"])
+    region = confidence_region(data, shape, free, options["confidence"], records.failures)
+    columns = {
+        "shape": shape.copy(),
+        "unit": data.oldest,
+        "level": life.level.copy(),
+        "loglik": peak.profile,
+        "shape_low": np.where(free, region.shape_low, np.nan),
+        "shape_high": np.where(free, region.shape_high, np.nan),
+        "shape_corrected": np.where(free, corrected_shape(data, records, shape), np.nan),
+        "fit_p_value": np.where(free, curvature_test(records, life), np.nan),
+        **_life_bounds(region, options["at"]),
+    }
+    ranked = np.flatnonzero(options["rrx"] + options["rry"])
+    if len(ranked):
+        line = rank_regression(records.take(ranked), options["rrx"][ranked] > 0, options["shape"][ranked])
+        columns["shape"][ranked], columns["level"][ranked] = line
+        columns["loglik"][ranked] = Section(data.take(ranked), line[0]).loglik(line[1])
+    return columns
+
+
+def bound_unfailed(records: Records, options: Mapping[str, Floats]) -> Columns:
+    """The shortest life of known shape under which no failure at all has probability 1 − confidence."""
+    data, shape, at = Likelihood.of(records), options["shape"], options["at"]
+    level = np.log(-np.log1p(-options["confidence"])) - Section(data, shape).log_exposure
+    life, endless = WeibullLife(shape, data.oldest, level), np.full(len(data), np.inf)
+    return {
+        "shape": shape,
+        "unit": data.oldest,
+        "level": level,
+        "scale_low": life.scale,
+        "mttf_low": life.mean,
+        "b10_low": life.age(np.asarray(B10)),
+        **dict.fromkeys(("scale_high", "mttf_high", "b10_high"), endless),
+        "failure_probability_low": 0 * at,
+        "failure_probability_high": -np.expm1(-life.cumulative(at)),
+    }
+
+
+def take_stated(records: Records, options: Mapping[str, Floats]) -> Columns:
+    """The life as stated, with the log-likelihood of any records under it."""
+    life = WeibullLife(options["shape"], options["scale"], np.zeros(len(records.runs)))
+    loglik, seen = np.full(len(records.runs), np.nan), np.flatnonzero(records.oldest > 0)
+    data = Likelihood.of(records.take(seen))
+    loglik[seen] = Section(data, life.shape[seen]).loglik(life.take(seen).log_cumulative(data.oldest))
+    return {"shape": life.shape, "unit": life.unit, "level": life.level, "loglik": loglik}
+
+
+def confidence_region(
+    data: Likelihood, shape: Floats, free: Bools, confidence: Floats, failures: Floats
+) -> Region:
+    """The parameters whose log-likelihood is within χ²(confidence, 1) / 2 of the peak at ``shape``."""
+    floor = Section(data, shape).profile - chdtri(1, 1 - confidence) / 2
+    low, high, at = shape.copy(), shape.copy(), np.flatnonzero(free)
+    low[at], high[at] = shape_bounds(data.take(at), shape[at], floor[at], failures[at])
+    return Region(data, floor, low, high)
+
+
+def probability_bounds(region: Region, age: Floats) -> tuple[Floats, Floats]:
+    """The bounds on the share failed by an age."""
+    low, high = region.bounds({"age": _survival(log_ratio(age, region.data.oldest))})["age"]
+    return -np.expm1(-np.exp(-high)), -np.expm1(-np.exp(-low))
+
+
+def _life_bounds(region: Region, age: Floats) -> Columns:
+    figures: dict[str, Figure] = {
+        "scale": lambda shape, level, _: -level / shape,
+        "mttf": lambda shape, level, _: gammaln(1 + 1 / shape) - level / shape,
+        "b10": lambda shape, level, _: (np.log(B10) - level) / shape,
+    }
+    columns = {}
+    for key, pair in region.bounds(figures).items():
+        columns[f"{key}_low"], columns[f"{key}_high"] = np.exp(np.log(region.data.oldest) + np.array(pair))
+    if not np.isnan(age).all():
+        columns["failure_probability_low"], columns["failure_probability_high"] = probability_bounds(
+            region, age
+        )
+    return columns
+
+
+def _survival(x: Floats) -> Figure:
+    """−ln H at the age whose logarithm, against the oldest survivor, is x."""
+
+    def figure(shape: Floats, level: Floats, at: Ints) -> Floats:
+        return -level - shape * x[at]
+
+    return figure
