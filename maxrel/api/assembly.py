@@ -1,0 +1,46 @@
+"""Laying a model's answers out as a Result, a whole column at a time."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from maxrel.core.answers import Answers
+from maxrel.core.result import Record, Result
+from maxrel.core.text import as_column, texts
+
+_NO_DETAIL = pd.DataFrame({"case": np.empty(0, np.intp), "name": pd.array([], dtype="str")})
+
+
+def assemble(answers: Answers, record: Record, notes: tuple[str, ...]) -> Result:
+    """The Result, with each case's position replaced by its name and the declared figures always present."""
+    model, cases = record.model, record.cases
+    labels = {"case": _text(cases.names), **{key: _text(cases.values[key]) for key in model.labels}}
+    summary = _laid_out(labels, ("status", "message"), model.summary, answers.summary)
+    owners, tables = {}, {}
+    for key, frame in {"detail": _NO_DETAIL, **answers.tables}.items():
+        owners[key] = frame["case"].to_numpy(dtype=np.intp)
+        row_labels = {label: column.take(owners[key]) for label, column in labels.items()}
+        if key == "detail":
+            tables[key] = _laid_out(row_labels, ("name",), model.detail, frame)
+        else:
+            tables[key] = _laid_out(row_labels, (), {}, frame)
+    detail = tables.pop("detail")
+    return Result(model.name, summary, detail, tables, notes, replace(record, owners=owners))
+
+
+def _laid_out(
+    labels: Mapping[str, Any], words: tuple[str, ...], declared: Mapping[str, str], frame: pd.DataFrame
+) -> pd.DataFrame:
+    """Labels, then the columns of text named in ``words``, the declared figures, and any others."""
+    columns = {**labels, **{key: _text(frame[key]) for key in words}}
+    for key in (*declared, *frame.columns):
+        if key not in columns:
+            columns[key] = frame[key].infer_objects().array if key in frame else np.full(len(frame), np.nan)
+    return pd.DataFrame(columns, copy=False)
+
+
+def _text(column: Any) -> Any:
+    return as_column(texts(column))

@@ -1,0 +1,76 @@
+"""The one path that every run takes: file, typed table, cases, answers, Result."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from typing import Any
+
+from maxrel.api.assembly import assemble
+from maxrel.api.request import Request
+from maxrel.batch.solving import answer
+from maxrel.core.cases import Cases
+from maxrel.core.result import Record, Result
+from maxrel.core.table import Table, Upload
+from maxrel.report.presenter import PRESENTER
+from maxrel.tables.grouping import make_cases
+from maxrel.tables.read import read_table, read_upload
+
+
+def execute(request: Request) -> Result:
+    """Read the input, solve every case, and lay out the answers."""
+    model = request.model
+    cases, tables = read_cases(request)
+    if model.prepare:
+        cases = model.prepare(cases, {key: tables[key] for key in model.tables if key in tables})
+    answers = answer(model, cases, request.settings)
+    record = Record(
+        model=model,
+        cases=cases,
+        owners={},
+        sources={key: table.source for key, table in tables.items()},
+        options=_options(request),
+        paths=input_paths(request),
+        presenter=PRESENTER,
+    )
+    notes = (*request.notes, *(note for table in tables.values() for note in table.notes), *cases.notes)
+    return assemble(answers, record, tuple(dict.fromkeys(notes)))
+
+
+def read_cases(request: Request) -> tuple[Cases, dict[str, Table]]:
+    """The cases as the user gave them, and every table that was read: "data", then the further ones."""
+    model = request.model
+    table, shared = _main_table(request)
+    cases = make_cases(table, model.schema, request.keywords, shared, request.reading)
+    tables = {} if table is None else {"data": table}
+    for key, data in request.tables.items():
+        reading = replace(request.reading, sheet=request.sheets.get(key))
+        tables[key] = read_table(data, model.tables[key], reading, key)
+    return cases, tables
+
+
+def input_paths(request: Request) -> tuple[str, ...]:
+    """The files that a run reads, and so must never write."""
+    given = (request.data, *request.tables.values(), request.model.path)
+    return tuple(os.path.abspath(item) for item in given if _is_path(item) and item != "-")
+
+
+def _main_table(request: Request) -> tuple[Table | None, Mapping[str, Any]]:
+    model, data = request.model, request.data
+    if data is None:
+        return None, {}
+    if model.adapt and _is_path(data):
+        data = read_upload(data)
+    adapted = model.adapt(data) if model.adapt and isinstance(data, Upload) else None
+    return adapted or (read_table(data, model.schema, request.reading, "data"), {})
+
+
+def _is_path(data: Any) -> bool:
+    return isinstance(data, str | os.PathLike)
+
+
+def _options(request: Request) -> dict[str, Any]:
+    """Whatever another party must repeat to get the same figures."""
+    reading = {name: value for name, value in asdict(request.reading).items() if value}
+    sheets = {f"{key}_sheet": sheet for key, sheet in request.sheets.items()}
+    solver = {} if request.settings.solver == "auto" else {"solver": request.settings.solver}
+    return {**reading, **sheets, **solver, **request.keywords}

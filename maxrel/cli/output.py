@@ -1,0 +1,70 @@
+"""Running a request for the command line: what is written where, and the exit status."""
+
+import sys
+from collections.abc import Sequence
+from contextlib import redirect_stdout
+
+from maxrel.api.pipeline import execute, input_paths
+from maxrel.api.request import Request
+from maxrel.cli.options import Format, Shared
+from maxrel.cli.streams import Status, say, writing_results
+from maxrel.core.errors import InputError
+from maxrel.core.model import Model
+from maxrel.core.result import Result
+from maxrel.core.text import listed, suggestion
+from maxrel.report.presenter import save
+from maxrel.report.terminal import print_result
+from maxrel.tables.write import check_target, write_result
+
+STATUSES = ("ok", "infeasible", "invalid", "failed")
+VERDICTS = ("consistent", "inconclusive", "breach", "unexplained")
+
+
+def solve_and_show(request: Request, shared: Shared) -> Status:
+    """Refuse unusable options before any work, then solve, save and show."""
+    fail_on = _fail_on(shared.fail_on or (), request.model)
+    if shared.out:
+        check_target(shared.out, input_paths(request))
+    with redirect_stdout(sys.stderr):  # a print in a model file must not break the JSON
+        result = execute(request)
+    for note in result.notes:
+        say(f"Note: {note}")
+    if shared.out:
+        save(result, shared.out, summary_only=shared.summary)
+        say(f"Wrote {shared.out}.")
+    with writing_results():
+        _show(result, shared)
+    return _status(result, fail_on, shown=shared.format is Format.TABLE)
+
+
+def _fail_on(items: Sequence[str], model: Model) -> list[str]:
+    """The words of ``--fail-on``. One that could never match is refused: it would pass for ever."""
+    words = [word.strip().lower() for item in items for word in item.split(",")]
+    known = (*VERDICTS, *STATUSES) if "verdict" in model.summary else STATUSES
+    for word in words:
+        if word not in known:
+            raise InputError(
+                f'--fail-on "{word}" can never match: a case of {model.name} is {listed(known, "or")}.'
+                f"{suggestion(word, known)}"
+            )
+    return words
+
+
+def _show(result: Result, shared: Shared) -> None:
+    if shared.format is Format.TABLE:
+        print_result(result, summary_only=shared.summary)
+    elif not (shared.out and shared.out.suffix.lower() == f".{shared.format}"):
+        write_result(result, sys.stdout.buffer, shared.format.value, shared.summary)
+
+
+def _status(result: Result, fail_on: list[str], shown: bool) -> Status:
+    summary = result.summary
+    unanswered = summary["status"].isin(["invalid", "failed"])
+    if unanswered.any() and not shown:
+        first = summary.iloc[int(unanswered.argmax())]
+        say(
+            f'No answer for {unanswered.sum():,} of {len(summary):,} cases. "{first["case"]}": {first["message"]}'
+        )
+    if fail_on and summary.filter(["status", "verdict"]).isin(fail_on).any(axis=None):
+        return Status.FAIL_ON_MATCHED
+    return Status.SOME_UNANSWERED if unanswered.any() else Status.ANSWERED

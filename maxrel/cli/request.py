@@ -1,0 +1,46 @@
+"""Turning a command's options into a request."""
+
+from collections.abc import Mapping, Sequence
+
+from maxrel.api.request import Request
+from maxrel.batch.settings import Settings
+from maxrel.cli.options import Shared
+from maxrel.core.errors import InputError
+from maxrel.core.table import Reading
+from maxrel.registry import find
+
+
+def request_from_options(
+    name: str,
+    file: str | None,
+    shared: Shared,
+    *,
+    tables: Mapping[str, tuple[str | None, str | None]],
+    inputs: Mapping[str, str | None] | None = None,
+    folders: Sequence[str] = (),
+) -> Request:
+    """``tables`` holds each further table's file and sheet, ``inputs`` those with a flag of their own."""
+    model = find(name, folders)
+    flagged = [f"{key}={value}" for key, value in (inputs or {}).items() if value is not None]
+    columns = pairs(shared.column or (), "--column", "OURS=THEIRS")
+    return Request(
+        model,
+        file,
+        keywords=pairs([*flagged, *(shared.inputs or ())], "--set", "NAME=VALUE"),
+        tables={key: path for key, (path, _) in tables.items() if path is not None},
+        reading=Reading(shared.sheet, columns, shared.decimal, shared.dates, shared.encoding),
+        sheets={key: sheet for key, (_, sheet) in tables.items() if sheet is not None},
+        settings=Settings(shared.solver, shared.jobs, shared.scheduler),
+    )
+
+
+def pairs(items: Sequence[str], flag: str, form: str) -> dict[str, str]:
+    """Read ``NAME=VALUE`` items. A name may have only one value."""
+    found: dict[str, str] = {}
+    for item in items:
+        name, _, value = (part.strip() for part in item.partition("="))
+        if not (name and value):
+            raise InputError(f'{flag} "{item}" cannot be read. Write {flag} {form}.')
+        if found.setdefault(name.replace("-", "_"), value) != value:
+            raise InputError(f"{name} is given twice, with different values. Give it once.")
+    return found
