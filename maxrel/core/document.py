@@ -59,6 +59,8 @@ class Chart:
 
     draw: Callable[[], "Figure"]
     caption: str
+    overview: bool = False
+    """Whether it shows all cases, and so is what ``Result.plot()`` gives for several."""
 
 
 Block: TypeAlias = Heading | Paragraph | Bullets | Grid | Chart

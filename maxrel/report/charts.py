@@ -1,10 +1,12 @@
 """What every chart is made from. Matplotlib is imported when the first one is drawn."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from maxrel.report.words import one_line, shortened
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 INK = "#1c2530"
@@ -32,3 +34,17 @@ def label(text: object, width: int = 32) -> str:
     """Users' text for a chart: one short line, never read as a formula or hidden from a legend."""
     plain = shortened(one_line(text), width).replace("$", r"\$")
     return f"\u200b{plain}" if plain.startswith("_") else plain
+
+
+def name_rows(axes: "Axes", names: Sequence[str], values: Sequence[str] | None = None) -> None:
+    """Lay out rows 0, 1, … from the top: names on the left, values on the right, clear of every mark."""
+    axes.set_yticks(range(len(names)), names)
+    axes.set_ylim(len(names) - 0.5, -0.5)
+    axes.tick_params(axis="y", length=0)
+    axes.grid(axis="y", visible=False)
+    axes.spines["left"].set_visible(False)
+    if values is not None:
+        right = axes.secondary_yaxis("right")
+        right.set_ticks(range(len(values)), values)
+        right.tick_params(length=0, labelsize=9, labelcolor=INK)
+        right.spines[:].set_visible(False)

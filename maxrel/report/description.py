@@ -1,17 +1,66 @@
-"""Choosing the blocks and the chart for a result: the model's own, or the standard ones."""
+"""Choosing the blocks and the charts for a result: the model's own, or the standard ones."""
 
+from functools import partial
 from typing import TYPE_CHECKING
 
-from maxrel.core.document import Block, Medium
+import numpy as np
+
+from maxrel.core.document import Block, Chart, Grid, Heading, Medium, Paragraph
+from maxrel.core.errors import InputError
 from maxrel.core.result import Result, record_of
+from maxrel.report.excerpts import ROOM, case_name
 from maxrel.report.standard import describe_standard, describe_summary
+from maxrel.report.standard_charts import case_chart, overview_chart
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
 def describe(result: Result, medium: Medium, summary_only: bool = False) -> list[Block]:
-    """The blocks that show a result."""
-    if summary_only:
-        return describe_summary(result, medium)
-    return list((record_of(result).model.describe or describe_standard)(result, medium))
+    """The blocks that show a result. A page has tables and charts even if the model describes none."""
+    own = describe_summary if summary_only else record_of(result).model.describe
+    blocks = list((own or describe_standard)(result, medium))
+    if medium == "terminal":
+        return blocks
+    if not any(isinstance(block, Grid) for block in blocks):
+        blocks += [block for block in describe_standard(result, medium) if block not in blocks]
+    if any(isinstance(block, Chart) for block in blocks):
+        return blocks
+    if len(result.summary) > 1:
+        return [*blocks, *_batch_charts(result, summary_only)]
+    after = next((at + 1 for at, block in enumerate(blocks) if isinstance(block, Grid)), len(blocks))
+    charts = [_chart_of(result, int(at)) for at in np.flatnonzero(result.summary["status"] == "ok")]
+    return [*blocks[:after], *charts, *blocks[after:]]
+
+
+def plot(result: Result, position: int | None) -> "Figure":
+    """The chart of the case at a position; with no position, of the only case or else of all."""
+    if position is None and len(result.summary) != 1:
+        blocks = describe(result, "page")
+        overviews = (block for block in blocks if isinstance(block, Chart) and block.overview)
+        return (next(overviews, None) or overview_chart(result)).draw()
+    row = result.summary.iloc[position or 0]
+    if row["status"] != "ok":
+        raise InputError(f'Case "{row["case"]}" is {row["status"]}, so it has no chart: {row["message"]}')
+    return _chart_of(result, position or 0).draw()
+
+
+def _chart_of(result: Result, position: int) -> Chart:
+    own = record_of(result).model.plot
+    return Chart(partial(own, result, position), "") if own else case_chart(result, position)
+
+
+def _batch_charts(result: Result, summary_only: bool) -> list[Block]:
+    answered = np.flatnonzero(result.summary["status"] == "ok")
+    if not len(answered):
+        return []
+    blocks: list[Block] = [Heading("Charts"), overview_chart(result)]
+    if summary_only or (result.detail.empty and not record_of(result).model.plot):
+        return blocks
+    shown = answered[: ROOM["page"].cases].tolist()
+    for position in shown:
+        blocks += [Heading(case_name(result, position), 2), _chart_of(result, position)]
+    if len(shown) < len(answered):
+        text = f"Only the first {len(shown)} of {len(answered):,} answered cases are charted."
+        blocks.append(Paragraph(f"{text} For any other, use result.plot(case) in Python.", "aside"))
+    return blocks

@@ -14,14 +14,15 @@ class StyledFigure(Figure):
 
     def add_subplot(self, *args: Any, **kwargs: Any) -> Any:
         axes = super().add_subplot(*args, **kwargs)
-        _style(axes)
+        style(axes)
         return axes
 
     def _repr_html_(self) -> str:
         return inline_svg(self)
 
 
-def _style(axes: Axes) -> None:
+def style(axes: Axes) -> None:
+    """Give axes our colours, type sizes and grid."""
     axes.set_prop_cycle(color=[BLUE, ORANGE, GREEN, PURPLE, RED, GREY])
     axes.spines[["top", "right"]].set_visible(False)
     axes.spines[:].set_color(GREY)

@@ -1,0 +1,136 @@
+"""The charts that a model gets if it has none of its own: one panel for each figure."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from maxrel.core.arrays import Floats
+from maxrel.core.document import Chart
+from maxrel.core.result import Result, record_of, rows_of
+from maxrel.report.charts import BLUE, INK, label, name_rows, new_figure
+from maxrel.report.excerpts import case_name, key_columns
+from maxrel.report.words import counted, number
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+MOST_BARS = 25
+MOST_PANELS = 6
+_LARGEST = 1e300
+"""Matplotlib overflows in laying out an axis that reaches beyond this."""
+
+
+def case_chart(result: Result, position: int) -> Chart:
+    """The figures of a case's rows. With none: the rows that were given, or else the case's own figures."""
+    rows = rows_of(result, position)
+    frame, subject = _numbers(rows).set_axis(rows["name"]), "The figures of each row"
+    if frame.empty:
+        frame, subject = _given_rows(result, position), "The input, row by row"
+    if frame.empty:
+        frame, subject = _numbers(result.summary.iloc[[position]]), "Each figure, on its own scale"
+        frame = frame.set_axis([case_name(result, position)])
+    if frame.empty:
+        return _status_chart(result.summary.iloc[[position]])
+    caption = f"{subject}.{_panels_left_out(frame)}"
+    frame = frame.iloc[:, :MOST_PANELS]
+    if len(frame) <= MOST_BARS:
+        return Chart(lambda: _bars(frame), caption)
+    if frame.index.astype(str).str.fullmatch(r"\d+").all():
+        return Chart(lambda: _lines(frame), caption)
+    largest = frame.iloc[np.argsort(-frame.iloc[:, 0].abs().to_numpy(), kind="stable")[:MOST_BARS]]
+    chosen = f"The {MOST_BARS} of {len(frame):,} rows with the largest {frame.columns[0]}"
+    return Chart(lambda: _bars(largest, chosen), caption)
+
+
+def overview_chart(result: Result) -> Chart:
+    """Each figure of the summary: a bar a case, or for many cases a histogram."""
+    frame = _numbers(result.summary.drop(columns=[*key_columns(result), "residual"], errors="ignore"))
+    if frame.empty:
+        return _status_chart(result.summary)
+    more = _panels_left_out(frame)
+    frame = frame.iloc[:, :MOST_PANELS]
+    if len(frame) > MOST_BARS:
+        return Chart(lambda: _histograms(frame), f"How each figure is spread over the cases.{more}", True)
+    named = frame.set_axis([case_name(result, at) for at in range(len(frame))])
+    return Chart(lambda: _bars(named), f"The figures of each case.{more}", True)
+
+
+def _numbers(frame: pd.DataFrame) -> pd.DataFrame:
+    """The columns that hold some finite number."""
+    numbers = frame.select_dtypes("number", exclude=["timedelta", "complex"]).astype(float)
+    return numbers.loc[:, (numbers.abs() < _LARGEST).any()]
+
+
+def _given_rows(result: Result, position: int) -> pd.DataFrame:
+    case = record_of(result).cases.take(np.array([position]))
+    return _numbers(pd.DataFrame(dict(case.rows))).set_axis(list(case.rows["name"]))
+
+
+def _panels_left_out(frame: pd.DataFrame) -> str:
+    extra = frame.shape[1] - MOST_PANELS
+    return f" The tables hold {counted(extra, 'more figure')}." if extra > 0 else ""
+
+
+def _status_chart(summary: pd.DataFrame) -> Chart:
+    counts = summary["status"].value_counts().to_frame("cases").astype(float)
+    return Chart(lambda: _bars(counts), "Cases by status. There are no numbers to chart.", True)
+
+
+def _panels(frame: pd.DataFrame, height: float) -> tuple["Figure", list[tuple["Axes", Floats]]]:
+    """Titled axes for each column, two or three abreast, with the column's values."""
+    from matplotlib.ticker import MaxNLocator
+
+    count = frame.shape[1]
+    across = count if count <= 3 else math.ceil(count / 2)
+    down = math.ceil(count / across)
+    figure = new_figure(height=down * height)
+    panels = []
+    for at, (key, column) in enumerate(frame.items()):
+        axes = figure.add_subplot(down, across, at + 1)
+        axes.set_title(label(key, 66 // across), loc="left", fontsize=10, color=INK)
+        axes.xaxis.set_major_locator(MaxNLocator(8 if across == 1 else 5 - across, steps=[1, 2, 5, 10]))
+        axes.ticklabel_format(scilimits=(-3, 5))
+        panels.append((axes, column.to_numpy(dtype=float)))
+    return figure, panels
+
+
+def _drawable(values: Floats) -> Floats:
+    return np.where(np.abs(values) < _LARGEST, values, np.nan)
+
+
+def _bars(frame: pd.DataFrame, title: str = "") -> "Figure":
+    figure, panels = _panels(frame, 0.75 + 0.24 * len(frame))
+    names = [label(name, 32 if len(panels) == 1 else 20) for name in frame.index]
+    for axes, values in panels:
+        axes.barh(range(len(values)), _drawable(values), height=0.62, color=BLUE)
+        leftmost = axes.get_subplotspec().is_first_col()  # type: ignore[union-attr]
+        name_rows(axes, names if leftmost else [""] * len(names), [number(value) for value in values])
+    if title:
+        figure.supxlabel(label(title, 90), fontsize=9, color=INK)
+    return figure
+
+
+def _lines(frame: pd.DataFrame) -> "Figure":
+    figure, panels = _panels(frame, 2.4)
+    for axes, values in panels:
+        axes.plot(np.arange(1, len(values) + 1), _drawable(values), drawstyle="steps-mid", linewidth=1.2)
+        axes.set_xlabel("row")
+    return figure
+
+
+def _histograms(frame: pd.DataFrame) -> "Figure":
+    figure, panels = _panels(frame, 2.2)
+    for axes, values in panels:
+        finite = values[np.abs(values) < _LARGEST]
+        low, high = finite.min(), finite.max()
+        if high - low <= 1e-9 * abs(high):
+            margin = abs(high) / 2 or 1.0
+            low, high = low - margin, high + margin
+        counts, edges = np.histogram(finite, min(31, 2 * math.isqrt(len(finite)) + 1), (low, high))
+        axes.stairs(counts, edges, fill=True, color=BLUE)
+        axes.locator_params(axis="y", integer=True, nbins=5)
+        axes.set_ylabel("cases")
+    return figure
