@@ -1,0 +1,1 @@
+"""From a log of replacements to evidence on the mean life of the parts."""

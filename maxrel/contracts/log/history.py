@@ -1,0 +1,71 @@
+"""Each asset's rows in order of time, and the intervals between them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from maxrel.contracts.log.clock import Clock
+from maxrel.core.arrays import Bools, Floats, Ints
+from maxrel.core.cases import Cases
+
+
+@dataclass(frozen=True)
+class History:
+    """Arrays over the log's rows, sorted by contract, asset and time."""
+
+    row: Ints
+    """The row's position in the log."""
+    owner: Ints
+    length: Floats
+    """Of the interval that the row starts, in the unit of life. It is 0 if the row starts none."""
+    finished: Bools
+    duplicate: Bools
+    after_until: Bools
+    after_end: Bools
+    unstarted: Bools
+    """An ``end`` row with no row before it."""
+    empty: Bools
+    """A replacement at the very time at which its asset's observation is stated to stop."""
+    unended: Bools
+    """The last row of an asset whose observation has no stated end."""
+    last_time: Floats
+    """For each contract, the greatest time on a row that counts."""
+
+
+def trace_history(log: Cases, clock: Clock) -> History:
+    """Follow every asset from its first row to its first ``end`` row, or ``until``, or the log's last time."""
+    ends = np.asarray(log.rows["event"] == "end")
+    key = log.owner * len(log.rows["name"].categories) + log.rows["name"].codes
+    row = np.lexsort((ends, clock.time, key))
+    owner, time, ends = log.owner[row], clock.time[row], ends[row]
+    first = np.diff(key[row], prepend=-1) != 0
+    asset = np.cumsum(first) - 1
+    end = np.full(np.count_nonzero(first), np.nan)
+    np.fmin.at(end, asset[ends], time[ends])
+    stop = np.fmin(end[asset], clock.until[owner])
+
+    duplicate = ~first & (time == np.roll(time, 1)) & (ends == np.roll(ends, 1))
+    after_end = ~duplicate & (time > end[asset])
+    after_until = ~duplicate & ~after_end & (time > clock.until[owner])
+    counted = ~(duplicate | after_end | after_until)
+    last_time = np.full(len(log), np.nan)
+    np.fmax.at(last_time, owner[counted], time[counted])
+
+    starts = counted & ~ends
+    at = np.flatnonzero(starts)
+    finished, close = np.zeros(len(row), dtype=bool), np.where(np.isnan(stop), last_time[owner], stop)
+    finished[at[:-1]] = asset[at[:-1]] == asset[at[1:]]
+    close[at[:-1]] = np.where(finished[at[:-1]], time[at[1:]], close[at[:-1]])
+    return History(
+        row=row,
+        owner=owner,
+        length=np.where(starts, close - time, 0) / clock.tick[owner],
+        finished=finished,
+        duplicate=duplicate,
+        after_until=after_until,
+        after_end=after_end,
+        unstarted=first & ends & counted,
+        empty=starts & (time == stop),
+        unended=starts & ~finished & np.isnan(stop),
+        last_time=last_time,
+    )
