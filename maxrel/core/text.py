@@ -1,6 +1,6 @@
 """Sentences for many cases at once, built as Arrow columns with no Python object a case."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from string import Formatter
 from typing import Any, TypeAlias
@@ -92,6 +92,12 @@ def listed(words: Iterable[str], last: str = "and") -> str:
     """``a, b and c``."""
     *first, final = list(words) or [""]
     return f"{', '.join(first)} {last} {final}" if first else final
+
+
+def some(names: Sequence[str], most: int = 5, last: str = "and", quote: str = '"') -> str:
+    """``"a", "b" and 7 more``."""
+    shown = [f"{quote}{name}{quote}" for name in names[:most]]
+    return listed([*shown, f"{len(names) - most:,} more"] if len(names) > most else shown, last)
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
