@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Medium = Literal["terminal", "page"]
-Mark = Literal["bad", "doubtful", "good", "void"]
+Mark = Literal["bad", "doubtful", "good", "void", "notable"]
 """How a renderer stresses a word such as a verdict. The word itself must carry the meaning."""
 
 
@@ -34,6 +34,14 @@ class Paragraph:
 @dataclass(frozen=True)
 class Bullets:
     items: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Worded:
+    """A cell of a grid that reads as its text and sorts as its number."""
+
+    value: float
+    text: str
 
 
 @dataclass(frozen=True, eq=False)

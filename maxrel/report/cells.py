@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from rich.cells import cell_len
 
-from maxrel.core.document import Grid, Mark
+from maxrel.core.document import Grid, Mark, Worded
 from maxrel.report.words import number, one_line, percent, shortened
 
 LONGEST_CELL = 2000
@@ -43,6 +43,8 @@ def cell(value: Any, form: str | None = None) -> str:
     """Any value of a table as one line of text."""
     if value is None or value is pd.NA or value is pd.NaT:
         return ""
+    if isinstance(value, Worded):
+        return one_line(value.text)
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if isinstance(value, Real):
@@ -60,6 +62,7 @@ def columns_of(grid: Grid) -> list[Cells]:
     for key, column in grid.frame.items():
         values, form = column.tolist(), grid.formats.get(str(key))
         texts = [cell(value, form) for value in values]
+        values = [value.value if isinstance(value, Worded) else value for value in values]
         numeric = form is not None or all(
             isinstance(v, Real) for v, t in zip(values, texts, strict=True) if t
         )

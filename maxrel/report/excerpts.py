@@ -7,6 +7,7 @@ import pandas as pd
 
 from maxrel.core.document import Block, Bullets, Heading, Mark, Medium, Paragraph
 from maxrel.core.result import Result, record_of
+from maxrel.report.cells import cell
 from maxrel.report.words import counted
 
 STATUSES: dict[str, Mark] = {"failed": "void", "invalid": "void", "infeasible": "doubtful", "ok": "good"}
@@ -28,12 +29,15 @@ def left_out(shown: int, total: int, noun: str, which: str = "first", table: str
     """A note that only some of ``total`` are shown, and where the rest are; nothing if all are."""
     if shown >= total:
         return []
-    formats = "results.csv" if table in ("summary", "detail") else "results.xlsx"
-    text = (
-        f"Showing the {which} {shown:,} of {counted(total, noun)}; {total - shown:,} left out. "
-        f"For all of them use --out {formats}, or result.{table} in Python."
-    )
-    return [Paragraph(text, "aside")]
+    text = f"Showing the {which} {shown:,} of {counted(total, noun)}; {total - shown:,} left out."
+    return [Paragraph(f"{text} {whereabouts(table)}", "aside")]
+
+
+def whereabouts(table: str) -> str:
+    """How to get all of "summary", "detail" or an extra table."""
+    if table in ("summary", "detail"):
+        return f"For all of them use --out results.csv, or result.{table} in Python."
+    return f'For all of them use --out results.xlsx, or result.extra["{table}"] in Python.'
 
 
 def case_name(result: Result, position: int) -> str:
@@ -49,7 +53,7 @@ def key_columns(result: Result) -> list[str]:
 
 def filled(frame: pd.DataFrame) -> pd.DataFrame:
     """A table without the columns that are blank throughout."""
-    return frame.loc[:, (frame.notna() & frame.ne("")).any()]
+    return frame.loc[:, [any(map(cell, column)) for _, column in frame.items()]]
 
 
 def unanswered(result: Result, medium: Medium, noun: str = "case") -> list[Block]:

@@ -58,7 +58,7 @@ def as_fragment(result: Result) -> str:
 def _subject(result: Result) -> str:
     """The name of the only case, where the user gave it one; or else of the input file."""
     source = record_of(result).sources.get("data")
-    if len(result.summary) == 1 and source and "case" in source.headers:
+    if len(result.summary) == 1 and case_name(result, 0) != "1":
         return one_line(case_name(result, 0))
     return file_name(source) if source and source.sha256 else ""
 

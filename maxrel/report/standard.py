@@ -7,9 +7,20 @@ from maxrel.core.document import Block, Bullets, Grid, Heading, Medium, Paragrap
 from maxrel.core.result import Result, record_of, rows_of
 from maxrel.core.text import listed
 from maxrel.report.cells import cell
-from maxrel.report.excerpts import ROOM, STATUSES, case_name, filled, key_columns, left_out, unanswered
+from maxrel.report.excerpts import (
+    ROOM,
+    STATUSES,
+    case_name,
+    filled,
+    key_columns,
+    left_out,
+    unanswered,
+    whereabouts,
+)
 from maxrel.report.words import counted
 
+_CUT_TO = {"terminal": 10, "page": ROOM["page"].rows}
+"""The rows left of a summary that is too long. A terminal may have to show each in several parts."""
 _SOLVER_FIGURES = {
     "objective": "the value of the model's objective",
     "solver": "the solver that answered",
@@ -29,7 +40,7 @@ def describe_summary(result: Result, medium: Medium) -> list[Block]:
     summary = result.summary
     counts = summary["status"].value_counts()
     tally = listed(f"{counts[status]:,} {status}" for status in reversed(STATUSES) if counts.get(status))
-    shown = summary.head(ROOM[medium].rows)
+    shown = summary.head(_CUT_TO[medium] if len(summary) > ROOM[medium].rows else len(summary))
     frame = filled(shown.drop(columns="message"))
     return [
         Paragraph(f"{counted(len(summary), 'case')}: {tally or 'nothing to answer'}.", "finding"),
@@ -82,18 +93,23 @@ def _messages(result: Result, medium: Medium) -> list[Block]:
 
 
 def _all_tables(result: Result, medium: Medium) -> list[Block]:
-    tables = {"detail": result.detail, **result.extra}
-    keys = len(key_columns(result)) + 1
-    return [block for key, frame in tables.items() for block in _table(key, frame, keys, medium)]
+    """The rows of all cases. A terminal only names a table that it has no room for."""
+    blocks: list[Block] = []
+    for key, frame in {"detail": result.detail, **result.extra}.items():
+        if medium == "terminal" and len(frame) > ROOM[medium].rows:
+            text = f"Left out: {counted(len(frame), 'row')} of {key.replace('_', ' ')}. {whereabouts(key)}"
+            blocks.append(Paragraph(text, "aside"))
+        else:
+            blocks += _table(key, frame, len(key_columns(result)) + 1, medium)
+    return blocks
 
 
 def _table(key: str, frame: pd.DataFrame, keys: int, medium: Medium) -> list[Block]:
     shown = filled(frame.head(ROOM[medium].rows))
     if shown.empty or list(shown.columns[keys - 1 :]) == ["name"]:
         return []
-    place = key if key == "detail" else f'extra["{key}"]'
     return [
         Heading(key.replace("_", " ").capitalize()),
         Grid(shown, sortable=len(shown) > ROOM["terminal"].rows, keys=keys),
-        *left_out(len(shown), len(frame), "row", table=place),
+        *left_out(len(shown), len(frame), "row", table=key),
     ]

@@ -37,12 +37,12 @@ def case_chart(result: Result, position: int) -> Chart:
     caption = f"{subject}.{_panels_left_out(frame)}"
     frame = frame.iloc[:, :MOST_PANELS]
     if len(frame) <= MOST_BARS:
-        return Chart(lambda: _bars(frame), caption)
+        return Chart(lambda: bar_panels(frame), caption)
     if frame.index.astype(str).str.fullmatch(r"\d+").all():
         return Chart(lambda: _lines(frame), caption)
     largest = frame.iloc[np.argsort(-frame.iloc[:, 0].abs().to_numpy(), kind="stable")[:MOST_BARS]]
     chosen = f"The {MOST_BARS} of {len(frame):,} rows with the largest {frame.columns[0]}"
-    return Chart(lambda: _bars(largest, chosen), caption)
+    return Chart(lambda: bar_panels(largest, chosen), caption)
 
 
 def overview_chart(result: Result) -> Chart:
@@ -55,7 +55,7 @@ def overview_chart(result: Result) -> Chart:
     if len(frame) > MOST_BARS:
         return Chart(lambda: _histograms(frame), f"How each figure is spread over the cases.{more}", True)
     named = frame.set_axis([case_name(result, at) for at in range(len(frame))])
-    return Chart(lambda: _bars(named), f"The figures of each case.{more}", True)
+    return Chart(lambda: bar_panels(named), f"The figures of each case.{more}", True)
 
 
 def _numbers(frame: pd.DataFrame) -> pd.DataFrame:
@@ -76,7 +76,7 @@ def _panels_left_out(frame: pd.DataFrame) -> str:
 
 def _status_chart(summary: pd.DataFrame) -> Chart:
     counts = summary["status"].value_counts().to_frame("cases").astype(float)
-    return Chart(lambda: _bars(counts), "Cases by status. There are no numbers to chart.", True)
+    return Chart(lambda: bar_panels(counts), "Cases by status. There are no numbers to chart.", True)
 
 
 def _panels(frame: pd.DataFrame, height: float) -> tuple["Figure", list[tuple["Axes", Floats]]]:
@@ -91,7 +91,9 @@ def _panels(frame: pd.DataFrame, height: float) -> tuple["Figure", list[tuple["A
     for at, (key, column) in enumerate(frame.items()):
         axes = figure.add_subplot(down, across, at + 1)
         axes.set_title(label(key, 66 // across), loc="left", fontsize=10, color=INK)
-        axes.xaxis.set_major_locator(MaxNLocator(8 if across == 1 else 5 - across, steps=[1, 2, 5, 10]))
+        axes.xaxis.set_major_locator(
+            MaxNLocator(8 if across == 1 else max(2, 5 - across), steps=[1, 2, 5, 10])
+        )
         axes.ticklabel_format(scilimits=(-3, 5))
         panels.append((axes, column.to_numpy(dtype=float)))
     return figure, panels
@@ -101,11 +103,13 @@ def _drawable(values: Floats) -> Floats:
     return np.where(np.abs(values) < _LARGEST, values, np.nan)
 
 
-def _bars(frame: pd.DataFrame, title: str = "") -> "Figure":
+def bar_panels(frame: pd.DataFrame, title: str = "", end: float | None = None) -> "Figure":
+    """A panel for each column, with a bar for each row. Their axes run to ``end``, if it is given."""
     figure, panels = _panels(frame, 0.75 + 0.24 * len(frame))
     names = [label(name, 32 if len(panels) == 1 else 20) for name in frame.index]
     for axes, values in panels:
         axes.barh(range(len(values)), _drawable(values), height=0.62, color=BLUE)
+        axes.set_xlim(right=end)
         leftmost = axes.get_subplotspec().is_first_col()  # type: ignore[union-attr]
         name_rows(axes, names if leftmost else [""] * len(names), [number(value) for value in values])
     if title:

@@ -21,7 +21,13 @@ __all__ = ["as_text", "print_result", "printable"]
 
 WIDEST_PROSE = 100
 _GAP = 2
-_MARKS: dict[Mark | None, str] = {"bad": "bold red", "doubtful": "yellow", "good": "green", "void": "magenta"}
+_MARKS: dict[Mark | None, str] = {
+    "bad": "bold red",
+    "doubtful": "yellow",
+    "good": "green",
+    "void": "magenta",
+    "notable": "yellow",
+}
 _TONES = {"plain": "", "finding": "bold", "aside": "dim"}
 
 

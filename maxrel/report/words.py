@@ -2,6 +2,7 @@
 
 import math
 import re
+from decimal import ROUND_HALF_UP, Decimal
 
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
@@ -41,13 +42,15 @@ def number(value: float, digits: int = 4) -> str:
 
 def percent(share: float, places: int = 1) -> str:
     """A share as per cent. Only none is 0%, and only all is 100%."""
-    if not math.isfinite(share):
-        return number(share)
-    value = round(100 * share, 7) + 0.0
+    if not abs(share) < 1e6:
+        return number(100 * share) + "%" * math.isfinite(share)
+    value = round(100 * float(share), 7) + 0.0
     gap = min(abs(value), abs(100 - value))
     if 0 < gap < 10**-places:
         places = -math.floor(math.log10(gap))
-    return f"{value:.{places}f}".rstrip("0").rstrip(".") + "%" if places else f"{value:.0f}%"
+    # Halves round away from zero, as they do in the reader's spreadsheet.
+    rounded = Decimal(repr(value)).quantize(Decimal(10) ** -places, ROUND_HALF_UP)
+    return f"{rounded.normalize():f}%"
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:

@@ -1,10 +1,121 @@
-"""The description of audit results."""
+"""The description of an audit: one contract in full, or a portfolio from the worst down."""
 
-from maxrel.core.document import Block, Medium
+from functools import partial
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from maxrel.contracts.view.contract import Contract, contracts_at
+from maxrel.contracts.view.finding import (
+    amount,
+    assumptions,
+    describe_contract,
+    finding,
+    means_chart,
+    next_steps,
+    p_words,
+    share_table,
+)
+from maxrel.contracts.view.outcomes import (
+    OUTCOMES,
+    UNANSWERED,
+    counts_of,
+    glossary,
+    outcomes_of,
+    tally,
+    worst_first,
+)
+from maxrel.core.arrays import Ints
+from maxrel.core.document import Block, Bullets, Chart, Grid, Heading, Medium, Paragraph, Worded
 from maxrel.core.result import Result
-from maxrel.report.standard import describe_standard
+from maxrel.core.text import listed
+from maxrel.report.charts import GREEN, GREY, ORANGE, RED, name_rows, new_figure
+from maxrel.report.excerpts import ROOM, filled, left_out, unanswered
+from maxrel.report.words import counted
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_COLOURS = {"bad": RED, "doubtful": ORANGE, "good": GREEN, "void": GREY}
 
 
 def describe_audit(result: Result, medium: Medium) -> list[Block]:
-    """The figures of each contract."""
-    return describe_standard(result, medium)
+    """The finding first, then the figures behind it."""
+    if len(result.summary) == 1:
+        return describe_contract(contracts_at(result, [0])[0], medium)
+    outcomes = outcomes_of(result.summary)
+    counts, order = counts_of(outcomes), worst_first(result.summary)
+    judged = order[~outcomes[order].isin(UNANSWERED)]
+    blocks: list[Block] = [Paragraph(f"{counted(len(order), 'contract')}: {tally(counts)}.", "finding")]
+    if medium == "page":
+        blocks += [
+            Chart(partial(_plot_counts, counts), "", overview=True),
+            glossary(counts),
+            Heading("Contracts, worst first"),
+        ]
+    shown = order[: ROOM[medium].rows]
+    blocks += [_portfolio(result, shown, medium), *left_out(len(shown), len(order), "contract", "worst")]
+    return [*blocks, *unanswered(result, medium, "contract"), *_worst(result, judged, medium)]
+
+
+def _plot_counts(counts: dict[str, int]) -> "Figure":
+    figure = new_figure(height=0.6 + 0.24 * len(counts))
+    axes = figure.subplots()
+    axes.barh(range(len(counts)), list(counts.values()), 0.62, color=[_COLOURS[OUTCOMES[w]] for w in counts])
+    name_rows(axes, list(counts), [f"{count:,}" for count in counts.values()])
+    axes.locator_params(axis="x", integer=True, nbins=6)
+    axes.set_xlabel("Contracts")
+    return figure
+
+
+def _portfolio(result: Result, shown: Ints, medium: Medium) -> Grid:
+    contracts = contracts_at(result, shown)
+    columns = {
+        "contract": [c.text("case") for c in contracts],
+        "verdict": [c.outcome for c in contracts],
+        "observed mean": [Worded(c["observed_mean"], c.figure(c["observed_mean"])) for c in contracts],
+        "its bounds": [Worded(c["mean_low"], c.span(*c.bounds)) for c in contracts],
+        "limits allow": [Worded(c["compliant_mean_min"], c.span(*c.allowed)) for c in contracts],
+        "unit": [c.text("unit") for c in contracts],
+        "p-value": [Worded(c["p_value"], p_words(c)) for c in contracts],
+        "estimated saving": [Worded(c["saving"], amount(c["saving"])) for c in contracts],
+    }
+    if medium == "terminal":
+        del columns["its bounds"], columns["estimated saving"]
+    return Grid(filled(pd.DataFrame(columns)), sortable=True, marks={"verdict": OUTCOMES})
+
+
+def _worst(result: Result, judged: Ints, medium: Medium) -> list[Block]:
+    """The findings of the worst contracts, and what was assumed for them."""
+    contracts = contracts_at(result, judged[: ROOM[medium].cases])
+    if not contracts:
+        return []
+    blocks: list[Block] = [Heading("Findings, worst first")]
+    for contract in contracts:
+        blocks += [Heading(contract.text("case"), 2), finding(contract)]
+        if medium == "page":
+            blocks += [means_chart(contract, "")] * (contract.text("status") == "ok")
+            blocks += [*share_table(contract, "terminal"), Bullets(next_steps(contract))]
+    return [*blocks, *findings_left_out(len(contracts), len(judged)), *shared_assumptions(contracts)]
+
+
+def findings_left_out(shown: int, total: int) -> list[Block]:
+    text = (
+        f"These are the worst {shown} of {total:,} findings. The others are in the message column of "
+        "--out results.csv. For a contract's full report, run it alone."
+    )
+    return [Paragraph(text, "aside")] if shown < total else []
+
+
+def shared_assumptions(contracts: list[Contract]) -> list[Block]:
+    """Each assumption once, with the contracts that it is for if it is not for all."""
+    holders: dict[str, dict[str, None]] = {}
+    for contract in contracts:
+        for sentence in assumptions(contract):
+            holders.setdefault(sentence, {})[contract.text("case")] = None
+    everyone = {name for names in holders.values() for name in names}
+    items = [
+        sentence if len(names) == len(everyone) else f"{listed(names)}: {sentence}"
+        for sentence, names in sorted(holders.items(), key=lambda item: len(item[1]) < len(everyone))
+    ]
+    return [Heading("What was assumed for these findings"), Bullets(tuple(items))] if items else []

@@ -61,7 +61,7 @@ function enhance(grid) {
   headers.forEach((header, column) => {
     const button = element("button", { type: "button", textContent: header.textContent });
     button.addEventListener("click", () => sortBy(header, column));
-    header.replaceChildren(button);
+    header.replaceChildren(button, element("span", { className: "on-paper", textContent: header.textContent }));
   });
   const outcomes = [...new Set(rows.flatMap(({ marks }) => marks))];
   choice.append(new Option("All outcomes", ""), ...outcomes.map((word) => new Option(word, word)));

@@ -1,0 +1,168 @@
+"""The description of one contract: the finding, and what it rests on."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from maxrel.contracts.view.charts import MOST_ROWS, plot_means, plot_shares
+from maxrel.contracts.view.contract import ROUNDING, Contract, limit_words, share_range
+from maxrel.contracts.view.outcomes import OUTCOMES
+from maxrel.contracts.view.triangle import has_triangle, plot_triangle
+from maxrel.core.document import Block, Bullets, Chart, Grid, Heading, Mark, Medium, Paragraph
+from maxrel.report.excerpts import ROOM, filled, left_out
+from maxrel.report.words import number, percent
+
+_SIDES: dict[str, Mark] = {"below limit": "notable", "above limit": "notable"}
+_MEANS = (
+    "The observed mean life against the means that mixes of the classes can give. "
+    "A breach needs its whole interval to lie outside the range that the limits allow."
+)
+_SHARES = (
+    "Many mixes give the same mean, and the bars span them all. The most probable mix, that of greatest "
+    "entropy, is an estimate and proves nothing alone. Each bar may reach its own limit although no one "
+    "mix meets all the limits together."
+)
+_TRIANGLE = (
+    "Each point is a mix of the three classes: the nearer a corner, the more of that class. Grid lines are "
+    "20% apart. Where the line crosses the hatched region, a mix within the limits gives the observed mean."
+)
+
+
+def finding(contract: Contract) -> Paragraph:
+    """The outcome, and the sentences to quote."""
+    outcome = contract.outcome
+    lead = outcome.capitalize()
+    return Paragraph(contract.text("message").removeprefix(f"{lead}: "), "finding", lead, OUTCOMES[outcome])
+
+
+def describe_contract(contract: Contract, medium: Medium) -> list[Block]:
+    """Everything about one contract, each part under a heading."""
+    blocks: list[Block] = [finding(contract)]
+    if contract.text("status") != "ok":
+        return [*blocks, *share_table(contract, medium)]
+    shares = share_table(contract, medium)
+    evidence: list[Block] = [Heading("The mean against the limits"), evidence_table(contract)]
+    if medium == "terminal":
+        blocks += [Heading("Shares against limits"), *shares, *evidence]
+    else:
+        blocks += [evidence[0], means_chart(contract), evidence[1], Heading("Shares against limits")]
+        blocks += [*shares, *shares_chart(contract)]
+        if has_triangle(contract):
+            blocks += [Heading("Every possible mix"), Chart(partial(plot_triangle, contract), _TRIANGLE)]
+    for heading, items in ("What would settle it", next_steps), ("What was assumed", assumptions):
+        if items(contract):
+            blocks += [Heading(heading), Bullets(items(contract))]
+    return blocks
+
+
+def means_chart(contract: Contract, caption: str = _MEANS) -> Chart:
+    return Chart(partial(plot_means, contract), caption)
+
+
+def shares_chart(contract: Contract) -> list[Block]:
+    if np.isnan(contract.column("share")).all():
+        return []
+    more = f" Only the {MOST_ROWS} most notable rows are drawn." if len(contract.rows) > MOST_ROWS else ""
+    return [Chart(partial(plot_shares, contract), _SHARES + more)]
+
+
+def share_table(contract: Contract, medium: Medium) -> list[Block]:
+    """Each class's limit, beside the shares that the evidence leaves open."""
+    if contract.rows.empty:
+        return []
+    column, unit = contract.column, contract.text("unit")
+    texts = {
+        f"life, {unit}" if unit else "life": [number(life, 6) for life in column("life")],
+        "limit": list(map(limit_words, column("min_share"), column("max_share"))),
+        "most probable": contract.shares,
+        "": np.select([contract.excess < 0, contract.excess > 0], list(_SIDES), "").tolist(),
+        "range at the mean": list(map(share_range, column("share_min"), column("share_max"))),
+        "range over its interval": list(map(share_range, column("share_low"), column("share_high"))),
+        "most probable if compliant": list(map(percent, column("compliant_share"))),
+    }
+    if not contract.uncertain:
+        del texts["range over its interval"]
+    if texts["most probable if compliant"] == contract.shares:
+        del texts["most probable if compliant"]
+    shown = contract.notable(ROOM[medium].rows)
+    frame = filled(pd.DataFrame({"class": contract.rows["name"].tolist(), **texts}).iloc[shown])
+    return [
+        Grid(frame, {key: "figure" for key in texts if key not in ("limit", "")}, marks={"": _SIDES}),
+        *left_out(len(shown), len(contract.rows), "row", "most notable", "detail"),
+    ]
+
+
+def evidence_table(contract: Contract) -> Grid:
+    """The figures behind the verdict, leaving out those that do not apply."""
+    c = contract
+    bounds = f"Its bounds, each at {percent(c['confidence'], 4)} confidence"
+    rows = {
+        "Observed mean life": c.time(c["observed_mean"]),
+        bounds: c.times(*c.bounds),
+        "Average of finished intervals alone (biased low)": c.time(c["naive_mean"]),
+        "Mean life that the limits allow": c.times(*c.allowed),
+        "Replacements observed": number(c["replacements"]),
+        "p-value against compliance": p_words(c),
+        "Widening of all limits that would explain the mean": _points(c["relaxation"]),
+        "Contractor's estimated saving a replacement": amount(c["saving_per_replacement"]),
+        "Contractor's estimated saving in all": amount(c["saving"]),
+        "Estimated extra replacements": amount(c["extra_replacements"]),
+    }
+    return Grid(pd.DataFrame([row for row in rows.items() if row[1]], columns=["figure", "value"]))
+
+
+def next_steps(contract: Contract) -> tuple[str, ...]:
+    """What could turn an inconclusive audit into a finding."""
+    if contract.outcome != "inconclusive":
+        return ()
+    steps = []
+    low, high = contract.allowed
+    within = low * (1 - ROUNDING) <= contract["observed_mean"] <= high * (1 + ROUNDING)
+    if within:
+        steps.append(
+            "A mix within the limits gives this very mean. While the mean stays where it is, "
+            "no number of further replacements can show a breach."
+        )
+    elif contract.has("replacements_needed"):
+        seen = f", against {contract['replacements']:,.0f} so far" if contract.has("replacements") else ""
+        steps.append(
+            f"More replacements. If the gap seen is real, about {contract['replacements_needed']:,.0f} in "
+            f"all{seen} would show a breach four times in five."
+        )
+    elif contract.text("evidence") == "log":
+        steps.append("A longer log, in which more parts have reached the end of their lives.")
+    if not within and contract.text("evidence") == "default":
+        steps.append(
+            "The spread of the lives. The widest plausible one was assumed: a measured one "
+            "(observed_sd, or the replacement log itself) may narrow the interval."
+        )
+    return (*steps, "Direct evidence of the classes fitted: purchase records, or a random sample of parts.")
+
+
+def assumptions(contract: Contract) -> tuple[str, ...]:
+    return tuple(line for line in contract.text("assumptions").split("\n") if line.strip())
+
+
+def p_words(contract: Contract) -> str:
+    """The p-value to two digits, or more where two would put it on the threshold."""
+    p_value, threshold = contract["p_value"], 1 - contract["confidence"]
+    if not contract.uncertain:
+        return ""
+    if p_value < 1e-4 < threshold:
+        return "< 0.0001"
+    if p_value > 0.99:
+        return "> 0.99"
+    return number(p_value, 4 if number(p_value, 2) == number(threshold, 2) else 2)
+
+
+def _points(change: float) -> str:
+    """A positive change of limits in percentage points; "" for none."""
+    if change == np.inf:
+        return "none would do"
+    return f"{number(100 * change, 3)} percentage points" if change > ROUNDING else ""
+
+
+def amount(value: float) -> str:
+    """An estimate of money or of parts, to no more digits than it deserves."""
+    return f"{value:,.0f}" if abs(value) >= 1000 else number(value, 3)
