@@ -79,6 +79,13 @@ class Fleet:
         )
 
 
+def dated(log, start="2023-01-01"):
+    """A log of readings in months as one of dates, to the day."""
+    days = np.floor(log["meter"] * 365.25 / 12)
+    log = log.assign(meter=pd.Timestamp(start) + pd.to_timedelta(days, unit="D"))
+    return log.rename(columns={"meter": "date"})
+
+
 def unit_lives(rng, law, cv, size):
     """Lives of mean 1 with this coefficient of variation."""
     if law == "exponential":

@@ -37,7 +37,7 @@ class Clock:
 
 
 def read_clock(cases: Cases, log: Cases) -> Clock:
-    """Put each log on one scale. If it has dates and meter readings, the unit of life chooses between them."""
+    """Put each log on one scale. Where it has both dates and meter readings, the unit of life chooses."""
     faults: dict[int, str] = {}
     unit = _units(cases, log, faults)
     dates, meter = _microseconds(log.rows["date"]), log.rows["meter"]
@@ -82,7 +82,7 @@ def _units(cases: Cases, log: Cases, faults: dict[int, str]) -> Any:
     unit = np.array([*map(unit_of, column.categories), in_header])[column.codes]
     for case in np.flatnonzero((unit != in_header) & (log.sizes > 0) & bool(in_header)).tolist():
         faults[case] = (
-            f"{cases.cite(None, 'life')}: the header says {in_header}, but the unit is given as {unit[case]}. "
+            f"{cases.cite(None, 'life')}: the header says {in_header}, but the unit is {unit[case]}. "
             "Make them agree."
         )
     return unit
@@ -91,8 +91,8 @@ def _units(cases: Cases, log: Cases, faults: dict[int, str]) -> Any:
 def _no_time_unit(cases: Cases, case: int, unit: str) -> str:
     if unit:
         return (
-            f"{cases.cite(int(cases.offsets[case]), 'unit')}: the log holds dates, which cannot be turned into "
-            f"{shown(unit)}. Use {_TIME_WORDS}, or give the log a meter column."
+            f"{cases.cite(int(cases.offsets[case]), 'unit')}: the log holds dates, which cannot be "
+            f"turned into {shown(unit)}. Use {_TIME_WORDS}, or give the log a meter column."
         )
     return (
         f"{cases.source.name}: the log holds dates, but nothing says in what unit the lives are. "

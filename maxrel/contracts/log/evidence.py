@@ -1,10 +1,11 @@
-"""What replacement logs show of the mean life: an estimate, one-sided tests, and the bounds that they give."""
+"""What replacement logs show of the mean life: an estimate, one-sided tests, and their bounds."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
+from maxrel.contracts.log.duty import assets_differ
 from maxrel.contracts.log.likelihood import Profile
 from maxrel.contracts.log.survival import Sample, sample_of
 from maxrel.contracts.log.tails import fit_weibull, life_left, life_left_at_late_rate
@@ -82,7 +83,7 @@ class LogEvidence:
 def weigh_log(cases: Cases) -> LogEvidence:
     """Weigh the intervals that ``attach_log`` gave these contracts. Each must have at least one."""
     log = cases.linked["log"]
-    sample = sample_of(log.rows["length"], log.rows["finished"] > 0, log.sizes)
+    sample = sample_of(log.rows["length"], log.rows["finished"] > 0, log.rows["name"].codes, log.sizes)
     longest_life = np.zeros(len(cases))
     np.maximum.at(longest_life, cases.owner, cases.rows["life"])
     shape, fitted_mean = fit_weibull(sample)
@@ -104,7 +105,7 @@ def weigh_log(cases: Cases) -> LogEvidence:
         count=sample.count,
         error=_standard_error(sample, fitted_left),
         thin=few | short,
-        caveats=joined(*_thinness(sample, few, short), texts(log.values["caveats"])),
+        caveats=joined(*_doubts(sample, few, short), texts(log.values["caveats"])),
         assumptions=joined(texts(log.values["assumptions"]), _assumptions(sample, ample_left)),
         test=test,
     )
@@ -146,7 +147,7 @@ def _standard_error(sample: Sample, left: Floats) -> Floats:
     return np.where(sample.count > 1, np.sqrt(variance), np.nan)
 
 
-def _thinness(sample: Sample, few: Bools, short: Bools) -> tuple[Texts, Texts]:
+def _doubts(sample: Sample, few: Bools, short: Bools) -> tuple[Texts, ...]:
     return (
         sentences(
             "The log is too thin to accuse on: it has too few finished intervals ({count}, where "
@@ -161,12 +162,17 @@ def _thinness(sample: Sample, few: Bools, short: Bools) -> tuple[Texts, Texts]:
             share=100 * sample.surviving,
             age=sample.horizon,
         ),
+        sentences(
+            "Some assets wear parts faster than others, and their many intervals pull the mean down. "
+            "If their duty differs, audit them apart or by meter. ",
+            assets_differ(sample),
+        ),
     )
 
 
 def _assumptions(sample: Sample, left: Floats) -> Texts:
     return sentences(
-        "The mean counts {count} finished intervals, and {open} open ones as parts that lasted at least so long.\n"
+        "The mean counts finished intervals ({count}), and open ones ({open}) as suspensions.\n"
         "Every replacement is in the log and follows a failure or wear-out, not a plan.\n"
         "Lives are independent, and alike on all assets and over the whole period.\n"
         "{tail}",

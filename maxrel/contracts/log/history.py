@@ -33,7 +33,7 @@ class History:
 
 
 def trace_history(log: Cases, clock: Clock) -> History:
-    """Follow every asset from its first row to its first ``end`` row, or ``until``, or the log's last time."""
+    """Follow each asset from its first row to its first ``end`` row, ``until``, or the log's last time."""
     ends = np.asarray(log.rows["event"] == "end")
     key = log.owner * len(log.rows["name"].categories) + log.rows["name"].codes
     row = np.lexsort((ends, clock.time, key))

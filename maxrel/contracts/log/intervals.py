@@ -111,8 +111,8 @@ def _without_evidence(cases: Cases, rows: Cases) -> dict[int, str]:
     for case in np.flatnonzero(cases.linked["log"].sizes == 0).tolist():
         if rows.sizes[case]:
             faults[case] = (
-                f"{rows.cite(int(rows.offsets[case]))}: this contract's rows hold no interval, finished or open. "
-                "Each asset needs a row, and after it another row or until. Check that until is not too early."
+                f"{rows.cite(int(rows.offsets[case]))}: this contract's rows hold no interval. "
+                "Each asset needs a row, and after it another row or until. Check the log, and until."
             )
         elif np.isnan(cases.values["observed_mean"][case]):
             faults[case] = (

@@ -11,7 +11,7 @@ from maxrel.core.cases import Cases
 from maxrel.core.text import Texts, figures, joined, sentences, texts
 
 OVERDUE = 3
-"""An open interval is suspect at this many times both the longest stated life and the longest finished one."""
+"""An open interval is suspect at this many times the longest life, stated or finished."""
 
 
 def caveats(cases: Cases, log: Cases, clock: Clock, history: History) -> Texts:
@@ -26,11 +26,11 @@ def caveats(cases: Cases, log: Cases, clock: Clock, history: History) -> Texts:
         (history.unstarted, "End rows of assets with no earlier row were left out ({rows}). "),
         (
             history.empty,
-            "Parts fitted just as observation stops have zero-length open intervals, which add nothing ({rows}). ",
+            "Zero-length open intervals, of parts fitted as observation stops, add nothing ({rows}). ",
         ),
         (
             _overdue(cases, history),
-            "Some parts seem to be in place far longer than any other lasted, which raises the mean ({rows}). "
+            "Some parts stay in place far longer than any lasted, which raises the mean ({rows}). "
             "Look for a missing replacement, a missing end row or a wrong until. ",
         ),
     ]

@@ -10,7 +10,7 @@ import pandas as pd
 from maxrel.core.arrays import Bools, Floats, Ints, offsets_of
 
 BINS = 32
-"""Failures are pooled in this many equal spans of age. That keeps the mean, and loses span²/12 of variance."""
+"""Failures are pooled in this many equal spans of age. The mean is kept; the variance loses span²/12."""
 
 TRACE = 1e-6
 """A count too small to move an estimate. It lets a test put parts at an age where none was seen to fail."""
@@ -31,6 +31,7 @@ class Sample:
 
     length: Floats
     finished: Bools
+    asset: Ints
     sizes: Ints
 
     @cached_property
@@ -69,7 +70,7 @@ class Sample:
 
     @cached_property
     def reaching(self) -> Floats:
-        """The Kaplan-Meier share of parts that reach the end of each interval: Π (1 − 1/at risk) before it."""
+        """The share of parts that last as long as each interval: Π (1 − 1/at risk) over earlier failures."""
         factor = np.roll(1 - self.finished / self.at_risk, 1)
         factor[self.at_risk == self.sizes[self.owner]] = 1
         return pd.Series(factor).groupby(self.owner).cumprod().to_numpy()
@@ -114,7 +115,7 @@ class Sample:
         return Steps(pooled(mass * self.length[chosen]) / divisor, failed, spared)
 
 
-def sample_of(length: Floats, finished: Bools, sizes: Ints) -> Sample:
+def sample_of(length: Floats, finished: Bools, asset: Ints, sizes: Ints) -> Sample:
     """Sort intervals that lie case after case."""
     order = np.lexsort((~finished, length, np.repeat(np.arange(len(sizes)), sizes)))
-    return Sample(length[order], finished[order], sizes)
+    return Sample(length[order], finished[order], asset[order], sizes)
