@@ -1,0 +1,143 @@
+"""The figures of one case of ``markov``, and what there is to say of them."""
+
+from typing import Any
+
+import numpy as np
+
+from maxrel.core.arrays import Floats, Ints
+from maxrel.core.cases import Case
+from maxrel.core.errors import CaseError
+from maxrel.core.text import some
+from maxrel.declare.each_case import Answer
+from maxrel.markov.chain import Chain
+from maxrel.markov.course import Course, follow
+from maxrel.markov.long_run import closed_classes, first_passage, steady
+from maxrel.markov.peaks import Peaks
+from maxrel.markov.reading import System, read_system
+from maxrel.markov.three_states import closed_form
+from maxrel.report.words import number
+
+_EVERY_PASSAGE = 200
+"""Up to this many states, the time to reach each is found. Each takes an elimination of its own."""
+_DOUBTFUL = 1e-6
+
+
+def answer_markov(case: Case, solver: str) -> Answer:
+    """Read, follow and sum up one chain."""
+    system = read_system(case)
+    _check(case, system)
+    classes = closed_classes(system.chain)
+    limit = steady(system.chain, classes)
+    course = follow(system.chain, limit, case["at"], system.costs)
+    peaks, options = _peaks(case["method"], solver, system, course)
+    reach, mean_time = _passages(system, classes)
+    detail = {
+        "peak_time": peaks.time,
+        "peak_probability": peaks.probability,
+        "steady": system.spread(limit, 0),
+        "reach_probability": reach,
+        "mean_time": mean_time,
+        "probability": np.full(len(reach), np.nan) if course.at is None else system.spread(course.at, 0),
+    }
+    watched = {key: float(column[system.watch]) for key, column in detail.items()}
+    summary: dict[str, Any] = {"period": watched.pop("peak_time"), **watched, **options}
+    summary |= _cost_figures(system, course, limit, summary["period"])
+    summary |= {"start": system.names[system.start], "watch": system.names[system.watch]}
+    remarks = [*_on_peaks(system, course, peaks, summary), *_on_others(system, course, summary)]
+    history = {"probabilities": _history(system, course)}
+    return Answer(summary, {"name": system.names, **detail}, " ".join(remarks + system.notes), history)
+
+
+def _check(case: Case, system: System) -> None:
+    if system.chain.size == 1:
+        raise CaseError(
+            f'{case.cite()}: nothing leaves "{system.names[system.start]}", the start. '
+            "Give it a transition with a rate above 0, or set start to another state."
+        )
+    if case["method"] != "numeric" and len(system.names) != 3:
+        raise CaseError(
+            f"method={case['method']} is for three states, and this chain has {len(system.names)}. "
+            "Use method=numeric."
+        )
+
+
+def _peaks(method: str, solver: str, system: System, course: Course) -> tuple[Peaks, dict[str, float]]:
+    """The peaks of all states by the chosen method, and the entropy method's h for the watched state."""
+    found = course.peaks
+    numeric = Peaks(*(system.spread(part, np.nan) for part in (found.time, found.probability, found.doubt)))
+    if method == "numeric":
+        return numeric, {}
+    order = np.roll(np.arange(3), -system.start)
+    back = np.argsort(order)
+    peaks, options = _three_states(method, solver, system.whole.among(order), int(back[system.watch]))
+    peaks = Peaks(peaks.time[back], peaks.probability[back], peaks.doubt[back])
+    apart = np.abs(peaks.time / numeric.time - 1) > np.maximum(_DOUBTFUL, 100 * numeric.doubt)
+    if np.any(apart & (numeric.doubt < 1e-3)):
+        raise CaseError(f"method={method} and method=numeric disagree on this chain. Report it.", "failed")
+    return peaks, options
+
+
+def _three_states(method: str, solver: str, chain: Chain, watch: int) -> tuple[Peaks, dict[str, float]]:
+    if method == "closed-form":
+        return closed_form(chain), {}
+    from maxrel.markov.variational import variational
+
+    peaks, options = variational(chain, solver)
+    return peaks, dict(zip(("h1", "h2", "h3"), options[watch].tolist(), strict=True))
+
+
+def _passages(system: System, classes: Ints) -> tuple[Floats, Floats]:
+    found = np.full((2, system.chain.size), np.nan)
+    for place, state in enumerate(system.reached):
+        if system.chain.size <= _EVERY_PASSAGE or state in (system.start, system.watch):
+            found[:, place] = first_passage(system.chain, classes, place)
+    return system.spread(found[0], 0), system.spread(found[1], np.inf)
+
+
+def _cost_figures(system: System, course: Course, limit: Floats, peak: float) -> dict[str, float]:
+    if course.curve is None:
+        return {}
+    period, rate = course.curve.cheapest(limit)
+    at_peak = np.nan if np.isnan(peak) else float(course.curve.rate(np.array([peak]))[0])
+    return {"cheapest_period": period, "cost_rate": rate, "cost_rate_at_peak": at_peak}
+
+
+def _history(system: System, course: Course) -> dict[str, Any]:
+    return {
+        "name": np.tile(np.array(system.names, dtype=object), len(course.history)),
+        "time": np.repeat(list(course.history), len(system.names)),
+        "probability": system.spread(np.array(list(course.history.values())), 0).ravel(),
+    }
+
+
+def _on_peaks(system: System, course: Course, peaks: Peaks, summary: dict[str, Any]) -> list[str]:
+    remarks = []
+    if np.isnan(summary["period"]):
+        others = [system.names[state] for state in np.flatnonzero(peaks.time > 0)]
+        so_far = "" if np.isinf(course.horizon) else " in the time followed"
+        remarks.append(f'"{summary["watch"]}" has no peak{so_far}, so there is no period.')
+        if others:
+            remarks.append(f"Set watch to a state that has one: {some(others, last='or')}.")
+    if flat := [system.names[state] for state in np.flatnonzero(peaks.doubt > _DOUBTFUL)]:
+        remarks.append(
+            f"The peak of {some(flat)} is flat to the last digit: its height is right, "
+            "but its time is only one of many at that height."
+        )
+    return remarks
+
+
+def _on_others(system: System, course: Course, summary: dict[str, Any]) -> list[str]:
+    remarks = []
+    if np.isfinite(course.horizon):
+        remarks.append(
+            f"The chain had not settled by time {number(course.horizon)}, as far as it can be followed: "
+            "no later peak, probability or period is covered. The long run and mean times are unaffected."
+        )
+    if system.chain.size > _EVERY_PASSAGE:
+        remarks.append(f"With over {_EVERY_PASSAGE} states, mean_time is given for the watched state only.")
+    if np.isinf(summary["mean_time"]) and summary["reach_probability"] == 1:
+        remarks.append("mean_time is shown as infinite: it exceeds 1e308, or the state may just be missed.")
+    if system.costs is not None and np.isinf(summary["cheapest_period"]):
+        advice = "" if system.costs.running.any() else " Give cost_per_time for the states that do harm."
+        remarks.append(f"No inspection period is cheaper than never inspecting.{advice}")
+    return remarks

@@ -1,0 +1,101 @@
+"""The model ``markov``."""
+
+from typing import TYPE_CHECKING
+
+from maxrel.core.cases import Case
+from maxrel.core.model import Model
+from maxrel.core.result import Result
+from maxrel.core.schema import Field, Schema
+from maxrel.declare.each_case import Answer, EachCase
+from maxrel.markov.describe import describe_markov
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FIELDS = (
+    Field("from", "the state left", kind="text", required=True, synonyms=("from_state",)),
+    Field("to", "the state entered", kind="text", required=True, synonyms=("to_state",)),
+    Field(
+        "rate",
+        "transitions per unit of time spent in the state left",
+        required=True,
+        at_least=0,
+        at_most=1e100,
+        synonyms=("transition_rate", "intensity"),
+    ),
+    Field(
+        "cost_repair", "cost of repair when an inspection finds the `to` state", at_least=0, measure="cost"
+    ),
+    Field("cost_per_time", "cost of each unit of time spent in the `to` state", at_least=0),
+    Field("start", "the state at time 0 (the first named, if blank)", kind="text", per="case"),
+    Field(
+        "watch", "the state whose peak is the period (the second named, if blank)", kind="text", per="case"
+    ),
+    Field(
+        "method",
+        "numeric; or, for three states, closed-form or entropy",
+        kind="choice",
+        per="case",
+        default="numeric",
+        choices={"numeric": (), "closed-form": (), "entropy": ()},
+    ),
+    Field("at", "time at which to give each state's probability", per="case", at_least=0),
+    Field("cost_inspection", "cost of one inspection", per="case", above=0, measure="cost"),
+)
+STATE = {
+    "peak_probability": "probability of the state at its peak",
+    "steady": "its probability in the long run",
+    "reach_probability": "probability of ever reaching it",
+    "mean_time": "mean time to first reach it; infinite if it may never be reached",
+    "probability": "its probability at the time `at`",
+}
+SUMMARY = {
+    "period": "time at which the probability of the watched state peaks",
+    **STATE,
+    "cheapest_period": "the inspection period that costs least; infinite if no inspection pays",
+    "cost_rate": "cost per unit of time at that period",
+    "cost_rate_at_peak": "cost per unit of time when inspecting at the peak time",
+    "h1": "with method=entropy, the weight of the slower eigenvalue",
+    "h2": "with method=entropy, the weight of the faster eigenvalue",
+    "h3": "with method=entropy, the weight of the eigenvalue 0",
+    "start": "the state at time 0",
+    "watch": "the watched state",
+}
+EXAMPLE = """\
+from,to,rate,start,watch
+up,damaged,0.005,up,damaged
+up,failed,0.00025,,
+damaged,failed,0.001,,
+damaged,up,0.0001,,
+failed,up,0.00003,,
+failed,damaged,0.00005,,
+"""
+
+
+def _answer(case: Case, solver: str) -> Answer:
+    from maxrel.markov.answer import answer_markov
+
+    return answer_markov(case, solver)
+
+
+def _plot(result: Result, position: int) -> "Figure":
+    from maxrel.markov.chart import plot_markov
+
+    return plot_markov(result, position)
+
+
+markov = Model(
+    name="markov",
+    doc="""When is a system most likely to be found worn, and how often should it be inspected?
+
+Follows a continuous-time Markov chain from its starting state: each state's probability over time, its
+highest peak, its long run and the mean time to reach it. With costs, finds the cheapest period of
+inspection, where each inspection restores the starting state.""",
+    schema=Schema(FIELDS),
+    solve=EachCase(_answer),
+    summary=SUMMARY,
+    detail={"peak_time": "time of the state's highest peak; blank if it has none", **STATE},
+    example=EXAMPLE,
+    describe=describe_markov,
+    plot=_plot,
+)

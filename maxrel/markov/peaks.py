@@ -1,0 +1,93 @@
+"""Each state's highest interior peak: a time at which its probability stops rising and starts to fall."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial.polynomial import polyval
+
+from maxrel.core.arrays import Floats, Ints
+from maxrel.markov.chain import Chain
+from maxrel.markov.march import MARGIN, POINTS, Leg, around, faintest, polynomials
+
+PROMINENCE = 1e-11
+"""A peak must stand above an earlier and a later probability by this part of its height."""
+
+
+@dataclass(frozen=True, eq=False)
+class Peaks:
+    """One entry a state, NaN where it has no peak."""
+
+    time: Floats
+    probability: Floats
+    doubt: Floats
+    """An estimate of the error in the time, relative to it. It is large where the top is flat to rounding."""
+
+
+class PeakFinder:
+    """Collects the turning points of leg after leg, then tells the peaks from the ripples of rounding."""
+
+    def __init__(self, chain: Chain) -> None:
+        self._chain = chain
+        self._lowest = np.ones(chain.size)
+        self._states: Ints = np.empty(0, dtype=np.intp)
+        self._turns = np.empty((3, 0))
+        """The time, probability and doubt of each turning point that was risen to."""
+        self._lowest_since = np.empty(0)
+
+    def see(self, leg: Leg) -> None:
+        """Take in the next leg."""
+        covered = leg.probability[MARGIN:-MARGIN]
+        lowest = covered.min(axis=0)
+        self._lowest_since = np.minimum(self._lowest_since, lowest[self._states])
+        rising = leg.slope[MARGIN:-MARGIN] > 0
+        turning = rising[:-1] & ~rising[1:] & (covered[1:] > faintest(self._chain))
+        if turning.any():
+            at, states = np.nonzero(turning)
+            turns = _locate(self._chain, leg, at + MARGIN, states)
+            earlier = np.arange(len(covered))[:, None] <= at
+            before = np.minimum(self._lowest[states], np.where(earlier, covered[:, states], 1).min(axis=0))
+            after = np.where(earlier, 1, covered[:, states]).min(axis=0)
+            risen = before < turns[1] * (1 - PROMINENCE)
+            self._states = np.concatenate((self._states, states[risen]))
+            self._turns = np.hstack((self._turns, turns[:, risen]))
+            self._lowest_since = np.concatenate((self._lowest_since, after[risen]))
+        self._lowest = np.minimum(self._lowest, lowest)
+
+    def peaks(self, limit: Floats) -> Peaks:
+        """The highest peak of each state, given the long run. Of those level with it, the first."""
+        height = self._turns[1]
+        fallen = np.minimum(self._lowest_since, limit[self._states]) < height * (1 - PROMINENCE)
+        highest = np.zeros(self._chain.size)
+        np.maximum.at(highest, self._states[fallen], height[fallen])
+        level = np.flatnonzero(fallen & (height >= highest[self._states] * (1 - 1e-13)))
+        states, first = np.unique(self._states[level], return_index=True)
+        found = np.full((3, self._chain.size), np.nan)
+        found[:, states] = self._turns[:, level[first]]
+        return Peaks(*found)
+
+
+def _locate(chain: Chain, leg: Leg, intervals: Ints, states: Ints) -> Floats:
+    """The time, probability and doubt at the zero of each state's slope within its interval."""
+    samples = leg.slope[around(intervals), states]
+    slope = polynomials(samples)
+    place = zero_of(slope, np.full(len(states), -0.5), np.full(len(states), 0.5))
+    time = leg.times[intervals] + (place + 0.5) * leg.step
+    height = polyval(place, polynomials(leg.probability[around(intervals), states]), tensor=False)
+    # Rounding in p disturbs the slope by no more than the flow through the state, nor than p / (time since).
+    noise = 4e-16 * height * np.minimum(chain.leaving[states], 1 / (intervals * leg.step))
+    noise += 1e-5 * np.abs(np.diff(samples, POINTS - 1, axis=0)[0])
+    fall = samples[MARGIN] - samples[MARGIN + 1]
+    with np.errstate(over="ignore"):
+        return np.array([time, np.minimum(height, 1), np.minimum(noise / fall * leg.step / time, 1)])
+
+
+def zero_of(coefficients: Floats, low: Floats, high: Floats) -> Floats:
+    """Where each polynomial (a column) falls through zero between its bounds, by repeated subdivision."""
+    parts = np.linspace(0, 1, 33)[:, None]
+    width = high - low
+    for _ in range(10):
+        inner = low + width * parts[1:-1]
+        above = polyval(inner, coefficients, tensor=False) > 0
+        width = width / 32
+        low = low + width * np.cumprod(above, axis=0).sum(axis=0)
+    return low + width / 2
