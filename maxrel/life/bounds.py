@@ -30,15 +30,21 @@ class Region:
     shape_low: Floats
     shape_high: Floats
 
+    def outline(self, angles: Floats) -> tuple[Floats, Floats, Floats]:
+        """One row for each angle: the cases' shapes, and their levels on the upper and the lower edge."""
+        rows = []
+        for angle in angles:
+            shape = self._shape(angle, np.arange(len(self.data)))
+            section = Section(self.data, shape)
+            rows.append((shape, section.edge(self.floor, 1), section.edge(self.floor, -1)))
+        shapes, upper, lower = np.swapaxes(rows, 0, 1)
+        return shapes, upper, lower
+
     def bounds(self, figures: Mapping[str, Figure]) -> dict[str, tuple[Floats, Floats]]:
         """The least and the greatest value of each figure."""
         every = np.arange(len(self.data))
-        shapes = [self._shape(angle, every) for angle in _ANGLES]
-        edges: dict[int, list[Floats]] = {1: [], -1: []}
-        for shape in shapes:
-            section = Section(self.data, shape)
-            for side, levels in edges.items():
-                levels.append(section.edge(self.floor, side))
+        shapes, upper, lower = self.outline(_ANGLES)
+        edges = {1: upper, -1: lower}
 
         def extreme(figure: Figure, side: int) -> Floats:
             scan = [figure(shape, level, every) for shape, level in zip(shapes, edges[side], strict=True)]
@@ -60,7 +66,7 @@ class Region:
         if len(at):
             angle = _ANGLES[node]
             bracket = angle - _STEP, angle, angle + _STEP
-            found = find_minimum(along_edge, bracket, args=(at,), tolerances={"xatol": 1e-6, "xrtol": 0})
+            found = find_minimum(along_edge, bracket, args=(at,), tolerances={"xatol": 1e-5, "xrtol": 0})
             np.fmin.at(least, at, found.f_bracket[1])
         return least
 

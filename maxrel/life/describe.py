@@ -39,7 +39,7 @@ def describe_rcm(result: Result, medium: Medium) -> list[Block]:
     sides = [
         (key, *(_shown(key, value) for value in models[key]), meaning)
         for key, meaning in meanings.items()
-        if key != "note" and models[key].notna().any()
+        if key not in ("state", "note") and models[key].notna().any()
     ]
     frame = pd.DataFrame(sides, columns=["figure", *models.index, "meaning"])
     return [

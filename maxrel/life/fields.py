@@ -84,6 +84,21 @@ FIGURES = {
 }
 """What every life model gives."""
 
+COMPARED = {
+    **{
+        key: FIGURES[key]
+        for key in ("replace_at", "cost_rate", "saving", "failure_probability", "mttf", "b10")
+    },
+    "b10_low": "its lower bound",
+    "b10_high": "its upper bound",
+    "shape": "Weibull shape",
+    "scale": "Weibull scale",
+    "sd": "standard deviation of the maximum-entropy life",
+}
+"""The figures that ``rcm`` sets side by side."""
+
+COUNTS = {"failures": "number of failures", "units": "number of units, failed or not"}
+
 WEIBULL_METHODS = ("mle", "rrx", "rry")
 WEIBULL = (
     Field("shape", "a known Weibull shape, which is then not fitted", per="case", above=0),

@@ -6,13 +6,14 @@ from scipy.special import chdtrc
 from maxrel.core.arrays import Floats
 from maxrel.life.ranks import adjusted_ranks, median_rank
 from maxrel.life.records import Records
+from maxrel.life.replacement import Life
 from maxrel.life.turnbull import turnbull
 from maxrel.life.weibull_life import WeibullLife
 
 _FEWEST_TO_TEST = 5
 
 
-def plotting_positions(records: Records, life: WeibullLife) -> tuple[dict[str, Floats], Floats]:
+def plotting_positions(records: Records, life: Life) -> tuple[dict[str, Floats], Floats]:
     """Each record's rank, position and fitted share failed; and each case's greatest gap from the fit.
 
     Records with late entry say nothing of ages before the first entry, so there the fit stands in for them.
@@ -33,7 +34,8 @@ def plotting_positions(records: Records, life: WeibullLife) -> tuple[dict[str, F
     if len(inspected):
         position[windows & ~late] = turnbull(records.take(inspected))
     gap = np.where(windows, np.abs(position - fitted), np.maximum(after - fitted, fitted - before))
-    distance = runs.most(np.fmax(gap, -np.inf))
+    # Turnbull's estimate jumps to 1 whenever the oldest unit inspected had failed, however few were that old.
+    distance = runs.most(np.where((gap >= 0) & (position < 1), gap, -np.inf))
     columns = {"rank": np.where(windows | late, np.nan, rank), "position": position, "fitted": fitted}
     return columns, np.where(distance >= 0, distance, np.nan)
 
@@ -41,9 +43,10 @@ def plotting_positions(records: Records, life: WeibullLife) -> tuple[dict[str, F
 def curvature_test(records: Records, life: WeibullLife) -> Floats:
     """The p-value of a score test that the Weibull plot is straight, at the maximum-likelihood fit.
 
-    With z = ln H, the alternative multiplies the hazard by exp(θz²). Its score is the sum of z² over failures
-    less the integral of z² dH over the time at risk; the information of (1, z, z²) is the integral of their
-    products. It holds with suspensions and late entry, and is NaN with windows or under five failures.
+    With z = ln H, the alternative multiplies the hazard by exp(a z² + b z³), which bends the plot once or
+    twice. The score of z^k is its sum over the failures less its integral by dH over the time at risk; the
+    information is the integral of the products. This holds with suspensions and late entry. The value is
+    NaN with windows, or with fewer than five failures.
     """
     records = records.keep(records.exposed | records.failed)
     runs, lives = records.runs, life.take(records.runs.owner)
@@ -53,18 +56,22 @@ def curvature_test(records: Records, life: WeibullLife) -> Floats:
     sums = _integrals(records, z, centre)
     if records.has_entries.any():
         sums -= _integrals(records, np.maximum(lives.log_cumulative(records.entry), -800), centre)
-    m0, m1, m2, m3, m4 = sums
-    score = runs.total(failed * (z - centre) ** 2) - m2
-    variance = m4 - (m2**3 - 2 * m1 * m2 * m3 + m0 * m3**2) / (m0 * m2 - m1**2)
-    testable = (records.failures >= _FEWEST_TO_TEST) & ~records.has_windows
-    return np.where(testable, chdtrc(1, score**2 / variance), np.nan)
+    powers, testable = np.arange(4), (records.failures >= _FEWEST_TO_TEST) & ~records.has_windows
+    shifted = z - centre
+    observed = [runs.total(failed), runs.weighted(shifted, failed)]
+    observed += [runs.weighted(shifted**2, failed), runs.weighted(shifted**2 * shifted, failed)]
+    testable &= np.isfinite(sums).all(axis=0)
+    score, information = (observed - sums[:4]).T[testable], sums.T[testable][:, powers[:, None] + powers]
+    p_value = np.full(len(runs), np.nan)
+    p_value[testable] = chdtrc(2, np.einsum("ci,cij,cj->c", score, np.linalg.pinv(information), score))
+    return p_value
 
 
 def _integrals(records: Records, z: Floats, centre: Floats) -> Floats:
-    """Each case's sum of the integrals of (z − centre)^k dH from age 0, for k = 0 to 4, by parts."""
+    """Each case's sum of the integrals of (z − centre)^k dH from age 0, for k = 0 to 6, by parts."""
     term, shifted = records.count * np.exp(z), z - centre
     sums = [records.runs.total(term)]
-    for k in range(1, 5):
+    for k in range(1, 7):
         term *= shifted
         sums.append(records.runs.total(term) - k * sums[-1])
     return np.array(sums)

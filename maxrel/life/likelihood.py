@@ -23,8 +23,11 @@ _LOG_CERTAIN = 6.5
 
 def log_ratio(top: Floats, bottom: Floats) -> Floats:
     """ln(top / bottom), exact for near ties and for ratios beyond the range of a float."""
-    excess = (top - bottom) / bottom
-    return np.where(np.abs(excess) < 0.5, np.log1p(excess), np.log(top) - np.log(bottom))
+    gap = top - bottom
+    ratio = np.copysign(np.log1p(np.abs(gap) / np.minimum(top, bottom)), gap)
+    return (
+        ratio if np.isfinite(ratio).all() else np.where(np.isinf(ratio), np.log(top) - np.log(bottom), ratio)
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +58,7 @@ class Stretches:
         """ln[H(end) − H(start)] at level 0, as a new array."""
         shapes = self.runs.spread(shape)
         if self.all_from_new:
-            return np.multiply(shapes, self.x, out=shapes)
+            return np.asarray(shapes * self.x)
         return np.asarray(shapes * self.x + np.log(-np.expm1(-shapes * self.width)))
 
     def log_hazard_slope(self, shape: Floats) -> Floats:
@@ -104,8 +107,8 @@ class Section:
     def __init__(self, data: Likelihood, shape: Floats) -> None:
         self._data, self._shape, self._windows = data, shape, data.windows
         hazard = data.survived.log_hazard(shape)
-        self._hazard = np.multiply(np.exp(hazard, out=hazard), data.survived.count, out=hazard)
-        self._exposure = data.survived.runs.total(self._hazard)
+        self._hazard = np.exp(hazard, out=hazard)
+        self._exposure = data.survived.runs.weighted(self._hazard, data.survived.count)
         self.log_exposure = np.log(self._exposure)
         self._offset = data.windows.log_hazard(shape) - data.windows.runs.spread(self.log_exposure)
         self._failures = data.exact + self._over_windows(1.0)
@@ -128,8 +131,8 @@ class Section:
     @property
     def profile_slope(self) -> Floats:
         """The derivative of ``profile`` by ln shape."""
-        data, shape = self._data, self._shape
-        mean_x = data.survived.runs.total(self._hazard * data.survived.log_hazard_slope(shape))
+        data, shape, survived = self._data, self._shape, self._data.survived
+        mean_x = survived.runs.weighted(self._hazard * survived.log_hazard_slope(shape), survived.count)
         slope = data.exact_x - np.exp(self._best) * mean_x / self._exposure
         pull = _window_terms(self._offset + self._windows.runs.spread(self._best))[1]
         return data.exact + shape * (slope + self._over_windows(pull * self._windows.log_hazard_slope(shape)))

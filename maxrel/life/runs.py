@@ -28,11 +28,17 @@ class Runs:
         return np.repeat(np.arange(len(self)), self.sizes)
 
     def spread(self, values: Any) -> Any:
-        """Each case's value on each of its rows."""
+        """Each case's value on each of its rows, for reading only."""
+        if len(self) == 1:
+            return np.broadcast_to(values, self.offsets[-1:])
         return np.repeat(values, self.sizes)
 
     def total(self, values: Any) -> Floats:
         return self._reduce(np.add, values, 0.0)
+
+    def weighted(self, values: Floats, weights: Floats) -> Floats:
+        """The total of values times weights."""
+        return np.einsum("i,i", values, weights)[None] if len(self) == 1 else self.total(values * weights)
 
     def least(self, values: Any) -> Floats:
         return self._reduce(np.minimum, values, np.inf)

@@ -29,7 +29,7 @@ def turnbull(records: Records) -> Floats:
     moving = np.ones(len(mass), dtype=bool)
     for _ in range(_STEPS):
         below = np.r_[0, np.cumsum(mass)]
-        pull = share / np.maximum(below[last] - below[first], share)
+        pull = share / np.maximum(below[last] - below[first], 1e-15)
         gain = np.cumsum(np.bincount(first, pull, len(below)) - np.bincount(last, pull, len(below)))[:-1]
         change = np.where(moving, mass * (gain - 1), 0)
         mass = mass + change

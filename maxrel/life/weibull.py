@@ -4,11 +4,10 @@ from typing import TYPE_CHECKING, Any
 
 from maxrel.core.answers import Answers
 from maxrel.core.cases import Cases
-from maxrel.core.errors import InputError
 from maxrel.core.model import Model
 from maxrel.core.result import Result
 from maxrel.life.describe import describe_weibull
-from maxrel.life.fields import FIGURES, VALVES, WEIBULL, WEIBULL_METHODS, life_schema
+from maxrel.life.fields import COUNTS, FIGURES, VALVES, WEIBULL, WEIBULL_METHODS, life_schema
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -26,8 +25,7 @@ SUMMARY = {
     **_bounded("b10", FIGURES["b10"]),
     **_bounded("failure_probability", FIGURES["failure_probability"]),
     **FIGURES,
-    "failures": "number of failures",
-    "units": "number of units, failed or not",
+    **COUNTS,
     "loglik": "log-likelihood of the records",
     "fit_distance": "greatest gap between the fitted and the observed share failed",
     "fit_p_value": "test that the Weibull plot is straight; a small value speaks against the fit",
@@ -50,24 +48,14 @@ def _solve(cases: Cases, _solver: str) -> Answers:
 
 
 def _plot(result: Result, position: int) -> "Figure":
-    from maxrel.life.charts import plot_weibull
+    from maxrel.life.charts import plot_life
 
-    return plot_weibull(result, position)
-
-
-def frozen_weibull(shape: float, scale: float) -> Any:
-    """A fitted Weibull life as a frozen ``scipy.stats`` distribution."""
-    from scipy.stats import weibull_min
-
-    if not 0 < scale < float("inf"):
-        raise InputError(
-            "This case has no estimate of the scale, so no distribution; its message says why. "
-            "For the life at its lower bound, run weibull with shape, and with scale set to scale_low."
-        )
-    return weibull_min(shape, scale=scale)
+    return plot_life(result, position, True, None)
 
 
 def _distribution(result: Result, position: int) -> Any:
+    from maxrel.life.frozen import frozen_weibull
+
     row = result.summary.iloc[position]
     return frozen_weibull(row["shape"], row["scale"])
 

@@ -14,11 +14,10 @@ from maxrel.life.goodness import plotting_positions
 from maxrel.life.records import Records, faults_where, read_records
 from maxrel.life.refusals import NO_LEAST_SHAPE, weibull_faults
 from maxrel.life.replacement import life_figures
-from maxrel.life.weibull_fit import Columns, bound_unfailed, fit_failures, free_shapes, take_stated
-from maxrel.life.weibull_life import WeibullLife
+from maxrel.life.weibull_fit import Columns, fit_alike, free_shapes
 
 FEW_FAILURES = 10
-_POOR_FIT = 0.01
+POOR_FIT = 0.01
 _ESTIMATES = ("scale", "mttf", "b10", "failure_probability", "reliability", "hazard")
 _COSTS = ("cost_rate", "cost_rate_to_failure", "saving")
 _UNCHECKED = (
@@ -27,11 +26,16 @@ _UNCHECKED = (
 )
 
 
+def options_of(cases: Cases) -> dict[str, Floats]:
+    """Each case's options as numbers. "rrx" and "rry" are 1 where that method is chosen."""
+    options = {field.name: cases.values[field.name] for field in (*WEIBULL, *DECISION)}
+    return options | {method: 1.0 * np.asarray(cases.values["method"] == method) for method in ("rrx", "rry")}
+
+
 @np.errstate(all="ignore")
 def answer_weibull(cases: Cases) -> Answers:
     """Refuse the cases that have no fit, and fit the rest."""
-    options = {field.name: cases.values[field.name] for field in (*WEIBULL, *DECISION)}
-    options |= {method: 1.0 * np.asarray(cases.values["method"] == method) for method in ("rrx", "rry")}
+    options = options_of(cases)
     records, faults = read_records(cases)
     faults = weibull_faults(cases, records, options, options["rrx"] + options["rry"] > 0) | faults
     valid = np.ones(len(cases), dtype=bool)
@@ -58,11 +62,7 @@ def _answer_alike(
     """Answer cases of one kind: all stated, all with failures, or all without."""
     stated = not np.isnan(options["scale"][0])
     unfailed = not stated and not records.failures[0]
-    if stated:
-        columns = take_stated(records, options)
-    else:
-        columns = bound_unfailed(records, options) if unfailed else fit_failures(records, options, shape)
-    life = WeibullLife(columns["shape"], columns.pop("unit"), columns.pop("level"))
+    life, columns = fit_alike(records, options, shape)
     figures, advice = life_figures(life, options)
     positions, distance = plotting_positions(records, life)
     columns |= {"scale": life.scale, **figures, "fit_distance": distance}
@@ -126,7 +126,7 @@ def _remarks(columns: Columns, options: Mapping[str, Floats]) -> Texts:
         sentences(
             "The Weibull plot is curved (p = {p:2}), so the figures may mislead: look for a second "
             "failure mode, and compare maxent-life. ",
-            columns["fit_p_value"] < _POOR_FIT,
+            columns["fit_p_value"] < POOR_FIT,
             p=columns["fit_p_value"],
         ),
         sentences(

@@ -24,7 +24,18 @@ def free_shapes(records: Records) -> Floats:
     return best_shape(Likelihood.of(records), records.has_windows & records.has_entries)
 
 
-def fit_failures(records: Records, options: Mapping[str, Floats], shape: Floats) -> Columns:
+def fit_alike(records: Records, options: Mapping[str, Floats], shape: Floats) -> tuple[WeibullLife, Columns]:
+    """The lives and figures of cases of one kind: all stated, all with failures, or all without."""
+    if not np.isnan(options["scale"][0]):
+        columns = _take_stated(records, options)
+    elif records.failures[0]:
+        columns = _fit_failures(records, options, shape)
+    else:
+        columns = _bound_unfailed(records, options)
+    return WeibullLife(columns["shape"], columns.pop("unit"), columns.pop("level")), columns
+
+
+def _fit_failures(records: Records, options: Mapping[str, Floats], shape: Floats) -> Columns:
     """The fit at the known or most likely ``shape``, or by rank regression, with likelihood-ratio bounds."""
     data = Likelihood.of(records)
     peak = Section(data, shape)
@@ -50,7 +61,7 @@ def fit_failures(records: Records, options: Mapping[str, Floats], shape: Floats)
     return columns
 
 
-def bound_unfailed(records: Records, options: Mapping[str, Floats]) -> Columns:
+def _bound_unfailed(records: Records, options: Mapping[str, Floats]) -> Columns:
     """The shortest life of known shape under which no failure at all has probability 1 − confidence."""
     data, shape, at = Likelihood.of(records), options["shape"], options["at"]
     level = np.log(-np.log1p(-options["confidence"])) - Section(data, shape).log_exposure
@@ -68,7 +79,7 @@ def bound_unfailed(records: Records, options: Mapping[str, Floats]) -> Columns:
     }
 
 
-def take_stated(records: Records, options: Mapping[str, Floats]) -> Columns:
+def _take_stated(records: Records, options: Mapping[str, Floats]) -> Columns:
     """The life as stated, with the log-likelihood of any records under it."""
     life = WeibullLife(options["shape"], options["scale"], np.zeros(len(records.runs)))
     loglik, seen = np.full(len(records.runs), np.nan), np.flatnonzero(records.oldest > 0)
@@ -87,7 +98,7 @@ def confidence_region(
     return Region(data, floor, low, high)
 
 
-def probability_bounds(region: Region, age: Floats) -> tuple[Floats, Floats]:
+def _probability_bounds(region: Region, age: Floats) -> tuple[Floats, Floats]:
     """The bounds on the share failed by an age."""
     low, high = region.bounds({"age": _survival(log_ratio(age, region.data.oldest))})["age"]
     return -np.expm1(-np.exp(-high)), -np.expm1(-np.exp(-low))
@@ -103,7 +114,7 @@ def _life_bounds(region: Region, age: Floats) -> Columns:
     for key, pair in region.bounds(figures).items():
         columns[f"{key}_low"], columns[f"{key}_high"] = np.exp(np.log(region.data.oldest) + np.array(pair))
     if not np.isnan(age).all():
-        columns["failure_probability_low"], columns["failure_probability_high"] = probability_bounds(
+        columns["failure_probability_low"], columns["failure_probability_high"] = _probability_bounds(
             region, age
         )
     return columns

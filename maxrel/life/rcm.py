@@ -1,0 +1,73 @@
+"""The model ``rcm``."""
+
+from typing import TYPE_CHECKING, Any
+
+from maxrel.core.answers import Answers
+from maxrel.core.cases import Case, Cases
+from maxrel.core.model import Model
+from maxrel.core.result import Result, record_of, rows_of
+from maxrel.core.schema import Field
+from maxrel.life.describe import describe_rcm
+from maxrel.life.fields import COMPARED, MAXENT, MAXENT_METHODS, VALVES, WEIBULL, WEIBULL_METHODS, life_schema
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+_SHUTDOWN = Field("shutdown_every", "time between planned shutdowns", per="case", above=0, measure="time")
+
+
+def _solve(cases: Cases, solver: str) -> Answers:
+    from maxrel.life.rcm_answers import answer_rcm
+
+    return answer_rcm(cases, solver)
+
+
+def _plot(result: Result, position: int) -> "Figure":
+    from maxrel.life.charts import plot_life
+
+    weibull, maxent = rows_of(result, position)["state"] == "ok"
+    return plot_life(result, position, weibull, "multipliers" if maxent else None)
+
+
+def _distribution(result: Result, position: int) -> Any:
+    """The life of the model that the recommendation follows."""
+    from maxrel.life.frozen import frozen_maxent, frozen_weibull
+    from maxrel.life.maxent_answers import life_of
+
+    if result.summary["follows"].iloc[position] == "weibull":
+        row = rows_of(result, position).iloc[0]
+        return frozen_weibull(row["shape"], row["scale"])
+    case = Case(record_of(result).cases, position)
+    return frozen_maxent(life_of(case, rows_of(result, position, "multipliers")))
+
+
+rcm = Model(
+    name="rcm",
+    doc="""At which shutdown should these parts be replaced?
+
+Fits both weibull and maxent-life, and recommends the earlier of their replacement ages, rounded down to
+a planned shutdown. With no costs and no risk, the risk is 10%.""",
+    schema=life_schema(
+        (*WEIBULL_METHODS, *MAXENT_METHODS),
+        "a method of either model; the other keeps its default",
+        *WEIBULL,
+        *MAXENT,
+        _SHUTDOWN,
+    ),
+    solve=_solve,
+    summary={
+        "replace_at": "the recommended age",
+        "follows": "the model that gives it",
+        "unrounded_age": "that model's age before rounding down to a shutdown",
+        "share_failed": "share failed by the recommended age",
+        "cost_rate": "long-run cost per unit of time when replacing then",
+        "saving": "share saved over running to failure",
+    },
+    detail={"state": "the model's own status", **COMPARED, "note": "the model's own message"},
+    example=VALVES,
+    chunk=32,
+    describe=describe_rcm,
+    plot=_plot,
+    distribution=_distribution,
+)
