@@ -57,7 +57,7 @@ def split_among(cases: Cases, table: Table, schema: Schema) -> Cases:
     notes = list(table.notes)
     if "case" in table.columns:
         column = table.columns["case"]
-        places = np.append(cases.names.get_indexer(column.categories), -1)
+        places = np.append(_places_among(cases.names, column.categories), -1)
         owner = places[column.codes]
         if len(strangers := column.categories[places[:-1] < 0]):
             some = listed([f'"{name}"' for name in strangers[:5]] + ["others"] * (len(strangers) > 5))
@@ -73,6 +73,18 @@ def split_among(cases: Cases, table: Table, schema: Schema) -> Cases:
             f"Add the column, or name yours with --column {schema.case.name}=HEADER."
         )
     return filled(replace(_frame(table, cases.names, owner), notes=tuple(notes)), schema, table, owner, {})
+
+
+def _places_among(names: "pd.Index[str]", words: "pd.Index[str]") -> Ints:
+    """Each word's place among the names, or -1. Letter case counts only where it tells two names apart."""
+    places = names.get_indexer(words)
+    if (places < 0).any():
+        small = names.str.casefold()
+        lone = np.flatnonzero(~small.duplicated(keep=False))
+        places = np.where(
+            places < 0, np.append(lone, -1)[small[lone].get_indexer(words.str.casefold())], places
+        )
+    return places
 
 
 def _frame(table: Table, names: "pd.Index[str]", owner: Ints) -> Cases:

@@ -1,43 +1,143 @@
-"""The one reader."""
+"""The one reader: from a file or a DataFrame to typed columns."""
 
-import io
+import os
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from maxrel.core.schema import Schema
+from maxrel.core.arrays import Column
+from maxrel.core.errors import InputError
+from maxrel.core.schema import Field, Schema
 from maxrel.core.table import Reading, Source, Table, Upload
-from maxrel.tables.columns import NUMERIC, categorical
-from maxrel.tables.spelling import folded, spellings
+from maxrel.core.text import listed
+from maxrel.tables.cells import Cells, RawTable, Remarks
+from maxrel.tables.columns import NUMERIC, is_blank, pick, shown
+from maxrel.tables.dates import read_dates
+from maxrel.tables.formats import raw_table
+from maxrel.tables.headers import Headers, Match, check_columns
+from maxrel.tables.labels import filled_down, one_spelling, read_choice, read_text
+from maxrel.tables.numerals import read_numbers
+from maxrel.tables.records import from_frame
+from maxrel.tables.shares import scale_shares
+from maxrel.tables.trimming import data_rows, with_unit_row, without_blank_columns
+from maxrel.tables.units import check_units, known_unit, same_unit, split_unit
 from maxrel.tables.upload import read_upload
 
-__all__ = ["read_table", "read_upload"]
+__all__ = ["check_columns", "read_table", "read_upload"]
+
+_SETTINGS = {"decimal": ("point", "comma"), "dates": ("day-first", "month-first")}
 
 
 def read_table(data: Any, schema: Schema, reading: Reading | None = None, label: str = "data") -> Table:
-    """Type the columns of a DataFrame, a path, ``-`` or an Upload."""
-    digest = None
-    if not isinstance(data, pd.DataFrame):
+    """The schema's columns in a DataFrame, a path, ``-`` or an Upload.
+
+    ``label`` names a DataFrame in messages. A cell that cannot be read is a fault of its row; what leaves
+    the whole table in doubt raises ``InputError``.
+    """
+    reading = reading or Reading()
+    for option, allowed in _SETTINGS.items():
+        if (value := getattr(reading, option)) not in (None, *allowed):
+            raise InputError(f'--{option}: "{value}" is not known. Use {listed(allowed, "or")}.')
+    headers = Headers(schema, reading)
+    if isinstance(data, str | os.PathLike | Upload):
         upload = data if isinstance(data, Upload) else read_upload(data)
-        label, digest = upload.name, upload.sha256
-        data = pd.read_csv(io.BytesIO(upload.content), dtype="str", keep_default_na=False, na_values=[""])
-    found = {folded(str(header)): header for header in data.columns}
-    columns, headers = {}, {}
-    for key, field in schema.keyed().items():
-        header = next((found[folded(w)] for w in (field.name, *field.synonyms) if folded(w) in found), None)
-        if header is None:
-            continue
-        cells, headers[key] = data[header], str(header)
+        option = f"--{label}-sheet" if label in ("log", "limits") else "--sheet"
+        name, raw = raw_table(upload, headers, reading, option)
+        source = Source(name, upload.sha256)
+    else:
+        source, raw = Source(label), from_frame(data, label)
+    raw = with_unit_row(without_blank_columns(raw))
+    raw, used = _matched(raw, headers, source.name)
+    if used and (source.sha256 or len(raw.columns) > 1):
+        raw = data_rows(raw, {at: headers.fields[match.key] for at, match in used.items()}, source.name)
+    if not len(raw.lines) or not raw.columns:
+        raise InputError(f"{source.name} has no rows of data. Put the figures beneath the header.")
+    source = replace(
+        source,
+        headers={match.key: raw.headers[at] or match.key for at, match in used.items()},
+        units={match.key: match.unit for match in used.values() if match.unit},
+    )
+    unused = tuple(header or "(no header)" for at, header in enumerate(raw.headers) if at not in used)
+    notes = [*raw.notes, *headers.unused_notes(unused, source.headers, source.name)]
+    return replace(_typed(raw, used, headers.fields, source, reading, notes), unused=unused)
+
+
+def _matched(raw: RawTable, headers: Headers, name: str) -> tuple[RawTable, dict[int, Match]]:
+    """The meaning of each column that is used. A lone column may be the schema's bare one."""
+    used, bare = headers.assign(raw.headers, name), headers.schema.bare
+    if used or bare is None or len(raw.headers) != 1:
+        return raw, used
+    header = raw.headers[0]
+    if header[:1].isdigit():
+        raise InputError(f"{name}: {shown(header)} is neither a header nor a number. Mend it.")
+    which = f"the column {shown(header)}" if header else "the one column, which has no header,"
+    unit = split_unit(header)[1] or known_unit(header)
+    return replace(raw, notes=(*raw.notes, f"{name}: {which} was read as {bare}.")), {0: Match(bare, 0, unit)}
+
+
+def _typed(
+    raw: RawTable,
+    used: Mapping[int, Match],
+    fields: Mapping[str, Field],
+    source: Source,
+    reading: Reading,
+    notes: list[str],
+) -> Table:
+    remarks = {match.key: Remarks(source, match.key, raw.lines, notes) for match in used.values()}
+    columns: dict[str, Column] = {}
+    numeric = {}
+    for at, match in used.items():
+        key, field, cells = match.key, fields[match.key], raw.columns[at]
         if field.kind in NUMERIC:
-            if cells.dtype == "str":
-                cells = cells.str.replace("%", "e-2")
-            columns[key] = cells.astype(float).to_numpy()
+            numeric[key] = (field, cells, remarks[key])
         elif field.kind == "date":
-            columns[key] = pd.to_datetime(cells).to_numpy().astype("datetime64[us]")
+            columns[key] = read_dates(cells, reading.dates, remarks[key])
+        elif field.kind == "choice":
+            columns[key] = read_choice(field, cells, match.flag, remarks[key])
         else:
-            cells = cells.astype("str")
-            if field.kind == "choice":
-                cells = cells.map(folded, na_action="ignore").map(spellings(field))
-            columns[key] = categorical(*pd.factorize(cells))
-    return Table(Source(label, digest, headers), columns, np.arange(len(data)) + 2)
+            columns[key] = read_text(cells, remarks[key])
+    if "case" in columns and is_blank(columns["case"]).all():
+        del columns["case"]
+    elif "case" in columns:
+        names = filled_down(columns["case"], remarks["case"])
+        columns["case"] = one_spelling(names, columns.get("name"), remarks["case"])
+    owner = columns["case"].codes.astype(np.intp) if "case" in columns else np.zeros(len(raw.lines), np.intp)
+    source = _add_numbers(columns, numeric, source, owner, reading.decimal, raw.separator)
+    check_units(source, fields)
+    faults = {
+        int(np.searchsorted(raw.lines, line)): f"{source.cite(line)}: {words}"
+        for line, words in raw.faults.items()
+        if line in raw.lines[np.searchsorted(raw.lines, line) :][:1]
+    }
+    for key, said in remarks.items():
+        if said.faults and key != "case":
+            rows = np.arange(len(raw.lines))
+            rows[list(said.faults)] = -1
+            columns[key] = pick(columns[key], rows)
+        faults = said.faults | faults
+    by_column = {key: said.faults for key, said in remarks.items() if said.faults}
+    return Table(source, columns, raw.lines, faults, tuple(notes), by_column)
+
+
+def _add_numbers(
+    columns: dict[str, Column],
+    numeric: Mapping[str, tuple[Field, Cells, Remarks]],
+    source: Source,
+    owner: Any,
+    decimal: str | None,
+    separator: str | None,
+) -> Source:
+    """Read the numeric columns, which settle one another's doubts. The source gains their cells' units."""
+    units, scalable = dict(source.units), {}
+    for key, (values, signed, unit) in read_numbers(numeric, decimal, separator).items():
+        remarks = numeric[key][2]
+        if unit and not same_unit(units.setdefault(key, unit), unit):
+            raise InputError(
+                f"{remarks.cite()}: the header says {units[key]}, but the cells {unit}. Mend one."
+            )
+        columns[key] = values
+        scalable[key] = (values, ~signed, remarks)
+    scale_shares(scalable, {key: field for key, (field, _, _) in numeric.items()}, owner)
+    return replace(source, units=units)

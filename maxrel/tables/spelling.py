@@ -2,14 +2,21 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from maxrel.core.schema import Field
 
 
+@lru_cache(maxsize=4096)
 def folded(text: str) -> str:
-    """Text without its letter case, spaces, hyphens and other punctuation: ``Max-Share`` is ``maxshare``."""
-    plain = unicodedata.normalize("NFKC", text).casefold()
-    return re.sub(r"[\W_]+", "", plain) or plain.strip()
+    """Text without its letter case, spaces, hyphens and other punctuation: ``Max-Share`` is ``maxshare``.
+
+    A number keeps its sign and its decimals, and loses only zeros after the point.
+    """
+    plain = unicodedata.normalize("NFKC", text).casefold().strip()
+    if re.fullmatch(r"-?\d+([.,]\d+)?", plain):
+        return re.sub(r"[.,]0+$", "", plain)
+    return re.sub(r"[\W_]+", "", plain) or plain
 
 
 def spellings(field: Field) -> dict[str, str]:

@@ -14,10 +14,16 @@ __all__ = ["check_target", "whole_file", "write_result"]
 
 def write_result(result: Result, stream: BinaryIO, format: str, summary_only: bool = False) -> None:
     """Write a result to a binary stream as csv, json, xlsx or parquet."""
-    writers = {"csv": write_csv, "json": write_json, "parquet": _write_parquet}
+    writers = {"csv": write_csv, "json": write_json, "xlsx": _write_xlsx, "parquet": _write_parquet}
     if format not in writers:
         raise InputError(f'"{format}" is not a format for data. Use csv, json, xlsx or parquet.')
     writers[format](result, stream, summary_only)
+
+
+def _write_xlsx(result: Result, stream: BinaryIO, summary_only: bool) -> None:
+    from maxrel.tables.write_xlsx import write_xlsx
+
+    write_xlsx(result, stream, summary_only)
 
 
 def _write_parquet(result: Result, stream: BinaryIO, summary_only: bool) -> None:

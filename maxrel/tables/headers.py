@@ -1,0 +1,167 @@
+"""Which row is the header, and which of our columns each header means."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import Any
+
+from maxrel.core.errors import InputError
+from maxrel.core.schema import Schema
+from maxrel.core.table import Reading, Table
+from maxrel.core.text import listed, suggestion
+from maxrel.tables.columns import shown
+from maxrel.tables.spelling import folded
+from maxrel.tables.units import known_unit, split_unit
+
+_CHOSEN, _NAMED, _SYNONYM, _GENERIC = range(4)
+_FIGURE = re.compile(r"[-+−$€£]?\s*[.,]?\d[\d\s.,'’]*(?:[eE][-+]?\d+)?\s*[%$€£]?")
+
+
+@dataclass(frozen=True)
+class Match:
+    """What a header means."""
+
+    key: str
+    rank: int
+    """Of two headers with one meaning, that of the lower rank is taken."""
+    unit: str | None = None
+    flag: tuple[str, str] | None = None
+    """For a yes/no column, the choices that no and yes stand for."""
+
+
+class Headers:
+    """The headers that a schema answers to, given the user's ``--column`` choices."""
+
+    def __init__(self, schema: Schema, reading: Reading) -> None:
+        self.schema = schema
+        self.fields = schema.keyed()
+        self.ours = _known(schema)
+        self.exact = {field.name: key for key, field in self.fields.items()}
+        self.chosen = {
+            folded(str(theirs)): self.ours[folded(ours)]
+            for ours, theirs in reading.columns.items()
+            if folded(ours) in self.ours
+        }
+
+    def match(self, header: str) -> Match | None:
+        """What one header means, if anything."""
+        name, unit = split_unit(header)
+        whole, stem = folded(header), folded(name)
+        own = self.ours.get(whole) or self.ours.get(stem)
+        if chosen := self.chosen.get(whole) or self.chosen.get(stem):
+            flag = chosen.flag or (own.flag if own and own.key == chosen.key else None)
+            return Match(chosen.key, _CHOSEN - (whole in self.chosen), unit, flag)
+        if header in self.exact and not (own and own.flag):
+            return Match(self.exact[header], _NAMED)
+        if own is None:
+            return None
+        if whole != stem and whole in self.ours and not known_unit(unit or ""):
+            unit = None
+        if unit is None and own.rank == _SYNONYM and self.fields[own.key].measure and known_unit(header):
+            unit = header.lower()
+        return Match(own.key, own.rank, unit, own.flag)
+
+    def keys_in(self, row: Iterable[Any]) -> set[str]:
+        """The columns that a row would give if it were the header."""
+        found = (self.match(tidy(cell)) for cell in row if isinstance(cell, str) and cell)
+        return {match.key for match in found if match}
+
+    def find(self, rows: Sequence[Sequence[Any]]) -> tuple[int | None, set[str]]:
+        """The first of the rows that name the most columns, and those columns. None where no row names any."""
+        best: tuple[int | None, set[str]] = (None, set())
+        for position, row in enumerate(rows):
+            keys = self.keys_in(row)
+            if len(keys) > len(best[1]) and len(keys) + (len(keys) > 1) > sum(map(is_figure, row)):
+                best = (position, keys)
+        return best
+
+    def assign(self, headers: Sequence[str], name: str) -> dict[int, Match]:
+        """The meaning of each header that is used, by position."""
+        rivals: dict[str, list[tuple[int, Match]]] = {}
+        for position, header in enumerate(headers):
+            if header and (match := self.match(header)):
+                rivals.setdefault(match.key, []).append((position, match))
+        used = {}
+        for key, found in rivals.items():
+            (position, match), *others = sorted(found, key=lambda pair: pair[1].rank)
+            if others and others[0][1].rank == match.rank:
+                one, other, ours = headers[position], headers[others[0][0]], self.fields[key].name
+                choose = "" if folded(one) == folded(other) else f', or choose with --column "{ours}={one}"'
+                raise InputError(
+                    f"{name} has two columns for {ours}: {shown(one)} and {shown(other)}. "
+                    f"Rename or remove one{choose}."
+                )
+            used[position] = match
+        return dict(sorted(used.items()))
+
+    def unused_notes(self, unused: Sequence[str], taken: Iterable[str], name: str) -> list[str]:
+        """Name the unused columns, each with a note of its own where it looks like one that is missing."""
+        missing = set(self.fields) - set(taken)
+        free = {
+            word: self.fields[match.key].name for word, match in self.ours.items() if match.key in missing
+        }
+        notes, plain = [], []
+        for header in unused:
+            if ours := _near(folded(split_unit(header)[0]), free):
+                notes.append(
+                    f"{name}: the column {shown(header)} was not used. Did you mean {ours}? "
+                    f'If so, rename it or add --column "{ours}={header}".'
+                )
+            else:
+                plain.append(shown(header))
+        if plain:
+            some = listed(plain[:20] + [f"{len(plain) - 20} more"] * (len(plain) > 20))
+            notes.append(f"{name}: the column{f's {some} were' if plain[1:] else f' {some} was'} not used.")
+        return notes
+
+
+def check_columns(reading: Reading, schemas: Iterable[Schema], tables: Iterable[Table]) -> None:
+    """Refuse a ``--column`` choice that none of a run's tables could use."""
+    schemas = list(schemas)
+    headers = [header for table in tables for header in (*table.source.headers.values(), *table.unused)]
+    found = {folded(word) for header in headers for word in (header, split_unit(header)[0])}
+    for ours, theirs in reading.columns.items():
+        if not any(folded(ours) in _known(schema) for schema in schemas):
+            names = list(dict.fromkeys(field.name for schema in schemas for field in schema.keyed().values()))
+            raise InputError(
+                f'--column {ours}={theirs}: this model has no column "{ours}".{suggestion(ours, names)} '
+                f"Write OURS=THEIRS, where OURS is one of {listed(names, 'or')}."
+            )
+        if folded(str(theirs)) not in found:
+            raise InputError(
+                f'--column {ours}={theirs}: no table has the header "{theirs}".'
+                f"{suggestion(str(theirs), headers)} The headers are {listed(headers[:30]) or 'none'}."
+            )
+
+
+def tidy(cell: Any) -> str:
+    """A header as text on one line."""
+    text = "" if cell is None else f"{cell:.15g}" if isinstance(cell, float) else str(cell)
+    return " ".join(text.replace("\ufeff", "").encode(errors="backslashreplace").decode().split())
+
+
+def is_figure(cell: Any) -> bool:
+    """Whether a cell looks like a number, in any locale."""
+    return isinstance(cell, int | float) or (isinstance(cell, str) and bool(_FIGURE.fullmatch(cell.strip())))
+
+
+def _known(schema: Schema) -> dict[str, Match]:
+    """Every header that means one of the schema's columns, folded."""
+    known: dict[str, Match] = {}
+    fields = schema.keyed()
+    for key, field in fields.items():
+        known.setdefault(folded(field.name), Match(key, _NAMED))
+    for key, field in fields.items():
+        for word, flag in field.flags.items():
+            known.setdefault(folded(word), Match(key, _SYNONYM, flag=flag))
+        for word in field.synonyms:
+            known.setdefault(folded(word), Match(key, _SYNONYM))
+    return {key: Match(key, _GENERIC) for key in ("case", "name")} | known
+
+
+def _near(word: str, free: dict[str, str]) -> str | None:
+    """The missing column that a folded header is close to, or whose name it holds."""
+    close = get_close_matches(word, free, n=1, cutoff=0.72)
+    held = [other for other in free if len(other) > 4 and other in word]
+    return free[(close + held)[0]] if close or held else None
