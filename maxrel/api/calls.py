@@ -9,7 +9,8 @@ from maxrel.api.pipeline import execute
 from maxrel.api.request import request_from
 from maxrel.core.model import Model
 from maxrel.core.result import Result
-from maxrel.registry import find
+from maxrel.registry.built_in import built_in
+from maxrel.registry.finding import find
 
 Data: TypeAlias = pd.DataFrame | str | PathLike[str]
 
@@ -60,7 +61,8 @@ def run(model: str | PathLike[str] | Model, data: Data | None = None, **inputs: 
     >>> result.summary["status"].tolist()
     ['ok']
     """
-    return execute(request_from(find(model), data, inputs))
+    found, notes = find(model)
+    return execute(request_from(found, data, inputs, notes))
 
 
 def audit(contracts: Data, log: Data | None = None, **options: Any) -> Result:
@@ -89,7 +91,7 @@ def audit(contracts: Data, log: Data | None = None, **options: Any) -> Result:
     >>> maxrel.audit(contract, observed_mean=9, replacements=400).summary["verdict"].tolist()
     ['breach']
     """
-    return run("contract-audit", contracts, log=log, **options)
+    return run(built_in("contract-audit"), contracts, log=log, **options)
 
 
 def compare(contracts: Data, limits: Data | None = None, log: Data | None = None, **options: Any) -> Result:
@@ -119,4 +121,4 @@ def compare(contracts: Data, limits: Data | None = None, log: Data | None = None
     >>> (result.summary["verdict"] == "breach").tolist()
     [True, False]
     """
-    return run("contract-compare", contracts, limits=limits, log=log, **options)
+    return run(built_in("contract-compare"), contracts, limits=limits, log=log, **options)

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
 from maxrel.api.assembly import assemble
@@ -18,8 +18,12 @@ from maxrel.tables.read import read_table, read_upload
 
 def execute(request: Request) -> Result:
     """Read the input, solve every case, and lay out the answers."""
+    return solve_cases(request, *read_cases(request))
+
+
+def solve_cases(request: Request, cases: Cases, tables: Mapping[str, Table]) -> Result:
+    """The result for cases that have been read."""
     model = request.model
-    cases, tables = read_cases(request)
     if model.prepare:
         cases = model.prepare(cases, {key: tables[key] for key in model.tables if key in tables})
     answers = answer(model, cases, request.settings)
@@ -51,26 +55,23 @@ def read_cases(request: Request) -> tuple[Cases, dict[str, Table]]:
 def input_paths(request: Request) -> tuple[str, ...]:
     """The files that a run reads, and so must never write."""
     given = (request.data, *request.tables.values(), request.model.path)
-    return tuple(os.path.abspath(item) for item in given if _is_path(item) and item != "-")
+    paths = [os.fspath(item) for item in given if isinstance(item, str | os.PathLike)]
+    return tuple(path if path == "-" else os.path.abspath(os.path.expanduser(path)) for path in paths)
 
 
 def _main_table(request: Request) -> tuple[Table | None, Mapping[str, Any]]:
     model, data = request.model, request.data
     if data is None:
         return None, {}
-    if model.adapt and _is_path(data):
+    if model.adapt and isinstance(data, str | os.PathLike):
         data = read_upload(data)
     adapted = model.adapt(data) if model.adapt and isinstance(data, Upload) else None
     return adapted or (read_table(data, model.schema, request.reading, "data"), {})
 
 
-def _is_path(data: Any) -> bool:
-    return isinstance(data, str | os.PathLike)
-
-
 def _options(request: Request) -> dict[str, Any]:
     """Whatever another party must repeat to get the same figures."""
-    reading = {name: value for name, value in asdict(request.reading).items() if value}
+    reading = {name: value for name, value in vars(request.reading).items() if value}
     sheets = {f"{key}_sheet": sheet for key, sheet in request.sheets.items()}
     solver = {} if request.settings.solver == "auto" else {"solver": request.settings.solver}
     return {**reading, **sheets, **solver, **request.keywords}

@@ -1,12 +1,19 @@
 """What one run is asked to do, whether the command line or Python asked."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields
+from os import PathLike
 from typing import Any
 
+import pandas as pd
+
 from maxrel.batch.settings import Settings
+from maxrel.core.errors import InputError
 from maxrel.core.model import Model
 from maxrel.core.table import Reading
+
+_READING = tuple(item.name for item in fields(Reading))
+_SETTINGS = tuple(item.name for item in fields(Settings))
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,16 +33,43 @@ class Request:
     settings: Settings = field(default_factory=Settings)
     notes: tuple[str, ...] = ()
 
+    def __post_init__(self) -> None:
+        for key in {**self.tables, **self.sheets}:
+            if key not in self.model.tables:
+                raise InputError(f"{self.model.name} reads no {key} table. Leave it out.")
+            if key not in self.tables:
+                raise InputError(f"A sheet is named for the {key} table, but no file. Give the file as well.")
+        if [item for item in (self.data, *self.tables.values()) if isinstance(item, str)].count("-") > 1:
+            raise InputError("Only one table can come from standard input. Give the others as files.")
 
-def request_from(model: Model, data: Any, inputs: Mapping[str, Any]) -> Request:
-    """Sort Python keywords into further tables, settings and the model's own inputs."""
+
+def request_from(model: Model, data: Any, inputs: Mapping[str, Any], notes: tuple[str, ...] = ()) -> Request:
+    """Sort Python keywords into further tables, settings and the model's own inputs.
+
+    A name that the model has is always the model's, so that no new setting can change what a call means.
+    """
     given = {name: value for name, value in inputs.items() if value is not None}
+    own = {item.name for item in model.schema.fields}
+    if not (data is None or isinstance(data, pd.DataFrame | str | PathLike)):
+        if "data" not in own:
+            raise InputError(
+                f"A table must be a pandas DataFrame or a file's path, not a {type(data).__name__}."
+            )
+        data, given["data"] = None, data
 
     def taken(*names: str) -> dict[str, Any]:
-        return {name: given.pop(name) for name in names if name in given}
+        return {name: given.pop(name) for name in names if name in given and name not in own}
 
     tables = taken(*model.tables)
-    sheets = {key: given.pop(f"{key}_sheet") for key in model.tables if f"{key}_sheet" in given}
-    reading = Reading(**taken("sheet", "columns", "decimal", "dates", "encoding"))
-    settings = Settings(**taken("solver", "jobs", "scheduler"))
-    return replace(Request(model, data, given, tables, reading, sheets, settings))
+    sheets = taken(*(f"{key}_sheet" for key in model.tables))
+    reading = Reading(**taken(*_READING))
+    settings = Settings(**taken(*_SETTINGS))
+    notes += tuple(
+        f"{name}= was taken as the input of {model.name}, and not as the setting of that name."
+        for name in (*_READING, *_SETTINGS)
+        if name in given
+    )
+    if not isinstance(reading.columns, Mapping):
+        raise InputError('columns must be a dict of our names to yours, such as {"life": "Rated life"}.')
+    sheets = {name.removesuffix("_sheet"): sheet for name, sheet in sheets.items()}
+    return Request(model, data, given, tables, reading, sheets, settings, notes)

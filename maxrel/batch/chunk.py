@@ -6,9 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from maxrel.core.answers import Answers, merge, unanswered
+from maxrel.core.arrays import Ints
 from maxrel.core.cases import Cases
 from maxrel.core.errors import CaseError, InputError, ModelError
 from maxrel.declare.each_case import unexpected
+
+
+def in_chunks(positions: Ints, size: int) -> list[Ints]:
+    """Positions in runs of at most this size."""
+    return [positions[start : start + size] for start in range(0, len(positions), size)]
 
 
 @dataclass(frozen=True)

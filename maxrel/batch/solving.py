@@ -1,10 +1,19 @@
 """Answering every case of a run, chunk by chunk."""
 
+import os
+from collections.abc import Generator
+from contextlib import closing
+from dataclasses import replace
+
 import numpy as np
 
-from maxrel.batch.chunk import Task
+from maxrel.batch.chunk import Task, in_chunks
+from maxrel.batch.local import IN_WORKER
+from maxrel.batch.progress import progress
 from maxrel.batch.settings import Settings
+from maxrel.batch.spreading import spread
 from maxrel.core.answers import Answers, merge, unanswered
+from maxrel.core.arrays import Ints
 from maxrel.core.cases import Cases
 from maxrel.core.model import Model
 
@@ -13,8 +22,27 @@ def answer(model: Model, cases: Cases, settings: Settings) -> Answers:
     """One row of answers for each case, in order. Faulty cases are ``invalid`` and are never solved."""
     faulty = np.fromiter(cases.faults, dtype=np.intp, count=len(cases.faults))
     valid = np.delete(np.arange(len(cases)), faulty)
+    parts = []
+    with progress(len(valid)) as count, closing(_parts(model, cases, valid, settings)) as solved:
+        for chunk, answers in solved:
+            parts.append((chunk, answers))
+            count(len(chunk))
+    # Columns stand in order of first appearance, which must not depend on which worker was quickest.
+    parts.sort(key=lambda part: part[0][0])
+    whole = merge([*parts, (faulty, unanswered("invalid", list(cases.faults.values())))])
+    return model.finish(whole) if model.finish and parts else whole
+
+
+def _parts(
+    model: Model, cases: Cases, valid: Ints, settings: Settings
+) -> Generator[tuple[Ints, Answers], None, None]:
+    if cases.faults:
+        cases = replace(cases, faults={})
+    # A run within a worker stays there: workers that started workers could multiply without end.
+    elsewhere = settings.scheduler is not None or (settings.jobs > 1 and IN_WORKER not in os.environ)
+    if elsewhere and len(valid):
+        yield from spread(model, cases, valid, settings)
+        return
     task = Task(model.solve, settings.solver)
-    chunks = [valid[start : start + model.chunk] for start in range(0, len(valid), model.chunk)]
-    parts = [(chunk, task(cases.take(chunk))) for chunk in chunks]
-    answers = merge([*parts, (faulty, unanswered("invalid", list(cases.faults.values())))])
-    return model.finish(answers) if model.finish else answers
+    for chunk in in_chunks(valid, model.chunk):
+        yield chunk, task(cases if len(chunk) == len(cases) else cases.take(chunk))

@@ -1,5 +1,6 @@
 """The commands and their arguments."""
 
+import glob
 from typing import Annotated, Any
 
 import typer
@@ -8,7 +9,9 @@ from typer import Argument, Option
 from maxrel.cli import options
 from maxrel.cli.options import Shared, with_shared
 from maxrel.cli.streams import plain_errors
+from maxrel.core.errors import InputError
 from maxrel.core.version import __version__
+from maxrel.registry.built_in import BUILT_IN
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -16,9 +19,17 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 
+_MODEL = "A registered name, or the path of a model file."
+
+
+def _model_names(incomplete: str) -> list[str]:
+    """What a shell offers for a model. No file is loaded: a key press must not run anyone's code."""
+    return [*BUILT_IN, *sorted(glob.glob(f"{glob.escape(incomplete)}*.py"))]
+
+
 Contracts = Annotated[str, Argument(metavar="CONTRACTS", help="A table of contracts; - is standard input.")]
-ModelName = Annotated[str, Argument(metavar="MODEL", help="A registered name, or the path of a model file.")]
-File = Annotated[str | None, Argument(metavar="[FILE]", help="A table of cases; - is standard input.")]
+ModelName = Annotated[str, Argument(metavar="MODEL", help=_MODEL, autocompletion=_model_names)]
+File = Annotated[str | None, Argument(metavar="FILE", help="A table of cases; - is standard input.")]
 
 
 def _show_version(asked: bool) -> None:
@@ -54,7 +65,7 @@ def audit(
 ) -> None:
     """Judge whether parts last as long as a contract's limits require."""
     inputs = {"until": until, "confidence": confidence, "unit": unit}
-    _solve("contract-audit", contracts, shared, inputs=inputs, tables={"log": (log, log_sheet)})
+    _solve("contract-audit", contracts, shared, folders=None, inputs=inputs, tables={"log": (log, log_sheet)})
 
 
 @app.command()
@@ -73,7 +84,7 @@ def compare(
     """Audit contracts under their own limits and under other terms."""
     inputs = {"until": until, "confidence": confidence, "unit": unit}
     tables = {"limits": (limits, limits_sheet), "log": (log, log_sheet)}
-    _solve("contract-compare", contracts, shared, inputs=inputs, tables=tables)
+    _solve("contract-compare", contracts, shared, folders=None, inputs=inputs, tables=tables)
 
 
 @app.command()
@@ -91,6 +102,54 @@ def run(
     """Solve every case of a table with a model."""
     tables = {"limits": (limits, limits_sheet), "log": (log, log_sheet)}
     _solve(model, file, shared, folders=folders or (), tables=tables)
+
+
+@app.command()
+@plain_errors()
+def models(
+    name: Annotated[str | None, Argument(metavar="NAME", help=_MODEL, autocompletion=_model_names)] = None,
+    example: Annotated[bool, Option("--example", help="Print an input that the model runs on.")] = False,
+    folders: options.Folders = None,
+) -> None:
+    """List the models, describe one, or print an input that runs."""
+    from maxrel.cli.listing import show_all, show_one
+
+    if name is not None:
+        show_one(name, folders or (), example)
+    elif example:
+        raise InputError("--example needs a model, as in: maxrel models contract-audit --example")
+    else:
+        show_all(folders or ())
+
+
+@app.command()
+@plain_errors()
+def new(
+    name: Annotated[str, Argument(metavar="NAME", help="The model's name, such as stage-delay.")],
+    numeric: Annotated[bool, Option("--numeric", help="Start from plain NumPy, not from cvxpy.")] = False,
+) -> None:
+    """Write NAME.py and NAME.csv, ready to run."""
+    from maxrel.cli.authoring import write_new
+
+    write_new(name, numeric)
+
+
+@app.command()
+@plain_errors()
+def check(
+    model: ModelName,
+    file: Annotated[
+        str | None, Argument(metavar="FILE", help="A table to use in place of the sample.")
+    ] = None,
+    inputs: options.Inputs = None,
+    folders: options.Folders = None,
+) -> None:
+    """Test a model against the framework's contract."""
+    from maxrel.cli.authoring import show_checks
+    from maxrel.cli.request import request_from_options
+
+    request = request_from_options(model, file, Shared(inputs=inputs), tables={}, folders=folders or ())
+    raise typer.Exit(show_checks(request))
 
 
 @plain_errors()

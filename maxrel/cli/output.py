@@ -2,21 +2,21 @@
 
 import sys
 from collections.abc import Sequence
-from contextlib import redirect_stdout
 
 from maxrel.api.pipeline import execute, input_paths
 from maxrel.api.request import Request
 from maxrel.cli.options import Format, Shared
-from maxrel.cli.streams import Status, say, writing_results
+from maxrel.cli.streams import Status, models_aside, say, writing_results
+from maxrel.core.answers import STATUSES
 from maxrel.core.errors import InputError
 from maxrel.core.model import Model
 from maxrel.core.result import Result
 from maxrel.core.text import listed, suggestion
 from maxrel.report.presenter import save
 from maxrel.report.terminal import print_result
+from maxrel.report.words import counted
 from maxrel.tables.write import check_target, write_result
 
-STATUSES = ("ok", "infeasible", "invalid", "failed")
 VERDICTS = ("consistent", "inconclusive", "breach", "unexplained")
 
 
@@ -25,7 +25,7 @@ def solve_and_show(request: Request, shared: Shared) -> Status:
     fail_on = _fail_on(shared.fail_on or (), request.model)
     if shared.out:
         check_target(shared.out, input_paths(request))
-    with redirect_stdout(sys.stderr):  # a print in a model file must not break the JSON
+    with models_aside():
         result = execute(request)
     for note in result.notes:
         say(f"Note: {note}")
@@ -61,10 +61,8 @@ def _status(result: Result, fail_on: list[str], shown: bool) -> Status:
     summary = result.summary
     unanswered = summary["status"].isin(["invalid", "failed"])
     if unanswered.any() and not shown:
-        first = summary.iloc[int(unanswered.argmax())]
-        say(
-            f'No answer for {unanswered.sum():,} of {len(summary):,} cases. "{first["case"]}": {first["message"]}'
-        )
+        case, message = summary[["case", "message"]].iloc[int(unanswered.argmax())]
+        say(f'No answer for {unanswered.sum():,} of {counted(len(summary), "case")}. "{case}": {message}')
     if fail_on and summary.filter(["status", "verdict"]).isin(fail_on).any(axis=None):
         return Status.FAIL_ON_MATCHED
     return Status.SOME_UNANSWERED if unanswered.any() else Status.ANSWERED

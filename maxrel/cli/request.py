@@ -5,9 +5,11 @@ from collections.abc import Mapping, Sequence
 from maxrel.api.request import Request
 from maxrel.batch.settings import Settings
 from maxrel.cli.options import Shared
+from maxrel.cli.streams import models_aside
 from maxrel.core.errors import InputError
 from maxrel.core.table import Reading
-from maxrel.registry import find
+from maxrel.registry.built_in import built_in
+from maxrel.registry.finding import find
 
 
 def request_from_options(
@@ -17,24 +19,29 @@ def request_from_options(
     *,
     tables: Mapping[str, tuple[str | None, str | None]],
     inputs: Mapping[str, str | None] | None = None,
-    folders: Sequence[str] = (),
+    folders: Sequence[str] | None,
 ) -> Request:
-    """``tables`` holds each further table's file and sheet, ``inputs`` those with a flag of their own."""
-    model = find(name, folders)
+    """``tables`` holds each further table's file and sheet, ``inputs`` those with a flag of their own.
+
+    With ``folders`` None the model is a built-in, and nobody else's code is loaded in finding it.
+    """
+    with models_aside():
+        model, notes = (built_in(name), ()) if folders is None else find(name, folders)
     flagged = [f"{key}={value}" for key, value in (inputs or {}).items() if value is not None]
-    columns = pairs(shared.column or (), "--column", "OURS=THEIRS")
+    columns = _pairs(shared.column or (), "--column", "OURS=THEIRS")
     return Request(
         model,
         file,
-        keywords=pairs([*flagged, *(shared.inputs or ())], "--set", "NAME=VALUE"),
+        keywords=_pairs([*flagged, *(shared.inputs or ())], "--set", "NAME=VALUE"),
         tables={key: path for key, (path, _) in tables.items() if path is not None},
         reading=Reading(shared.sheet, columns, shared.decimal, shared.dates, shared.encoding),
         sheets={key: sheet for key, (_, sheet) in tables.items() if sheet is not None},
         settings=Settings(shared.solver, shared.jobs, shared.scheduler),
+        notes=notes,
     )
 
 
-def pairs(items: Sequence[str], flag: str, form: str) -> dict[str, str]:
+def _pairs(items: Sequence[str], flag: str, form: str) -> dict[str, str]:
     """Read ``NAME=VALUE`` items. A name may have only one value."""
     found: dict[str, str] = {}
     for item in items:

@@ -4,7 +4,7 @@ import os
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from enum import IntEnum
 
 import typer
@@ -30,11 +30,20 @@ def say(text: str) -> None:
 
 
 @contextmanager
+def models_aside() -> Iterator[None]:
+    """Run users' code. What it prints goes to standard error, where it cannot break the JSON or CSV."""
+    with redirect_stdout(sys.stderr):
+        yield
+
+
+@contextmanager
 def writing_results() -> Iterator[None]:
     """Write to standard output. A reader that leaves early, as ``head`` does, is no fault."""
     try:
         yield
         sys.stdout.flush()
+    except SystemExit:  # how Rich answers a broken pipe
+        return
     except OSError as error:
         # Python flushes again as it exits, and would complain a second time.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -9,6 +9,8 @@ import pandas as pd
 
 from maxrel.core.arrays import Ints
 
+STATUSES = ("ok", "infeasible", "invalid", "failed")
+
 
 @dataclass(frozen=True, eq=False)
 class Answers:

@@ -1,5 +1,6 @@
 """``@maxrel.numeric``: any Python function of one case, behind the interface that every model has."""
 
+import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from numbers import Real
@@ -7,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
+from maxrel.core.answers import STATUSES
 from maxrel.core.cases import Case
-from maxrel.core.errors import CaseError, MaxrelError
+from maxrel.core.errors import CaseError
 from maxrel.core.model import Model
 from maxrel.core.schema import Field
+from maxrel.core.text import listed
 from maxrel.declare.each_case import Answer, EachCase
 from maxrel.declare.signature import mistake, model_of
 from maxrel.declare.whereabouts import line_in
-
-_STATUSES = ("ok", "infeasible", "invalid", "failed")
 
 
 def numeric(function: Callable[..., Mapping[str, Any]]) -> Model:
@@ -60,51 +61,58 @@ class _Call:
         arguments = {item.name: _argument(case, item) for item in self.fields}
         try:
             returned = self.function(**arguments)
-        except MaxrelError as error:  # from a run within the model: it concerns this case, not the batch
-            raise CaseError(str(error), getattr(error, "status", "failed")) from None
+        except CaseError:
+            raise
         except (Exception, SystemExit) as error:
             raise CaseError(self._stopped(error), "failed") from None
         if not isinstance(returned, Mapping):
-            problem = f'it returned {type(returned).__name__}. Return a dict, such as {{"mttf": mttf}}.'
-            raise mistake(self.function, problem)
-        return self._answer(dict(returned), case.size)
+            raise self._misshapen(
+                f'it returned {type(returned).__name__}. Return a dict, as in {{"mttf": 9}}.'
+            )
+        return self._answer(dict(returned), case)
 
-    def _answer(self, returned: dict[Any, Any], size: int) -> Answer:
+    def _answer(self, returned: dict[Any, Any], case: Case) -> Answer:
         status, message = returned.pop("status", "ok"), str(returned.pop("message", None) or "")
-        if not isinstance(status, str) or status not in _STATUSES:
-            problem = f"it returned the status {status!r}. Use one of {', '.join(_STATUSES)}, or another key."
-            raise mistake(self.function, problem)
+        if not isinstance(status, str) or status not in STATUSES:
+            raise self._misshapen(f"it returned the status {status!r}. Use {listed(STATUSES, 'or')}.")
         if status != "ok":
-            raise CaseError(message or f"The model calls this case {status}, and gives no reason.", status)
-        figures = {key: self._figure(key, value, size) for key, value in returned.items()}
-        detail = {key: value for key, value in figures.items() if value.ndim}
+            return Answer({}, status=status, message=message or f"The model calls this case {status}.")
+        figures = {key: self._figure(key, value) for key, value in returned.items()}
+        if all(value.dtype.kind == "f" and np.isnan(value).all() for value in figures.values()):
+            raise CaseError("The model gave no figure, or only NaN. Check this case's inputs.", "failed")
         summary = {key: value.item() for key, value in figures.items() if not value.ndim}
-        if figures and all(value.dtype.kind == "f" and np.isnan(value).all() for value in figures.values()):
-            raise CaseError("The model gave no figure but NaN. Check this case's inputs.", "failed")
-        return Answer(summary, detail, message)
+        detail = {key: value for key, value in figures.items() if value.ndim}
+        return Answer(summary, self._rows(detail, case) if detail else {}, message)
 
-    def _figure(self, key: Any, value: Any, size: int) -> Any:
+    def _figure(self, key: Any, value: Any) -> Any:
         if not isinstance(key, str) or key in ("case", "name"):
-            raise mistake(self.function, f"{key!r} cannot name a figure. Use another word as its key.")
+            raise self._misshapen(f"{key!r} cannot name a figure. Use another word as its key.")
         figure = _plain(value)
-        if figure is not None and figure.dtype.kind == "c":
-            raise CaseError(f'The model gave a complex number for "{key}". Check this case.', "failed")
-        if figure is None or figure.dtype.kind not in "fiubU":
-            problem = f'"{key}" is a {type(value).__name__}. Return a number, a text, or one for each row.'
-            raise mistake(self.function, problem)
-        if figure.shape == (1,) and size != 1:
-            raise mistake(self.function, f'"{key}" is an array of one entry. Return its .item() instead.')
-        if figure.shape not in ((), (size,)):
-            problem = f'"{key}" has shape {figure.shape} for {size} rows. Return one value, or one a row.'
-            raise mistake(self.function, problem)
+        if figure is None or figure.dtype.kind not in "fiubU" or figure.ndim > 1:
+            raise self._misshapen(f'"{key}" is no figure. Return a real number, a text, or one for each row.')
         return figure
 
+    def _rows(self, detail: dict[str, Any], case: Case) -> dict[str, Any]:
+        """Arrays follow the table's rows. Where keywords gave arrays of their own, they may be numbered."""
+        size = len(next(iter(detail.values()))) if case.cases.shared or not case.size else case.size
+        for key, column in detail.items():
+            if len(column) != size:
+                raise self._misshapen(
+                    f'"{key}" has length {len(column)} for {size} rows. Return one number, or one a row.'
+                )
+        return detail if size == case.size else {"name": np.arange(1, size + 1).astype(str), **detail}
+
+    def _misshapen(self, problem: str) -> CaseError:
+        """What is returned may be wrong for some cases only, so it does not stop the others."""
+        return CaseError(str(mistake(self.function, problem)), "failed")
+
     def _stopped(self, error: BaseException) -> str:
-        line = line_in(error, getattr(getattr(self.function, "__code__", None), "co_filename", ""))
-        return (
-            f"{self.function.__name__} stopped{f' at line {line}' if line else ''} "
-            f"({type(error).__name__}: {error}). Check this case's figures; if they are right, mend the model."
+        line = line_in(error, inspect.unwrap(self.function).__code__.co_filename)
+        problem = (
+            f"it stopped on this case ({type(error).__name__}: {error}). "
+            "Check the case's figures; if they are right, mend the model."
         )
+        return str(mistake(self.function, problem, line))
 
 
 def _argument(case: Case, item: Field) -> Any:

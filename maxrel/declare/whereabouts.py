@@ -1,6 +1,11 @@
-"""Finding the line of a user's file at which an error arose."""
+"""Telling a user's own code from the libraries around it."""
 
+import site
+import sys
+import sysconfig
 import traceback
+from pathlib import Path
+from types import ModuleType
 
 
 def line_in(error: BaseException, filename: str) -> int | None:
@@ -8,3 +13,23 @@ def line_in(error: BaseException, filename: str) -> int | None:
     frames = traceback.walk_tb(error.__traceback__)
     lines = [line for frame, line in frames if frame.f_code.co_filename == filename]
     return lines[-1] if lines else None
+
+
+def modules_beside(folder: Path) -> dict[str, ModuleType]:
+    """The loaded modules that were imported from this folder, unless it is one of installed packages."""
+    installed = [*site.getsitepackages(), site.getusersitepackages(), sysconfig.get_path("stdlib")]
+    if folder in [Path(place).resolve() for place in installed]:
+        return {}
+    loaded = sys.modules.copy()
+    roots = {name for name, module in loaded.items() if "." not in name and _folder_of(module) == folder}
+    roots -= {"maxrel", "__main__", "__mp_main__"}
+    return {name: module for name, module in loaded.items() if name.partition(".")[0] in roots}
+
+
+def _folder_of(module: object) -> Path | None:
+    """The entry of ``sys.path`` that holds a top-level module or package written in Python."""
+    file = vars(module).get("__file__") if type(module) is ModuleType else None
+    if not isinstance(file, str) or not file.endswith(".py"):
+        return None
+    path = Path(file)
+    return (path.parent.parent if path.name == "__init__.py" else path.parent).resolve()

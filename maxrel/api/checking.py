@@ -1,0 +1,53 @@
+"""Putting a model and its sample table through the checks."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import replace
+
+from maxrel.api.pipeline import read_cases, solve_cases
+from maxrel.api.request import Request
+from maxrel.batch.parcels import pack_task, unpack_task
+from maxrel.core.cases import Cases
+from maxrel.core.errors import InputError, ModelError
+from maxrel.core.model import Model
+from maxrel.core.result import Result
+from maxrel.core.table import Upload
+from maxrel.declare.check import Finding, findings
+from maxrel.declare.loading import sample_table
+
+
+def check(request: Request) -> Iterator[Finding]:
+    """Each finding, as it is made. With no data in the request, the model's sample table is used."""
+    model = replace(request.model, finish=None)  # what it adds, such as a rank, rightly depends on the batch
+    if request.data is None and (sample_table(model) or not request.keywords):
+        request = replace(request, data=sample_upload(model))
+    yield Finding("loads", "passed", str(model.path or ""))
+    try:
+        cases, tables = read_cases(request)
+    except InputError as error:
+        yield Finding("reads its table", "FAILED", str(error))
+        return
+    yield Finding("reads its table", "passed", cases.source.name)
+    try:
+        parcel = pack_task(model, request.settings.solver)
+        unpack_task(parcel)
+        travels = Finding("can go to workers", "passed")
+    except ModelError as error:
+        parcel, travels = None, Finding("can go to workers", "FAILED", str(error))
+
+    def trial(some: Cases) -> Result:
+        fresh = replace(model, solve=unpack_task(parcel).solve) if parcel else model
+        return solve_cases(replace(request, model=fresh), some, tables)
+
+    yield from findings(cases, trial)
+    yield travels
+
+
+def sample_upload(model: Model) -> Upload:
+    """An input that runs."""
+    sample = sample_table(model)
+    if sample is None:
+        remedy = f" Save one as {model.path.with_suffix('.csv')}." if model.path else ""
+        raise InputError(f"{model.name} has no sample table.{remedy}")
+    name, content = sample
+    return Upload(name, content, hashlib.sha256(content).hexdigest())

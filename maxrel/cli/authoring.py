@@ -1,0 +1,45 @@
+"""``maxrel new`` and ``maxrel check``: the commands for someone who writes a model."""
+
+import os
+import shlex
+
+from maxrel.api.checking import check
+from maxrel.api.request import Request
+from maxrel.cli.streams import Status, models_aside, say, writing_results
+from maxrel.core.errors import InputError
+from maxrel.declare.scaffold import new_files
+from maxrel.registry.built_in import BUILT_IN
+from maxrel.registry.catalogue import spelt
+from maxrel.report.words import one_line
+from maxrel.tables.write import check_target, whole_file
+
+
+def write_new(name: str, numeric: bool) -> None:
+    """Write a model file and its table, unless either name is taken."""
+    files = new_files(name, numeric)
+    for path in files:
+        if spelt(path.stem) in BUILT_IN:
+            raise InputError(f"The name {path.stem} is taken by a built-in model. Choose another.")
+        if os.path.lexists(path):
+            raise InputError(f"{path} already exists, and was left as it is. Choose another name.")
+        check_target(path)
+    for path, text in files.items():
+        with whole_file(path) as stream:
+            stream.write(text.encode())
+    model, table = (one_line(shlex.quote(path.as_posix())) for path in files)
+    with writing_results():
+        print(f"Wrote {model} and {table}. Next:\n  maxrel run {model} {table}\n  maxrel check {model}")
+
+
+def show_checks(request: Request) -> Status:
+    """Test a model, and print a line for each check."""
+    for note in request.notes:
+        say(f"Note: {note}")
+    with models_aside():
+        findings = list(check(request))
+    failed = any(finding.outcome == "FAILED" for finding in findings)
+    with writing_results():
+        for finding in findings:
+            print(one_line(f"{finding.outcome:<8} {finding.check}: {finding.remark}".removesuffix(": ")))
+        print(f"\n{one_line(request.model.name)} {'breaks' if failed else 'keeps'} the contract.")
+    return Status.SOME_UNANSWERED if failed else Status.ANSWERED

@@ -1,0 +1,52 @@
+"""Whether two results give the same figures for the cases that they share."""
+
+import numpy as np
+import pandas as pd
+
+from maxrel.core.arrays import Bools
+from maxrel.core.result import Result, record_of
+
+TOLERANCE = 1e-5
+"""Relative to the largest entry of a column in one case: about what a conic solver attains."""
+_FLOOR = 1e-9
+_HOW_NOT_WHAT = ("message", "solver", "residual")
+
+
+def difference(expected: Result, found: Result) -> str | None:
+    """The first way in which a case of ``found`` departs from its namesake, or None."""
+    keys = ["case", *record_of(expected).model.labels]
+    shared = found.summary[found.summary["case"].isin(expected.summary["case"])]
+    for label in shared[keys].itertuples(index=False, name=None):
+        for first, second in ((expected.summary, found.summary), (expected.detail, found.detail)):
+            rows = [frame[(frame[keys] == label).all(axis=1)] for frame in (first, second)]
+            if problem := _between(*map(_in_order, rows)):
+                return f'in case "{", ".join(map(str, label))}", {problem}'
+    return None
+
+
+def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
+    """Rows by name; namesakes by their figures."""
+    rows = rows.drop(columns=list(_HOW_NOT_WHAT), errors="ignore").dropna(axis=1, how="all")
+    return rows.sort_values(sorted(rows.columns, key=lambda column: (column != "name", column)))
+
+
+def _between(first: pd.DataFrame, second: pd.DataFrame) -> str | None:
+    if len(first) != len(second):
+        return f"{len(first)} rows became {len(second)}"
+    for column in dict.fromkeys([*first.columns, *second.columns]):
+        was, now = (rows.reindex(columns=[column])[column] for rows in (first, second))
+        apart = np.flatnonzero(~_alike(was, now))
+        if len(apart):
+            at = int(apart[0])
+            row = f' of "{first["name"].iloc[at]}"' if "name" in first else ""
+            return f"{column}{row} was {was.iloc[at]} and became {now.iloc[at]}"
+    return None
+
+
+def _alike(was: "pd.Series[float]", now: "pd.Series[float]") -> Bools:
+    try:
+        first, second = (column.to_numpy(dtype=float, na_value=np.nan) for column in (was, now))
+    except (TypeError, ValueError):
+        return np.asarray(was.astype("str").fillna("").array == now.astype("str").fillna("").array)
+    size = np.abs(first[np.isfinite(first)]).max(initial=0)
+    return np.isclose(first, second, rtol=0, atol=TOLERANCE * size + _FLOOR, equal_nan=True)

@@ -1,0 +1,24 @@
+"""The models that come with maxrel. Each is imported only when it is asked for."""
+
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from maxrel.core.model import Model
+
+BUILT_IN = {
+    "contract-audit": "maxrel.contracts.audit:contract_audit",
+    "contract-compare": "maxrel.contracts.compare:contract_compare",
+    "weibull": "maxrel.life.weibull:weibull",
+    "maxent-life": "maxrel.life.maxent:maxent_life",
+    "rcm": "maxrel.life.rcm:rcm",
+    "structure": "maxrel.structure.model:structure",
+    "element-entropy": "maxrel.structure.elements:element_entropy",
+    "markov": "maxrel.markov.model:markov",
+}
+
+
+def built_in(name: str) -> "Model":
+    """The built-in model of this name."""
+    model: Model = resolve_name(BUILT_IN[name])
+    return model
