@@ -34,8 +34,8 @@ class Cells:
 
     @property
     def narrowest(self) -> int:
-        """The width that the column needs if its header and any long text may wrap."""
-        header = max(map(cell_len, self.header.split()), default=1)
+        """The width that it needs if long text wraps, and the header at spaces and underscores."""
+        header = max(map(cell_len, self.header.replace("_", "_ ").split()), default=1)
         return max(self.widest if self.numeric else min(self.widest, UNBROKEN), min(header, UNBROKEN))
 
 

@@ -25,9 +25,11 @@ WIDTH = 7.0
 
 def new_figure(width: float = WIDTH, height: float = 3.2) -> "Figure":
     """An empty figure, sized in inches. Axes made by its ``subplots`` or ``add_subplot`` get our style."""
+    from matplotlib.layout_engine import ConstrainedLayoutEngine
+
     from maxrel.report.figure import StyledFigure
 
-    return StyledFigure(figsize=(width, height), layout="constrained")
+    return StyledFigure(figsize=(width, height), layout=ConstrainedLayoutEngine(hspace=0.07, wspace=0.07))
 
 
 def label(text: object, width: int = 32) -> str:
@@ -46,5 +48,5 @@ def name_rows(axes: "Axes", names: Sequence[str], values: Sequence[str] | None =
     if values is not None:
         right = axes.secondary_yaxis("right")
         right.set_ticks(range(len(values)), values)
-        right.tick_params(length=0, labelsize=9, labelcolor=INK)
+        right.tick_params(length=0, pad=2, labelsize=9, labelcolor=INK)
         right.spines[:].set_visible(False)

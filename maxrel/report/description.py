@@ -26,11 +26,12 @@ def describe(result: Result, medium: Medium, summary_only: bool = False) -> list
         blocks += [block for block in describe_standard(result, medium) if block not in blocks]
     if any(isinstance(block, Chart) for block in blocks):
         return blocks
+    headings = (at for at, block in enumerate(blocks) if at and isinstance(block, Heading))
+    end = next(headings, len(blocks))  # of the first section
     if len(result.summary) > 1:
-        return [*blocks, *_batch_charts(result, summary_only)]
-    after = next((at + 1 for at, block in enumerate(blocks) if isinstance(block, Grid)), len(blocks))
+        return [*blocks[:end], overview_chart(result), *blocks[end:], *_case_charts(result, summary_only)]
     charts = [_chart_of(result, int(at)) for at in np.flatnonzero(result.summary["status"] == "ok")]
-    return [*blocks[:after], *charts, *blocks[after:]]
+    return [*blocks[:end], *charts, *blocks[end:]]
 
 
 def plot(result: Result, position: int | None) -> "Figure":
@@ -50,13 +51,11 @@ def _chart_of(result: Result, position: int) -> Chart:
     return Chart(partial(own, result, position), "") if own else case_chart(result, position)
 
 
-def _batch_charts(result: Result, summary_only: bool) -> list[Block]:
+def _case_charts(result: Result, summary_only: bool) -> list[Block]:
     answered = np.flatnonzero(result.summary["status"] == "ok")
-    if not len(answered):
+    if summary_only or not len(answered) or (result.detail.empty and not record_of(result).model.plot):
         return []
-    blocks: list[Block] = [Heading("Charts"), overview_chart(result)]
-    if summary_only or (result.detail.empty and not record_of(result).model.plot):
-        return blocks
+    blocks: list[Block] = [Heading("Charts by case")]
     shown = answered[: ROOM["page"].cases].tolist()
     for position in shown:
         blocks += [Heading(case_name(result, position), 2), _chart_of(result, position)]

@@ -1,23 +1,39 @@
 """The rendering behind a Result's ``repr``, ``plot`` and ``save``."""
 
+from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from maxrel.core.errors import InputError
 from maxrel.core.result import Presenter, Result, record_of
+from maxrel.core.text import listed
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+_FORMATS = ("csv", "json", "xlsx", "parquet", "html")
+
+
+def check_output(path: str | PathLike[str], inputs: Iterable[str]) -> str:
+    """The format that a path's ending names. Refuses a path that ``save`` would refuse."""
+    from maxrel.tables.write import check_target
+
+    check_target(path, inputs)
+    form = Path(path).suffix.lower().removeprefix(".")
+    if form not in _FORMATS:
+        endings = listed((f".{known}" for known in _FORMATS), "or")
+        raise InputError(f"{path} does not name a format that can be written. End it with {endings}.")
+    return form
+
+
 def save(result: Result, path: str | PathLike[str], summary_only: bool = False) -> None:
     """Write a result in the format that the path's ending names, whole or not at all."""
-    from maxrel.tables.write import check_target, whole_file, write_result
+    from maxrel.tables.write import whole_file, write_result
 
-    target = Path(path).expanduser()
-    check_target(target, record_of(result).paths)
-    form = target.suffix.lower().removeprefix(".")
-    with whole_file(target) as stream:
+    form = check_output(path, record_of(result).paths)
+    with whole_file(path) as stream:
         if form == "html":
             from maxrel.report.page import as_page
 

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 MOST_BARS = 25
 MOST_PANELS = 6
+_TITLE_WIDTHS = {1: 50, 2: 24, 3: 13}
+"""The characters that fit above a panel, by how many panels are abreast."""
 _LARGEST = 1e300
 """Matplotlib overflows in laying out an axis that reaches beyond this."""
 
@@ -26,15 +28,15 @@ _LARGEST = 1e300
 def case_chart(result: Result, position: int) -> Chart:
     """The figures of a case's rows. With none: the rows that were given, or else the case's own figures."""
     rows = rows_of(result, position)
-    frame, subject = _numbers(rows).set_axis(rows["name"]), "The figures of each row"
+    frame, subject = _numbers(rows).set_axis(rows["name"]), ""
     if frame.empty:
-        frame, subject = _given_rows(result, position), "The input, row by row"
+        frame, subject = _given_rows(result, position), "The input, row by row."
     if frame.empty:
-        frame, subject = _numbers(result.summary.iloc[[position]]), "Each figure, on its own scale"
+        frame, subject = _numbers(result.summary.iloc[[position]]), "Each figure, on its own scale."
         frame = frame.set_axis([case_name(result, position)])
     if frame.empty:
         return _status_chart(result.summary.iloc[[position]])
-    caption = f"{subject}.{_panels_left_out(frame)}"
+    caption = f"{subject}{_panels_left_out(frame)}".strip()
     frame = frame.iloc[:, :MOST_PANELS]
     if len(frame) <= MOST_BARS:
         return Chart(lambda: bar_panels(frame), caption)
@@ -84,13 +86,15 @@ def _panels(frame: pd.DataFrame, height: float) -> tuple["Figure", list[tuple["A
     from matplotlib.ticker import MaxNLocator
 
     count = frame.shape[1]
-    across = count if count <= 3 else math.ceil(count / 2)
+    brief = all(len(str(key)) <= _TITLE_WIDTHS[3] for key in frame.columns)
+    across = min(count, 3 if brief and count != 4 else 2)
     down = math.ceil(count / across)
     figure = new_figure(height=down * height)
+    figure.set_layout_engine("constrained", hspace=0.07, wspace=0.14)
     panels = []
     for at, (key, column) in enumerate(frame.items()):
         axes = figure.add_subplot(down, across, at + 1)
-        axes.set_title(label(key, 66 // across), loc="left", fontsize=10, color=INK)
+        axes.set_title(label(key, _TITLE_WIDTHS[across]), loc="left", fontsize=10, color=INK)
         axes.xaxis.set_major_locator(
             MaxNLocator(8 if across == 1 else max(2, 5 - across), steps=[1, 2, 5, 10])
         )

@@ -1,6 +1,7 @@
 """Blocks as text for a terminal."""
 
 import io
+import re
 import shutil
 from collections.abc import Iterable, Iterator, Sequence
 from typing import IO
@@ -98,11 +99,16 @@ def _table(columns: Sequence[Cells], width: int) -> Table:
     table = Table(box=None, padding=(0, _GAP, 0, 0), pad_edge=False, width=total, header_style="italic")
     for column, room in zip(columns, widths, strict=True):
         justify = "right" if column.numeric else "left"
-        table.add_column(Text(column.header), justify=justify, width=room, overflow="fold")  # type: ignore[arg-type]
+        table.add_column(Text(_wrapped(column.header, room)), justify=justify, width=room, overflow="fold")  # type: ignore[arg-type]
     styled = [[Text(text, _MARKS.get(c.marks.get(text), "")) for text in c.texts] for c in columns]
     for row in zip(*styled, strict=True):
         table.add_row(*row)
     return table
+
+
+def _wrapped(header: str, room: int) -> str:
+    """A header that is too long, on lines that end at its underscores."""
+    return header if cell_len(header) <= room else re.sub(r"(?<=\w_)(?=\w)", "\n", header)
 
 
 def _widths(columns: Sequence[Cells], width: int) -> list[int]:

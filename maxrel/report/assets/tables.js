@@ -59,9 +59,12 @@ function enhance(grid) {
   }
 
   headers.forEach((header, column) => {
-    const button = element("button", { type: "button", textContent: header.textContent });
+    const button = element("button", { type: "button" });
+    const onPaper = element("span", { className: "on-paper" });
+    onPaper.append(...header.cloneNode(true).childNodes);
+    button.append(...header.childNodes);
     button.addEventListener("click", () => sortBy(header, column));
-    header.replaceChildren(button, element("span", { className: "on-paper", textContent: header.textContent }));
+    header.append(button, onPaper);
   });
   const outcomes = [...new Set(rows.flatMap(({ marks }) => marks))];
   choice.append(new Option("All outcomes", ""), ...outcomes.map((word) => new Option(word, word)));
