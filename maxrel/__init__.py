@@ -45,7 +45,7 @@ else:
 
     def __getattr__(name):
         if name not in _HOMES:
-            raise AttributeError(f"module 'maxrel' has no attribute {name!r}", name=name)
+            raise AttributeError(f"module 'maxrel' has no attribute {name!r}")
         value = globals()[name] = getattr(_import_module(_HOMES[name]), name)
         return value
 

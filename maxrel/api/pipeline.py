@@ -13,7 +13,7 @@ from maxrel.core.result import Record, Result
 from maxrel.core.table import Table, Upload
 from maxrel.report.presenter import PRESENTER
 from maxrel.tables.grouping import make_cases
-from maxrel.tables.read import read_table, read_upload
+from maxrel.tables.read import check_columns, read_table, read_upload
 
 
 def execute(request: Request) -> Result:
@@ -49,6 +49,7 @@ def read_cases(request: Request) -> tuple[Cases, dict[str, Table]]:
     for key, data in request.tables.items():
         reading = replace(request.reading, sheet=request.sheets.get(key))
         tables[key] = read_table(data, model.tables[key], reading, key)
+    check_columns(request.reading, [model.schema, *model.tables.values()], tables.values())
     return cases, tables
 
 

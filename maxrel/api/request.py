@@ -50,11 +50,7 @@ def request_from(model: Model, data: Any, inputs: Mapping[str, Any], notes: tupl
     """
     given = {name: value for name, value in inputs.items() if value is not None}
     own = {item.name for item in model.schema.fields}
-    if not (data is None or isinstance(data, pd.DataFrame | str | PathLike)):
-        if "data" not in own:
-            raise InputError(
-                f"A table must be a pandas DataFrame or a file's path, not a {type(data).__name__}."
-            )
+    if "data" in own and not isinstance(data, pd.DataFrame | Mapping | str | PathLike | None):
         data, given["data"] = None, data
 
     def taken(*names: str) -> dict[str, Any]:

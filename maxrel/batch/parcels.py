@@ -1,11 +1,15 @@
 """What travels to a worker and back. All of it is bytes, so a scheduler needs none of its classes."""
 
+import io
+import marshal
 import pickle
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
+from types import CodeType
+from typing import Any
 
 import cloudpickle
 import pandas as pd
@@ -27,9 +31,9 @@ def pack_task(model: Model, solver: str) -> bytes:
     """A task with the user's own code inside it, so that a worker need not have the model's file."""
     task = Task(model.solve, solver)
     with suppress(Exception), _by_value(model.path):
-        return bytes(cloudpickle.dumps(task))
+        return _pickled(task)
     try:  # a neighbouring module that cannot be copied may still be importable where it is going
-        return bytes(cloudpickle.dumps(task))
+        return _pickled(task)
     except Exception as error:
         raise ModelError(
             f"{model.path or model.name}: the model cannot be sent to other processes ({error}). "
@@ -51,7 +55,7 @@ def unpack_task(task: bytes) -> Task:
 
 def pack_cases(cases: Cases) -> bytes:
     """A chunk, without the labels that only other chunks use."""
-    return bytes(cloudpickle.dumps(_trimmed(cases)))
+    return _pickled(_trimmed(cases))
 
 
 def reply_to(task: bytes, chunk: bytes) -> bytes:
@@ -73,6 +77,21 @@ def unpack_reply(reply: bytes) -> Answers:
     if isinstance(content, MaxrelError):
         raise content
     return content
+
+
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    """Keeps the name of the file that code came from, which messages cite and cloudpickle drops."""
+
+    def reducer_override(self, item: object) -> Any:
+        if isinstance(item, CodeType):
+            return marshal.loads, (marshal.dumps(item),)
+        return super().reducer_override(item)
+
+
+def _pickled(item: object) -> bytes:
+    stream = io.BytesIO()
+    _Pickler(stream).dump(item)
+    return stream.getvalue()
 
 
 @contextmanager

@@ -9,7 +9,7 @@ import numpy as np
 
 from maxrel.batch.chunk import Task, in_chunks
 from maxrel.batch.local import IN_WORKER
-from maxrel.batch.progress import progress
+from maxrel.batch.progress import paced, progress, watched
 from maxrel.batch.settings import Settings
 from maxrel.batch.spreading import spread
 from maxrel.core.answers import Answers, merge, unanswered
@@ -44,5 +44,5 @@ def _parts(
         yield from spread(model, cases, valid, settings)
         return
     task = Task(model.solve, settings.solver)
-    for chunk in in_chunks(valid, model.chunk):
+    for chunk in (paced if watched() else in_chunks)(valid, model.chunk):
         yield chunk, task(cases if len(chunk) == len(cases) else cases.take(chunk))

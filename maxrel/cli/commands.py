@@ -24,7 +24,10 @@ _MODEL = "A registered name, or the path of a model file."
 
 def _model_names(incomplete: str) -> list[str]:
     """What a shell offers for a model. No file is loaded: a key press must not run anyone's code."""
-    return [*BUILT_IN, *sorted(glob.glob(f"{glob.escape(incomplete)}*.py"))]
+    return [
+        *BUILT_IN,
+        *sorted(path for path in glob.glob(f"{glob.escape(incomplete)}*") if path.endswith(".py")),
+    ]
 
 
 Contracts = Annotated[str, Argument(metavar="CONTRACTS", help="A table of contracts; - is standard input.")]
@@ -138,9 +141,7 @@ def new(
 @plain_errors()
 def check(
     model: ModelName,
-    file: Annotated[
-        str | None, Argument(metavar="FILE", help="A table to use in place of the sample.")
-    ] = None,
+    file: Annotated[str | None, Argument(metavar="FILE", help="A table in place of the sample.")] = None,
     inputs: options.Inputs = None,
     folders: options.Folders = None,
 ) -> None:

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 
 from maxrel.api.pipeline import execute, input_paths
 from maxrel.api.request import Request
@@ -17,6 +18,7 @@ from maxrel.report.terminal import print_result
 from maxrel.report.words import counted
 from maxrel.tables.write import check_target, write_result
 
+ENDINGS = (".csv", ".json", ".xlsx", ".parquet", ".html")
 VERDICTS = ("consistent", "inconclusive", "breach", "unexplained")
 
 
@@ -24,7 +26,7 @@ def solve_and_show(request: Request, shared: Shared) -> Status:
     """Refuse unusable options before any work, then solve, save and show."""
     fail_on = _fail_on(shared.fail_on or (), request.model)
     if shared.out:
-        check_target(shared.out, input_paths(request))
+        _check_out(shared.out, request)
     with models_aside():
         result = execute(request)
     for note in result.notes:
@@ -35,6 +37,12 @@ def solve_and_show(request: Request, shared: Shared) -> Status:
     with writing_results():
         _show(result, shared)
     return _status(result, fail_on, shown=shared.format is Format.TABLE)
+
+
+def _check_out(path: Path, request: Request) -> None:
+    check_target(path, input_paths(request))
+    if path.suffix.lower() not in ENDINGS:
+        raise InputError(f"--out {path}: the ending chooses the format. Use {listed(ENDINGS, 'or')}.")
 
 
 def _fail_on(items: Sequence[str], model: Model) -> list[str]:

@@ -110,4 +110,6 @@ def _remedy(error: BaseException) -> str:
         return f'Add the line "{_USUAL_IMPORTS[error.name]}" at the top.'
     if isinstance(error, AttributeError) and isinstance(error.obj, ModuleType) and error.name:
         return f"Mend that line.{suggestion(error.name, dir(error.obj))}"
+    if isinstance(error, TypeError) and str(error).startswith(tuple(f"{name}()" for name in _DECORATORS)):
+        return "The decorator goes on the line above a def, with no brackets."
     return "Mend that line."

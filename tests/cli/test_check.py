@@ -1,0 +1,93 @@
+from pathlib import Path
+
+import pytest
+
+from maxrel.registry.built_in import BUILT_IN
+
+SHIPPED = sorted(Path(__file__).resolve().parents[2].glob("models/*.py"))
+TOP = """
+import dataclasses, threading
+import cvxpy as cp, numpy as np, pandas as pd, maxrel
+from maxrel.core.answers import Answers
+seen, lock = [], threading.Lock()
+"""
+SAMPLE = "case,name,x,mean\na,p,1,2\na,q,2,\na,r,4,\nb,p,3,4\nb,q,6,\n"
+
+
+def numeric(body):
+    return f"@maxrel.numeric\ndef m(x: maxrel.PerState, mean: maxrel.PerCase):\n    {body}\n"
+
+
+def convex(sense="Maximize", name="'p'", more="", mean="mean"):
+    return (
+        "@maxrel.convex\ndef m(x: maxrel.PerState, mean: maxrel.PerCase):\n"
+        f"    p = cp.Variable(x.size, nonneg=True, name={name})\n"
+        f"    rules = [cp.sum(p) == 1, x @ p == {mean}, {more}]\n"
+        f"    return cp.Problem(cp.{sense}(cp.sum(cp.entr(p))), rules)\n"
+    )
+
+
+def at_once(figures):
+    """A model that solves a whole chunk in one call, as the built-ins do."""
+    frame = f"pd.DataFrame(dict(status='ok', message='', {figures}), index=range(len(cases)))"
+    return numeric("...") + f"m = dataclasses.replace(m, solve=lambda cases, solver: Answers({frame}))\n"
+
+
+def failures(outcome):
+    return [line.removeprefix("FAILED").strip() for line in outcome.out.splitlines() if "FAILED" in line]
+
+
+@pytest.mark.parametrize("model", [*BUILT_IN, *SHIPPED], ids=lambda model: Path(model).name)
+def test_every_model_that_we_ship_keeps_the_contract(command, model):
+    outcome = command("check", model)
+    assert (outcome.status, failures(outcome)) == (0, [])
+    assert "passed   same alone and in a batch" in outcome.out
+
+
+@pytest.mark.parametrize(
+    ("source", "failure"),
+    [
+        (convex(sense="Minimize"), "well declared"),
+        (convex(name="None"), "well declared"),
+        (convex(mean="mean.value + 0"), "well declared"),
+        (convex(mean="100 * mean"), "solves: No case has figures"),
+        (convex(more="p[0] <= 0.3 + 0.5 * (x.size == 2)"), "same with rows reordered"),
+        (numeric("return {'y': x[2]}"), 'solves: Case "b" is failed'),
+        (numeric("return {'y': x[0]}"), 'same with rows reordered: The answer changed: in case "a", y was 1'),
+        (numeric("return {'y': np.sort(x)}"), "same with rows reordered"),
+        (numeric("return {'y': np.abs(np.diff(x)).sum()}"), "same with rows reordered"),
+        (numeric("return {'y': np.random.default_rng().random()}"), "same alone and in a batch"),
+        (numeric("seen.append(mean); return {'y': seen[0]}"), "same alone and in a batch"),
+        (numeric("return {'y': lock.locked()}"), "can go to workers"),
+        (numeric("return {}").replace("mean:", "average:"), "reads its table"),
+        (at_once("y=cases.values['mean'].max()"), "same alone and in a batch"),
+        (at_once("solver='mine', residual=0.01"), "verified"),
+        (at_once("solver='mine', residual=np.nan"), "verified"),
+    ],
+    ids=lambda value: "" if "\n" in value else value.partition(":")[0],
+)
+def test_a_faulty_model_fails_the_check_that_it_should(command, tmp_path, source, failure):
+    (tmp_path / "m.py").write_text(TOP + source)
+    (tmp_path / "m.csv").write_text(SAMPLE)
+    outcome = command("check", "m.py")
+    assert outcome.status == 1
+    assert failures(outcome)[0].startswith(failure)
+    assert "m breaks the contract" in outcome.out
+
+
+def test_a_memory_is_caught_with_a_sample_of_one_case(command, tmp_path):
+    (tmp_path / "m.py").write_text(TOP + numeric("seen.append(mean); return {'y': sum(seen)}"))
+    (failure,) = failures(command("check", "m.py", "--set", "x=1,2", "--set", "mean=3"))
+    assert failure.startswith("same alone and in a batch")
+
+
+def test_another_table_can_be_the_sample(command, tmp_path):
+    (tmp_path / "m.py").write_text(TOP + numeric("return {'y': x * mean}"))
+    assert "no sample table" in command("check", "m.py").err
+    assert command("check", "m.py", "-", stdin=SAMPLE).status == 0
+
+
+def test_a_file_that_does_not_load_cannot_be_checked(command, tmp_path):
+    (tmp_path / "m.py").write_text("def (")
+    status, _, err = command("check", "m.py")
+    assert (status, "m.py, line 1: syntax error" in err) == (2, True)
