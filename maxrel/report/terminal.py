@@ -59,8 +59,8 @@ def _print(blocks: Iterable[Block], console: Console) -> None:
         for piece in _pieces(block, width):
             room = max(width, getattr(piece, "width", None) or 0)
             lines = console.render_lines(piece, console.options.update(width=room), pad=False)
-            segments = [part for line in [[]] * apart + lines for part in _ended(line, console.encoding)]
-            console.print(Segments(segments), crop=False)
+            segments = [part for line in lines for part in _ended(line, console.encoding)]
+            console.print(Segments([Segment.line()] * apart + segments), crop=False)
             apart = not isinstance(block, Heading)
 
 

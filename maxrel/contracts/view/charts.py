@@ -28,7 +28,7 @@ def plot_audit(result: Result, position: int) -> "Figure":
     heights = [height for _, height in parts]
     figure = new_figure(height=sum(heights) + 0.6)
     figure.suptitle(f"{label(case_name(result, position), 44)}: {contract.outcome}", color=INK)
-    panels = figure.subfigures(len(parts), 1, height_ratios=heights, hspace=0.04)
+    panels = figure.subfigures(len(parts), 1, squeeze=False, height_ratios=heights, hspace=0.04)[:, 0]
     for (draw, _), panel in zip(parts, panels, strict=True):
         draw(contract, panel)
     return figure

@@ -19,7 +19,7 @@ class Matrix:
     terms: "pd.Index[str]"
     row: Ints
     column: Ints
-    outcomes: pd.Categorical
+    outcomes: "pd.Categorical[str]"
 
     def places(self, rows: int, columns: int) -> Ints:
         """For the top left corner: each cell's position in the summary, or -1 if it has none."""
@@ -39,7 +39,8 @@ class Matrix:
         """How many contracts have each outcome that occurs, with a row for each set of terms."""
         counts = np.zeros((len(self.terms), len(OUTCOMES)), dtype=int)
         np.add.at(counts, (self.column, self.outcomes.codes), 1)
-        return pd.DataFrame(counts, self.terms, list(OUTCOMES)).loc[:, counts.any(axis=0)]
+        occurring = np.flatnonzero(counts.any(axis=0))
+        return pd.DataFrame(counts, self.terms, list(OUTCOMES)).take(occurring, axis=1)
 
 
 def matrix_of(result: Result) -> Matrix:

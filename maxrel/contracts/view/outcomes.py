@@ -29,7 +29,7 @@ MEANINGS = {
 }
 
 
-def outcomes_of(summary: pd.DataFrame) -> pd.Categorical:
+def outcomes_of(summary: pd.DataFrame) -> "pd.Categorical[str]":
     """Each row's verdict, or else its status. The codes rise from the worst."""
     status = summary["status"]
     words = summary["verdict"].astype("str").where(status == "ok", status)
@@ -43,7 +43,7 @@ def worst_first(summary: pd.DataFrame) -> Ints:
     return np.lexsort((-relaxation, p_value, outcomes_of(summary).codes))
 
 
-def counts_of(outcomes: pd.Categorical) -> dict[str, int]:
+def counts_of(outcomes: "pd.Categorical[str]") -> dict[str, int]:
     """How many rows have each outcome that occurs, the worst first."""
     return {str(word): int(count) for word, count in outcomes.value_counts().items() if count}
 

@@ -42,7 +42,7 @@ def between(polygon: Floats, weights: Floats, low: float, high: float) -> Floats
 def compliant_region(contract: Contract) -> Floats:
     """The corners of the polygon of mixes that meet every limit."""
     names = contract.classes["name"].tolist()
-    polygon = np.eye(3)
+    polygon: Floats = np.eye(3)
     for name, low, high in zip(
         *(contract.rows[key] for key in ("name", "min_share", "max_share")), strict=True
     ):
