@@ -14,7 +14,10 @@ NUMERIC = ("number", "share", "count")
 
 def categorical(codes: Ints, words: Any) -> Column:
     """A column of text from its distinct words and each row's place among them, -1 for a blank."""
-    return pd.Categorical.from_codes(codes, categories=pd.Index(pd.array(words, dtype="str")), validate=False)
+    categories = pd.Index(pd.array(words, dtype="str"))
+    # The public constructor proves again that the words are distinct, which costs more than finding them.
+    unchecked = getattr(pd.CategoricalDtype, "_from_fastpath", pd.CategoricalDtype)
+    return pd.Categorical.from_codes(codes, dtype=unchecked(categories, ordered=False), validate=False)
 
 
 def constant(field: Field, value: Any, size: int) -> Column:

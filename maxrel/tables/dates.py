@@ -142,7 +142,8 @@ def _order(both: Column, words: list[str], codes: Ints, remarks: Remarks) -> str
         at = open_[0]
         first, second = (f"{day.day} {day:%B}" for day in both[at].tolist())
         raise InputError(
-            f"{remarks.cite(int(np.argmax(codes == at)))}: {shown(words[at])} could be {first} or {second}. {remedy}"
+            f"{remarks.cite(int(np.argmax(codes == at)))}: {shown(words[at])} could be {first} or {second}. "
+            + remedy
         )
     return _ORDERS[0]
 
@@ -154,9 +155,9 @@ def _refuse_half_converted(both: Column, native: Any, remarks: Remarks) -> None:
     days = np.unique(native[~np.isnat(native)]).tolist()
     if all(day.day <= 12 for day in days) and any(day.day != day.month for day in days):
         raise InputError(
-            f"{remarks.cite()}: dates after the 12th are text and the others are date cells, so the spreadsheet "
-            "may have swapped day and month when it opened them. Give the original file; or, if the cells "
-            "are right, add --dates day-first or --dates month-first for the text."
+            f"{remarks.cite()}: dates after the 12th are text and the others are date cells, so the "
+            "spreadsheet may have swapped day and month when it opened them. Give the original file; or, if "
+            "the cells are right, add --dates day-first or --dates month-first for the text."
         )
 
 

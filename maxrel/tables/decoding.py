@@ -68,7 +68,7 @@ def _wide(content: bytes) -> str | None:
 
 
 def _is_utf8(content: bytes) -> bool:
-    """Whether most of what is not ASCII is UTF-8. A stray byte in such a file is an error, not a code page."""
+    """Whether most of what is not ASCII is UTF-8. A stray byte there is an error, not a code page."""
     text = content.decode(errors="surrogateescape")
     if not re.search("[\udc80-\udcff]", text):
         return True

@@ -25,7 +25,8 @@ _SEPARATORS = ",;\t|"
 
 def read_delimited(content: bytes, headers: Headers, name: str, decimal: str | None) -> RawTable:
     """The table in UTF-8 text. Rows are numbered as a spreadsheet shows them, so a ``sep=`` line is not."""
-    content = content.replace(b"\r\r\n", b"\n")
+    if b"\r\r\n" in content[:100_000]:  # Windows line ends, translated twice
+        content = content.replace(b"\r\r\n", b"\n")
     if declared := _DECLARED.match(content):
         content, separator = content[declared.end() :], declared[1].decode()
     else:
@@ -80,7 +81,7 @@ def _regular(
     """The table, if each line is one row and all rows are as wide as the header."""
     from pyarrow import csv as arrow_csv
 
-    if not top or b' "' in content:
+    if not top or (b'"' in content and b' "' in content):
         return None
     names, start, notes = locate(top, headers, name)
     names = names or [""]
@@ -145,6 +146,6 @@ def _rows(content: bytes, separator: str, name: str) -> Iterator[list[str]]:
             yield row
     except csv.Error:
         raise InputError(
-            f"{name}, row {count + 1}: a cell opens with a quote that does not close at its end, or is longer "
-            f'than {csv.field_size_limit():,} characters. Close the quote; within quotes, write " as "".'
+            f"{name}, row {count + 1}: a cell opens with a quote that does not close at its end, or is "
+            f'over {csv.field_size_limit():,} characters. Close the quote; within quotes, write " as "".'
         ) from None

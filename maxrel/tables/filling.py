@@ -11,6 +11,7 @@ from maxrel.core.arrays import Column, Ints
 from maxrel.core.cases import Cases
 from maxrel.core.schema import Field, Schema
 from maxrel.core.table import Table
+from maxrel.core.text import as_column, texts
 from maxrel.tables.columns import (
     NUMERIC,
     categorical,
@@ -82,13 +83,15 @@ def _checked(cases: Cases, key: str, field: Field, column: Column, faults: Fault
 
 def _one_a_case(cases: Cases, key: str, column: Column, faults: Faults) -> Column:
     """Each case's first value. A case with a second, different one is at fault."""
-    rows = np.flatnonzero(~is_blank(column))
-    owner = cases.owner[rows]
-    opens = np.diff(owner, prepend=-1) > 0
-    first = np.full(len(cases), -1)
-    first[owner[opens]] = rows[opens]
-    cells = (column.codes if isinstance(column, pd.Categorical) else column)[rows]
-    for case, row in _firsts(cases, rows[1:][(cells[1:] != cells[:-1]) & ~opens[1:]]):
+    given = ~is_blank(column)
+    first = np.where(cases.sizes > 0, cases.offsets[:-1], -1)
+    if not given.all():
+        rows = np.append(np.flatnonzero(given), len(given))
+        first = rows[np.searchsorted(rows, cases.offsets[:-1])]
+        first[first >= cases.offsets[1:]] = -1
+    cells = column.codes if isinstance(column, pd.Categorical) else column
+    differing = given & (cells != cells[np.repeat(first, cases.sizes)])
+    for case, row in _firsts(cases, np.flatnonzero(differing)):
         one, other = shown(column[first[case]]), shown(column[row])
         if one == other and not isinstance(column, pd.Categorical):
             one, other = str(column[first[case]]), str(column[row])
@@ -119,7 +122,7 @@ def _numbered(cases: Cases, names: Column) -> Column:
     if not blank.any():
         return names
     places = _places(cases)
-    numbers = pd.Index(np.arange(1, places[blank].max() + 2)).astype("str")
+    numbers = pd.Index(as_column(texts(np.arange(1, places[blank].max() + 2))))
     if blank.all():
         return categorical(places, numbers)
     places_of, words = pd.factorize(names.categories.append(numbers))

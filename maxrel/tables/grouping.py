@@ -109,8 +109,12 @@ def _owners(table: Table, name: Any) -> tuple["pd.Index[str]", Ints]:
     if is_blank(column).any():
         raise InputError(f"{table.source.cite(None, 'case')}: some rows have no name. Name every row's case.")
     codes = column.codes.astype(np.intp)
-    highest = np.maximum.accumulate(codes)
-    if np.array_equal(highest[np.diff(highest, prepend=-1) > 0], np.arange(len(column.categories))):
+    highest = np.maximum.accumulate(column.codes)
+    if (
+        len(codes)
+        and (codes[0], highest[-1]) == (0, len(column.categories) - 1)
+        and np.all(np.diff(highest) <= 1)
+    ):
         return column.categories, codes
     owner, order = pd.factorize(codes)
     return column.categories[order], owner

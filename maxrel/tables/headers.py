@@ -68,7 +68,7 @@ class Headers:
         return {match.key for match in found if match}
 
     def find(self, rows: Sequence[Sequence[Any]]) -> tuple[int | None, set[str]]:
-        """The first of the rows that name the most columns, and those columns. None where no row names any."""
+        """The first of the rows that name the most columns (None if no row names any), and those columns."""
         best: tuple[int | None, set[str]] = (None, set())
         for position, row in enumerate(rows):
             keys = self.keys_in(row)

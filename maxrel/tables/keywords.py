@@ -35,13 +35,19 @@ def read_keywords(
         if key is None:
             known = [field.name for field in schema.fields]
             raise InputError(
-                f'This model has no input "{word}".{suggestion(word, known)} It takes {listed(known) or "none"}.'
+                f'This model has no input "{word}".{suggestion(word, known)} '
+                f"It takes {listed(known) or 'none'}."
             )
         if value is not None:
             if key in given:
                 raise InputError(f"{key} is given twice. Give it once.")
             given[key] = _typed(fields[key], value, reading, notes)
     return given
+
+
+def read_number(text: str, option: str) -> float:
+    """One number given as an option."""
+    return _number(Field(option), text)
 
 
 def _typed(field: Field, value: Any, reading: Reading, notes: list[str]) -> Any:

@@ -1,7 +1,5 @@
 """Columns of text: names, choices, and the column that names the cases."""
 
-import re
-
 import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
@@ -23,7 +21,7 @@ UNNAMED = "(no name)"
 def read_text(cells: Cells, remarks: Remarks) -> Column:
     """Names, as they were typed but for stray spaces."""
     codes, words = distinct(as_text(cells))
-    if b"#" in content(words) or b"Err:" in content(words):
+    if any(sign in content(words) for sign in (b"#", b":")):
         errors = np.flatnonzero(matches(words, ERROR_CELL)).tolist()
         remarks.fault_words(codes, {at: error_words(words[at].as_py()) for at in errors})
     return categorical(codes, words)
@@ -37,17 +35,8 @@ def read_choice(field: Field, cells: Cells, flag: tuple[str, str] | None, remark
     known = spellings(field)
     if flag:
         known = _with_flag(known, set(keys), flag, remarks)
-    elif (
-        field.flags
-        and (unclear := set(keys) - set(known))
-        and unclear <= {*_NO, *_YES}
-        and set(keys) <= {*_NO, *_YES}
-    ):
-        raise InputError(
-            f"{remarks.cite()}: {listed(map(shown, typed))} could mean either {listed(next(iter(field.flags.values())), 'or')}, "
-            f"as tools disagree. Let the header say what 1 or yes means: rename it {listed(list(field.flags)[:4], 'or')}, "
-            f'or add --column "{next(iter(field.flags))}={remarks.source.headers[remarks.key]}" if that is its meaning.'
-        )
+    elif field.flags and set(keys) <= {*_NO, *_YES} and not set(keys) <= set(known):
+        raise InputError(_which_is_which(field, typed, remarks))
     values = list(field.choices)
     allowed = "1 or 0" if flag else listed(values, "or")
     remarks.fault_words(
@@ -65,6 +54,17 @@ def read_choice(field: Field, cells: Cells, flag: tuple[str, str] | None, remark
         for row in np.flatnonzero(codes < 0).tolist():
             remarks.fault(row, "this cell is blank. Write 1 or 0.")
     return categorical(places, values)
+
+
+def _which_is_which(field: Field, typed: list[str], remarks: Remarks) -> str:
+    header, (_, yes) = next(iter(field.flags.items()))
+    other = next((word for word, flag in field.flags.items() if flag[1] != yes), header)
+    theirs = remarks.source.headers[remarks.key]
+    return (
+        f"{remarks.cite()}: tools disagree on what {listed(map(shown, typed))} stand for here. Let the "
+        f'header say what 1 or yes means: rename it {header} or {other}, or add --column "{header}={theirs}" '
+        f'or --column "{other}={theirs}".'
+    )
 
 
 def _with_flag(
@@ -115,7 +115,7 @@ def one_spelling(column: Column, names: Column | None, remarks: Remarks) -> Colu
     """Cases whose names differ only in letter case are one, if their rows have names and share none."""
     words = texts(column.categories)
     whole = content(words)
-    if whole.isascii() and not (re.search(b"[a-z]", whole) and re.search(b"[A-Z]", whole)):
+    if whole.isascii() and whole in (whole.lower(), whole.upper()):
         return column
     groups = pc.utf8_lower(words).dictionary_encode()
     if len(groups.dictionary) == len(words):

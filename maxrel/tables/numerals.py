@@ -19,7 +19,10 @@ from maxrel.tables.columns import shown
 from maxrel.tables.units import known_unit
 from maxrel.tables.words import content, distinct
 
-_CURRENCY = r"(?:[A-Z]{0,2}\p{Sc}|USD|EUR|GBP|CHF|RUB|UAH|PLN|CZK|SEK|NOK|DKK|JPY|CNY|INR|CAD|AUD|kr\.?|zł|Kč|руб\.?|р\.|грн\.?)"
+_CURRENCY = (
+    r"(?:[A-Z]{0,2}\p{Sc}|USD|EUR|GBP|CHF|RUB|UAH|PLN|CZK|SEK|NOK|DKK|JPY|CNY|INR|CAD|AUD"
+    r"|kr\.?|zł|Kč|руб\.?|р\.|грн\.?)"
+)
 _PARTS = (
     rf"^(?P<sign>[-+]?) ?(?P<before>{_CURRENCY})? ?(?P<sign2>-?)"
     rf"(?P<digits>(?:\d[\d.,' ]*\d|\d|[.,]\d+)[.,]?(?:[eE][-+]?\d{{1,4}})?|(?i:inf|infinity))"
@@ -161,7 +164,7 @@ def _is_life(item: Field) -> bool:
 
 
 def _suffixes(before: Texts, after: Texts, signed: Bools, nothing: Bools) -> tuple[str | None, Bools]:
-    """The unit that every cell carries, if one does, and the cells with any other word or a second currency."""
+    """The unit that all cells carry, if one does; and those with any other word or a second currency."""
     extra = np.array(
         pc.binary_join_element_wise(before, after, pa.scalar("", before.type)).to_pylist(), dtype=object
     )
@@ -223,7 +226,8 @@ def _mark(numbers: Numbers, open_: Bools, found: set[str], separator: str | None
         mark = next(iter(evidence))
         if mark == "comma" or with_comma.any():
             numbers.remarks.note(
-                f"{word} was read as {numbers.readings[mark][at]:.15g}, since other numbers have a decimal {mark}."
+                f"{word} was read as {numbers.readings[mark][at]:.15g}, "
+                f"since other numbers have a decimal {mark}."
             )
         return mark
     if not with_comma.any() and separator != ";" and not evidence:

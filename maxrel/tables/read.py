@@ -20,7 +20,7 @@ from maxrel.tables.headers import Headers, Match, check_columns
 from maxrel.tables.labels import filled_down, one_spelling, read_choice, read_text
 from maxrel.tables.numerals import read_numbers
 from maxrel.tables.records import from_frame
-from maxrel.tables.shares import scale_shares
+from maxrel.tables.shares import Unscaled, scale_shares
 from maxrel.tables.trimming import data_rows, with_unit_row, without_blank_columns
 from maxrel.tables.units import check_units, known_unit, same_unit, split_unit
 from maxrel.tables.upload import read_upload
@@ -130,14 +130,12 @@ def _add_numbers(
     separator: str | None,
 ) -> Source:
     """Read the numeric columns, which settle one another's doubts. The source gains their cells' units."""
-    units, scalable = dict(source.units), {}
+    units, unscaled = dict(source.units), []
     for key, (values, signed, unit) in read_numbers(numeric, decimal, separator).items():
-        remarks = numeric[key][2]
+        field, _, remarks = numeric[key]
         if unit and not same_unit(units.setdefault(key, unit), unit):
-            raise InputError(
-                f"{remarks.cite()}: the header says {units[key]}, but the cells {unit}. Mend one."
-            )
+            raise InputError(f"{remarks.cite()}: the header says {units[key]}, but the cells say {unit}.")
         columns[key] = values
-        scalable[key] = (values, ~signed, remarks)
-    scale_shares(scalable, {key: field for key, (field, _, _) in numeric.items()}, owner)
+        unscaled.append(Unscaled(field, values, ~signed, remarks))
+    scale_shares(unscaled, owner)
     return replace(source, units=units)

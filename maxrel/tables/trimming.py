@@ -48,7 +48,7 @@ def with_unit_row(table: RawTable) -> RawTable:
 
 
 def data_rows(table: RawTable, used: Mapping[int, Field], name: str) -> RawTable:
-    """The rows that are not blank, a repeat of the header, a total or a footnote. All but blanks are noted."""
+    """The rows that are not blank, a repeated header, a total or a footnote. All but blanks are noted."""
     keep = _any_filled(table, list(used)) | np.isin(table.lines, list(table.faults))
     dropped: dict[str, Bools] = {}
     if not keep.all():
@@ -113,9 +113,6 @@ def _is_total(words: list[str], filled: Bools, used: Mapping[int, Field]) -> boo
     if at is None:
         return False
     labels = [other for other, field in used.items() if field.kind == "text" and field.required]
-    return (
-        at not in used
-        or (bool(labels)
-        and filled[:-1, labels].any(axis=0).all()
-        and not filled[-1, labels].all())
+    return at not in used or (
+        bool(labels) and filled[:-1, labels].any(axis=0).all() and not filled[-1, labels].all()
     )

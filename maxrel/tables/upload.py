@@ -19,8 +19,8 @@ def read_upload(path: str | os.PathLike[str]) -> Upload:
             content = _within_limit(sys.stdin.buffer, name)
         else:
             with open(os.path.expanduser(name), "rb") as stream:
-                _check_size(os.fstat(stream.fileno()).st_size, name)
-                content = _within_limit(stream, name)
+                _check_size(size := os.fstat(stream.fileno()).st_size, name)
+                content = _within_limit(stream, name, size)
     except FileNotFoundError:
         raise InputError(f"{name}: there is no such file. Check its name and folder.") from None
     except IsADirectoryError:
@@ -30,9 +30,9 @@ def read_upload(path: str | os.PathLike[str]) -> Upload:
     return Upload(name, content, hashlib.sha256(content).hexdigest())
 
 
-def _within_limit(stream: BinaryIO, name: str) -> bytes:
+def _within_limit(stream: BinaryIO, name: str, expected: int = 0) -> bytes:
     pieces, size = [], 0
-    while piece := stream.read(2**24):
+    while piece := stream.read(max(expected - size, 2**20)):
         pieces.append(piece)
         size += len(piece)
         _check_size(size, name)

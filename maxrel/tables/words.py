@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from maxrel.core.arrays import Ints
 from maxrel.core.text import Texts
-from maxrel.tables.cells import Cells, matches
+from maxrel.tables.cells import Cells, marks, matches
 
 _SPACES = r"[\s\p{Z}\x{85}]+"
 _INVISIBLE = r"[\x{200b}\x{200e}\x{200f}\x{2060}\x{feff}\x{ad}]"
@@ -60,6 +60,16 @@ def content(words: Texts) -> bytes:
 
 
 def _encoded(text: Texts) -> tuple[Ints, Texts]:
+    """Where equal cells lie together, as the rows of a case mostly do, only each run's first is looked up."""
+    sample = text[:1000]
+    if len(text) > 1000 and 2 * pc.equal(sample[1:], sample[:-1]).true_count >= len(sample):
+        opens = np.append(True, marks(pc.not_equal(text[1:], text[:-1]), blank=True))
+        codes, words = _looked_up(text.filter(opens))
+        return np.repeat(codes, np.diff(np.flatnonzero(opens), append=len(text))), words
+    return _looked_up(text)
+
+
+def _looked_up(text: Texts) -> tuple[Ints, Texts]:
     encoded = text.dictionary_encode()
     return encoded.indices.fill_null(-1).to_numpy(), encoded.dictionary.cast(pa.large_string())
 
@@ -72,9 +82,9 @@ def _plain(words: Texts) -> bool:
     signs: Any = np.frombuffer(whole, np.uint8)
     if not pc.min(pc.binary_length(words)).as_py() or signs.min() < 32 or signs.max() > 126:
         return False
-    if b"  " in whole or b'="' in whole:
+    if b'"' in whole:
         return False
-    return b" " not in whole or pc.ascii_trim(words, " ").equals(words)
+    return b" " not in whole or (b"  " not in whole and pc.ascii_trim(words, " ").equals(words))
 
 
 def _composed(words: Texts) -> Texts:

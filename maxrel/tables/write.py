@@ -3,6 +3,8 @@
 from itertools import chain
 from typing import BinaryIO
 
+import pyarrow as pa
+
 from maxrel.core.errors import InputError
 from maxrel.core.result import Result
 from maxrel.tables.layout import pieces
@@ -31,7 +33,8 @@ def _write_parquet(result: Result, stream: BinaryIO, summary_only: bool) -> None
 
     rest = pieces(result, summary_only)
     first = next(rest)
+    repeating = [column.name for column in first.schema if not pa.types.is_floating(column.type)]
     # With no Arrow schema stored, readers get plain text and not categories.
-    with pq.ParquetWriter(stream, first.schema, store_schema=False) as writer:
+    with pq.ParquetWriter(stream, first.schema, use_dictionary=repeating, store_schema=False) as writer:
         for piece in chain([first], rest):
             writer.write_table(piece)

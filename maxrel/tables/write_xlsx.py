@@ -86,8 +86,8 @@ def _values(column: Any) -> list[Any]:
 def _put_text(sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:
     if len(text) > CELL_CHARACTERS:
         raise InputError(
-            f"Row {row + 1} of the sheet {sheet.name} has text longer than the {CELL_CHARACTERS:,} characters "
-            "that a cell holds. Write the result as CSV, JSON or Parquet."
+            f"Row {row + 1} of the sheet {sheet.name} has text longer than the {CELL_CHARACTERS:,} "
+            "characters that a cell holds. Write the result as CSV, JSON or Parquet."
         )
     if text.startswith("<r>") and text.endswith("</r>"):
         # XlsxWriter would take this for the markup of rich text. In two runs it is escaped.

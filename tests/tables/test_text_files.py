@@ -151,7 +151,7 @@ def test_refusals_name_the_cause(content, words):
 def test_files_that_cannot_be_taken_in(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="no such file"):
         read_upload(tmp_path / "absent.csv")
-    with pytest.raises(InputError, match="is a folder|cannot be read"):
+    with pytest.raises(InputError, match=r"is a folder|cannot be read"):
         read_upload(tmp_path)
     (path := tmp_path / "abc.csv").write_text("abc")
     assert read_upload(path).sha256.startswith("ba7816bf8f01cfea")  # the example in FIPS 180

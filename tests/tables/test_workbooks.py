@@ -122,7 +122,7 @@ def test_the_sheet_that_fits_is_chosen_and_named():
 
 def test_rival_sheets_need_a_choice():
     content = as_xlsx({"2023": [HEADER, ["old", "a", 1]], "This year": RAIL})
-    with pytest.raises(InputError, match='"2023" and "This year".*--sheet'):
+    with pytest.raises(InputError, match=r'"2023" and "This year".*--sheet'):
         table_of(content)
     with pytest.raises(InputError, match="Did you mean This year"):
         table_of(content, sheet="This yaer")

@@ -15,7 +15,7 @@ from maxrel.tables.workbooks.sheet import Rows, Sheet, open_archive
 
 
 def read_workbook(upload: Upload, headers: Headers, wanted: str | None, option: str) -> tuple[str, RawTable]:
-    """The name by which messages cite the sheet, and its table. ``option`` is the flag that chooses a sheet."""
+    """The name by which messages cite the sheet, and its table. ``option`` is the flag that names one."""
     with _damage_explained(upload.name):
         sheets = _sheets(upload)
         shown = [sheet for sheet in sheets if sheet.visible] if wanted is None else []

@@ -23,7 +23,7 @@ def ods_sheets(upload: Upload, archive: ZipFile) -> list[Sheet]:
 
 
 class _Runs:
-    """One sheet's filled cells, each with its first row and column, and how far down and across it repeats."""
+    """One sheet's filled cells, each with its row and column, and how far down and across it repeats."""
 
     def __init__(self, name: str) -> None:
         self.name = name
