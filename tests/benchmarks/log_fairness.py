@@ -84,9 +84,7 @@ def audited(fleet, *, bare=False):
 
 def heading(title):
     print(f"\n{title}\n")
-    print(
-        "| lives | shares fitted, % | law, CV | assets | months | also | breach | too thin | mean: true, ours, naive |"
-    )
+    print("| lives | mix, % | law, CV | assets | months | also | breach | too thin | true, log, naive mean |")
     print("|---" * 9 + "|")
 
 
@@ -95,7 +93,7 @@ def row(fleet, *, bare=False):
     summary = audited(fleet, bare=bare)
     breach = 100 * (summary["verdict"] == "breach").mean()
     marks = {
-        f"join over {fleet.stagger:.0%} of it": fleet.stagger,
+        f"join over {fleet.stagger * fleet.window:g} months": fleet.stagger,
         f"{fleet.leaving:.0%} leave": fleet.leaving,
         f"duty CV {fleet.duty_cv}": fleet.duty_cv,
         "no stated end": bare,

@@ -9,14 +9,11 @@ from maxrel.contracts.log.units import DAY, TIME_UNITS, unit_of
 from maxrel.core.arrays import Bools, Floats
 from maxrel.core.cases import Cases
 from maxrel.core.errors import InputError
-from maxrel.core.schema import Field, Schema
-from maxrel.core.table import Reading
 from maxrel.core.text import listed
 from maxrel.tables.columns import shown
 from maxrel.tables.dates import read_date
-from maxrel.tables.keywords import read_keywords
+from maxrel.tables.keywords import read_number
 
-_READING = Schema((Field("until", per="case"),))
 _TIME_WORDS = listed(TIME_UNITS, "or")
 
 
@@ -124,7 +121,7 @@ def _until(cases: Cases, logged: Bools, dated: Bools, faults: dict[int, str]) ->
 
 def _moment(text: str, dated: bool) -> float:
     try:
-        reading = float(read_keywords(_READING, {"until": text}, Reading(), [])["until"])
+        reading = read_number(text, "until")
     except InputError:
         if dated:
             return float(_microseconds(read_date(text, "until")))
@@ -136,4 +133,6 @@ def _moment(text: str, dated: bool) -> float:
         raise InputError(
             f"until: {shown(text)} is a number, but the log holds dates. Write it as 2025-12-31."
         )
+    if not np.isfinite(reading):
+        raise InputError(f"until: {shown(text)} is not allowed. Give a finite reading.")
     return reading

@@ -93,7 +93,9 @@ def weigh_log(cases: Cases) -> LogEvidence:
         life_left(sample.horizon, shape, np.maximum(fitted_mean, longest_life)),
         life_left_at_late_rate(sample),
     )
-    test = MeanTest(_longest(sample, longest_life, ample_left), _shortest(sample), sample.count)
+    # A log that stops at a replacement omits the quiet time after it, and so has one failure too many.
+    lenient = sample.reopening(log.values["closing"])
+    test = MeanTest(_longest(lenient, longest_life, ample_left), _shortest(sample), sample.count)
     low, high = test.bounds(cases.values["confidence"])
     few, short = sample.count < FEWEST, sample.surviving > MOST_SURVIVING
     return LogEvidence(

@@ -30,6 +30,8 @@ class History:
     """The last row of an asset whose observation has no stated end."""
     last_time: Floats
     """For each contract, the greatest time on a row that counts."""
+    closing: Floats
+    """For each contract, the length of the interval whose failure stops the watch on other assets, or 0."""
 
 
 def trace_history(log: Cases, clock: Clock) -> History:
@@ -56,10 +58,11 @@ def trace_history(log: Cases, clock: Clock) -> History:
     finished, close = np.zeros(len(row), dtype=bool), np.where(np.isnan(stop), last_time[owner], stop)
     finished[at[:-1]] = asset[at[:-1]] == asset[at[1:]]
     close[at[:-1]] = np.where(finished[at[:-1]], time[at[1:]], close[at[:-1]])
+    length = np.where(starts, close - time, 0) / clock.tick[owner]
     return History(
         row=row,
         owner=owner,
-        length=np.where(starts, close - time, 0) / clock.tick[owner],
+        length=length,
         finished=finished,
         duplicate=duplicate,
         after_until=after_until,
@@ -68,4 +71,13 @@ def trace_history(log: Cases, clock: Clock) -> History:
         empty=starts & (time == stop),
         unended=starts & ~finished & np.isnan(stop),
         last_time=last_time,
+        closing=_closing(owner, np.where(length > 0, close, np.nan), length, finished, len(log)),
     )
+
+
+def _closing(owner: Ints, close: Floats, length: Floats, finished: Bools, contracts: int) -> Floats:
+    latest, closing = np.full(contracts, np.nan), np.zeros(contracts)
+    np.fmax.at(latest, owner, close)
+    last = close == latest[owner]
+    np.maximum.at(closing, owner[last & finished], length[last & finished])
+    return closing * (np.bincount(owner[last & ~finished], minlength=contracts) > 0)

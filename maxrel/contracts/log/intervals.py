@@ -51,7 +51,8 @@ def attach_log(cases: Cases, log: Table) -> Cases:
     """The contracts with their intervals as ``linked["log"]``, and with the faults and notes of the log.
 
     Its rows hold ``name`` (the asset), ``length`` (above 0, in the unit of life) and ``finished`` (1 or 0).
-    Its values hold ``caveats`` and ``assumptions``. A contract has no rows if the log gives it no interval.
+    Its values hold ``closing`` (see ``History``), ``caveats`` and ``assumptions``.
+    A contract has no rows if the log gives it no interval.
     """
     if "date" not in log.columns and "meter" not in log.columns:
         raise InputError(
@@ -73,6 +74,7 @@ def attach_log(cases: Cases, log: Table) -> Cases:
             "finished": 1.0 * history.finished[kept],
         },
         values={
+            "closing": history.closing,
             "caveats": as_column(remarks.caveats(cases, rows, clock, history)),
             "assumptions": as_column(remarks.assumptions(rows, clock)),
         },

@@ -1,6 +1,6 @@
 """The Kaplan-Meier curves of many logs at once, and their reduction to a few steps each."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -85,6 +85,12 @@ class Sample:
         """The share of parts that outlive the horizon."""
         last_open = self.total((self.at_risk == 1) & ~self.finished)
         return np.where(self.sizes > 0, last_open * self.total(self.reaching * (self.at_risk == 1)), 1.0)
+
+    def reopening(self, length: Floats) -> "Sample":
+        """The sample with one finished interval of this length, in each case that has one, taken as open."""
+        match = self.finished & (self.length == length[self.owner])
+        last = match & ~(np.roll(match, -1) & (self.at_risk > 1))
+        return replace(self, finished=self.finished & ~last) if last.any() else self
 
     def steps(self, chosen: Bools) -> Steps:
         """The curve as far as the chosen finished intervals go, which must be each case's shortest.

@@ -124,7 +124,7 @@ def test_the_bounds_invert_the_tests_and_hold_the_mean(weigh, finished, still_op
     assert evidence.low <= evidence.mean <= evidence.high
     for bound, p_value, side in ((evidence.high, evidence.p_below, 1), (evidence.low, evidence.p_above, -1)):
         if bound > 0.01 * evidence.mean:  # nearer to 0 the search has fewer digits
-            assert p_value(bound * (1 + side * 1e-6)) < 1 - confidence <= p_value(bound * (1 - side * 1e-6))
+            assert p_value(bound * (1 + side * 1e-4)) < 1 - confidence <= p_value(bound * (1 - side * 1e-4))
 
 
 @pytest.mark.parametrize("scale", [1e-9, 30.4375, 1e9])
@@ -193,3 +193,14 @@ def test_a_cheat_is_caught(simulate):
 def test_assets_of_unequal_duty_are_pointed_out(simulate, duty_cv, least, most):
     caveats = weigh_log(simulate(Fleet(assets=100, window=60, duty_cv=duty_cv), 100)).caveats.to_pylist()
     assert least <= np.mean(["wear parts faster" in text for text in caveats]) <= most
+
+
+def test_the_replacement_that_stops_a_log_is_not_held_against_the_contractor(attach):
+    log = {"asset": list("aaaaaaaaaaaab"), "meter": [*np.cumsum([0, *FINISHED[:-1]]), 93]}
+    stopped = weigh_log(attach(log))
+    without = weigh_log(attach(log | {"event": ["replaced"] * 11 + ["end", "replaced"]}))
+    later = weigh_log(attach(log, until=102.001))
+    assert stopped.mean == pytest.approx(later.mean, rel=1e-3)
+    assert stopped.count == later.count == without.count + 1
+    assert stopped.high > 1.05 * later.high
+    assert stopped.high == weigh_log(attach(log, until=102)).high

@@ -114,6 +114,7 @@ def test_a_bare_until_takes_in_its_whole_day(attach):
     ("log", "until"),
     [
         (rows("a 0, a 5"), "2024-01-31"),
+        (rows("a 0, a 5"), "inf"),
         (rows("a 2024-01-01", "date"), "45000"),
         (rows("a 2024-01-01", "date"), "soon"),
         (rows("a 2024-01-01", "date"), "03/04/2024"),
