@@ -13,7 +13,6 @@ from maxrel.core.errors import InputError
 from maxrel.core.schema import Field, Schema
 from maxrel.core.table import Table
 from maxrel.core.text import as_column, listed
-from maxrel.tables.columns import is_blank
 from maxrel.tables.grouping import split_among
 
 LOG = Schema(
@@ -81,8 +80,7 @@ def attach_log(cases: Cases, log: Table) -> Cases:
         source=log.source,
         lines=rows.lines[at],
     )
-    notes = (*cases.notes, *rows.notes, *_unowned(log))
-    attached = replace(cases, linked={**cases.linked, "log": intervals}, notes=notes)
+    attached = replace(cases, linked={**cases.linked, "log": intervals}, notes=(*cases.notes, *rows.notes))
     return attached.refusing(rows.faults).refusing(clock.faults).refusing(_without_evidence(attached, rows))
 
 
@@ -97,14 +95,6 @@ def _matched(cases: Cases, log: Table) -> Table:
             "Give it a column contract."
         )
     return replace(log, columns={key: column for key, column in log.columns.items() if key != "case"})
-
-
-def _unowned(log: Table) -> list[str]:
-    blank = np.flatnonzero(is_blank(log.columns["case"])) if "case" in log.columns else ()
-    if not len(blank):
-        return []
-    more = f" and {len(blank) - 1} more" if len(blank) > 1 else ""
-    return [f"{log.source.cite(int(log.lines[blank[0]]))}{more}: rows that name no contract were left out."]
 
 
 def _without_evidence(cases: Cases, rows: Cases) -> dict[int, str]:
