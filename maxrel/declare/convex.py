@@ -1,0 +1,135 @@
+"""The decorator that makes a model of a function which returns a cvxpy problem."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from maxrel.core.answers import Answers, merge, unanswered
+from maxrel.core.arrays import Floats, Ints
+from maxrel.core.cases import Cases
+from maxrel.core.model import Model
+from maxrel.core.schema import Field
+from maxrel.declare.signature import model_of
+from maxrel.solve.solutions import Solutions
+
+SOLVER_FIGURES = {
+    "objective": "the optimal value of the objective",
+    "solver": "the method whose answer passed verification",
+    "residual": "the largest error found in verifying it, relative to the size of the data",
+}
+
+
+def convex(function: Callable[..., Any]) -> Model:
+    """Declare a model as a function that returns a cvxpy problem.
+
+    Each argument is a column of the input table, annotated ``PerState`` or ``PerCase``, and arrives as a
+    ``cvxpy.Parameter`` with no value. A named variable with one entry a row becomes a column of
+    ``detail``, and a named scalar one a column of ``summary``.
+
+    Examples
+    --------
+    >>> import cvxpy as cp
+    >>> import maxrel
+    >>> @maxrel.convex
+    ... def die(face: maxrel.PerState, mean: maxrel.PerCase) -> cp.Problem:
+    ...     p = cp.Variable(face.size, nonneg=True, name="probability")
+    ...     return cp.Problem(cp.Maximize(cp.sum(cp.entr(p))), [cp.sum(p) == 1, face @ p == mean])
+    >>> maxrel.run(die, face=[1, 2, 3, 4, 5, 6], mean=4.5).detail["probability"].round(4).tolist()
+    [0.0544, 0.0788, 0.1142, 0.1654, 0.2398, 0.3475]
+    """
+    model = model_of(function, _Declared(function, ()))
+    return replace(
+        model, solve=_Declared(function, model.schema.fields), summary=SOLVER_FIGURES, chunk=16_384
+    )
+
+
+def solve_arrays(model: Model, solver: str, arguments: Mapping[str, Floats]) -> Solutions:
+    """Solve a convex model for arrays whose first axis is the case, or has length 1 if all cases share it."""
+    assert isinstance(model.solve, _Declared)
+    return model.solve.arrays(solver, arguments)
+
+
+@dataclass(frozen=True)
+class _Declared:
+    function: Callable[..., Any]
+    fields: tuple[Field, ...]
+
+    def __call__(self, cases: Cases, solver: str) -> Answers:
+        parts = []
+        for which, rows in cases.by_size():
+            for alike, inputs, faults in self._inputs(cases, which, rows):
+                if faults:
+                    parts.append((which[alike], unanswered("invalid", faults)))
+                    continue
+                solutions = self.arrays(solver, inputs)
+                if len(solutions.status) < len(alike):  # no input varies from case to case
+                    shared, solutions = solutions, Solutions.blank(len(alike))
+                    solutions.put(np.arange(len(alike)), shared)
+                parts.append((which[alike], _answers(solutions, cases, rows[alike])))
+        return merge(parts)
+
+    def arrays(self, solver: str, arguments: Mapping[str, Floats]) -> Solutions:
+        from maxrel.declare.convex_solve import solve_declared
+
+        return solve_declared(
+            self.function, solver, {item.name: arguments.get(item.name) for item in self.fields}
+        )
+
+    def _inputs(
+        self, cases: Cases, which: Ints, rows: Ints
+    ) -> Iterator[tuple[Ints, dict[str, Floats], list[str]]]:
+        """Split cases of one size by the optional inputs that they give. One given in part is a fault."""
+        arrays, given = {}, np.zeros(len(which), dtype=object if len(self.fields) > 60 else np.int64)
+        faults: dict[int, str] = {}
+        for item in self.fields:
+            if item.name in cases.shared:
+                arrays[item.name] = np.asarray(cases.shared[item.name], dtype=float)[None]
+                continue
+            values = cases.rows[item.name][rows] if item.per == "row" else cases.values[item.name][which]
+            arrays[item.name] = values
+            if item.required or item.default is not None:
+                continue
+            blank = np.isnan(values).reshape(len(which), -1)
+            given = 2 * given + ~blank.all(axis=1)
+            for case in np.flatnonzero(blank.any(axis=1) & ~blank.all(axis=1)):
+                cell = cases.cite(rows[case, blank[case].argmax()], item.name)
+                faults[int(case)] = f"{cell}: this is blank. Give it on every row of the case, or on none."
+        if faults:
+            yield np.array(list(faults)), {}, list(faults.values())
+            given[list(faults)] = -1
+        for pattern in np.unique(given[given >= 0]):
+            alike = np.flatnonzero(given == pattern)
+            some = {name: values if len(values) == 1 else values[alike] for name, values in arrays.items()}
+            yield alike, {name: values for name, values in some.items() if not np.isnan(values[0]).all()}, []
+
+
+def _answers(solutions: Solutions, cases: Cases, rows: Ints) -> Answers:
+    """Variables with one entry (or one row) a state go to the detail, and all others to the summary."""
+    count, size = rows.shape
+    lengths = [values.shape[1] for values in solutions.variables.values() if values.ndim > 1]
+    states = size if size in lengths or not lengths else lengths[0]
+    summary: dict[str, Any] = {
+        key: pd.array(getattr(solutions, key), dtype="str") for key in ("status", "message")
+    }
+    names = (
+        cases.rows["name"][rows.ravel()]
+        if states == size
+        else np.tile(np.arange(1, states + 1), count).astype(str)
+    )
+    detail = {"case": np.repeat(np.arange(count), states), "name": names}
+    for name, values in solutions.variables.items():
+        per_state = values.ndim > 1 and values.shape[1] == states
+        columns = values.reshape(-1, *values.shape[2:]) if per_state else values
+        for index in np.ndindex(columns.shape[1:]):
+            (detail if per_state else summary)["_".join([name, *(str(i + 1) for i in index)])] = columns[
+                :, *index
+            ]
+    summary |= {
+        "objective": solutions.objective,
+        "solver": pd.array(solutions.solver, dtype="str"),
+        "residual": solutions.residual,
+    }
+    return Answers(pd.DataFrame(summary), {"detail": pd.DataFrame(detail)})

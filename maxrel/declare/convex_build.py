@@ -1,0 +1,145 @@
+"""Calling a model's function to get its cvxpy problem, and naming the mistakes found on the way."""
+
+import inspect
+import re
+import sys
+import traceback
+import warnings
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import cvxpy as cp
+
+from maxrel.core.errors import CaseError, MaxrelError
+from maxrel.declare.signature import mistake
+from maxrel.solve.conic import CVXPY_LOCK
+from maxrel.solve.family import Family
+
+_RESERVED = ("case", "name", "status", "message", "objective", "solver", "residual")
+_NO_VALUE = (
+    "Arguments are cvxpy Parameters that hold no value while the problem is built. Use cvxpy's functions "
+    "on them (cp.log, cp.max), not NumPy's, and do not use .value, float() or if. Their .size is known."
+)
+_VALUE_WANTED = re.compile(
+    "NoneType|truth value|[Ss]trict inequalit|NumPy function|with a sequence|real number|as an integer"
+)
+
+
+class Argument(NamedTuple):
+    """All that is known of an input while the problem is built."""
+
+    name: str
+    shape: tuple[int, ...] | None
+    """None for an optional input that was not given."""
+    sign: str | None = None
+    """"nonneg" or "nonpos"."""
+
+
+class NotConvex(NamedTuple):
+    offender: str
+
+
+class _ValueUsedError(Exception):
+    pass
+
+
+class _Input(cp.Parameter):  # type: ignore[misc]
+    """A Parameter that tells when a model reads its value, which would hold for one case only."""
+
+    @property
+    def value(self) -> Any:
+        self._refuse_outsiders()
+        return cp.Parameter.value.fget(self)
+
+    @value.setter
+    def value(self, value: Any) -> None:
+        cp.Parameter.value.fset(self, value)
+
+    def __bool__(self) -> bool:
+        self._refuse_outsiders()
+        return True
+
+    def _refuse_outsiders(self) -> None:
+        if self._value is None and not sys._getframe(2).f_globals.get("__name__", "").startswith("cvxpy."):
+            raise _ValueUsedError(f'the value of "{self.name()}" is used.')
+
+
+@lru_cache(maxsize=256)
+def build(function: Callable[..., Any], arguments: tuple[Argument, ...]) -> Family | NotConvex:
+    """The problem for inputs of these shapes and signs. CaseError means that the shapes do not suit it."""
+    with CVXPY_LOCK, warnings.catch_warnings(action="ignore"):
+        parameters = {
+            name: _Input(shape, name=name, **({sign: True} if sign else {}))
+            for name, shape, sign in arguments
+            if shape is not None
+        }
+        problem = _call(function, {name: parameters.get(name) for name, _, _ in arguments})
+        if not isinstance(problem, cp.Problem):
+            got = "nothing" if problem is None else f"a {type(problem).__name__}"
+            raise mistake(function, f"it returns {got}. End with: return cp.Problem(objective, constraints).")
+        for item in problem.parameters():
+            if not isinstance(item, _Input) and item.value is None:
+                raise mistake(function, f'the Parameter "{item.name()}" has no value. Make it an argument.')
+        variables = _named_variables(function, problem)
+        return Family(problem, parameters, variables) if problem.is_dcp() else NotConvex(_offender(problem))
+
+
+def _call(function: Callable[..., Any], inputs: dict[str, Any]) -> Any:
+    try:
+        return function(**inputs)
+    except MaxrelError:
+        raise
+    except Exception as error:
+        source = inspect.unwrap(function).__code__.co_filename
+        lines = [
+            frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == source
+        ]
+        line, text = lines[-1] if lines else None, " ".join(str(error).split())
+        if isinstance(error, _ValueUsedError):
+            raise mistake(function, f"{text} {_NO_VALUE}", line) from error
+        if _VALUE_WANTED.search(text):
+            raise mistake(
+                function, f"a Parameter's value seems to be used here. {_NO_VALUE}", line
+            ) from error
+        cause = f"{type(error).__name__}: {text.rstrip('.')}."
+        if isinstance(error, ValueError | IndexError | AssertionError):
+            sizes = ", ".join(f"{name} {item.shape}" for name, item in inputs.items() if item is not None)
+            remedy = f"Check that the model suits inputs of these shapes: {sizes}."
+            raise CaseError(str(mistake(function, f"{cause} {remedy}", line))) from error
+        raise mistake(function, f"{cause} Correct that line.", line) from error
+
+
+def _named_variables(function: Callable[..., Any], problem: Any) -> dict[str, Any]:
+    named: dict[str, Any] = {}
+    for variable in sorted(problem.variables(), key=lambda item: item.id):
+        name = variable.name()
+        if any(variable.attributes[kind] for kind in ("boolean", "integer", "complex", "imag", "hermitian")):
+            raise mistake(function, f'the variable "{name}" is not real and continuous. Use @maxrel.numeric.')
+        if name in named or name in _RESERVED:
+            raise mistake(function, f'the name "{name}" is taken by another column. Rename the variable.')
+        if name != f"var{variable.id}":
+            named[name] = variable
+    if not named:
+        raise mistake(
+            function,
+            "no variable has a name, so there is nothing to report. "
+            'Name the one you want to see: cp.Variable(size, name="probability").',
+        )
+    return named
+
+
+def _offender(problem: Any) -> str:
+    """The smallest part that breaks the DCP rules."""
+    wholes = [("the objective", problem.objective)]
+    wholes += [(f"constraint {number}", item) for number, item in enumerate(problem.constraints, 1)]
+    place, whole = next((place, item) for place, item in wholes if not item.is_dcp())
+    part = whole
+    while inner := [item for item in part.args if not item.is_dcp()]:
+        part = inner[0]
+    if part is not whole:
+        return f"{place} holds {part}, which cvxpy cannot show to be convex or concave"
+    if whole is problem.objective:
+        rule = "maximise what is concave, or minimise what is convex"
+        return f"the objective, {whole}, is {whole.expr.curvature.lower()}: {rule}"
+    return f"{place}, {whole}, is not convex: == needs affine sides, and <= a convex left and a concave right"

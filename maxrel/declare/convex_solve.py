@@ -1,0 +1,75 @@
+"""Solving a declared function's problem for arrays of inputs."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from maxrel.core.arrays import Floats
+from maxrel.core.errors import CaseError
+from maxrel.core.text import listed
+from maxrel.declare.convex_build import Argument, NotConvex, build
+from maxrel.declare.signature import mistake
+from maxrel.solve.family import Family
+from maxrel.solve.solutions import Solutions
+
+_SIGNS = (None, "nonpos", "nonneg", "nonneg")
+
+
+def solve_declared(
+    function: Callable[..., Any], solver: str, inputs: Mapping[str, Floats | None]
+) -> Solutions:
+    """Each input's first axis is the case, or has length 1. None stands for an optional input left out."""
+    given = {name: np.asarray(value, dtype=float) for name, value in inputs.items() if value is not None}
+    lengths = {len(value) for value in given.values()} - {1}
+    cases = lengths.pop() if lengths else 1
+    arguments = tuple(Argument(name, given[name].shape[1:] if name in given else None) for name in inputs)
+    try:
+        family = build(function, arguments)
+    except CaseError as error:
+        return Solutions.blank(cases, error.status, str(error))
+    if isinstance(family, Family):
+        return family.solve(given, cases, solver)
+    return _by_signs(function, solver, arguments, given, cases)
+
+
+def _by_signs(
+    function: Callable[..., Any],
+    solver: str,
+    arguments: tuple[Argument, ...],
+    given: Mapping[str, Floats],
+    cases: int,
+) -> Solutions:
+    """A model such as a weighted entropy is convex only given its inputs' signs: tell cvxpy each case's."""
+    codes = np.zeros((cases, len(arguments)), int)
+    for i, argument in enumerate(arguments):
+        if argument.name in given:
+            values = given[argument.name].reshape(len(given[argument.name]), -1)
+            codes[:, i] = 2 * (values >= 0).all(axis=1) + (values <= 0).all(axis=1)
+    solutions = Solutions.blank(cases)
+    patterns, pattern_of = np.unique(codes, axis=0, return_inverse=True)
+    for number, pattern in enumerate(patterns):
+        at = np.flatnonzero(pattern_of == number)
+        signed = tuple(
+            item._replace(sign=_SIGNS[code]) for item, code in zip(arguments, pattern, strict=True)
+        )
+        family = build(function, signed)
+        if isinstance(family, NotConvex):
+            solutions.put(at, Solutions.blank(len(at), "invalid", _wrong_signs(function, signed, family)))
+        else:
+            some = {name: values if len(values) == 1 else values[at] for name, values in given.items()}
+            solutions.put(at, family.solve(some, len(at), solver))
+    return solutions
+
+
+def _wrong_signs(function: Callable[..., Any], signed: tuple[Argument, ...], fault: NotConvex) -> str:
+    if isinstance(build(function, tuple(item._replace(sign="nonneg") for item in signed)), NotConvex):
+        raise mistake(
+            function,
+            f"the problem is not convex by cvxpy's rules (DCP): {fault.offender}. "
+            "Rewrite that part, or use @maxrel.numeric with a scipy optimiser.",
+        )
+    negative = listed(
+        (item.name for item in signed if item.shape is not None and item.sign != "nonneg"), "or"
+    )
+    return f"A negative value of {negative} makes this case non-convex: {fault.offender}. Check the signs."

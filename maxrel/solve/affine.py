@@ -1,0 +1,174 @@
+"""The coefficients of a cvxpy expression, for many values of its Parameters at once.
+
+cvxpy gives coefficients for one set of values at a time, and only through a solver's cone form. This
+walks the expression instead, and asks each atom's own ``numeric`` what it does to its arguments.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from cvxpy import Parameter, multiply
+from cvxpy.atoms.affine.affine_atom import AffAtom
+from cvxpy.atoms.affine.binary_operators import DivExpression, MulExpression
+from cvxpy.atoms.elementwise.elementwise import Elementwise
+
+from maxrel.core.arrays import Floats, Ints, offsets_of, spans
+
+CONSTANT = -1
+"""The column of a term that multiplies no unknown."""
+
+_MOVERS = {"AddExpression", "NegExpression", "Promote", "broadcast_to", "index", "special_index", "conj"}
+_MOVERS |= {"reshape", "transpose", "Hstack", "Vstack", "Concatenate"}
+"""Atoms in which each entry takes at most one entry of each argument, perhaps negated."""
+
+
+class NotAffineError(Exception):
+    """The expression is not of a form whose coefficients can be read."""
+
+
+class Terms(NamedTuple):
+    """Entry ``entry[k]`` of an expression, counted in C order, gains ``value[k]`` × unknown ``column[k]``."""
+
+    entry: Ints
+    column: Ints
+    value: Floats
+    """(terms, cases), or (terms, 1) where all cases agree."""
+
+    def where(self, keep: Any) -> "Terms":
+        return Terms(self.entry[keep], self.column[keep], self.value[keep])
+
+    def merged(self) -> "Terms":
+        """The same sum with one term for each entry and column, in that order."""
+        key = self.entry * (self.column.max(initial=0) + 2) + self.column
+        ordered = self.where(np.argsort(key, kind="stable"))
+        first = np.flatnonzero(np.diff(np.sort(key), prepend=CONSTANT - 1))
+        if len(first) == len(key):
+            return ordered
+        return Terms(ordered.entry[first], ordered.column[first], np.add.reduceat(ordered.value, first))
+
+
+def identity(size: int, first_column: int = 0) -> Terms:
+    """The terms of a vector of unknowns."""
+    return Terms(np.arange(size), first_column + np.arange(size), np.ones((size, 1)))
+
+
+def together(parts: Sequence[Terms]) -> Terms:
+    """The sum of several sets of terms."""
+    cases = max(part.value.shape[1] for part in parts)
+    return Terms(
+        np.concatenate([part.entry for part in parts]),
+        np.concatenate([part.column for part in parts]),
+        np.concatenate([np.broadcast_to(part.value, (len(part.value), cases)) for part in parts]),
+    )
+
+
+@dataclass(frozen=True)
+class Expansion:
+    """Reads expressions as sums of terms."""
+
+    data: Mapping[int, Floats]
+    """Each Parameter's values by its id, as (entries, cases) or (entries, 1)."""
+    unknown: Callable[[Any], Terms]
+    """The terms of a variable, or of any other part that is not affine. It may raise NotAffineError."""
+    loose: Any = None
+    """A Parameter to treat as unknown."""
+
+    def terms(self, expression: Any) -> Terms:
+        if not self._varies(expression):
+            entries = np.arange(expression.size)
+            return Terms(entries, np.full(expression.size, CONSTANT), self.values(expression))
+        if not _is_linear(expression):
+            return self.unknown(expression)
+        return self._through(expression)
+
+    def values(self, expression: Any) -> Floats:
+        """An expression with no unknown, as (entries, cases) or (entries, 1)."""
+        parameters = {parameter.id for parameter in expression.parameters()}
+        if not parameters & self.data.keys():
+            value = expression.value
+            value = value.toarray() if hasattr(value, "toarray") else value
+            if value is None or np.iscomplexobj(value):
+                raise NotAffineError
+            return np.asarray(value, dtype=float).reshape(-1, 1)
+        if isinstance(expression, Parameter):
+            return self.data[expression.id]
+        if parameters != {parameter.id for part in expression.args for parameter in part.parameters()}:
+            raise NotAffineError  # a Parameter in an exponent or the like
+        if _is_linear(expression):
+            terms = self._through(expression).merged()
+            values = np.zeros((expression.size, terms.value.shape[1]))
+            values[terms.entry] = terms.value
+            return values
+        parts = [self.values(part).reshape(*part.shape, -1) for part in expression.args]
+        if isinstance(expression, Elementwise):
+            return np.asarray(expression.numeric(parts), dtype=float).reshape(expression.size, -1)
+        cases = range(max(part.shape[-1] for part in parts))
+        each = [expression.numeric([part[..., i % part.shape[-1]] for part in parts]) for i in cases]
+        return np.array(each, dtype=float).reshape(-1, expression.size).T
+
+    def _varies(self, expression: Any) -> bool:
+        return bool(expression.variables()) or any(item is self.loose for item in expression.parameters())
+
+    def _through(self, atom: Any) -> Terms:
+        if isinstance(atom, MulExpression | DivExpression):
+            side = int(self._varies(atom.args[1]))
+            if side and (isinstance(atom, DivExpression) or self._varies(atom.args[0])):
+                raise NotAffineError
+            factor = self.values(atom.args[1 - side])
+            return _composed(_product(atom, side, factor), self.terms(atom.args[side]))
+        return together([_composed(_action(atom, i), self.terms(part)) for i, part in enumerate(atom.args)])
+
+
+def _is_linear(expression: Any) -> bool:
+    if isinstance(expression, MulExpression | DivExpression) or type(expression).__name__ in _MOVERS:
+        return True
+    return isinstance(expression, AffAtom) and len(expression.args) == 1 and expression.is_atom_affine()
+
+
+def _numbered(expression: Any) -> Ints:
+    return np.arange(expression.size).reshape(expression.shape)
+
+
+def _action(atom: Any, position: int) -> Terms:
+    """What a linear atom does to one argument: terms whose columns are that argument's entries."""
+    part = atom.args[position]
+    if type(atom).__name__ in _MOVERS:
+        probes = [np.zeros(other.shape) for other in atom.args]
+        probes[position] = np.asarray(_numbered(part) + 1.0)
+        moved = np.ravel(atom.numeric(probes))
+        entry = np.flatnonzero(moved)
+        return Terms(entry, np.abs(moved[entry]).astype(np.intp) - 1, np.sign(moved[entry])[:, None])
+    if type(atom).__name__ == "Sum":
+        kept = np.zeros(part.shape).sum(axis=atom.axis, keepdims=True).shape
+        entry = np.broadcast_to(np.arange(atom.size).reshape(kept), part.shape).ravel()
+        return Terms(entry, np.arange(part.size), np.ones((part.size, 1)))
+    matrix = np.array([np.ravel(atom.numeric([unit.reshape(part.shape)])) for unit in np.eye(part.size)])
+    column, entry = np.nonzero(matrix)
+    return Terms(entry, column, matrix[column, entry, None])
+
+
+def _product(atom: Any, side: int, factor: Floats) -> Terms:
+    """What a product does to the argument on one side, given the values of the other."""
+    left, right = (_numbered(part) for part in atom.args)
+    if isinstance(atom, multiply | DivExpression) or not (left.ndim and right.ndim):
+        entry = _numbered(atom)
+    elif max(left.ndim, right.ndim) > 2:
+        raise NotAffineError
+    else:
+        left, right = left.reshape(-1, left.shape[-1], 1), right.reshape(1, right.shape[0], -1)
+        entry = np.arange(atom.size).reshape(len(left), 1, -1)
+    entry, *pair = (array.ravel() for array in np.broadcast_arrays(entry, left, right))
+    factor = 1 / factor if isinstance(atom, DivExpression) else factor
+    terms = Terms(entry, pair[side], factor[pair[1 - side]])
+    return terms if atom.args[1 - side].parameters() else terms.where(terms.value[:, 0] != 0)
+
+
+def _composed(outer: Terms, inner: Terms) -> Terms:
+    """Substitute the entries of ``inner`` for the columns of ``outer``."""
+    counts = np.bincount(inner.entry, minlength=outer.column.max(initial=0) + 1)
+    repeats = counts[outer.column]
+    taken = np.argsort(inner.entry, kind="stable")[spans(offsets_of(counts)[outer.column], repeats)]
+    by = np.repeat(np.arange(len(repeats)), repeats)
+    return Terms(outer.entry[by], inner.column[taken], outer.value[by] * inner.value[taken])

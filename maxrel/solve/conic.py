@@ -1,0 +1,138 @@
+"""Solving one case with cvxpy's conic solvers: rescaled, verified, and passed on if not verified."""
+
+import threading
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
+from cvxpy.reductions.solution import Solution
+
+from maxrel.core.arrays import Floats
+from maxrel.core.text import listed
+from maxrel.solve import verify
+from maxrel.solve.backends import Programme, ask, programme_of, solvers_for
+from maxrel.solve.scaling import Scaling
+
+CVXPY_LOCK = threading.RLock()
+"""A Problem holds its Parameters' values and cvxpy has global state, so threads take turns."""
+
+_ATTEMPTS = 3
+_NOT_FINITE = (
+    "An input is infinite, or makes the model divide by zero or take a logarithm or root that does not "
+    "exist. Only a bound may be infinite. Check this case's figures."
+)
+_ROUGH = "This case is hard for the solvers: trust only the first three or four digits."
+_UNBOUNDED = "The objective improves without limit, so there is no best answer. Add the missing constraint."
+
+
+@dataclass(frozen=True)
+class Finding:
+    status: str
+    """ok, infeasible, unbounded, invalid or failed."""
+    message: str = ""
+    solver: str | None = None
+    values: Mapping[int, Floats] = field(default_factory=dict)
+    """Each variable's value by its id."""
+    objective: float = np.nan
+    residual: float = np.nan
+
+
+class ConicProblem:
+    """A problem with a copy for each solver, as cvxpy keeps only the last compiled form."""
+
+    def __init__(self, problem: Any) -> None:
+        self._problem = problem
+        self._copies: dict[str, Any] = {}
+
+    def solve(self, values: Mapping[int, Floats], choice: str) -> Finding:
+        """The first verified finding, given each Parameter's value by its id."""
+        findings = {}
+        with CVXPY_LOCK, warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+            for parameter in self._problem.parameters():
+                if parameter.id in values:
+                    parameter.value = values[parameter.id].reshape(parameter.shape)
+            for solver in solvers_for(choice):
+                finding = findings[solver] = self._with(solver)
+                if finding.status != "failed" and not finding.residual > verify.TOLERANCE:
+                    return finding
+        if rough := [finding for finding in findings.values() if finding.status == "ok"]:
+            return replace(min(rough, key=lambda finding: finding.residual), message=_ROUGH)
+        troubles = [f"{solver} {finding.message}" for solver, finding in findings.items()]
+        remedy = "Use --solver auto" if choice != "auto" else "Check that it has a finite optimum"
+        return Finding(
+            "failed",
+            f"No answer to this case passed verification: {listed(troubles)}. {remedy}, and look for "
+            "inputs at the very edge of what the constraints allow or of very different sizes.",
+        )
+
+    def _with(self, solver: str) -> Finding:
+        if solver not in self._copies:
+            self._copies[solver] = cp.Problem(self._problem.objective, self._problem.constraints)
+        problem = self._copies[solver]
+        try:
+            data, chain, inverses = problem.get_problem_data(
+                solver.upper(), ignore_dpp=not problem.is_dpp(), solver_opts={"use_quad_obj": False}
+            )
+        except cp.SolverError:
+            return Finding("failed", "cannot take a problem of this kind")
+        except (ValueError, ZeroDivisionError):
+            return Finding("invalid", _NOT_FINITE)
+        programme = _without_infinite_bounds(programme_of(solver, data))
+        if not all(np.isfinite(part).all() for part in (programme.c, programme.a.data, programme.b)):
+            return Finding("invalid", _NOT_FINITE)
+        starts = sorted(data["param_prob"].var_id_to_col.values())
+        block = np.searchsorted(starts, np.arange(len(programme.c)), side="right") - 1
+        finding, x = _attempts(solver, chain.solver, programme, block)
+        if x is None:
+            return finding
+        solution = Solution(cp.OPTIMAL, programme.c @ x + inverses[-1]["offset"], {0: x}, {}, {})
+        for reduction, inverse in reversed(list(zip(chain.reductions[:-1], inverses[:-1], strict=True))):
+            solution = reduction.invert(solution, inverse)
+        return replace(finding, values=solution.primal_vars, objective=float(solution.opt_val))
+
+
+def _without_infinite_bounds(programme: Programme) -> Programme:
+    """ECOS and SCS refuse an infinite bound, so each becomes the row 0 ≤ 1."""
+    rows = np.arange(len(programme.b)) - programme.dims.zero
+    void = (programme.b == np.inf) & (rows >= 0) & (rows < programme.dims.nonneg)
+    if not void.any():
+        return programme
+    return replace(
+        programme, a=programme.a.multiply(~void[:, None]).tocsr(), b=np.where(void, 1, programme.b)
+    )
+
+
+def _attempts(solver: str, interface: Any, programme: Programme, block: Any) -> tuple[Finding, Floats | None]:
+    """Solve at the sizes that the data suggest, then again at those of the answer if they are far off."""
+    scaling = Scaling(programme, block)
+    sizes, best, x = scaling.natural_sizes(), Finding("failed", "stopped with an error"), None
+    for _ in range(_ATTEMPTS):
+        scaled = scaling.scaled(sizes)
+        try:
+            reply = ask(solver, interface, scaled)
+        except (ValueError, RuntimeError, ArithmeticError):
+            break
+        if reply.claim != "point":
+            if x is not None:
+                break
+            if reply.claim == "infeasible" and verify.proves_infeasible(scaled, reply.z):
+                return Finding("infeasible", solver=solver), None
+            if reply.claim == "unbounded" and verify.proves_unbounded(scaled, reply.x):
+                return Finding("unbounded", _UNBOUNDED, solver), None
+            return Finding("failed", f"called it {reply.claim} without a valid proof"), None
+        error = verify.error_of(scaled, reply)
+        if error <= verify.LAST_RESORT and not error > max(best.residual, verify.TOLERANCE):
+            # An interior-point method leaves zeros slightly negative, where entropy is not defined.
+            x = np.where((reply.x < 0) & (reply.x > -verify.TOLERANCE / 10), 0, reply.x) * sizes[block]
+            best = Finding("ok", solver=solver, residual=error)
+        elif x is None:
+            best = Finding("failed", f"was off by {error:.1g}" if np.isfinite(error) else "did not converge")
+        found = np.zeros(len(sizes))
+        np.maximum.at(found, block, np.abs(reply.x))
+        if not np.isfinite(found).all() or (x is not None and ((found > 1e-3) & (found < 1e3)).all()):
+            break
+        sizes = sizes * np.clip(found, 1e-4, 1e12)
+    return best, x

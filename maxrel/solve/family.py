@@ -1,0 +1,96 @@
+"""Solving one parametrised cvxpy problem for many values of its Parameters."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from maxrel.core.arrays import Bools, Floats
+from maxrel.solve.affine import NotAffineError
+from maxrel.solve.batched import pick
+from maxrel.solve.conditions import conditions_of, shares_of, sole_variable
+from maxrel.solve.conic import ConicProblem, Finding
+from maxrel.solve.entropy_form import EntropyForm, entropy_form
+from maxrel.solve.newton import least_divergence
+from maxrel.solve.pinned import solve_pinned
+from maxrel.solve.reach import explain
+from maxrel.solve.solutions import Solutions
+
+DUAL_NEWTON = "dual-newton"
+
+
+class Family:
+    """A DCP problem, the Parameters that take the data, and the variables to report, each by name."""
+
+    def __init__(self, problem: Any, parameters: Mapping[str, Any], variables: Mapping[str, Any]) -> None:
+        self._problem, self._parameters, self._variables = problem, parameters, variables
+        self._conic = ConicProblem(problem)
+        implied = [constraint for item in problem.variables() for constraint in item.domain]
+        self._constraints = [*problem.constraints, *problem.objective.expr.domain, *implied]
+
+    def solve(self, arguments: Mapping[str, Floats], cases: int, solver: str) -> Solutions:
+        """Each argument's first axis is the case, or has length 1 if all cases share it."""
+        data = {
+            parameter.id: np.ascontiguousarray(arguments[name].reshape(-1, parameter.size).T, dtype=float)
+            for name, parameter in self._parameters.items()
+        }
+        solutions = Solutions.blank(cases)
+        solutions.variables = {
+            name: np.full((cases, *v.shape), np.nan) for name, v in self._variables.items()
+        }
+        settled, allowed = np.zeros(cases, bool), np.ones((1, cases), bool)
+        with np.errstate(all="ignore"):
+            try:
+                form = entropy_form(self._problem.objective, sole_variable(self._problem), data, cases)
+                allowed = form.prior != 0
+                settled = self._as_entropy(form, data, solver, solutions)
+            except NotAffineError:
+                pass
+            for case in np.flatnonzero(~settled):
+                self._on_cones(int(case), data, solver, solutions)
+            at = np.flatnonzero(solutions.status == "infeasible")
+            if len(at):
+                some = {key: pick(values, at) for key, values in data.items()}
+                reasons = explain(self._problem, self._constraints, some, pick(allowed, at), solver)
+                solutions.message[at] = reasons.to_numpy(zero_copy_only=False)
+        return solutions
+
+    def _as_entropy(
+        self, form: EntropyForm, data: Mapping[int, Floats], solver: str, solutions: Solutions
+    ) -> Bools:
+        """Settle the cases that have the entropy form on the dual, or else by their unforced states."""
+        ((name, variable),) = self._variables.items()
+        cases = len(solutions.status)
+        conditions = conditions_of(self._constraints, variable, data)
+        mixes, whole, usable = shares_of(conditions, variable.size, cases)
+        usable &= form.usable
+        p, settled = np.full((variable.size, cases), np.nan), np.zeros(cases, bool)
+        if solver == "auto":
+            at = np.flatnonzero(usable)
+            outcome = least_divergence(pick(form.prior, at), mixes.take(at))
+            p[:, at], solutions.residual[at] = outcome.p, outcome.residual
+            solutions.status[at[outcome.solved]] = "ok"
+            solutions.status[at[outcome.infeasible]] = "infeasible"
+            settled[at] = outcome.solved | outcome.infeasible
+            solutions.solver[settled] = DUAL_NEWTON
+        for at in np.flatnonzero(usable & ~settled)[:, None]:
+            if pinned := solve_pinned(pick(form.prior, at), mixes.take(at), solver):
+                finding, p[:, at[0]] = pinned
+                _record(finding, at[0], solutions)
+                settled[at] = True
+        solutions.variables[name] = (p * whole).T.reshape(cases, *variable.shape)
+        solutions.objective = form.value(p * whole) + 0.0
+        return settled
+
+    def _on_cones(self, case: int, data: Mapping[int, Floats], solver: str, solutions: Solutions) -> None:
+        finding = self._conic.solve({key: v[:, case % v.shape[1]] for key, v in data.items()}, solver)
+        _record(finding, case, solutions)
+        for name, variable in self._variables.items() if finding.values else ():
+            value = finding.values[variable.id]
+            solutions.variables[name][case] = value.toarray() if hasattr(value, "toarray") else value
+
+
+def _record(finding: Finding, case: int, solutions: Solutions) -> None:
+    solutions.status[case] = "failed" if finding.status == "unbounded" else finding.status
+    solutions.message[case], solutions.solver[case] = finding.message, finding.solver
+    solutions.objective[case], solutions.residual[case] = finding.objective, finding.residual

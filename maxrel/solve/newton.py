@@ -1,0 +1,198 @@
+"""Least relative entropy over sets of mixes, by Newton's method on the dual, for many cases at once.
+
+To minimise Σ p ln(p / prior), give each row a multiplier λ (at least 0 for an inequality). The mix that
+minimises the Lagrangian is p = clip(prior · exp(shift − λ @ rows), lower, upper). The dual function is
+concave, its gradient is rows @ p, and its curvature is the rows' covariance over the unclipped states.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from maxrel.core.arrays import Bools, Floats, Ints
+from maxrel.solve.batched import pick, slices, total
+from maxrel.solve.direction import newton_direction
+from maxrel.solve.mixes import Mixes, proportional
+from maxrel.solve.presolve import TOLERANCE, least_of, tighten
+
+_AIM = 1e-13
+_GAP = 1e-9
+_ITERATIONS = 400
+_BACKTRACKS = 50
+_REACH = 2.0
+"""How far past certainty, in nats, one step may raise a state's weight."""
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A case that is neither solved nor infeasible needs another solver."""
+
+    p: Floats
+    residual: Floats
+    solved: Bools
+    infeasible: Bools
+
+
+class _Point(NamedTuple):
+    multipliers: Floats
+    score: Floats
+    """ln prior − λ @ rows, less a constant. It is updated step by step, as a large λ would cancel."""
+    p: Floats
+    shift: Floats
+    free: Bools
+    value: Floats
+    gradient: Floats
+
+    def take(self, which: Ints) -> "_Point":
+        return _Point(*(pick(part, which) for part in self))
+
+
+def least_divergence(prior: Floats, mixes: Mixes) -> Outcome:
+    """The mix nearest to a prior in each set, verified by its residual and its duality gap."""
+    count, states, cases = mixes.rows.shape
+    outcome = Outcome(
+        np.full((states, cases), np.nan), np.full(cases, np.nan), np.zeros(cases, bool), np.zeros(cases, bool)
+    )
+    with np.errstate(all="ignore"):
+        for part in slices(cases, (count + 1) * states):
+            at = np.arange(part.start, part.stop)
+            _solve_run(pick(prior, at), mixes.take(at), at, outcome)
+    return outcome
+
+
+def _solve_run(prior: Floats, mixes: Mixes, at: Ints, outcome: Outcome) -> None:
+    rows = mixes.rows / np.maximum(np.abs(mixes.rows).max(axis=1, keepdims=True), 1e-300)
+    given = Mixes(rows, mixes.equal, mixes.lower, mixes.upper * (prior > 0))
+    tight, empty = tighten(given)
+    rest = np.flatnonzero(~empty)
+    p, gap = np.full(prior.shape, np.nan), np.full(len(at), np.nan)
+    score = np.log(prior * (tight.upper > 0))
+    p[:, rest], gap[rest], empty[rest] = _ascend(pick(score, rest), tight.take(rest))
+
+    excess = total(rows * p)
+    excess = np.where(mixes.equal[:, None], np.abs(excess), excess) / _size(rows, p, _floor(rows))
+    outside = np.maximum(given.lower - p, p - given.upper).max(axis=0)
+    residual = np.maximum(np.maximum(excess.max(axis=0, initial=0), outside), np.abs(total(p) - 1))
+    solved = (residual <= TOLERANCE) & (gap <= _GAP) & ~empty
+    outcome.p[:, at] = np.where(solved, p, np.nan)
+    outcome.residual[at] = np.where(solved, residual, np.nan)
+    outcome.solved[at], outcome.infeasible[at] = solved, empty
+
+
+def _floor(rows: Floats) -> Floats:
+    return np.asarray(np.where(rows == 0, 1.0, np.abs(rows)).min(axis=1))
+
+
+def _size(rows: Floats, p: Floats, floor: Floats) -> Floats:
+    """What a row's error is measured against: the size of its terms, or else its least entry."""
+    return np.maximum(total(np.abs(rows) * p), floor)
+
+
+def _ascend(score: Floats, mixes: Mixes) -> tuple[Floats, Floats, Bools]:
+    """Climb the dual until each case is done: its mix, its duality gap, and whether it is infeasible."""
+    count, _, cases = mixes.rows.shape
+    p, gap, infeasible = np.full(score.shape, np.nan), np.full(cases, np.nan), np.zeros(cases, bool)
+    bounded, floor, at = mixes.bounded, _floor(mixes.rows), np.arange(cases)
+    point = _evaluate(np.zeros((count, cases)), score, mixes, bounded)
+    stuck = np.zeros(cases, bool)
+    for iteration in range(_ITERATIONS + 1):
+        size = _size(mixes.rows, point.p, floor)
+        active = mixes.equal[:, None] | (point.multipliers > 0) | (point.gradient > 0)
+        done = stuck | ~(np.abs(point.gradient) * active > _AIM * size).any(axis=0)
+        done |= iteration == _ITERATIONS
+        if iteration >= 8 and iteration % 4 == 0:
+            infeasible[at] = ~done & _proves_empty(point.multipliers, mixes, size, bounded)
+            done |= infeasible[at]
+        if done.any():
+            ended, going = np.flatnonzero(done), np.flatnonzero(~done)
+            last = point.take(ended)
+            p[:, at[ended]] = last.p
+            gap[at[ended]] = np.abs(total(last.multipliers * last.gradient, 0))
+            doubtful = np.flatnonzero(stuck)
+            infeasible[at[doubtful]] = _proves_empty(
+                pick(point.multipliers, doubtful), mixes.take(doubtful), pick(size, doubtful), bounded
+            )
+            at, point, mixes = at[going], point.take(going), mixes.take(going)
+            floor, size, active = pick(floor, going), pick(size, going), pick(active, going)
+        if not len(at):
+            break
+        point, stuck = _advance(point, _direction(point, mixes, size, active), mixes, bounded)
+    return p, gap, infeasible
+
+
+def _evaluate(multipliers: Floats, score: Floats, mixes: Mixes, bounded: bool) -> _Point:
+    p, shift, free = proportional(score, mixes.lower, mixes.upper, bounded)
+    value = shift
+    if bounded:
+        value = shift + total(np.where(free | (p == 0), 0, p * (np.log(p) - score - shift)))
+    return _Point(multipliers, score, p, shift, free, value, total(mixes.rows * p))
+
+
+def _mean_where_free(values: Floats, point: _Point) -> Floats:
+    weight = point.p * point.free
+    return total(values * weight) / np.maximum(total(weight), 1e-300)
+
+
+def _direction(point: _Point, mixes: Mixes, size: Floats, active: Bools) -> Floats:
+    """Newton's direction, with those multipliers held that are zero and would turn negative."""
+    spread = (mixes.rows - _mean_where_free(mixes.rows, point)[:, None]) * np.sqrt(point.p * point.free)
+    at_zero = ~mixes.equal[:, None] & (point.multipliers == 0)
+    while True:
+        step = newton_direction(spread, point.gradient, _AIM / 2 * size, active)
+        blocked = at_zero & (step < 0)
+        if not blocked.any():
+            return step
+        active = active & ~blocked
+
+
+def _advance(point: _Point, step: Floats, mixes: Mixes, bounded: bool) -> tuple[_Point, Bools]:
+    """The next point along a direction, by backtracking; and the cases that could not move."""
+    rise = -total(step[:, None] * mixes.rows, 0)
+    common = _mean_where_free(rise, point)
+    rise -= common
+    slope = total(step * point.gradient, 0)
+    to_zero = np.where(~mixes.equal[:, None] & (step < 0), -point.multipliers / step, np.inf)
+    length = np.minimum(_longest(point, rise, mixes, bounded), to_zero.min(axis=0))
+    at, stuck, reached = np.arange(len(slope)), ~(slope > 0), None
+    for _ in range(_BACKTRACKS):
+        multipliers = np.where(length >= to_zero, 0, point.multipliers + length * step)
+        trial = _evaluate(multipliers, point.score + length * rise, mixes, bounded)
+        if reached is None:
+            reached = trial
+        else:
+            for whole, part in zip(reached, trial, strict=True):
+                whole[..., at] = part
+        new_slope = total(step * trial.gradient, 0)
+        gain = trial.value - point.value - length * common
+        rounding = 1e-14 * (1 + np.abs(point.value))
+        again = np.flatnonzero(~((new_slope >= 0) | (gain >= 0.1 * length * slope - rounding) | stuck[at]))
+        at = at[again]
+        if not len(at):
+            break
+        length = length * np.clip(np.nan_to_num(slope / (slope - new_slope)), 0.25, 0.7)
+        point, mixes = point.take(again), mixes.take(again)
+        step, rise, common, slope, to_zero, length = (
+            pick(part, again) for part in (step, rise, common, slope, to_zero, length)
+        )
+    stuck[at] = True
+    assert reached is not None
+    return reached, stuck
+
+
+def _longest(point: _Point, rise: Floats, mixes: Mixes, bounded: bool) -> Floats:
+    """The longest step, at most 1, that goes little beyond where the curvature must have changed."""
+    level = point.score + point.shift
+    pace = rise / (_REACH - np.minimum(level, 0))
+    if bounded:
+        capped = ~point.free & (point.p >= mixes.upper)
+        pace = np.where(capped, -rise / (_REACH + np.maximum(level - np.log(mixes.upper), 0)), pace)
+        pace = np.where(mixes.upper > mixes.lower, pace, 0)
+    return np.asarray(1 / np.maximum(pace.max(axis=0), 1))
+
+
+def _proves_empty(multipliers: Floats, mixes: Mixes, size: Floats, bounded: bool) -> Bools:
+    """Farkas's test: λ @ rows @ p is at most 0 for every mix in the set, yet positive within the bounds."""
+    terms = multipliers[:, None] * mixes.rows
+    cost = total(terms, 0) - 1e-14 * total(np.abs(terms), 0)
+    return least_of(cost, mixes, bounded)[0] > TOLERANCE * total(np.abs(multipliers) * size, 0)

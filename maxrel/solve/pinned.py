@@ -1,0 +1,54 @@
+"""Entropy problems on the edge of what their constraints allow, in a form that conic solvers can take.
+
+With a mean at the end of its range or a zero in the prior, some shares are forced. The problem then has
+no interior point and no finite dual, and the solvers stall. So they get the other states alone.
+"""
+
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
+
+from maxrel.core.arrays import Floats
+from maxrel.solve.conic import CVXPY_LOCK, ConicProblem, Finding
+from maxrel.solve.mixes import Mixes
+from maxrel.solve.presolve import tighten
+
+
+def solve_pinned(prior: Floats, mixes: Mixes, solver: str) -> tuple[Finding, Floats] | None:
+    """The verified mix of one case, or None if no share is forced or the rest is not solved."""
+    tight, empty = tighten(replace(mixes, upper=mixes.upper * (prior > 0)))
+    rows, lower, upper = tight.rows[..., 0], tight.lower[:, 0], tight.upper[:, 0]
+    free = lower < upper
+    if empty[0] or free.all():
+        return None
+    free[np.where(free, upper + 1, upper).argmax()] = True  # the solver needs a variable
+    p = lower * ~free
+    live = rows.any(axis=1)
+    slopes = np.vstack([np.ones(free.sum()), rows[live][:, free]])
+    levels = np.append(1 - p.sum(), -rows[live] @ p)
+    problem, variable, parameters = _standard(int(free.sum()), (True, *map(bool, mixes.equal[live])))
+    values = (prior[free, 0], slopes, levels, lower[free], upper[free])
+    finding = problem.solve({item.id: value for item, value in zip(parameters, values, strict=True)}, solver)
+    if finding.status != "ok":
+        return None
+    p[free] = np.clip(finding.values[variable.id], lower[free], upper[free])
+    return finding, p
+
+
+@lru_cache(maxsize=64)
+def _standard(states: int, equal: tuple[bool, ...]) -> tuple[ConicProblem, Any, list[Any]]:
+    with CVXPY_LOCK:
+        p = cp.Variable(states)
+        parameters = [
+            cp.Parameter(shape) for shape in (states, (len(equal), states), len(equal), states, states)
+        ]
+        prior, slopes, levels, lower, upper = parameters
+        excess = slopes @ p - levels
+        constraints = [excess[j] == 0 if same else excess[j] <= 0 for j, same in enumerate(equal)]
+        problem = cp.Problem(
+            cp.Minimize(cp.sum(cp.rel_entr(p, prior))), [*constraints, lower <= p, p <= upper]
+        )
+    return ConicProblem(problem), p, parameters

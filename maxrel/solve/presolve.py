@@ -1,0 +1,55 @@
+"""What single rows settle exactly, before Newton's method starts."""
+
+import numpy as np
+
+from maxrel.core.arrays import Bools, Floats
+from maxrel.solve.batched import pick, total
+from maxrel.solve.mixes import Mixes, cheapest
+
+TOLERANCE = 1e-10
+"""The largest error of a verified answer, relative to the terms of each condition."""
+
+_ROUNDING = 2e-15
+
+
+def tighten(mixes: Mixes) -> tuple[Mixes, Bools]:
+    """The same sets with tighter bounds and fewer live rows; and which of them are proved empty.
+
+    A row that can only just be met (a mean at the end of its range) has no finite multiplier.
+    It pins states to their bounds instead, which gives exact zeros.
+    """
+    rows, lower, upper = mixes.rows.copy(), mixes.lower.copy(), mixes.upper.copy()
+    empty = (lower > upper + _ROUNDING).any(axis=0)
+    empty |= (total(lower) > 1 + TOLERANCE) | (total(upper) < 1 - TOLERANCE)
+    np.minimum(lower, upper, out=lower)
+    work = Mixes(rows, mixes.equal, lower, upper)
+    sides = [(j, sign) for j in range(len(rows)) for sign in ((1, -1) if mixes.equal[j] else (1,))]
+    changed = True
+    while changed:
+        changed, bounded = False, work.bounded
+        for j, sign in sides:
+            least, size = least_of(sign * rows[j], work, bounded)
+            empty |= least > TOLERANCE * size
+            tight = np.flatnonzero((least >= -_ROUNDING * size) & ~empty & rows[j].any(axis=0))
+            if len(tight):
+                face = _face(sign * pick(rows[j], tight), pick(lower, tight), pick(upper, tight))
+                lower[:, tight], upper[:, tight] = face
+                rows[j][:, tight] = 0
+                changed = True
+    return work, empty
+
+
+def least_of(cost: Floats, mixes: Mixes, bounded: bool) -> tuple[Floats, Floats]:
+    """The least of cost @ p within the bounds alone, and the size of its terms."""
+    if not bounded:
+        least = (cost if mixes.upper.all() else np.where(mixes.upper > 0, cost, np.inf)).min(axis=0)
+        return least, np.abs(least)
+    terms = cost * cheapest(cost, mixes.lower, mixes.upper)
+    return total(terms), total(np.abs(terms))
+
+
+def _face(cost: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+    """The bounds that hold exactly the cheapest mixes."""
+    filled = cheapest(cost, lower, upper) > lower + _ROUNDING
+    dearest = np.where(filled, cost, -np.inf).max(axis=0)
+    return np.where(cost < dearest, upper, lower), np.where(cost > dearest, lower, upper)
