@@ -10,7 +10,7 @@ from maxrel.core.arrays import Floats
 
 _TAIL = 1e-15
 """The probability that may be neglected at either end of a distribution."""
-_MOST_SUMS = 200_000
+_MOST_SUMS = 4_000_000
 _MOST_POINTS = 2**21
 
 
@@ -43,18 +43,17 @@ def _ceiling(cost: Floats, expected: Floats, level: float) -> float:
 
 def _by_listing(cost: Floats, expected: Floats, level: float, ceiling: float) -> float | None:
     """The quantile from every total up to the ceiling, or None if there are too many."""
-    totals, chances = np.zeros(1), np.ones(1)
+    totals, chances, work = np.zeros(1), np.ones(1), 0
     for price, mean in zip(cost[::-1], expected[::-1], strict=True):
         below, above = _reach(1.0, mean)
         fewest, most = max(0, int(mean - below)), int(min(mean + above, ceiling / price))
-        if (most - fewest + 1) * len(totals) > 10 * _MOST_SUMS:
+        work += (most - fewest + 1) * len(totals)
+        if work > _MOST_SUMS:
             return None
         counts = np.arange(fewest, most + 1)
         sums = np.add.outer(price * counts, totals).ravel()
         joint = np.outer(poisson.pmf(counts, mean), chances).ravel()
         kept = (sums <= ceiling) & (joint > _TAIL / _MOST_SUMS)
-        if kept.sum() > _MOST_SUMS:
-            return None
         totals, which = np.unique(sums[kept], return_inverse=True)
         chances = np.bincount(which, joint[kept])
     return float(totals[np.searchsorted(np.cumsum(chances), level)])
