@@ -30,6 +30,10 @@ class Task:
             return self.solve(cases, self.solver)
         except (InputError, ModelError):
             raise
+        except SystemExit:
+            raise ModelError(
+                "The model calls exit(), which would end the whole run. Take that out."
+            ) from None
         except Exception as error:
             if len(cases) == 1 and isinstance(error, CaseError):
                 return unanswered(error.status, [str(error)])

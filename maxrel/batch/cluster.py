@@ -3,13 +3,14 @@
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
+from contextlib import suppress
 from typing import Any
 
+from maxrel.batch.connection import CONNECT_SECONDS, client_for
 from maxrel.batch.workers import WorkerLost
 from maxrel.core.errors import InputError, MaxrelError, ModelError
 from maxrel.core.version import __version__
 
-CONNECT_SECONDS = 3
 VACANT_SECONDS = 30
 """How long a cluster may have no worker: time for one to be started or replaced."""
 
@@ -21,7 +22,7 @@ class ClusterWorkers:
 
     def __init__(self, task: bytes, scheduler: Any) -> None:
         self._task = task
-        self._client = _connected(scheduler)
+        self._client = client_for(scheduler)
         self._own_client = self._client is not scheduler
         self._address = self._client.scheduler.address
         self._executor = self._client.get_executor(pure=False)
@@ -66,34 +67,14 @@ class ClusterWorkers:
 
     def close(self) -> None:
         """Withdraw the chunks that are waiting. A client that the user lent stays open."""
-        if self._own_client:
-            self._client.close(timeout=CONNECT_SECONDS)
-        elif self._client.status == "running":
-            self._executor.shutdown(wait=False)
+        with suppress(OSError):  # a scheduler that has gone holds nothing of ours
+            if self._own_client:
+                self._client.close(timeout=CONNECT_SECONDS)
+            elif self._client.status == "running":
+                self._executor.shutdown(wait=False)
 
     def _gone(self) -> MaxrelError:
         return MaxrelError(f"The scheduler at {self._address} stopped answering. Restart it and run again.")
-
-
-def _connected(scheduler: Any) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError('A scheduler needs Dask. Install maxrel with its extra: "maxrel[dask]".') from None
-    if isinstance(scheduler, Client):
-        if scheduler.status != "running" or scheduler.asynchronous:
-            raise InputError("That Dask client is closed or asynchronous. Give an open, ordinary one.")
-        return scheduler
-    address = getattr(scheduler, "scheduler_address", scheduler)
-    if not isinstance(address, str) or not address.strip():
-        raise InputError(f"scheduler is {scheduler!r}. Give an address such as tcp://HOST:8786, or a client.")
-    try:
-        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except Exception as error:
-        raise InputError(
-            f"The scheduler at {address} cannot be reached ({error or type(error).__name__}). "
-            'Check the address (tcp://HOST:8786), and that "dask scheduler" is running there.'
-        ) from None
 
 
 def _remote_function() -> Callable[[str, bytes, bytes], bytes]:

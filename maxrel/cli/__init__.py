@@ -1,18 +1,16 @@
 """Floor 5: arguments and exit status. Nothing heavy is imported until a command needs it."""
 
-import io
-import sys
 from collections.abc import Sequence
-from typing import NoReturn
 
-import typer
-
-from maxrel.cli.commands import app
+from maxrel.cli.streams import plain_errors, prepare_streams, writing_results
 
 
-def main(arguments: Sequence[str] | None = None) -> NoReturn:
+def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command line and exit with its status."""
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a console's code page may lack a letter of a name
-        sys.stdout.reconfigure(errors="backslashreplace")
-    typer.main.get_command(app)(arguments, prog_name="maxrel")
-    sys.exit(0)
+    prepare_streams()
+    with plain_errors(), writing_results():
+        from typer.main import get_command
+
+        from maxrel.cli.commands import app
+
+        get_command(app)(arguments, prog_name="maxrel")

@@ -5,7 +5,7 @@ import shlex
 
 from maxrel.api.checking import check
 from maxrel.api.request import Request
-from maxrel.cli.streams import Status, models_aside, say, writing_results
+from maxrel.cli.streams import Status, models_aside, say_notes, writing_results
 from maxrel.core.errors import InputError
 from maxrel.declare.scaffold import new_files
 from maxrel.registry.built_in import BUILT_IN
@@ -33,8 +33,7 @@ def write_new(name: str, numeric: bool) -> None:
 
 def show_checks(request: Request) -> Status:
     """Test a model, and print a line for each check."""
-    for note in request.notes:
-        say(f"Note: {note}")
+    say_notes(request.notes)
     with models_aside():
         findings = list(check(request))
     failed = any(finding.outcome == "FAILED" for finding in findings)

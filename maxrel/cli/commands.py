@@ -1,6 +1,7 @@
 """The commands and their arguments."""
 
 import glob
+import sys
 from typing import Annotated, Any
 
 import typer
@@ -38,7 +39,7 @@ File = Annotated[str | None, Argument(metavar="FILE", help="A table of cases; - 
 def _show_version(asked: bool) -> None:
     if asked:
         print(f"maxrel {__version__}")
-        raise typer.Exit
+        sys.exit()
 
 
 @app.callback()
@@ -150,7 +151,7 @@ def check(
     from maxrel.cli.request import request_from_options
 
     request = request_from_options(model, file, Shared(inputs=inputs), tables={}, folders=folders or ())
-    raise typer.Exit(show_checks(request))
+    sys.exit(show_checks(request))
 
 
 @plain_errors()
@@ -158,4 +159,4 @@ def _solve(model: str, file: str | None, shared: Shared, **more: Any) -> None:
     from maxrel.cli.output import solve_and_show
     from maxrel.cli.request import request_from_options
 
-    raise typer.Exit(solve_and_show(request_from_options(model, file, shared, **more), shared))
+    sys.exit(solve_and_show(request_from_options(model, file, shared, **more), shared))

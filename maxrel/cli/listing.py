@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 import pandas as pd
 
 from maxrel.api.checking import sample_upload
-from maxrel.cli.streams import models_aside, say, writing_results
+from maxrel.cli.streams import models_aside, say_notes, writing_results
 from maxrel.core.document import Block, Grid, Heading, Paragraph
 from maxrel.core.model import Model
 from maxrel.core.schema import Field, Schema
@@ -26,16 +26,14 @@ def show_all(folders: Sequence[str]) -> None:
     rows = [(name, model.doc.partition("\n")[0]) for name, model in models.items()]
     hint = Paragraph('"maxrel models NAME" describes one; add --example for an input that runs.')
     _show([Grid(pd.DataFrame(rows, columns=["model", "what it answers"])), hint])
-    for problem in added.problems():
-        say(f"Note: {problem}")
+    say_notes(added.problems())
 
 
 def show_one(name: str, folders: Sequence[str], example: bool) -> None:
     """Describe a model, or print an input that it runs on."""
     with models_aside():
         model, notes = find(name, folders)
-    for note in notes:
-        say(f"Note: {note}")
+    say_notes(notes)
     if example:
         content = sample_upload(model).content
         with writing_results():

@@ -2,23 +2,22 @@
 
 import sys
 from collections.abc import Sequence
-from pathlib import Path
+from contextlib import suppress
 
 from maxrel.api.pipeline import execute, input_paths
 from maxrel.api.request import Request
 from maxrel.cli.options import Format, Shared
-from maxrel.cli.streams import Status, models_aside, say, writing_results
+from maxrel.cli.streams import Status, models_aside, say, say_notes, writing_results
 from maxrel.core.answers import STATUSES
 from maxrel.core.errors import InputError
 from maxrel.core.model import Model
 from maxrel.core.result import Result
 from maxrel.core.text import listed, suggestion
-from maxrel.report.presenter import save
+from maxrel.report.presenter import check_output, save
 from maxrel.report.terminal import print_result
 from maxrel.report.words import counted
-from maxrel.tables.write import check_target, write_result
+from maxrel.tables.write import write_result
 
-ENDINGS = (".csv", ".json", ".xlsx", ".parquet", ".html")
 VERDICTS = ("consistent", "inconclusive", "breach", "unexplained")
 
 
@@ -26,23 +25,16 @@ def solve_and_show(request: Request, shared: Shared) -> Status:
     """Refuse unusable options before any work, then solve, save and show."""
     fail_on = _fail_on(shared.fail_on or (), request.model)
     if shared.out:
-        _check_out(shared.out, request)
+        check_output(shared.out, input_paths(request))
     with models_aside():
         result = execute(request)
-    for note in result.notes:
-        say(f"Note: {note}")
+    say_notes(result.notes)
     if shared.out:
         save(result, shared.out, summary_only=shared.summary)
         say(f"Wrote {shared.out}.")
     with writing_results():
         _show(result, shared)
     return _status(result, fail_on, shown=shared.format is Format.TABLE)
-
-
-def _check_out(path: Path, request: Request) -> None:
-    check_target(path, input_paths(request))
-    if path.suffix.lower() not in ENDINGS:
-        raise InputError(f"--out {path}: the ending chooses the format. Use {listed(ENDINGS, 'or')}.")
 
 
 def _fail_on(items: Sequence[str], model: Model) -> list[str]:
@@ -60,7 +52,8 @@ def _fail_on(items: Sequence[str], model: Model) -> list[str]:
 
 def _show(result: Result, shared: Shared) -> None:
     if shared.format is Format.TABLE:
-        print_result(result, summary_only=shared.summary)
+        with suppress(SystemExit):  # how Rich answers a broken pipe
+            print_result(result, summary_only=shared.summary)
     elif not (shared.out and shared.out.suffix.lower() == f".{shared.format}"):
         write_result(result, sys.stdout.buffer, shared.format.value, shared.summary)
 

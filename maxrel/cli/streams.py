@@ -1,15 +1,17 @@
 """What a command says beside its results, and how it ends."""
 
+import io
+import logging
 import os
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from enum import IntEnum
-
-import typer
+from typing import TextIO
 
 from maxrel.core.errors import MaxrelError
+from maxrel.report.words import one_line, printable
 
 
 class Status(IntEnum):
@@ -22,11 +24,27 @@ class Status(IntEnum):
     INTERRUPTED = 130
 
 
+def prepare_streams() -> None:
+    """Make a closed stream an empty one, and let a code page that lacks a letter spell it out."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+
+
 def say(text: str) -> None:
     """Write to standard error, where users' text cannot act on the terminal."""
-    from maxrel.report.words import printable
+    try:
+        print(printable(text), file=sys.stderr, flush=True)
+    except OSError:
+        _abandon(sys.stderr)
 
-    print("\n".join(printable(line) for line in text.split("\n")), file=sys.stderr)
+
+def say_notes(notes: Iterable[str]) -> None:
+    """Say each note on a line of its own."""
+    for note in notes:
+        say(f"Note: {one_line(note)}")
 
 
 @contextmanager
@@ -40,34 +58,51 @@ def models_aside() -> Iterator[None]:
 def writing_results() -> Iterator[None]:
     """Write to standard output. A reader that leaves early, as ``head`` does, is no fault."""
     try:
-        yield
-        sys.stdout.flush()
-    except SystemExit:  # how Rich answers a broken pipe
-        return
+        try:
+            yield
+        finally:
+            sys.stdout.flush()
     except OSError as error:
-        # Python flushes again as it exits, and would complain a second time.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if error.filename:
+            raise
+        _abandon(sys.stdout)
         if not isinstance(error, BrokenPipeError):
-            raise MaxrelError(f"The results could not be written: {error.strerror}.") from None
+            raise MaxrelError(f"Standard output cannot be written: {error.strerror}.") from None
 
 
 @contextmanager
 def plain_errors() -> Iterator[None]:
-    """Turn whatever stops a command into a sentence and an exit status."""
+    """Turn whatever stops a command into a sentence and an exit status, unless MAXREL_DEBUG is set."""
+    if os.environ.get("MAXREL_DEBUG"):
+        yield
+        return
+    try:
+        with _libraries_hushed():
+            yield
+    except KeyboardInterrupt:
+        say("Interrupted.")
+        sys.exit(Status.INTERRUPTED)
+    except Exception as error:
+        say(f"Error: {_explained(error)}")
+        sys.exit(Status.NOTHING_RAN)
+
+
+@contextmanager
+def _libraries_hushed() -> Iterator[None]:
+    """Libraries log tracebacks for troubles that also reach us as errors. A warning becomes one line."""
+    before = logging.root.manager.disable
+    logging.disable()
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: say(f"Warning: {message}")
             yield
-    except typer.Exit:
-        raise
-    except KeyboardInterrupt:
-        print("Interrupted.", file=sys.stderr)
-        raise typer.Exit(Status.INTERRUPTED) from None
-    except Exception as error:
-        if os.environ.get("MAXREL_DEBUG"):
-            raise
-        say(f"Error: {_explained(error)}")
-        raise typer.Exit(Status.NOTHING_RAN) from None
+    finally:
+        logging.disable(before)
+
+
+def _abandon(stream: TextIO) -> None:
+    """Python flushes a stream again as it exits, and would complain a second time."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def _explained(error: Exception) -> str:

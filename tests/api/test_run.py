@@ -125,6 +125,11 @@ def test_an_error_about_the_input_stops_the_run():
         maxrel.run(dataclasses.replace(TOTALS, solve=refuse), x=[1])
 
 
+def test_a_model_cannot_end_the_program_in_silence():
+    with pytest.raises(maxrel.MaxrelError, match="calls exit"):
+        maxrel.run(dataclasses.replace(TOTALS, solve=lambda cases, solver: sys.exit(0)), x=[1])
+
+
 def test_the_callers_table_is_left_alone():
     table = pd.DataFrame({"x": [1.0, 3.0]})
     result = maxrel.run(TOTALS, table)

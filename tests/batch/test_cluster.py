@@ -86,10 +86,13 @@ def test_a_cluster_with_no_worker_or_no_scheduler_left_is_an_error(
             run.result(timeout=120)
 
 
-def test_an_unreachable_scheduler_is_a_clear_error(model_file, table, monkeypatch):
-    monkeypatch.setattr("maxrel.batch.cluster.CONNECT_SECONDS", 0.3)
+@pytest.mark.parametrize("listening", [False, True])
+def test_an_unreachable_or_silent_scheduler_is_a_clear_error(model_file, table, monkeypatch, listening):
+    monkeypatch.setattr("maxrel.batch.connection.CONNECT_SECONDS", 0.3)
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))
+        if listening:
+            reserved.listen()
         address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
         with pytest.raises(maxrel.MaxrelError, match=f"{address} cannot be reached"):
             maxrel.run(model_file, table, scheduler=address)

@@ -74,6 +74,7 @@ def test_the_exit_status_and_every_case_is_still_written(command, row, flags, st
         (("t.csv", "--set", "jobs=1", "--set", "jobs=2"), "given twice"),
         (("t.csv", "--set", "jobs=__import__('os')"), "not a number"),
         (("t.csv", "--column", "x"), "OURS=THEIRS"),
+        (("t.csv", "--column", "jobs=Absent"), "Absent"),
         (("t.csv", "--fail-on", "invalld"), "Did you mean invalid?"),
         (("t.csv", "--fail-on", "breach"), "can never match"),
         (("t.csv", "--out", "./t.csv"), "is an input"),
