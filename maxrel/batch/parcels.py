@@ -96,9 +96,11 @@ def _pickled(item: object) -> bytes:
 
 @contextmanager
 def _by_value(path: Path | None) -> Iterator[None]:
-    """Have cloudpickle copy the modules beside a model's file, where it would only name them."""
+    """Have cloudpickle copy a model's package and the modules beside it, where it would only name them."""
     with _REGISTERING:
-        neighbours = modules_beside(path.resolve().parent) if path else {}
+        folders = path.resolve().parents if path else ()
+        top = next((folder for folder in folders if not (folder / "__init__.py").exists()), None)
+        neighbours = modules_beside(top) if top else {}
         registered = cloudpickle.list_registry_pickle_by_value()
         modules = {module for module in neighbours.values() if module.__name__ not in registered}
         for module in modules:

@@ -7,8 +7,7 @@ from typing import Annotated, Any
 import typer
 from typer import Argument, Option
 
-from maxrel.cli import options
-from maxrel.cli.options import Shared, with_shared
+from maxrel.cli.options import Folders, Inputs, Judging, Limits, Log, Shared, with_groups
 from maxrel.cli.streams import plain_errors
 from maxrel.core.errors import InputError
 from maxrel.core.version import __version__
@@ -39,7 +38,7 @@ File = Annotated[str | None, Argument(metavar="FILE", help="A table of cases; - 
 def _show_version(asked: bool) -> None:
     if asked:
         print(f"maxrel {__version__}")
-        sys.exit()
+        sys.exit(0)
 
 
 @app.callback()
@@ -57,55 +56,27 @@ def maxrel(
 
 
 @app.command()
-@with_shared
-def audit(
-    shared: Shared,
-    contracts: Contracts,
-    log: options.Log = None,
-    log_sheet: options.LogSheet = None,
-    until: options.Until = None,
-    confidence: options.Confidence = None,
-    unit: options.Unit = None,
-) -> None:
+@with_groups
+def audit(contracts: Contracts, log: Log, judging: Judging, shared: Shared) -> None:
     """Judge whether parts last as long as a contract's limits require."""
-    inputs = {"until": until, "confidence": confidence, "unit": unit}
-    _solve("contract-audit", contracts, shared, folders=None, inputs=inputs, tables={"log": (log, log_sheet)})
+    _solve("contract-audit", contracts, shared, folders=None, inputs=vars(judging), tables=vars(log))
 
 
 @app.command()
-@with_shared
-def compare(
-    shared: Shared,
-    contracts: Contracts,
-    limits: options.Limits = None,
-    limits_sheet: options.LimitsSheet = None,
-    log: options.Log = None,
-    log_sheet: options.LogSheet = None,
-    until: options.Until = None,
-    confidence: options.Confidence = None,
-    unit: options.Unit = None,
-) -> None:
+@with_groups
+def compare(contracts: Contracts, limits: Limits, log: Log, judging: Judging, shared: Shared) -> None:
     """Audit contracts under their own limits and under other terms."""
-    inputs = {"until": until, "confidence": confidence, "unit": unit}
-    tables = {"limits": (limits, limits_sheet), "log": (log, log_sheet)}
-    _solve("contract-compare", contracts, shared, folders=None, inputs=inputs, tables=tables)
+    tables = vars(limits) | vars(log)
+    _solve("contract-compare", contracts, shared, folders=None, inputs=vars(judging), tables=tables)
 
 
 @app.command()
-@with_shared
+@with_groups
 def run(
-    shared: Shared,
-    model: ModelName,
-    file: File = None,
-    folders: options.Folders = None,
-    log: options.Log = None,
-    log_sheet: options.LogSheet = None,
-    limits: options.Limits = None,
-    limits_sheet: options.LimitsSheet = None,
+    model: ModelName, file: File = None, folders: Folders = None, *, shared: Shared, log: Log, limits: Limits
 ) -> None:
     """Solve every case of a table with a model."""
-    tables = {"limits": (limits, limits_sheet), "log": (log, log_sheet)}
-    _solve(model, file, shared, folders=folders or (), tables=tables)
+    _solve(model, file, shared, folders=folders or (), tables=vars(log) | vars(limits))
 
 
 @app.command()
@@ -113,7 +84,7 @@ def run(
 def models(
     name: Annotated[str | None, Argument(metavar="NAME", help=_MODEL, autocompletion=_model_names)] = None,
     example: Annotated[bool, Option("--example", help="Print an input that the model runs on.")] = False,
-    folders: options.Folders = None,
+    folders: Folders = None,
 ) -> None:
     """List the models, describe one, or print an input that runs."""
     from maxrel.cli.listing import show_all, show_one
@@ -143,8 +114,8 @@ def new(
 def check(
     model: ModelName,
     file: Annotated[str | None, Argument(metavar="FILE", help="A table in place of the sample.")] = None,
-    inputs: options.Inputs = None,
-    folders: options.Folders = None,
+    inputs: Inputs = None,
+    folders: Folders = None,
 ) -> None:
     """Test a model against the framework's contract."""
     from maxrel.cli.authoring import show_checks

@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -16,28 +16,42 @@ class Format(StrEnum):
     CSV = "csv"
 
 
-def text_option(metavar: str, help: str, *flags: str, choices: tuple[str, ...] = ()) -> Any:
+def _text(metavar: str, help: str, *flags: str, choices: tuple[str, ...] = ()) -> Any:
     """An option that takes a word or a file. The shell offers ``choices``, or else files."""
     complete = (lambda: list(choices)) if choices else None
     return Option(*flags, metavar=metavar, help=help, autocompletion=complete, show_default=False)
 
 
 def _choice(help: str, *choices: str) -> Any:
-    return text_option("|".join(choices), help, choices=choices)
+    return _text("|".join(choices), help, choices=choices)
 
 
 Text = str | None
 Texts = list[str] | None
 
-Folders = Annotated[Texts, text_option("DIR", "Also use the model files in this folder.", "--models")]
-Inputs = Annotated[Texts, text_option("NAME=VALUE", "Give an input for every case.", "--set")]
-Log = Annotated[Text, text_option("FILE", "A log of replacements.")]
-LogSheet = Annotated[Text, text_option("NAME", "The log's sheet in its workbook.")]
-Limits = Annotated[Text, text_option("FILE", "Other sets of terms to try.")]
-LimitsSheet = Annotated[Text, text_option("NAME", "The limits' sheet in their workbook.")]
-Until = Annotated[Text, text_option("DATE", "When observation ended.")]
-Confidence = Annotated[Text, text_option("LEVEL", "How sure a verdict must be.  [default: 0.95]")]
-Unit = Annotated[Text, text_option("WORD", "The unit of life: hours, days, weeks, months or years.")]
+Folders = Annotated[Texts, _text("DIR", "Also use the model files in this folder.", "--models")]
+Inputs = Annotated[Texts, _text("NAME=VALUE", "Give an input for every case.", "--set")]
+
+
+@dataclass(frozen=True)
+class Log:
+    log: Annotated[Text, _text("FILE", "A log of replacements.")] = None
+    log_sheet: Annotated[Text, _text("NAME", "The log's sheet in its workbook.")] = None
+
+
+@dataclass(frozen=True)
+class Limits:
+    limits: Annotated[Text, _text("FILE", "Other sets of terms to try.")] = None
+    limits_sheet: Annotated[Text, _text("NAME", "The limits' sheet in their workbook.")] = None
+
+
+@dataclass(frozen=True)
+class Judging:
+    """The inputs of an audit that have options of their own."""
+
+    until: Annotated[Text, _text("DATE", "When observation ended.")] = None
+    confidence: Annotated[Text, _text("LEVEL", "How sure a verdict must be; 0.95 unless given.")] = None
+    unit: Annotated[Text, _text("WORD", "The unit of life, from hours to years.")] = None
 
 
 @dataclass(frozen=True)
@@ -47,29 +61,34 @@ class Shared:
     inputs: Inputs = None
     format: Annotated[Format, Option(help="What standard output shows.", case_sensitive=False)] = Format.TABLE
     summary: Annotated[bool, Option("--summary", help="Give one row a case.")] = False
-    out: Annotated[Path | None, text_option("FILE", "Write a .csv .json .xlsx .parquet or .html file.")] = (
-        None
-    )
-    fail_on: Annotated[Texts, text_option("WORD", "Exit with 3 if a case has this verdict or status.")] = None
-    sheet: Annotated[Text, text_option("NAME", "The sheet of a workbook.")] = None
-    column: Annotated[Texts, text_option("OURS=THEIRS", "Say which header holds a column.")] = None
+    out: Annotated[Path | None, _text("FILE", "Write a .csv .json .xlsx .parquet or .html file.")] = None
+    fail_on: Annotated[Texts, _text("WORD", "Exit with 3 if a case has this verdict or status.")] = None
+    sheet: Annotated[Text, _text("NAME", "The sheet of a workbook.")] = None
+    column: Annotated[Texts, _text("OURS=THEIRS", "Say which header holds a column.")] = None
     decimal: Annotated[Text, _choice("The decimal mark.", "point", "comma")] = None
     dates: Annotated[Text, _choice("The order of day and month.", "day-first", "month-first")] = None
-    encoding: Annotated[Text, text_option("NAME", "The encoding of a text file, such as cp1251.")] = None
+    encoding: Annotated[Text, _text("NAME", "The encoding of a text file, such as cp1251.")] = None
     solver: Annotated[str, _choice("The only solver to try.", "auto", "ecos", "clarabel", "scs")] = "auto"
     jobs: Annotated[int, Option(metavar="N", help="Solve in N local processes.")] = 1
-    scheduler: Annotated[Text, text_option("ADDRESS", "Solve on this Dask cluster.")] = None
+    scheduler: Annotated[Text, _text("ADDRESS", "Solve on this Dask cluster.")] = None
 
 
-def with_shared(command: Callable[..., None]) -> Callable[..., None]:
-    """Show Typer the fields of ``Shared`` in place of a command's argument ``shared``."""
-    shared = inspect.signature(Shared).parameters
-    own = [item for item in inspect.signature(command).parameters.values() if item.name != "shared"]
+_GROUPS = (Log, Limits, Judging, Shared)
+
+
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer the fields of each dataclass that a command takes, as options of their own."""
+    arguments = inspect.signature(command).parameters.values()
+    groups = {item.name: item.annotation for item in arguments if item.annotation in _GROUPS}
+    parameters = [item for item in arguments if item.name not in groups]
+    for group in groups.values():
+        parameters += inspect.signature(group).parameters.values()
 
     def spread(**given: Any) -> None:
-        command(Shared(**{name: given.pop(name) for name in shared}), **given)
+        for name, group in groups.items():
+            given[name] = group(**{item.name: given.pop(item.name) for item in fields(group)})
+        command(**given)
 
-    parameters = [*own, *shared.values()]
     spread.__name__, spread.__doc__ = command.__name__, command.__doc__
     spread.__annotations__ = {item.name: item.annotation for item in parameters}
     spread.__dict__["__signature__"] = inspect.Signature(parameters)

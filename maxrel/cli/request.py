@@ -17,11 +17,11 @@ def request_from_options(
     file: str | None,
     shared: Shared,
     *,
-    tables: Mapping[str, tuple[str | None, str | None]],
+    tables: Mapping[str, str | None],
     inputs: Mapping[str, str | None] | None = None,
     folders: Sequence[str] | None,
 ) -> Request:
-    """``tables`` holds each further table's file and sheet, ``inputs`` those with a flag of their own.
+    """``tables`` holds further tables' files and sheets, and ``inputs`` those with options of their own.
 
     With ``folders`` None the model is a built-in, and nobody else's code is loaded in finding it.
     """
@@ -29,13 +29,14 @@ def request_from_options(
         model, notes = (built_in(name), ()) if folders is None else find(name, folders)
     flagged = [f"{key}={value}" for key, value in (inputs or {}).items() if value is not None]
     columns = _pairs(shared.column or (), "--column", "OURS=THEIRS")
+    given = {key: value for key, value in tables.items() if value is not None}
     return Request(
         model,
         file,
         keywords=_pairs([*flagged, *(shared.inputs or ())], "--set", "NAME=VALUE"),
-        tables={key: path for key, (path, _) in tables.items() if path is not None},
+        tables={key: path for key, path in given.items() if not key.endswith("_sheet")},
         reading=Reading(shared.sheet, columns, shared.decimal, shared.dates, shared.encoding),
-        sheets={key: sheet for key, (_, sheet) in tables.items() if sheet is not None},
+        sheets={key.removesuffix("_sheet"): sheet for key, sheet in given.items() if key.endswith("_sheet")},
         settings=Settings(shared.solver, shared.jobs, shared.scheduler),
         notes=notes,
     )

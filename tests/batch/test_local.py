@@ -4,13 +4,13 @@ import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
+import cvxpy as cp
 import numpy as np
 import pandas as pd
 import psutil
 import pytest
 
 import maxrel
-from maxrel.registry.finding import find
 
 SCRIPT = """
 import maxrel, pandas as pd
@@ -75,8 +75,11 @@ def test_a_model_that_cannot_travel_is_explained():
 
 
 @pytest.mark.parametrize("solver", ["auto", "clarabel"])
-def test_threads_that_share_a_model_get_their_own_answers(root, solver):
-    model, _ = find(root / "models" / "stage_delay.py")
+def test_threads_that_share_a_model_get_their_own_answers(solver):
+    @maxrel.convex
+    def model(delay: maxrel.PerState, mean_delay: maxrel.PerCase):
+        p = cp.Variable(delay.size, nonneg=True, name="probability")
+        return cp.Problem(cp.Maximize(cp.sum(cp.entr(p))), [cp.sum(p) == 1, delay @ p == mean_delay])
 
     def first_shares(mean):
         table = pd.DataFrame({"case": np.repeat(np.arange(5), 2), "delay": np.tile([0.0, 1.0], 5)})
