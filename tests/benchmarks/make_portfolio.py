@@ -15,13 +15,13 @@ LIMITS = (0.8, 0.15, 0.05)
 CONTRACTS = {
     # name: asset prefix, stated lives, price of each class, the fleet as it really is
     "brake-pads": ("car", (12, 8, 4), (90, 55, 25), {"shares": (0.5, 0.3, 0.2)}),
-    "wipers": ("bus", (9, 6, 3), (30, 18, 8), {"shares": (0.65, 0.25, 0.1), "assets": 20}),
+    "wipers": ("bus", (9, 6, 3), (30, 18, 8), {"shares": (0.6, 0.25, 0.15), "assets": 20}),
     "air-filters": ("van", (6, 4, 2), (40, 26, 12), {"shares": (0.94, 0.05, 0.01), "assets": 24, "cv": 0.2}),
     "batteries": (
         "truck",
         (18, 14, 10),
         (210, 150, 90),
-        {"contract": Contract((9, 7, 5), LIMITS), "assets": 15},
+        {"contract": Contract((7, 6, 4), LIMITS), "assets": 15},
     ),
     "door-motors": ("tram", (30, 20, 10), (640, 420, 190), {"shares": (0.5, 0.3, 0.2), "assets": 6}),
 }
