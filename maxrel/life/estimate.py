@@ -5,35 +5,35 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize.elementwise import find_root
 
-from maxrel.core.arrays import Bools, Floats, Ints
+from maxrel.core.arrays import Floats, Ints
 from maxrel.life.likelihood import Likelihood, Section
 from maxrel.life.records import Records
 
 LEAST_SHAPE = 1e-7
 """A shape this small stands for 0: over all the ages that a float can hold, H changes by 0.01%."""
 _LOG_LEAST, _LOG_MOST = np.log(LEAST_SHAPE), np.log(1e30)
+_SCAN = 0.25
 
 
-def best_shape(data: Likelihood, doubtful: Bools) -> Floats:
-    """The shape of greatest likelihood: 0 or inf where the likelihood rises all the way to that end.
-
-    The profile has one peak unless a case has both windows and late entry. Such ``doubtful`` cases
-    are scanned first, and the search starts from the highest point.
-    """
-    start = np.zeros(len(data))
-    if doubtful.any():
-        some = data.take(np.flatnonzero(doubtful))
-        grid = np.r_[_LOG_LEAST, np.arange(-5, 8, 0.25)]
-        heights = [Section(some, np.full(len(some), np.exp(u))).profile for u in grid]
-        start[doubtful] = grid[np.argmax(heights, axis=0)]
-    return _search(data, lambda section, _: section.profile_slope, start, np.where(doubtful, 0.125, 1.0))
+def best_shape(data: Likelihood) -> Floats:
+    """The shape of greatest likelihood: 0 or inf where the likelihood rises all the way to that end."""
+    shape = _search(data, _slope, np.zeros(len(data)), np.ones(len(data)))
+    at, shapes, heights = _peaks(data)
+    order = np.lexsort((-heights, at))
+    cases, highest = np.unique(at[order], return_index=True)
+    shape[cases] = shapes[order[highest]]
+    return shape
 
 
 def shape_bounds(data: Likelihood, shape: Floats, floor: Floats, failures: Floats) -> tuple[Floats, Floats]:
-    """The shapes on either side of the best at which the profile log-likelihood falls to ``floor``."""
-    start, step = np.log(shape), 2 / np.sqrt(failures)
-    low = _search(data, lambda section, at: floor[at] - section.profile, start, step)
-    high = _search(data, lambda section, at: section.profile - floor[at], start, step)
+    """The least and the greatest shape at which the profile log-likelihood reaches ``floor``."""
+    first, last, step = shape.copy(), shape.copy(), 2 / np.sqrt(failures)
+    at, shapes, heights = _peaks(data)
+    within = heights > floor[at]
+    np.minimum.at(first, at[within], np.maximum(shapes[within], LEAST_SHAPE))
+    np.maximum.at(last, at[within], shapes[within])
+    low = _search(data, lambda section, at: floor[at] - section.profile, np.log(first), step)
+    high = _search(data, lambda section, at: section.profile - floor[at], np.log(last), step)
     return low, high
 
 
@@ -57,6 +57,26 @@ def corrected_shape(data: Likelihood, records: Records, shape: Floats) -> Floats
         3 / records.failures[which],
     )
     return corrected
+
+
+def _slope(section: Section, _at: Ints) -> Floats:
+    return section.profile_slope
+
+
+def _peaks(data: Likelihood) -> tuple[Ints, Floats, Floats]:
+    """The case, shape and height of every peak of those profiles that may have more than one.
+
+    A profile has one peak unless the case has both windows and late entry.
+    """
+    which = np.flatnonzero(data.doubtful)
+    if not len(which):
+        return which, np.empty(0), np.empty(0)
+    some, grid = data.take(which), np.r_[_LOG_LEAST, np.arange(-7, 12, _SCAN)]
+    rising = np.array([Section(some, np.full(len(some), np.exp(u))).profile_slope > 0 for u in grid])
+    node, at = np.nonzero(np.vstack([~rising[0], rising[:-1] & ~rising[1:], rising[-1]]))
+    some = some.take(at)
+    shapes = _search(some, _slope, grid[np.maximum(node - 1, 0)], np.full(len(at), _SCAN))
+    return which[at], shapes, Section(some, np.maximum(shapes, LEAST_SHAPE)).profile
 
 
 def _search(

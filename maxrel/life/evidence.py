@@ -78,7 +78,7 @@ class Evidence:
         order = len(density.multipliers)
         start, end, weight = self._intervals
         integrals = density.between(np.r_[-np.inf, start], np.r_[np.inf, end], 2 * order)
-        moments, weight = integrals / integrals[0], np.r_[-self._sums[0], weight]
+        moments, weight = integrals / integrals[0], np.r_[-self._sums[0] - weight.sum(), weight]
         powers = np.arange(1, order + 1)
         means, pairs = moments[powers], powers[:, None] + powers
         curvature = (moments @ weight)[pairs] - (means * weight) @ means.T

@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import xlogy
 
-from maxrel.core.arrays import Floats, Ints
+from maxrel.core.arrays import Bools, Floats, Ints
 from maxrel.life.records import Records
 from maxrel.life.roots import falling_root
 from maxrel.life.runs import Runs
@@ -80,6 +80,8 @@ class Likelihood:
     """The sum of their x."""
     survived: Stretches
     windows: Stretches
+    doubtful: Bools
+    """Whether there are both windows and late entries, so that the likelihood need not be concave."""
 
     @classmethod
     def of(cls, records: Records) -> "Likelihood":
@@ -88,14 +90,15 @@ class Likelihood:
         survived = Stretches.between(alive, alive.entry, alive.lower, oldest)
         exact = alive.count * alive.exact
         windows = Stretches.between(found, found.lower, found.upper, oldest)
-        return cls(oldest, alive.runs.total(exact), alive.runs.total(exact * survived.x), survived, windows)
+        totals = oldest, alive.runs.total(exact), alive.runs.total(exact * survived.x)
+        return cls(*totals, survived, windows, records.has_windows & records.has_entries)
 
     def __len__(self) -> int:
         return len(self.oldest)
 
     def take(self, which: Ints) -> "Likelihood":
         totals = self.oldest[which], self.exact[which], self.exact_x[which]
-        return Likelihood(*totals, self.survived.take(which), self.windows.take(which))
+        return Likelihood(*totals, self.survived.take(which), self.windows.take(which), self.doubtful[which])
 
 
 class Section:

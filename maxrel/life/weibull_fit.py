@@ -21,7 +21,7 @@ Columns = dict[str, Floats]
 
 def free_shapes(records: Records) -> Floats:
     """The shapes of greatest likelihood; 0 where there is none."""
-    return best_shape(Likelihood.of(records), records.has_windows & records.has_entries)
+    return best_shape(Likelihood.of(records))
 
 
 def fit_alike(records: Records, options: Mapping[str, Floats], shape: Floats) -> tuple[WeibullLife, Columns]:
