@@ -4,7 +4,7 @@ import numpy as np
 
 from maxrel.core.arrays import Bools, Floats
 from maxrel.solve.batched import pick, slices, total
-from maxrel.solve.mixes import Mixes
+from maxrel.solve.mixes import Mixes, cheapest
 
 _FEASIBLE = 1e-12
 _PIVOT = 1e-9
@@ -14,6 +14,10 @@ _LARGEST_TABLEAU = 20_000
 
 def least_mix(cost: Floats, mixes: Mixes) -> Floats:
     """The mix of least cost in each set, as (states, cases). It is NaN where the set is empty."""
+    if not len(mixes.rows):
+        lower, upper = mixes.lower, mixes.upper
+        excess = np.maximum(np.maximum(total(lower) - 1, 1 - total(upper)), (lower - upper).max(axis=0))
+        return np.where(excess > _FEASIBLE, np.nan, cheapest(cost, lower, upper))
     rows = np.concatenate([np.ones((1, *mixes.lower.shape)), mixes.rows])
     levels = np.zeros((len(rows), rows.shape[-1]))
     levels[0] = 1

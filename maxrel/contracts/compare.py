@@ -1,0 +1,105 @@
+"""The model contract-compare."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from maxrel.contracts import columns, limits
+from maxrel.contracts.assessment import Assessment, assess
+from maxrel.contracts.audit import contract_audit
+from maxrel.contracts.book import Book
+from maxrel.contracts.pairs import paired
+from maxrel.contracts.preparing import prepare_contracts
+from maxrel.contracts.schema import CONTRACTS, LIMITS
+from maxrel.contracts.spread import class_variances, widest_mix
+from maxrel.contracts.view.compare import describe_compare
+from maxrel.contracts.wording import limits_named
+from maxrel.core.answers import Answers
+from maxrel.core.cases import Cases
+from maxrel.core.schema import Field
+from maxrel.core.table import Table
+from maxrel.core.text import as_column
+
+OVERSTEP = Field(
+    "overstep",
+    "by how much a contractor is supposed to break every limit, for replacements_to_enforce",
+    kind="share",
+    per="case",
+    default=0.05,
+    above=0,
+)
+SUMMARY = {
+    **columns.SUMMARY,
+    "headroom": "the most by which all limits could be tightened together and still explain the mean",
+    "redundant": "the limits that the others imply",
+    "replacements_to_enforce": "the count that catches a contractor who oversteps, with 80% power",
+}
+DETAIL = {
+    **columns.DETAIL,
+    "min_share_relaxation": "the least lowering of this limit alone that would explain the mean; inf if none",
+    "max_share_relaxation": "the same for raising the upper limit",
+    "min_share_headroom": "the most by which this limit alone could be raised and still explain the mean",
+    "max_share_headroom": "the same for lowering the upper limit",
+}
+
+
+def _prepare(cases: Cases, tables: Mapping[str, Table]) -> Cases:
+    return paired(prepare_contracts(cases, tables), tables.get("limits"))
+
+
+def _solve(cases: Cases, solver: str) -> Answers:
+    with np.errstate(all="ignore"):
+        found = assess(cases, solver)
+        summary, implied = found.summary, []
+        for book in found.books:
+            met = book.take(np.flatnonzero(~np.isnan(summary["compliant_mean_min"][book.which])))
+            implied.append((met, limits.redundant(met)))
+            _enforcement(found, met)
+            _slack(found, book.take(np.flatnonzero(~np.isnan(summary["relaxation"][book.which]))))
+        summary["redundant"] = as_column(limits_named(found, implied))
+        count = found.evidence.count_to_show(summary["overstep_gap"], summary["overstep_sd"])
+        summary["replacements_to_enforce"] = np.where(summary["limit_count"] > 0, count, np.nan)
+        return columns.answers_of(found, SUMMARY, DETAIL)
+
+
+def _slack(found: Assessment, book: Book) -> None:
+    """How far the limits could or must move to just explain the mean: all together, and each alone."""
+    mean = found.summary["attainable_mean"][book.which]
+    together, alone = limits.widening(book, mean), limits.widening_alone(book, mean)
+    limited = found.summary["limit_count"][book.which] > 0
+    found.summary.fill(book.which, headroom=np.where(limited & (together <= 0), np.abs(together), np.nan))
+    for side, delta in zip(("min_share", "max_share"), alone, strict=True):
+        headroom = np.where(delta <= 0, np.abs(delta), np.nan)
+        found.detail.fill(
+            book.rows, **{f"{side}_relaxation": np.maximum(delta, 0), f"{side}_headroom": headroom}
+        )
+
+
+def _enforcement(found: Assessment, book: Book) -> None:
+    """How far the mean moves if every limit is overstepped: down if it can, or else up."""
+    low, high = (found.summary[key][book.which] for key in ("compliant_mean_min", "compliant_mean_max"))
+    step = np.array([-1, 1])[:, None, None] * found.cases.values["overstep"][book.which]
+    lower, higher = limits.mean_range(replace(book, limits=book.limits + step))
+    down, up = low - lower > limits.ROUNDING * low, higher - high > limits.ROUNDING * high
+    variances = class_variances(book.life, book.per_class(found.cases.rows["shape"]))
+    _, sd = widest_mix(book, variances, np.where(down, low, high))
+    found.summary.fill(
+        book.which, overstep_gap=np.select([down, up], [low - lower, higher - high], 0), overstep_sd=sd
+    )
+
+
+contract_compare = replace(
+    contract_audit,
+    name="contract-compare",
+    doc="How would contracts fare under other limits, and can those limits be met and enforced?",
+    schema=replace(CONTRACTS, fields=(*CONTRACTS.fields, OVERSTEP)),
+    solve=_solve,
+    summary=SUMMARY,
+    detail=DETAIL,
+    chunk=8_192,
+    tables={**contract_audit.tables, "limits": LIMITS},
+    prepare=_prepare,
+    labels=("terms",),
+    describe=describe_compare,
+)

@@ -1,0 +1,68 @@
+"""What must hold of a contract before it is assessed, beyond what each cell must be."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from maxrel.contracts.log.intervals import attach_log
+from maxrel.contracts.terms import Directory, parts_of
+from maxrel.core.cases import Cases
+from maxrel.core.errors import InputError
+from maxrel.core.table import Table
+from maxrel.core.text import some, suggestion
+
+
+def prepare_contracts(cases: Cases, tables: Mapping[str, Table]) -> Cases:
+    """The contracts with their faults marked, and with their log if there is one."""
+    require_column(cases, "life", "the mean life of each class")
+    cases = cases.refusing(_class_faults(cases))
+    return attach_log(cases, tables["log"]) if "log" in tables else cases
+
+
+def require_column(cases: Cases, key: str, meaning: str, otherwise: str = "") -> None:
+    """Refuse a table that lacks a column in which some cells may be blank."""
+    column = cases.rows[key] if key in cases.rows else cases.values[key]
+    if key not in cases.source.headers and np.isnan(column).all():
+        raise InputError(
+            f"{cases.source.name} has no column {key}, for {meaning}. "
+            f'Add it, or name yours with --column "{key}=HEADER"{otherwise}.'
+        )
+
+
+def unknown_class(cases: Cases, case: int, word: str) -> str:
+    """The sentences for a name that is no class of a contract."""
+    rows = slice(cases.offsets[case], cases.offsets[case + 1])
+    known = list(cases.rows["name"][rows][~np.isnan(cases.rows["life"][rows])])
+    others = f"Its classes are {some(known)}." if known else "It has no row with a life."
+    return f'the contract has no class "{word}". {others}{suggestion(word, known)}'
+
+
+def _class_faults(cases: Cases) -> dict[int, str]:
+    names, life, owner = cases.rows["name"], cases.rows["life"], cases.owner
+    directory = Directory(cases)
+    faults: dict[int, str] = {}
+
+    def fault(row: int, column: str, text: str) -> None:
+        faults.setdefault(int(owner[row]), f"{cases.cite(row, column)}: {text}")
+
+    has_sign = np.flatnonzero(names.categories.str.contains("+", regex=False))
+    joint = np.isin(names.codes, [code for code in has_sign if len(parts_of(names.categories[code])) > 1])
+    for row in np.flatnonzero(np.isnan(life) & ~joint):
+        fault(
+            row, "life", 'this is blank. Give the class its mean life. Only a row such as "a + b" has none.'
+        )
+    for earlier, later in zip(*directory.repeats(), strict=True):
+        fault(
+            later, "name", f'"{names[later]}" is also on row {cases.lines[earlier]}. Give each class one row.'
+        )
+    rows = np.flatnonzero(joint)
+    asker, found, word = directory.mentions(owner[rows], names[rows])
+    for at in np.flatnonzero((found < 0) & np.isnan(life[rows[asker]])):
+        row = rows[asker[at]]
+        fault(row, "name", unknown_class(cases, int(owner[row]), word[at]))
+    all_found = np.bincount(asker, found < 0, minlength=len(rows)) == 0
+    for row in rows[all_found & ~np.isnan(life[rows])]:
+        fault(
+            row, "life", f'"{names[row]}" names classes of this contract, so it has no life. Clear the cell.'
+        )
+    return faults

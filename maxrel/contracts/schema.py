@@ -1,0 +1,92 @@
+"""The columns of a contract table and of a limits table."""
+
+from maxrel.core.schema import Field, Schema
+
+_CLASS = Field(
+    "class",
+    'a class of parts; or, on a row with no life, several that share a limit: "non-original + restored"',
+    kind="text",
+    synonyms=("name", "part class", "class name", "part type", "category"),
+)
+_LIMITS = (
+    Field(
+        "min_share",
+        "the least share that the contract allows",
+        kind="share",
+        synonyms=("minimum share", "share min", "min", "minimum", "lower limit", "at least"),
+    ),
+    Field(
+        "max_share",
+        "the greatest share that the contract allows",
+        kind="share",
+        synonyms=("maximum share", "share max", "max", "maximum", "upper limit", "at most"),
+    ),
+)
+
+CONTRACTS = Schema(
+    fields=(
+        Field(
+            "life",
+            "the mean life of the class",
+            above=0,
+            measure="time",
+            synonyms=("mean life", "lifetime", "service life", "expected life", "mttf"),
+        ),
+        *_LIMITS,
+        Field(
+            "observed_mean",
+            "the mean time between replacements; not needed with a log",
+            per="case",
+            above=0,
+            measure="time",
+            synonyms=(
+                "observed mean life",
+                "mean observed",
+                "observed average",
+                "mean time between replacements",
+            ),
+        ),
+        Field(
+            "replacements",
+            "how many replacements that mean rests on; without it the mean is taken as exact",
+            kind="count",
+            per="case",
+            at_least=1,
+            synonyms=("number of replacements", "replacement count", "sample size"),
+        ),
+        Field(
+            "observed_sd",
+            "the standard deviation of those times",
+            per="case",
+            above=0,
+            measure="time",
+            synonyms=("sd", "standard deviation", "std dev", "observed standard deviation"),
+        ),
+        Field(
+            "shape",
+            "the Weibull shape of lives within a class, if there is no observed_sd; one value holds for all",
+            at_least=0.1,
+            synonyms=("weibull shape",),
+        ),
+        Field("price", "the price of one part", at_least=0, synonyms=("unit price", "part price")),
+        Field(
+            "unit",
+            "the unit of life; with a log of dates: hours, days, weeks, months or years",
+            kind="text",
+            per="case",
+            synonyms=("units", "time unit"),
+        ),
+        Field(
+            "confidence", "of a breach, one-sided", kind="share", per="case", default=0.95, above=0.5, below=1
+        ),
+        Field("until", "the date or meter reading at which the log ends", kind="text", per="case"),
+    ),
+    case=Field("contract", "splits the table into contracts", kind="text", synonyms=("case", "contract id")),
+    name=_CLASS,
+)
+
+LIMITS = Schema(
+    fields=_LIMITS,
+    case=Field("terms", "names a set of limits", kind="text", synonyms=("case", "term", "scenario")),
+    name=_CLASS,
+)

@@ -1,0 +1,154 @@
+"""An audit in plain sentences: the finding, its caveats, and what was assumed."""
+
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from maxrel.contracts import evidence as kinds
+from maxrel.contracts.assessment import Assessment
+from maxrel.contracts.book import Book
+from maxrel.contracts.limits import ROUNDING, conflicting
+from maxrel.contracts.verdict import BREACH, CONSISTENT, INCONCLUSIVE, NO_VERDICT, UNEXPLAINED
+from maxrel.core.arrays import Bools, offsets_of
+from maxrel.core.text import Texts, digits_apart, joined, sentences, texts
+
+FEW_REPLACEMENTS = 30
+
+_LASTED = "parts lasted {mean:digits}{unit} on average"
+_ALLOWED = "any mix within the agreed limits would last {side} {nearest:digits}{unit}"
+_LIVES = "The stated lives are the true mean lives of the classes in this service.\n"
+_TYPED = (
+    "The mean was typed in. An average of finished intervals is biased low, and can accuse an honest "
+    "contractor: audit from the replacement log (--log) if you can.\n"
+)
+_WIDEST = "and the mix is the compliant one whose lives scatter most.\n"
+_ASSUMED = {
+    kinds.NONE: _LIVES,
+    kinds.EXACT: f"{_LIVES}{_TYPED}The mean is exact: no sampling error is allowed for.\n",
+    kinds.OBSERVED_SD: f"{_LIVES}{_TYPED}Lives are independent, with the observed standard deviation.\n",
+    kinds.SHAPE: f"{_LIVES}{_TYPED}Lives are independent, of the stated Weibull shape, {_WIDEST}",
+    kinds.DEFAULT: f"{_LIVES}{_TYPED}Lives are independent, as scattered as wear allows (shape 1), {_WIDEST}",
+    kinds.LOG: _LIVES,
+}
+_SAVING = "The saving sets the most probable mix against the cheapest mix within the limits."
+
+
+def messages(found: Assessment, unit: Texts) -> Texts:
+    """The finding on each contract, then its caveats."""
+    return joined(*_findings(found, unit), *_caveats(found), _from_log(found, "caveats"))
+
+
+def assumptions(found: Assessment) -> Texts:
+    """One sentence a line."""
+    choices = texts([_ASSUMED[kind] + saving for kind in range(len(kinds.KINDS)) for saving in ("", _SAVING)])
+    priced = ~np.isnan(found.summary["saving_per_replacement"])
+    own = pc.utf8_rtrim_whitespace(choices).take(2 * found.evidence.kind + priced)
+    if found.evidence.log is None:
+        return own
+    return joined(own, texts(["\n"] * len(own)), _from_log(found, "assumptions"))
+
+
+def limits_named(found: Assessment, marked: list[tuple[Book, Bools]]) -> Texts:
+    """For each contract, the marked limits: "original at least 80%, restored at most 5%"."""
+    chosen = np.zeros((len(found.cases.lines), 2), bool)
+    for book, marks in marked:
+        chosen[book.rows] = np.moveaxis(marks, 0, -1)
+    row, side = np.nonzero(chosen)
+    columns = found.cases.rows
+    phrases = sentences(
+        "{name} {side} {share:6}%",
+        np.ones(len(row), bool),
+        name=columns["name"][row],
+        side=texts(["at least", "at most"]).take(side),
+        share=100 * np.where(side, columns["max_share"][row], columns["min_share"][row]),
+    )
+    offsets = offsets_of(np.bincount(found.cases.owner[row], minlength=len(found.cases)))
+    return pc.binary_join(pa.LargeListArray.from_arrays(offsets, phrases), pa.scalar(", ", phrases.type))
+
+
+def _findings(found: Assessment, unit: Texts) -> list[Texts]:
+    evidence, summary = found.evidence, found.summary
+    verdict, gap, nearest = summary["verdict"], summary["gap"], summary["nearest_compliant_mean"]
+    exact, doubtful = evidence.kind == kinds.EXACT, (verdict == INCONCLUSIVE) & ~evidence.thin
+    contradictory = np.isnan(summary["compliant_mean_min"])
+    columns: dict[str, Any] = {
+        "mean": evidence.mean,
+        "nearest": nearest,
+        "digits": np.where(gap > 0, np.maximum(digits_apart(evidence.mean, nearest) - 1, 4), 4),
+        "unit": sentences(" {unit}", np.asarray(pc.not_equal(unit, "")), unit=unit),
+        "side": texts(["at most", "at least"]).take(1 * (evidence.mean < nearest)),
+        "count": evidence.count,
+        "noun": texts(["replacements", "replacement"]).take(1 * (evidence.count == 1)),
+        "confidence": evidence.confidence,
+        "p": np.maximum(summary["p_value"], 1e-4),
+        "p_digits": np.where(np.abs(summary["p_value"] / (1 - evidence.confidence) - 1) < 0.05, 4, 2),
+        "sign": texts(["=", "<"]).take(1 * (summary["p_value"] < 1e-4)),
+        "conflict": _conflicts(found, contradictory),
+        **{key: summary[key] for key in ("shortest", "longest", "compliant_mean_min", "compliant_mean_max")},
+    }
+    forms = {
+        f"Breach: {_LASTED}, but {_ALLOWED}. ": verdict == BREACH,
+        "Over {count} {noun}, chance does not explain that gap at {confidence:%} confidence "
+        "(p {sign} {p:p_digits}). ": (verdict == BREACH) & ~exact,
+        f"Inconclusive: {_LASTED} and {_ALLOWED}, but over "
+        "{count} {noun} that gap could be chance (p {sign} {p:p_digits}). ": doubtful & (gap > 0),
+        f"Inconclusive: {_LASTED}. The most probable mix breaks a limit, but a mix within the limits gives "
+        "the same mean, so no breach is shown. ": doubtful & (gap == 0),
+        "Inconclusive: no verdict can rest on this log. ": (verdict == INCONCLUSIVE) & evidence.thin,
+        f"Consistent: {_LASTED}, and the most probable mix behind that is within the agreed limits. ": (
+            verdict == CONSISTENT
+        ),
+        f"Unexplained: {_LASTED}, but the stated lives are "
+        "{shortest:digits} to {longest:digits}{unit}, so no mix of these classes explains it. "
+        "Check the lives and their unit. ": verdict == UNEXPLAINED,
+        "No mix meets these limits: {conflict}. Correct or drop one of them. ": contradictory,
+        "The limits allow a mean life of {compliant_mean_min} to {compliant_mean_max}{unit}. For a verdict, "
+        "give observed_mean or a log. ": (verdict == NO_VERDICT) & ~contradictory,
+    }
+    return [sentences(form, where, **columns) for form, where in forms.items() if where.any()]
+
+
+def _conflicts(found: Assessment, contradictory: Bools) -> Texts:
+    books = [book.take(at) for book in found.books if len(at := np.flatnonzero(contradictory[book.which]))]
+    return limits_named(found, [(book, conflicting(book)) for book in books])
+
+
+def _caveats(found: Assessment) -> list[Texts]:
+    evidence, summary = found.evidence, found.summary
+    kind, verdict = evidence.kind, summary["verdict"]
+    typed = (kind != kinds.LOG) & (kind != kinds.NONE)
+    blind = summary["compliant_mean_max"] - summary["compliant_mean_min"] >= (
+        summary["longest"] - summary["shortest"] - ROUNDING * summary["longest"]
+    )
+    outside = np.abs(evidence.mean - summary["attainable_mean"]) > ROUNDING * evidence.mean
+    forms = {
+        "The mean is taken as exact: give the number of replacements to allow for chance. ": (
+            (kind == kinds.EXACT) & (verdict != NO_VERDICT)
+        ),
+        f"With under {FEW_REPLACEMENTS} replacements the p-value is approximate. ": (
+            typed & (verdict == BREACH) & (evidence.count < FEW_REPLACEMENTS)
+        ),
+        "One replacement has no standard deviation, so observed_sd is not used. ": (
+            typed & (evidence.count == 1) & ~np.isnan(found.cases.values["observed_sd"])
+        ),
+        "The mean lies outside the stated lives, so the shares are those of the nearest life. ": (
+            outside & ~np.isnan(summary["entropy"])
+        ),
+        "The contract sets no limit. ": summary["limit_count"] == 0,
+        "No mean life could show a breach of these limits. ": blind & (summary["limit_count"] > 0),
+        "The log has no rows for this contract, so its observed_mean is used. ": typed
+        & ("log" in found.cases.linked),
+        "Some classes have no price, so no saving is estimated. ": summary["partly_priced"] == 1,
+        "The most probable compliant mix could not be verified, and is left blank. ": summary["unheld"] == 1,
+    }
+    return [sentences(form, where) for form, where in forms.items() if where.any()]
+
+
+def _from_log(found: Assessment, key: str) -> Texts:
+    """A column of the log's sentences, with "" for the contracts that have no log."""
+    evidence = found.evidence
+    said = [] if evidence.log is None else [texts(getattr(evidence.log, key))]
+    logged = evidence.kind == kinds.LOG
+    return pa.concat_arrays([texts([""]), *said]).take(np.cumsum(logged) * logged)
