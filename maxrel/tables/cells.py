@@ -41,8 +41,9 @@ class Cells:
 
     def take(self, rows: Ints) -> "Cells":
         """The cells in these rows."""
-        parts = (self.text, self.numbers, self.dates, self.percent)
-        return Cells(len(rows), *(None if part is None else part.take(rows) for part in parts))
+        parts: tuple[Any, ...] = (self.text, self.numbers, self.dates, self.percent)
+        taken: list[Any] = [None if part is None else part.take(rows) for part in parts]
+        return Cells(len(rows), *taken)
 
     def filled(self) -> Bools:
         """Which cells hold more than spaces."""

@@ -34,7 +34,8 @@ def filled(frame: Cases, schema: Schema, table: Table, owner: Ints, given: Mappi
     frame = replace(frame, lines=table.lines[order])
     faults = {int(owner[row]): table.faults[row] for row in sorted(table.faults, reverse=True)}
     faults.pop(-1, None)
-    rows, values = {}, {}
+    rows: dict[str, Column] = {}
+    values: dict[str, Column] = {}
     for key, field in schema.keyed().items():
         if key == "case":
             continue

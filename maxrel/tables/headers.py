@@ -70,10 +70,14 @@ class Headers:
     def find(self, rows: Sequence[Sequence[Any]]) -> tuple[int | None, set[str]]:
         """The first of the rows that name the most columns (None if no row names any), and those columns."""
         best: tuple[int | None, set[str]] = (None, set())
+        merit = (1, 0)
         for position, row in enumerate(rows):
             keys = self.keys_in(row)
-            if len(keys) > len(best[1]) and len(keys) + (len(keys) > 1) > sum(map(is_figure, row)):
-                best = (position, keys)
+            if len(keys) >= merit[0] and len(keys) + (len(keys) > 1) > sum(map(is_figure, row)):
+                # A title may be a column's name too, but it stands alone in its row.
+                own = (len(keys), min(sum(bool(tidy(cell)) for cell in row), 2))
+                if own > merit:
+                    best, merit = (position, keys), own
         return best
 
     def assign(self, headers: Sequence[str], name: str) -> dict[int, Match]:

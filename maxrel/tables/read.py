@@ -99,6 +99,7 @@ def _typed(
         else:
             columns[key] = read_text(cells, remarks[key])
     if "case" in columns and is_blank(columns["case"]).all():
+        remarks["case"].note("this column is blank, so the table is one case.")
         del columns["case"]
     elif "case" in columns:
         names = filled_down(columns["case"], remarks["case"])

@@ -10,7 +10,7 @@ from maxrel.core.errors import InputError
 from maxrel.core.schema import Field
 from maxrel.core.text import listed
 from maxrel.tables.cells import Remarks
-from maxrel.tables.numerals import hundredths
+from maxrel.tables.number_forms import hundredths
 from maxrel.tables.units import known_unit
 
 

@@ -10,11 +10,14 @@ import pyarrow.compute as pc
 from maxrel.core.arrays import Bools, Ints
 from maxrel.core.schema import Field
 from maxrel.core.text import listed
-from maxrel.tables.cells import RawTable, marks
+from maxrel.tables.cells import Cells, RawTable, marks
+from maxrel.tables.columns import NUMERIC
 from maxrel.tables.headers import is_figure, tidy
+from maxrel.tables.number_forms import read_forms
 from maxrel.tables.units import known_unit, split_unit
+from maxrel.tables.words import as_text, distinct
 
-_TOTAL = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt|итого|всего|average|mean)\s*:?", re.I)
+_TOTAL = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt|итого|всего)\s*:?", re.I)
 
 
 def without_blank_columns(table: RawTable) -> RawTable:
@@ -26,25 +29,30 @@ def without_blank_columns(table: RawTable) -> RawTable:
 
 
 def with_unit_row(table: RawTable) -> RawTable:
-    """A first row that holds nothing but units becomes part of the header."""
+    """A first row that holds nothing but units, above columns of figures, becomes part of the header."""
     if len(table.lines) < 2:
         return table
-    first = [column.take(np.arange(1)) for column in table.columns]
-    units = [cell.word(0).strip("()[]") for cell in first]
-    filled = [unit for unit, cell in zip(units, first, strict=True) if cell.filled()[0]]
-    beneath = [column.take(np.arange(1, min(len(table.lines), 20))) for column in table.columns]
-    numeric = [
-        cells.numbers is not None or any(is_figure(cells.word(row)) for row in range(cells.size))
-        for unit, cells in zip(units, beneath, strict=True)
-        if unit
-    ]
-    if not (filled and all(map(known_unit, filled)) and all(numeric)):
+    units = []
+    for column in table.columns:
+        top = column.take(np.arange(min(column.size, 20)))
+        unit = top.word(0).strip("()[]-– ")
+        if top.filled()[0] and not (top.word(0) and (not unit or _is_unit_above_figures(top))):
+            return table
+        units.append(unit)
+    if not any(units):
         return table
     headers = [
         f"{header} ({unit})" if header and unit and split_unit(header)[1] is None else header
         for header, unit in zip(table.headers, units, strict=True)
     ]
     return replace(_taken(table, np.arange(1, len(table.lines))), headers=headers)
+
+
+def _is_unit_above_figures(top: Cells) -> bool:
+    unit = known_unit(top.word(0)) or re.fullmatch(r"[(\[](1/)?\D+[)\]]", top.word(0))
+    return bool(unit) and (
+        top.numbers is not None or any(is_figure(top.word(row)) for row in range(top.size))
+    )
 
 
 def data_rows(table: RawTable, used: Mapping[int, Field], name: str) -> RawTable:
@@ -94,25 +102,42 @@ def _header_repeats(table: RawTable, positions: list[int]) -> Bools:
 def _foot(table: RawTable, used: Mapping[int, Field], rows: Ints) -> Bools:
     """The totals and footnotes among the last few of these rows."""
     found = np.zeros(len(table.lines), dtype=bool)
-    rows = rows[-12:]
-    filled = np.array([column.take(rows).filled() for column in table.columns]).T
-    gaps = np.flatnonzero(np.diff(table.lines[rows]) > 1) + 1
-    for place in range(len(rows) - 1, 0, -1):
-        words = [column.word(int(rows[place])) for column in table.columns]
+    last = rows[-12:]
+    filled = np.array([column.take(last).filled() for column in table.columns]).T
+    gaps = np.flatnonzero(np.diff(table.lines[last]) > 1) + 1
+    for place in range(len(last) - 1, 0, -1):
+        words = [column.word(int(last[place])) for column in table.columns]
         lone = "".join(words) if filled[place].sum() == 1 else ""
-        remark = " " in lone and lone[0] not in "0123456789" and ((gaps <= place).any() or lone[0] in "#*")
-        if not (remark or _is_total(words, filled[: place + 1], used)):
+        remark = " " in lone and not lone[0].isdigit() and ((gaps <= place).any() or lone[0] in "#*")
+        if not (remark or _is_total(table, used, words, rows[rows <= last[place]], filled[: place + 1])):
             break
-        found[rows[place]] = True
+        found[last[place]] = True
     return found
 
 
-def _is_total(words: list[str], filled: Bools, used: Mapping[int, Field]) -> bool:
-    """A row with the word Total in it, unless it is as full as a row of data for something of that name."""
+def _is_total(
+    table: RawTable, used: Mapping[int, Field], words: list[str], rows: Ints, filled: Bools
+) -> bool:
+    """Whether the last of these rows says Total and is one. A contractor may have that name too."""
     at = next((at for at, word in enumerate(words) if _TOTAL.fullmatch(word)), None)
-    if at is None:
+    if at is None or table.columns[at].word(int(rows[-2])) == words[at]:
         return False
     labels = [other for other, field in used.items() if field.kind == "text" and field.required]
-    return at not in used or (
-        bool(labels) and filled[:-1, labels].any(axis=0).all() and not filled[-1, labels].all()
+    if filled[:-1, labels].all() and not filled[-1, labels].all():
+        return True
+    return any(
+        _adds_up(table.columns[at].take(rows), field) for at, field in used.items() if field.kind in NUMERIC
+    )
+
+
+def _adds_up(cells: Cells, field: Field) -> bool:
+    """Whether the last cell is the sum of two or more above it, but for rounding."""
+    if cells.text is None:
+        readings = [] if cells.numbers is None else [cells.numbers]
+    else:
+        codes, words = distinct(as_text(cells))
+        readings = [np.append(values, np.nan)[codes] for values in read_forms(words, field).values.values()]
+    return any(
+        np.count_nonzero(values[:-1] > 0) > 1 and np.isclose(values[-1], np.nansum(values[:-1]), 1e-3, 0)
+        for values in readings
     )

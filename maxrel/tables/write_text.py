@@ -55,8 +55,12 @@ def _csv_cells(column: Any) -> Texts:
     if not is_text(column):
         return cells
     cells = _mended(cells, CONTROLS, _escaped_controls)
-    cells = _mended(cells, r"^\s*[=+\-@]|^\t", lambda some: _join("'", some))
+    cells = _mended(cells, r"^\s*[=+\-@]|^\t", _disarmed)
     return _mended(cells, r'[",;\t\n]', lambda some: _join('"', pc.replace_substring(some, '"', '""'), '"'))
+
+
+def _disarmed(cells: Texts) -> Texts:
+    return pc.if_else(pc.match_substring_regex(cells, r"^-\d+(\.\d+)?$"), cells, _join("'", cells))
 
 
 def _escaped_controls(cells: Texts) -> Texts:

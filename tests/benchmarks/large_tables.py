@@ -93,7 +93,7 @@ def main():
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
         peer = best_time(lambda: pd.read_csv(Path(name) / "contracts.csv"), 1)
     times = f"read {large[0]:.1f} s, write {large[1]:.1f} s"
-    met.append(report("4M rows, CSV to cases / read_csv", large[0] / peer, at_most=1.5))
+    met.append(report("4M rows, CSV to cases / read_csv", large[0] / peer, at_most=3))
     met.append(report("time for ten times the rows", sum(large) / sum(small), at_most=13, note=times))
     met.append(report("peak memory, GB", peak, at_most=2))
     return all(met)

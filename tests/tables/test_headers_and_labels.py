@@ -82,6 +82,15 @@ def test_a_contractor_called_total_is_kept():
     assert list(cases_of("contract,class,life\nA,x,1\nTotal,x,1\n").names) == ["A", "Total"]
 
 
+@pytest.mark.parametrize(("last", "kept"), [("Total,3.5", 2), ("Итого:,3.5", 2), ("Total,9", 3)])
+def test_a_total_is_known_by_its_sum(last, kept):
+    assert len(table_of(f"name,time\na,1\nb,2.5\n{last}\n", LIVES).lines) == kept
+
+
+def test_a_title_that_is_a_columns_name():
+    assert plain(table_of("Hours\ntime,serial\n5,x\n", LIVES).columns["time"]) == [5]
+
+
 def statuses(header, cells, **reading):
     return cases_of(
         f"time,{header}\n" + "".join(f"1,{cell}\n" for cell in cells.split("/")), LIVES, **reading

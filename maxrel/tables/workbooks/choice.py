@@ -29,7 +29,7 @@ def read_workbook(upload: Upload, headers: Headers, wanted: str | None, option: 
     if not filled:
         raise InputError(f"{upload.name}: {listed(f'sheet {name}' for name in contents)} holds nothing.")
     if wanted is None and len(filled) == 1:
-        return upload.name, from_rows(*filled.values(), headers, upload.name)
+        return upload.name, from_rows(next(iter(filled.values())), headers, upload.name)
     chosen = _fitting(filled, headers, upload.name, option) if wanted is None else next(iter(filled))
     name = f"{upload.name}, sheet {chosen}"
     table = from_rows(filled[chosen], headers, name)
