@@ -78,7 +78,9 @@ def _portfolio(result: Result, shown: Ints, medium: Medium) -> Grid:
         "limits allow": [Worded(c["compliant_mean_min"], c.span(*c.allowed)) for c in contracts],
         "unit": [c.text("unit") for c in contracts],
         "p-value": [Worded(c["p_value"], p_words(c)) for c in contracts],
-        "estimated saving": [Worded(c["saving"], amount(c["saving"])) for c in contracts],
+        "estimated saving": [
+            Worded(c["saving"], amount(c["saving"]) if c.outcome == "breach" else "") for c in contracts
+        ],
     }
     if medium == "terminal":
         del columns["its bounds"], columns["estimated saving"]
@@ -95,11 +97,17 @@ def _worst(result: Result, judged: Ints, medium: Medium) -> list[Block]:
         blocks += [Heading(contract.text("case"), 2), finding(contract)]
         if medium == "page":
             blocks += [means_chart(contract, "")] * (contract.text("status") == "ok")
-            blocks += [*share_table(contract, "terminal"), Bullets(next_steps(contract))]
+            blocks += [*share_table(contract, "terminal"), *_advice(contract)]
     return [*blocks, *findings_left_out(len(contracts), len(judged)), *shared_assumptions(contracts)]
 
 
+def _advice(contract: Contract) -> list[Block]:
+    steps = next_steps(contract)
+    return [Paragraph("", lead="What would settle it"), Bullets(steps)] if steps else []
+
+
 def findings_left_out(shown: int, total: int) -> list[Block]:
+    """A note that only some contracts have a section; nothing if all have."""
     text = (
         f"These are the worst {shown} of {total:,} findings. The others are in the message column of "
         "--out results.csv. For a contract's full report, run it alone."
@@ -114,8 +122,10 @@ def shared_assumptions(contracts: list[Contract]) -> list[Block]:
         for sentence in assumptions(contract):
             holders.setdefault(sentence, {})[contract.text("case")] = None
     everyone = {name for names in holders.values() for name in names}
-    items = [
-        sentence if len(names) == len(everyone) else f"{listed(names)}: {sentence}"
-        for sentence, names in sorted(holders.items(), key=lambda item: len(item[1]) < len(everyone))
-    ]
+    items = [sentence for sentence, names in holders.items() if len(names) == len(everyone)]
+    particular: dict[str, list[str]] = {}
+    for sentence, names in holders.items():
+        if len(names) < len(everyone):
+            particular.setdefault(listed(names), []).append(sentence)
+    items += [f"{names}: {' '.join(sentences)}" for names, sentences in particular.items()]
     return [Heading("What was assumed for these findings"), Bullets(tuple(items))] if items else []

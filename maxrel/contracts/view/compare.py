@@ -11,15 +11,17 @@ from maxrel.contracts.view.contract import Contract, contracts_at, limit_words
 from maxrel.contracts.view.matrix import matrix_of
 from maxrel.contracts.view.outcomes import OUTCOMES, UNANSWERED, counts_of, glossary, tally
 from maxrel.core.document import Block, Bullets, Chart, Grid, Heading, Medium, Paragraph
-from maxrel.core.result import Result
+from maxrel.core.result import Result, record_of
+from maxrel.core.text import listed
 from maxrel.report.excerpts import ROOM, filled, left_out, unanswered
 from maxrel.report.standard_charts import bar_panels
 from maxrel.report.words import counted, number
 
 MOST_TERMS = {"terminal": 8, "page": 24}
 _KEY = (
-    "Headroom is how far the limits could be tightened and still explain the observed mean. Relaxation is "
-    "how far they must be widened to explain it. Both are in percentage points."
+    "Headroom is how far the limits could be tightened and still explain the observed mean, and relaxation "
+    "how far they must be widened to explain it, in percentage points. The replacements to enforce a set of "
+    "terms would catch, four times in five, a contractor who oversteps every limit by {} points."
 )
 
 
@@ -51,11 +53,14 @@ def describe_compare(result: Result, medium: Medium) -> list[Block]:
 
 def _sections(detailed: list[list[Contract]], medium: Medium) -> list[Block]:
     blocks: list[Block] = []
+    oversteps = set()
     for pairs in detailed:
         judged = [pair for pair in pairs if pair.outcome not in UNANSWERED]
         if judged:
             blocks += _section(judged, medium, in_full=medium == "page" or len(detailed) == 1)
-    return [*blocks, Paragraph(_KEY, "aside")] if blocks else []
+            oversteps |= {record_of(pair.result).cases.values["overstep"][pair.position] for pair in judged}
+    key = Paragraph(_KEY.format(listed(map(_points, sorted(oversteps)), "or")), "aside")
+    return [key, *blocks] if blocks else []
 
 
 def _section(pairs: list[Contract], medium: Medium, in_full: bool) -> list[Block]:

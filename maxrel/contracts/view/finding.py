@@ -73,7 +73,9 @@ def share_table(contract: Contract, medium: Medium) -> list[Block]:
         return []
     column, unit = contract.column, contract.text("unit")
     texts = {
-        f"life, {unit}" if unit else "life": [number(life, 6) for life in column("life")],
+        f"life, {unit}" if unit and medium == "page" else "life": [
+            number(life, 6) for life in column("life")
+        ],
         "limit": list(map(limit_words, column("min_share"), column("max_share"))),
         "most probable": contract.shares,
         "": np.select([contract.excess < 0, contract.excess > 0], list(_SIDES), "").tolist(),
@@ -105,10 +107,12 @@ def evidence_table(contract: Contract) -> Grid:
         "Replacements observed": number(c["replacements"]),
         "p-value against compliance": p_words(c),
         "Widening of all limits that would explain the mean": _points(c["relaxation"]),
-        "Contractor's estimated saving a replacement": amount(c["saving_per_replacement"]),
-        "Contractor's estimated saving in all": amount(c["saving"]),
-        "Estimated extra replacements": amount(c["extra_replacements"]),
     }
+    if c.outcome in ("breach", "inconclusive"):
+        mix = "With the most probable mix:"
+        rows[f"{mix} saving a replacement"] = amount(c["saving_per_replacement"])
+        rows[f"{mix} saving in all"] = amount(c["saving"])
+        rows[f"{mix} extra replacements"] = amount(c["extra_replacements"])
     return Grid(pd.DataFrame([row for row in rows.items() if row[1]], columns=["figure", "value"]))
 
 
@@ -119,19 +123,19 @@ def next_steps(contract: Contract) -> tuple[str, ...]:
     steps = []
     low, high = contract.allowed
     within = low * (1 - ROUNDING) <= contract["observed_mean"] <= high * (1 + ROUNDING)
-    if within:
+    if contract.text("evidence") == "log" and not contract.has("p_value"):
+        steps.append("A longer log, in which more parts have reached the end of their lives.")
+    elif within:
         steps.append(
             "A mix within the limits gives this very mean. While the mean stays where it is, "
             "no number of further replacements can show a breach."
         )
     elif contract.has("replacements_needed"):
-        seen = f", against {contract['replacements']:,.0f} so far" if contract.has("replacements") else ""
+        seen = f", against {contract['replacements']:,.0f} so far," if contract.has("replacements") else ""
         steps.append(
             f"More replacements. If the gap seen is real, about {contract['replacements_needed']:,.0f} in "
             f"all{seen} would show a breach four times in five."
         )
-    elif contract.text("evidence") == "log":
-        steps.append("A longer log, in which more parts have reached the end of their lives.")
     if not within and contract.text("evidence") == "default":
         steps.append(
             "The spread of the lives. The widest plausible one was assumed: a measured one "

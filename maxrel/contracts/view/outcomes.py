@@ -7,13 +7,14 @@ from maxrel.core.arrays import Ints
 from maxrel.core.document import Bullets, Mark
 from maxrel.core.text import listed
 
-CONTRADICTORY = "contradictory"
+NO_VERDICT = "no verdict"
 OUTCOMES: dict[str, Mark] = {
     "breach": "bad",
     "unexplained": "bad",
-    CONTRADICTORY: "void",
+    "infeasible": "void",
     "inconclusive": "doubtful",
     "consistent": "good",
+    NO_VERDICT: "void",
     "failed": "void",
     "invalid": "void",
 }
@@ -21,9 +22,10 @@ UNANSWERED = ("failed", "invalid")
 MEANINGS = {
     "breach": "no mix within the limits explains the evidence",
     "unexplained": "no mix of these classes at all explains it, so the stated lives are wrong",
-    CONTRADICTORY: "no mix can meet all of the limits (status infeasible)",
+    "infeasible": "the limits contradict each other, so that no mix can meet them",
     "inconclusive": "the evidence neither shows a breach nor points to compliance",
     "consistent": "the most probable mix is within the limits",
+    NO_VERDICT: "there is neither an observed mean nor a log to judge",
     "failed": "no answer could be computed and verified",
     "invalid": "the input is at fault, so nothing was judged",
 }
@@ -32,8 +34,8 @@ MEANINGS = {
 def outcomes_of(summary: pd.DataFrame) -> "pd.Categorical[str]":
     """Each row's verdict, or else its status. The codes rise from the worst."""
     status = summary["status"]
-    words = summary["verdict"].astype("str").where(status == "ok", status)
-    return pd.Categorical(words.where(status != "infeasible", CONTRADICTORY), list(OUTCOMES))
+    words = summary["verdict"].astype("str").fillna("").replace("", NO_VERDICT).where(status == "ok", status)
+    return pd.Categorical(words, list(OUTCOMES))
 
 
 def worst_first(summary: pd.DataFrame) -> Ints:
@@ -50,7 +52,7 @@ def counts_of(outcomes: "pd.Categorical[str]") -> dict[str, int]:
 
 def tally(counts: dict[str, int]) -> str:
     """``2 breach, 1 inconclusive and 9 consistent``."""
-    return listed(f"{count:,} {word}" for word, count in counts.items())
+    return listed(f"{count:,} {'with ' * (word == NO_VERDICT)}{word}" for word, count in counts.items())
 
 
 def glossary(counts: dict[str, int]) -> Bullets:
