@@ -9,9 +9,9 @@ import numpy as np
 
 from maxrel.core.arrays import Floats
 from maxrel.core.errors import CaseError
+from maxrel.core.text import some
 from maxrel.structure.diagram import FAILS, WORKS, System
 from maxrel.structure.figures import evaluate, partial_entropies
-from maxrel.structure.wording import some
 
 MAX_ELEMENTS = 300
 MAX_NODES = 20_000
@@ -74,7 +74,7 @@ def _check_size(system: System) -> None:
         raise CaseError(f"A tree with negation or xor has no series-parallel schemes. {_REMEDY}")
     if system.elements > MAX_ELEMENTS or system.nodes > MAX_NODES:
         raise CaseError(
-            f"Series-parallel schemes are sought only up to {MAX_ELEMENTS} elements and {MAX_NODES:,} diagram "
+            f"Series-parallel schemes are sought only up to {MAX_ELEMENTS} elements and {MAX_NODES:,} "
             f"nodes, and this system has {system.elements:,} and {system.nodes:,}. {_REMEDY}"
         )
 

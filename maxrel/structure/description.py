@@ -7,10 +7,10 @@ import pandas as pd
 
 from maxrel.core.document import Block, Grid, Heading, Medium, Paragraph
 from maxrel.core.result import Result, record_of, rows_of
+from maxrel.core.text import some
 from maxrel.report.excerpts import ROOM, filled, left_out
 from maxrel.report.standard import describe_standard, describe_summary
 from maxrel.report.words import counted, number
-from maxrel.structure.wording import some
 
 _RANKS = ("rank", "entropy_rank")
 
@@ -72,8 +72,9 @@ def _comparison(answered: pd.DataFrame) -> str:
     if len(answered) == 1:
         return f"Only {some(list(answered['case']))} could be solved. {_chance(answered.iloc[0])}"
     best, least = (answered[answered[key] == 1] for key in _RANKS)
+    verb = "is" if len(best) == 1 else "are"
     lead = (
-        f"Of {counted(len(answered), 'system')}, {some(list(best['case']), 3)} {'is' if len(best) == 1 else 'are'} "
+        f"Of {counted(len(answered), 'system')}, {some(list(best['case']), 3)} {verb} "
         f"the most reliable, failing with probability {number(best['unreliability'].iloc[0])}."
     )
     moved = int((answered["rank"] != answered["entropy_rank"]).sum())

@@ -28,7 +28,7 @@ class Attempt:
 
     def run(self) -> Diagram | None:
         """The diagram, or None if it does not fit."""
-        manager = BDDManager(self.capacity, min(max(self.capacity // 8, 1024), 1 << 21), 1)
+        manager = BDDManager(self.capacity, _cache_size(self.capacity), 1)
         manager.add_vars(len(self.order))
         try:
             root = self._build(manager)
@@ -67,6 +67,12 @@ class Attempt:
             return _read_export(path, self.module.top, self.order)
 
 
+def _cache_size(capacity: int) -> int:
+    """About as many entries as nodes. With far fewer, one operation can repeat its work for hours."""
+    power = capacity.bit_length()
+    return 1 << max(power if power < 23 else power - 1, 12)
+
+
 def _combine(manager: BDDManager, gate: Gate, inputs: list[BDDFunction]) -> BDDFunction:
     if gate.kind == "not":
         return ~inputs[0]
@@ -99,9 +105,7 @@ def _read_export(path: Path, event: int, order: Sequence[int]) -> Diagram:
     sizes = np.bincount(table["level"].to_numpy(), minlength=len(support))[::-1]
     nodes = np.arange(-1, len(table) + 2, dtype=np.int32)
     nodes[1:3] = ends
-    works, fails = (
-        np.concatenate([nodes[:2] + 1, nodes[table[key].to_numpy()]]) for key in ("works", "fails")
-    )
+    works, fails = (np.concatenate([nodes[:2], nodes[table[key].to_numpy()]]) for key in ("works", "fails"))
     works[:2] = fails[:2] = WORKS, FAILS
     starts = (offsets_of(sizes) + 2).tolist()
     return Diagram(event, support[::-1], starts, works, fails, int(nodes[int(header[".rootids"])]))

@@ -10,7 +10,8 @@ from maxrel.structure.diagram import Diagram, System, chain, over_budget
 from maxrel.structure.logic import ALWAYS, Gate, Logic
 from maxrel.structure.modules import Module, split, walk
 
-_FIRST_CAPACITY = 1 << 16
+_FIRST_CAPACITY = 1 << 13
+_SMALL_CAPACITY = 1 << 19
 _SHALLOW = 1000
 """So many levels of oxidd's recursion fit the stack of any thread."""
 
@@ -55,7 +56,7 @@ def _race(module: Module, orders: list[tuple[int, ...]], room: int) -> Diagram |
     while True:
         last = capacity * 4 > room
         attempts = [Attempt(module, order, room if last else capacity) for order in orders]
-        for attempt in attempts[:2] if last and capacity > _FIRST_CAPACITY else attempts:
+        for attempt in attempts[:2] if last and capacity > _SMALL_CAPACITY else attempts:
             if (diagram := attempt.run()) is not None:
                 return diagram
         if last:

@@ -9,13 +9,12 @@ import pandas as pd
 from maxrel.core.arrays import Ints
 from maxrel.core.cases import Case
 from maxrel.core.errors import CaseError
-from maxrel.core.text import suggestion
+from maxrel.core.text import some, suggestion
 from maxrel.structure.diagram import System
 from maxrel.structure.expression import names_in, parse
 from maxrel.structure.gate_system import gate_system
 from maxrel.structure.network import network_system
 from maxrel.structure.openpsa import FaultTree
-from maxrel.structure.wording import some
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,9 +56,7 @@ def _check_names(case: Case) -> None:
     seen = set()
     for row, name in enumerate(case["name"]):
         if name in seen:
-            raise CaseError(
-                f'{case.cite(row, "name")}: "{name}" names two rows. Give each element one row and its own name.'
-            )
+            raise CaseError(f'{case.cite(row, "name")}: "{name}" names two rows. Give each its own name.')
         seen.add(name)
 
 

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from maxrel.core.table import Source, Table, Upload
+from maxrel.core.text import some
 from maxrel.structure.logic import ALWAYS, NEVER, Logic
 from maxrel.structure.openpsa_chances import Chances
 from maxrel.structure.openpsa_names import EVENTS, Definition, Definitions
-from maxrel.structure.wording import some
 from maxrel.tables.xml import Tag, read_xml
 
 _OPENING = re.compile(rb"\s*<(\?xml|!--|!DOCTYPE|opsa-mef|open-psa)")

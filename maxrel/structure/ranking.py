@@ -23,7 +23,7 @@ def ranked(answers: Answers) -> Answers:
     with np.errstate(divide="ignore"):
         rank, entropy_rank = _ranks(np.log(fails) - np.log(works)), _ranks(np.log(entropy))
     remarks = sentences(
-        " The rankings differ: this system is number {rank:9} by reliability, but {other:9} by failed entropy.",
+        " The rankings differ: this is number {rank:9} by reliability, but {other:9} by failed entropy.",
         ~np.isnan(rank) & (rank != entropy_rank),
         rank=rank,
         other=entropy_rank,

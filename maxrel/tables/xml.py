@@ -1,5 +1,6 @@
 """Reading XML from anyone: no entity is expanded, nothing is fetched, and size and depth are bounded."""
 
+import re
 from dataclasses import dataclass, field
 from xml.parsers.expat import ErrorString
 
@@ -11,6 +12,8 @@ from maxrel.core.table import Upload
 
 MAX_DEPTH = 10_000
 MAX_TAGS = 2_000_000
+
+_ENTITY = re.compile(rb"&(?!(?:amp|lt|gt|apos|quot);)[^#\s&;<>\"']+;")
 
 
 @dataclass(eq=False, repr=False, slots=True)
@@ -43,6 +46,9 @@ def read_xml(upload: Upload) -> Tag:
         ) from None
     except (LookupError, ValueError):
         raise InputError(f"{upload.name} names an encoding that cannot be read. Save it as UTF-8.") from None
+    # Where an unread document type might declare an entity, expat drops it from an attribute in silence.
+    if builder.has_doctype and _ENTITY.search(upload.content.replace(b"\0", b"")):
+        raise InputError(f"{upload.name} uses an XML entity, and entities are never expanded. Write it out.")
     return builder.open[0].children[0]
 
 
@@ -55,6 +61,10 @@ class _Builder:
         self.count = 0
         self.parser = DefusedXMLParser(target=self, forbid_entities=True, forbid_external=True)
         self.expat = self.parser.parser
+        self.has_doctype = False
+
+    def doctype(self, name: str, public: str | None, system: str | None) -> None:
+        self.has_doctype = True
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
         tag = Tag(name, attributes, self.expat.CurrentLineNumber)
