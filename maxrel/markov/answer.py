@@ -12,6 +12,7 @@ from maxrel.declare.each_case import Answer
 from maxrel.markov.chain import Chain
 from maxrel.markov.course import Course, follow
 from maxrel.markov.long_run import closed_classes, first_passage, steady
+from maxrel.markov.march import faintest
 from maxrel.markov.peaks import Peaks
 from maxrel.markov.reading import System, read_system
 from maxrel.markov.three_states import closed_form
@@ -114,8 +115,11 @@ def _on_peaks(system: System, course: Course, peaks: Peaks, summary: dict[str, A
     remarks = []
     if np.isnan(summary["period"]):
         others = [system.names[state] for state in np.flatnonzero(peaks.time > 0)]
-        so_far = "" if np.isinf(course.horizon) else " in the time followed"
-        remarks.append(f'"{summary["watch"]}" has no peak{so_far}, so there is no period.')
+        floor = faintest(system.chain)
+        rare = summary["steady"] < floor and summary["reach_probability"] > 0
+        scope = f" above a probability of {floor:g}" if rare and summary["watch"] != summary["start"] else ""
+        scope += "" if np.isinf(course.horizon) else " in the time followed"
+        remarks.append(f'"{summary["watch"]}" has no peak{scope}, so there is no period.')
         if others:
             remarks.append(f"Set watch to a state that has one: {some(others, last='or')}.")
     if flat := [system.names[state] for state in np.flatnonzero(peaks.doubt > _DOUBTFUL)]:

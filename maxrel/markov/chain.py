@@ -26,7 +26,7 @@ class Chain:
     def of(cls, size: int, source: Ints, target: Ints, rate: Floats) -> "Chain":
         """The chain of these transitions, with repeated ones added and those of rate 0 left out."""
         pairs, which = np.unique(source.astype(np.int64) * size + target, return_inverse=True)
-        total = np.bincount(which, rate)
+        total = np.bincount(which, rate).astype(float)
         live = total > 0
         return cls(size, pairs[live] // size, pairs[live] % size, total[live])
 
@@ -73,7 +73,8 @@ class Chain:
         terms, state = np.concatenate((flow, -flow)), self._ends
         grid = np.ldexp(4.0, np.frexp(np.bincount(state, np.abs(terms), self.size))[1])[state]
         coarse = (terms + grid) - grid
-        return np.bincount(state, coarse, self.size) + np.bincount(state, terms - coarse, self.size)
+        net = np.bincount(state, coarse, self.size) + np.bincount(state, terms - coarse, self.size)
+        return np.asarray(net, dtype=float)
 
     @cached_property
     def _ends(self) -> Ints:

@@ -38,7 +38,7 @@ def plot_markov(result: Result, position: int) -> "Figure":
         panels[0].plot(times, values, color=colour, linewidth=width, label=label(system.names[state], 20))
     _mark(panels[0], row["period"], row["peak_probability"], "peak at")
     some = f" ({len(shown)} of {len(limit):,} states)" if len(shown) < len(limit) else ""
-    panels[0].set(title=f"State probabilities from {label(row['start'])}{some}", ylabel="probability")
+    panels[0].set(title=f"State probabilities from “{label(row['start'])}”{some}", ylabel="probability")
     panels[0].set_ylim(0, 1.03)
     if curve is not None:
         _draw_costs(panels[1], times[1:], curve, row)
@@ -53,7 +53,8 @@ def _trace(
 ) -> tuple[Floats, Floats, CostCurve | None]:
     """The times, and the shown states' probabilities, until they have settled and ``until`` is past."""
     curve = None if system.costs is None else CostCurve(system.costs)
-    times, curves = [], []
+    times: list[Floats] = []
+    curves: list[Floats] = []
     for leg in march(system.chain, limit[system.reached]):
         kept = slice(MARGIN if times else 0, -MARGIN - 1)
         times.append(leg.times[kept])

@@ -25,7 +25,7 @@ def steady(chain: Chain, classes: Ints) -> Floats:
     entered = np.eye(1, chain.size)[0]
     if classes[0] < 0:
         entered = _leave(chain, set(np.flatnonzero(classes < 0).tolist()))[0]
-    limit = entered.copy()
+    limit: Floats = entered.copy()
     labels, sizes = np.unique(classes[classes >= 0], return_counts=True)
     for label in labels[sizes > 1]:
         members = np.flatnonzero(classes == label)

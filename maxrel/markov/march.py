@@ -67,7 +67,7 @@ def around(intervals: Ints) -> Ints:
 
 def polynomials(samples: Floats) -> Floats:
     """Coefficients, lowest first, through each column of 14 samples, in steps from the interval's middle."""
-    coefficients = _LAGRANGE @ (samples - samples[MARGIN])
+    coefficients: Floats = _LAGRANGE @ (samples - samples[MARGIN])
     coefficients[0] += samples[MARGIN]
     return coefficients
 

@@ -52,12 +52,12 @@ def read_system(case: Case) -> System:
 
 
 def _check_rows(case: Case, names: list[str], source: Ints, target: Ints, rate: Floats) -> None:
-    for row in np.flatnonzero(source == target):
+    for row in np.flatnonzero(source == target).tolist():
         raise CaseError(
             f'{case.cite(row, "to")}: "{names[source[row]]}" leads to itself. '
             "Delete the row: a system stays in a state until a transition takes it elsewhere."
         )
-    for row in np.flatnonzero((rate > 0) & (rate < _SLOWEST)):
+    for row in np.flatnonzero((rate > 0) & (rate < _SLOWEST)).tolist():
         raise CaseError(
             f"{case.cite(row, 'rate')}: {rate[row]:g} is below {_SLOWEST:g}. Write 0, or check the unit."
         )
@@ -103,7 +103,7 @@ def _costs(case: Case, names: list[str], target: Ints, reached: Ints) -> Costs |
                 f"{case.cite(None, given[0])} needs the cost of one inspection. Set cost_inspection."
             )
         return None
-    for row in np.flatnonzero((target == reached[0]) & (case["cost_repair"] > 0)):
+    for row in np.flatnonzero((target == reached[0]) & (case["cost_repair"] > 0)).tolist():
         raise CaseError(
             f'{case.cite(row, "cost_repair")}: a system found in "{names[reached[0]]}", the start, needs no '
             "repair. A cost belongs to the row's `to` state: put it on a row into the state repaired."

@@ -78,8 +78,8 @@ class Stepper:
 def _uniformised(jump: Any, jumps: float, vectors: Floats) -> Floats:
     """x exp(hQ) = Σ Poisson(k; Λh) x (I + Q/Λ)^k, where ``jumps`` is Λh."""
     count = ceil(jumps + 10 * sqrt(jumps) + 14)
-    weights = np.cumprod(np.concatenate(([1.0], jumps / np.arange(1, count))))
-    weights /= weights.sum()
+    weights: Floats = np.cumprod(np.concatenate(([1.0], jumps / np.arange(1, count))))
+    weights = weights / weights.sum()
     total: Floats = weights[0] * vectors
     for weight in weights[1:]:
         vectors = jump @ vectors

@@ -18,7 +18,7 @@ def cost_quantile(cost: Floats, expected: Floats, level: float) -> tuple[float, 
     """The least s with P(S ≤ s) ≥ level, and an estimate of its error: 0 where it is exact."""
     live = (cost > 0) & (expected > 0)
     cost, which = np.unique(cost[live], return_inverse=True)
-    expected = np.bincount(which, expected[live])
+    expected = np.bincount(which, expected[live]).astype(float)
     if np.exp(-expected.sum()) >= level:
         return 0.0, 0.0
     if len(cost) == 1:
@@ -37,8 +37,8 @@ def _ceiling(cost: Floats, expected: Floats, level: float) -> float:
     bound = np.inf
     for _ in range(20):
         capped = np.minimum(cost, 1.01 * bound)
-        bound = min(bound, capped @ expected + sqrt(capped**2 @ expected * level / (1 - level)))
-    return float(bound) * (1 + 1e-9)
+        bound = min(bound, float(capped @ expected) + sqrt(capped**2 @ expected * level / (1 - level)))
+    return bound * (1 + 1e-9)
 
 
 def _by_listing(cost: Floats, expected: Floats, level: float, ceiling: float) -> float | None:
@@ -55,7 +55,7 @@ def _by_listing(cost: Floats, expected: Floats, level: float, ceiling: float) ->
         joint = np.outer(poisson.pmf(counts, mean), chances).ravel()
         kept = (sums <= ceiling) & (joint > _TAIL / _MOST_SUMS)
         totals, which = np.unique(sums[kept], return_inverse=True)
-        chances = np.bincount(which, joint[kept])
+        chances = np.bincount(which, joint[kept]).astype(float)
     return float(totals[np.searchsorted(np.cumsum(chances), level)])
 
 

@@ -56,7 +56,7 @@ class Reference:
         return time if time < 1e27 else np.inf
 
     def peaks(self):
-        """For each state, its local maxima as (height, time, how far it falls after, relative to the height)."""
+        """For each state, its local maxima as (height, time, the part of the height lost after)."""
         rates = [float(-k.real) for k in self.k if abs(k) > 1e-40]
         first, last = 0.1 / max(rates), 80 / min(rates)
         times = np.geomspace(first, last, int(25 * np.log10(last / first)))
@@ -72,3 +72,8 @@ class Reference:
                 fall = 1 - min(later[state] for later in values[at + 1 :]) / height
                 found[state].append((float(height), low, float(fall)))
         return found
+
+    def highest(self):
+        """The height and time of each state's highest peak."""
+        peaks = [[peak[:2] for peak in state if peak[2] > 1e-11] for state in self.peaks()]
+        return np.array([max(state, default=(np.nan, np.nan)) for state in peaks])

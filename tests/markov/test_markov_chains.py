@@ -23,18 +23,12 @@ def ladder(size, up, down):
     return [(i, i + 1, up) for i in range(size - 1)] + [(i + 1, i, down) for i in range(size - 1)]
 
 
-def highest(reference):
-    """The height and time of each state's highest peak."""
-    peaks = [[peak[:2] for peak in state if peak[2] > 1e-11] for state in reference.peaks()]
-    return np.array([max(state, default=(np.nan, np.nan)) for state in peaks])
-
-
 @pytest.mark.parametrize("seed", range(16))
 def test_stiff_chains_agree_with_mpmath(seed):
     transitions, at = stiff_chain(seed), 10.0 ** (seed - 5)
     reference, result = Reference(transitions), run(transitions, at=at)
     detail = result.detail
-    np.testing.assert_allclose(detail[["peak_probability", "peak_time"]], highest(reference), rtol=1e-8)
+    np.testing.assert_allclose(detail[["peak_probability", "peak_time"]], reference.highest(), rtol=1e-8)
     np.testing.assert_allclose(detail["steady"], reference.steady(), rtol=1e-12, atol=1e-70)
     np.testing.assert_allclose(detail["probability"], np.array(reference.at(at), float), 1e-11, 1e-70)
     times = [0, *map(reference.mean_time, range(1, reference.size))]
@@ -43,14 +37,15 @@ def test_stiff_chains_agree_with_mpmath(seed):
         np.testing.assert_allclose(rows["probability"], np.array(reference.at(time), float), 0, 1e-12)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_the_sparse_steps_agree_with_mpmath(seed, monkeypatch):
+@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("largest_dense", [2, 10])
+def test_the_steps_for_large_chains_agree_with_mpmath(seed, largest_dense, monkeypatch):
     for module in (steps, march, course):
         monkeypatch.setattr(module, "SMALL", 2)
-    monkeypatch.setattr(steps, "_LARGEST_DENSE", 2)
+    monkeypatch.setattr(steps, "_LARGEST_DENSE", largest_dense)
     transitions = stiff_chain(seed)
     reference, detail = Reference(transitions), run(transitions, at=3e5).detail
-    np.testing.assert_allclose(detail[["peak_probability", "peak_time"]], highest(reference), rtol=1e-7)
+    np.testing.assert_allclose(detail[["peak_probability", "peak_time"]], reference.highest(), rtol=1e-7)
     np.testing.assert_allclose(detail["probability"], np.array(reference.at(3e5), float), 0, 1e-11)
 
 
@@ -101,6 +96,11 @@ def test_a_long_line_of_stages_is_poisson():
     np.testing.assert_allclose(inner["peak_probability"], stats.poisson.pmf(stages, stages), rtol=1e-10)
     np.testing.assert_allclose(inner["probability"], stats.poisson.pmf(stages, 400), rtol=1e-9, atol=1e-14)
     assert result.summary["mean_time"][0] == pytest.approx(599 / 2)
+
+
+def test_a_state_too_rare_to_follow_is_not_said_to_lack_a_peak():
+    row = run([(0, 1, 1e-70), (0, 2, 1.0), (1, 2, 1.0)]).summary.iloc[0]
+    assert '"1" has no peak above a probability of 1e-60' in row["message"]
 
 
 def test_a_long_run_beyond_the_range_of_floats():
