@@ -18,8 +18,6 @@ from maxrel.report.terminal import print_result
 from maxrel.report.words import counted
 from maxrel.tables.write import write_result
 
-VERDICTS = ("consistent", "inconclusive", "breach", "unexplained")
-
 
 def solve_and_show(request: Request, shared: Shared) -> Status:
     """Refuse unusable options before any work, then solve, save and show."""
@@ -40,7 +38,11 @@ def solve_and_show(request: Request, shared: Shared) -> Status:
 def _fail_on(items: Sequence[str], model: Model) -> list[str]:
     """The words of ``--fail-on``. One that could never match is refused: it would pass for ever."""
     words = [word.strip().lower() for item in items for word in item.split(",")]
-    known = (*VERDICTS, *STATUSES) if "verdict" in model.summary else STATUSES
+    known: tuple[str, ...] = STATUSES
+    if "verdict" in model.summary:
+        from maxrel.contracts.verdict import VERDICTS
+
+        known = (*VERDICTS, *STATUSES)
     for word in words:
         if word not in known:
             raise InputError(

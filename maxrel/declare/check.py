@@ -38,7 +38,10 @@ def findings(cases: Cases, trial: Trial) -> Iterator[Finding]:
         yield Finding("well declared", "FAILED", str(error))
         return
     convex = "residual" in result.summary and "solver" in result.summary
-    yield Finding("well declared", "passed", "convex, by cvxpy's rules" if convex else "")
+    if (result.summary["status"] != "invalid").any():
+        yield Finding("well declared", "passed", "convex, by cvxpy's rules" if convex else "")
+    else:
+        yield Finding("well declared", "skipped", "no case reached the model")
     yield (solves := _solves(result.summary))
     if solves.outcome == "FAILED":
         return

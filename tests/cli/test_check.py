@@ -81,6 +81,11 @@ def test_a_memory_is_caught_with_a_sample_of_one_case(command, tmp_path):
     assert failure.startswith("same alone and in a batch")
 
 
+def test_a_model_that_was_never_built_is_not_called_convex(command, tmp_path):
+    (tmp_path / "m.py").write_text(TOP + convex(sense="Minimize"))
+    assert "skipped  well declared" in command("check", "m.py", "-", stdin="x,mean\n1,2\noops,2\n").out
+
+
 def test_another_table_can_be_the_sample(command, tmp_path):
     (tmp_path / "m.py").write_text(TOP + numeric("return {'y': x * mean}"))
     assert "no sample table" in command("check", "m.py").err
