@@ -10,6 +10,7 @@ from maxrel.life.density import Density, gauss
 
 _PANELS = (12, 24, 48, 96)
 _AGREED = 1e-7
+_NEAR = 1e-3
 _TO_END = 0.25 ** np.arange(1, 7)
 
 
@@ -23,19 +24,23 @@ def life_density(weight: PerState, powers: PerState, moments: PerState) -> cp.Pr
 def on_grids(moments: Floats, low: float, high: float, solver: str) -> Density | None:
     """Solve on ever finer grids, until the density has these moments when integrated with no grid.
 
-    Gives the density of the last grid solved, or None if the moments are beyond this finite range.
+    Refining also stops where the error that is left is the solver's. Gives None if no grid was solved.
     """
-    density = None
+    density, last = None, np.inf
     for panels in _PANELS:
         z, weight = _grid(low, high, panels)
         powers = np.vander(z, len(moments) + 1, increasing=True)
         arguments = {"weight": weight / weight.sum(), "powers": powers.T[1:], "moments": moments}
         solved = solve_arrays(life_density, solver, {key: value[None] for key, value in arguments.items()})
-        if solved.status[0] != "ok":
+        if solved.status[0] == "infeasible":
             continue
-        density = Density(_multipliers(solved.variables["probability"][0], weight, powers), low, high)
-        if np.allclose(density.moments(len(moments))[1:], moments, rtol=_AGREED, atol=_AGREED):
+        if solved.status[0] != "ok":
             break
+        density = Density(_multipliers(solved.variables["probability"][0], weight, powers), low, high)
+        error = np.max(np.abs(density.moments(len(moments))[1:] - moments) / (1 + np.abs(moments)))
+        if error < _AGREED or last / 2 < error < _NEAR:
+            break
+        last = error
     return density
 
 

@@ -71,7 +71,7 @@ def _peaks(data: Likelihood) -> tuple[Ints, Floats, Floats]:
     which = np.flatnonzero(data.doubtful)
     if not len(which):
         return which, np.empty(0), np.empty(0)
-    some, grid = data.take(which), np.r_[_LOG_LEAST, np.arange(-7, 12, _SCAN)]
+    some, grid = data.take(which), np.arange(_LOG_LEAST, 12, _SCAN)
     rising = np.array([Section(some, np.full(len(some), np.exp(u))).profile_slope > 0 for u in grid])
     node, at = np.nonzero(np.vstack([~rising[0], rising[:-1] & ~rising[1:], rising[-1]]))
     some = some.take(at)

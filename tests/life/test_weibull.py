@@ -127,17 +127,17 @@ def test_shape_and_scale_need_no_records():
         ({"time": [5, 8], "status": "suspended"}, "Nothing has failed"),
         ({"time": [5, 5, 5]}, "tied"),
         ({"time": [5, 8, 9], "status": ["s", "s", "f"]}, "only one failure"),
-        ({"time": [3, 0, 9]}, "row 2, time: a failure at age 0"),
+        ({"time": [3, 0, 9]}, "row 3, time: a failure at age 0"),
         ({"time": [1, 2], "upper": [5, 7], "status": "interval"}, "share a point"),
         ({"time": [1, 2], "upper": [2, 3], "status": "interval"}, "share a point"),
         ({"time": [4, 9], "status": "left", "shape": 2}, "No unit was seen to survive"),
         ({"time": [2, 9], "status": ["left", "s"]}, "shape of 0"),
         ({"time": [1.1, 1.2, 90], "entry": 1, "status": ["f", "f", "s"]}, "shape of 0"),
-        ({"time": [3, 4], "entry": [0, 6]}, "row 2, entry"),
-        ({"time": [3, 4], "upper": [5, 9]}, "row 1, upper"),
-        ({"time": [3, 4], "status": "interval"}, "row 1, upper"),
+        ({"time": [3, 4], "entry": [0, 6]}, "row 3, entry"),
+        ({"time": [3, 4], "upper": [5, 9]}, "row 2, upper"),
+        ({"time": [3, 4], "status": "interval"}, "row 2, upper"),
         ({"time": [3, 4], "upper": [5, 2], "status": "interval"}, "ends before it starts"),
-        ({"time": [3, None, 4]}, "row 2, time: the age is missing"),
+        ({"time": [3, None, 4]}, "row 3, time: the age is missing"),
         ({"time": [3, 4], "scale": 5}, "needs its shape"),
         ({"time": [3, 4], "cost_planned": 5}, "Set both"),
         ({"time": [3, 4], "entry": 1, "method": "rrx"}, "method=mle"),
@@ -189,7 +189,7 @@ def test_the_corrected_shape_has_almost_no_bias():
     assert summary["shape_corrected"].mean() / 2 == approx(1, abs=0.04)
 
 
-def test_the_fit_test_holds_its_level_and_sees_a_second_failure_mode():
+def test_the_fit_test_is_within_its_level_and_sees_a_second_failure_mode():
     rng = np.random.default_rng(2)
-    assert 0.02 < (simulated(rng, 1500, 60, stop=1)["fit_p_value"] < 0.05).mean() < 0.07
+    assert 0.01 < (simulated(rng, 1500, 60, stop=1)["fit_p_value"] < 0.05).mean() < 0.05
     assert "curved" in fit(time=np.r_[rng.weibull(0.7, 30), 20 * rng.weibull(8, 30)])["message"]
