@@ -104,7 +104,7 @@ def test_cut_sets_and_importance_agree_with_scram(shared_data, name, order):
     assert sorted(map(sorted, cut_sets(result))) == sorted(theirs)
     detail = result.detail.set_index("name")
     for key, column in (("MIF", "birnbaum"), ("CIF", "criticality")):
-        figures = {item.get("name"): float(item.get(key)) for item in report.find(".//importance")}
+        figures = {item.get("name"): float(item.get(key)) for item in report.find("results/importance")}
         assert figures
         assert detail.loc[list(figures), column].to_dict() == pytest.approx(figures, rel=1e-5)
 
