@@ -7,9 +7,9 @@ import numpy as np
 from maxrel.core.arrays import Floats
 from maxrel.markov.chain import Chain
 from maxrel.markov.costs import CostCurve, Costs
-from maxrel.markov.march import LONGEST, Leg, march
+from maxrel.markov.march import Leg, march
 from maxrel.markov.peaks import PeakFinder, Peaks
-from maxrel.markov.steps import SMALL, Stepper
+from maxrel.markov.steps import LONGEST, SMALL, Stepper
 
 VISIBLE = 1e-4
 """Tables and charts end when every state is this near its long run, relative to its highest probability."""

@@ -18,8 +18,6 @@ from maxrel.markov.steps import SMALL, Step, Stepper
 POINTS = 14
 MARGIN = POINTS // 2 - 1
 """The intervals at each end of a leg that lack neighbours. The next leg or the last one covers them."""
-LONGEST = 1e60
-"""The most jumps, Λh, in one step of a small chain."""
 _INTERVALS = 64
 _MOST_LEGS = 2000
 _SMOOTH = 1e-8
@@ -80,7 +78,6 @@ def faintest(chain: Chain) -> float:
 def march(chain: Chain, limit: Floats) -> Iterator[Leg]:
     """The legs, up to one that has settled at ``limit``, or as far as the arithmetic can be trusted."""
     stepper = Stepper(chain)
-    longest = (LONGEST if chain.size <= SMALL else 1e12) / chain.fastest
     # No state peaks before 0.69/Λ, which with this step lies beyond the first leg's margin.
     length = float(np.ldexp(1 / 16, -np.frexp(chain.fastest)[1]))
     step = stepper.step(length)
@@ -93,7 +90,7 @@ def march(chain: Chain, limit: Floats) -> Iterator[Leg]:
         before, gap = gap, float(np.max(np.abs(probability[MARGIN + _INTERVALS] - limit) / highest))
         settled = gap < 1e-12 or 0.99 * before < gap < 1e-10  # the latter: only rounding is left
         yield Leg(times, length, probability, slope, gap, settled)
-        if settled or length > longest:
+        if settled or length > stepper.longest:
             return
         resume = _INTERVALS
         roughness = np.abs(np.diff(probability[-2 * POINTS - 1 :: 2], POINTS, axis=0))

@@ -20,6 +20,11 @@ Step = Callable[[Floats], Floats]
 
 SMALL = 400
 """Up to this many states, a dense matrix is the quickest way for every step."""
+LONGEST = 1e60
+"""The most jumps, Λh, in one dense step."""
+_LONGEST_SPARSE = 1e12
+_MEDIUM = 1000
+"""Up to this many states, dense steps are cheap enough to go on where sparse ones must stop."""
 _LARGEST_DENSE = 5500
 _NEGLIGIBLE = 1e-150
 """Smaller entries are dropped from a dense matrix: their products underflow, which is very slow."""
@@ -31,6 +36,7 @@ class Stepper:
     def __init__(self, chain: Chain) -> None:
         self.chain = chain
         self._length, self._matrix = np.inf, np.empty((0, 0))
+        self.longest = (LONGEST if chain.size <= _MEDIUM else _LONGEST_SPARSE) / chain.fastest
 
     def step(self, length: float) -> Step:
         """A step of this length, by the cheapest way."""
@@ -38,7 +44,7 @@ class Stepper:
         if self.chain.size > SMALL:
             if jumps <= 64 or (self._fills_in and jumps <= 512):
                 return partial(_uniformised, self._jump, jumps)
-            if not self._fills_in:
+            if not self._fills_in and (jumps <= _LONGEST_SPARSE or self.chain.size > _MEDIUM):
                 return _Pade(self.chain, length)
         self._square_up_to(length)
         return lambda vectors: self._matrix @ vectors
@@ -78,7 +84,7 @@ class Stepper:
 def _uniformised(jump: Any, jumps: float, vectors: Floats) -> Floats:
     """x exp(hQ) = Σ Poisson(k; Λh) x (I + Q/Λ)^k, where ``jumps`` is Λh."""
     count = ceil(jumps + 10 * sqrt(jumps) + 14)
-    weights: Floats = np.cumprod(np.concatenate(([1.0], jumps / np.arange(1, count))))
+    weights = np.cumprod(np.concatenate(([1.0], jumps / np.arange(1, count))), dtype=float)
     weights = weights / weights.sum()
     total: Floats = weights[0] * vectors
     for weight in weights[1:]:
