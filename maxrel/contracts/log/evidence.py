@@ -85,7 +85,7 @@ def weigh_log(cases: Cases) -> LogEvidence:
     log = cases.linked["log"]
     sample = sample_of(log.rows["length"], log.rows["finished"] > 0, log.rows["name"].codes, log.sizes)
     longest_life = np.zeros(len(cases))
-    np.maximum.at(longest_life, cases.owner, cases.rows["life"])
+    np.fmax.at(longest_life, cases.owner, cases.rows["life"])
     shape, fitted_mean = fit_weibull(sample)
     fitted_left = life_left(sample.horizon, shape, fitted_mean)
     mean = sample.total(sample.mass * sample.length) + sample.surviving * (sample.horizon + fitted_left)

@@ -35,3 +35,17 @@ def test_a_contract_alone_with_its_log_shuffled_gets_the_same_figures(portfolio)
     batch = maxrel.audit(contracts, log).summary.set_index("case")[figures]
     alone = maxrel.audit(contracts.query("contract == 'wipers'"), log.sample(frac=1, random_state=1)).summary
     assert alone.loc[0, figures].tolist() == batch.loc["wipers"].tolist()
+
+
+def test_a_limit_on_a_group_of_classes_is_weighed_like_its_equivalent(portfolio):
+    classes = {"class": ["original", "copy", "restored"], "life": [12, 8, 4]}
+    alone = pd.DataFrame(classes).assign(min_share=[0.8, 0, 0])
+    grouped = pd.concat(
+        [pd.DataFrame(classes), pd.DataFrame({"class": ["copy + restored"], "max_share": 0.2})]
+    )
+    log = portfolio[1].query("contract == 'brake-pads'")
+    first, second = (
+        maxrel.audit(contract, log, unit="months").summary.loc[0, ["mean_high", "p_value"]].tolist()
+        for contract in (alone, grouped)
+    )
+    assert second == pytest.approx(first)
