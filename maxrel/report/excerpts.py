@@ -46,6 +46,11 @@ def case_name(result: Result, position: int) -> str:
     return f"{name} ({', '.join(labels)})" if labels else name
 
 
+def is_named(result: Result) -> bool:
+    """False where the input named no case, so that its only one is called "1"."""
+    return len(result.summary) != 1 or case_name(result, 0) != "1"
+
+
 def key_columns(result: Result) -> list[str]:
     """The columns that name a case."""
     return ["case", *record_of(result).model.labels]

@@ -3,7 +3,8 @@
 import base64
 import hashlib
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from functools import cache
 from importlib.resources import files
 from numbers import Real
@@ -15,7 +16,7 @@ from maxrel.core.document import Block, Bullets, Chart, Grid, Heading
 from maxrel.core.result import Result, record_of
 from maxrel.report.cells import UNBROKEN, Cells, columns_of, split
 from maxrel.report.description import describe
-from maxrel.report.excerpts import case_name
+from maxrel.report.excerpts import case_name, is_named
 from maxrel.report.provenance import file_name, provenance
 from maxrel.report.svg import inline_svg
 from maxrel.report.words import counted, one_line
@@ -36,7 +37,7 @@ def as_page(result: Result, summary_only: bool = False) -> str:
     return _render(
         "page.html",
         [*describe(result, "page", summary_only), *_notes(result.notes)],
-        title=one_line(result.model).replace("-", " ").capitalize(),
+        title=_title(result.model),
         subject=_subject(result),
         purpose=one_line(record.model.doc.strip().partition("\n")[0]),
         entries=provenance(record),
@@ -44,6 +45,7 @@ def as_page(result: Result, summary_only: bool = False) -> str:
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         interactive=True,
+        file_names={source.name: file_name(source) for source in record.sources.values() if source.sha256},
     )
 
 
@@ -51,14 +53,24 @@ def as_fragment(result: Result) -> str:
     """What the terminal shows, as HTML with no script, in the notebook's own colours."""
     blocks = [block for block in describe(result, "terminal") if not isinstance(block, Chart)]
     return _render(
-        "fragment.html", [*blocks, *_notes(result.notes)], style=_asset("blocks.css"), interactive=False
+        "fragment.html",
+        [*blocks, *_notes(result.notes)],
+        style=_asset("blocks.css"),
+        interactive=False,
+        file_names={},
     )
+
+
+def _title(model: str) -> str:
+    """A model's name as words. One with no vowel is an abbreviation."""
+    words = one_line(model).replace("-", " ")
+    return words.upper() if re.fullmatch("[b-df-hj-np-tv-xz]+", words) else words.capitalize()
 
 
 def _subject(result: Result) -> str:
     """The name of the only case, where the user gave it one; or else of the input file."""
     source = record_of(result).sources.get("data")
-    if len(result.summary) == 1 and case_name(result, 0) != "1":
+    if len(result.summary) == 1 and is_named(result):
         return one_line(case_name(result, 0))
     return file_name(source) if source and source.sha256 else ""
 
@@ -87,9 +99,16 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(line=one_line, tables=_tables, drawn=_drawn, sort_key=_sort_key)
+    environment.filters.update(line=one_line, prose=_prose, tables=_tables, drawn=_drawn, sort_key=_sort_key)
     environment.globals.update(printed_rows=PRINTED_ROWS, unbroken=UNBROKEN)
     return environment
+
+
+def _prose(text: str, file_names: Mapping[str, str]) -> str:
+    """A sentence in which the path of each input gives way to the file's bare name."""
+    for path in sorted(file_names, key=len, reverse=True):
+        text = text.replace(path, file_names[path])
+    return one_line(text)
 
 
 def _tables(grid: Grid) -> list[tuple[list[Cells], bool]]:

@@ -21,6 +21,7 @@ from maxrel.report.words import counted
 
 _CUT_TO = {"terminal": 10, "page": ROOM["page"].rows}
 """The rows left of a summary that is too long. A terminal may have to show each in several parts."""
+_LONGEST_IN_ROW = 160
 _SOLVER_FIGURES = {
     "objective": "the value of the model's objective",
     "solver": "the solver that answered",
@@ -42,10 +43,18 @@ def describe_summary(result: Result, medium: Medium) -> list[Block]:
     tally = listed(f"{counts[status]:,} {status}" for status in reversed(STATUSES) if counts.get(status))
     shown = summary.head(_CUT_TO[medium] if len(summary) > ROOM[medium].rows else len(summary))
     frame = filled(shown.drop(columns="message"))
+    prose = [str(key) for key in frame.columns[len(key_columns(result)) :] if _is_prose(frame[key])]
+    note = f"Too long for this table: {listed(prose)}. {whereabouts('summary')}"
     return [
         Paragraph(f"{counted(len(summary), 'case')}: {tally or 'nothing to answer'}.", "finding"),
-        Grid(frame, sortable=True, marks={"status": STATUSES}, keys=len(key_columns(result))),
+        Grid(
+            frame.drop(columns=prose),
+            sortable=True,
+            marks={"status": STATUSES},
+            keys=len(key_columns(result)),
+        ),
         *left_out(len(shown), len(summary), "case"),
+        *[Paragraph(note, "aside")] * bool(prose),
         *unanswered(result, medium),
         *_messages(result, medium),
     ]
@@ -56,8 +65,13 @@ def case_tables(result: Result, position: int, medium: Medium) -> list[Block]:
     blocks: list[Block] = []
     for key in ("detail", *result.extra):
         rows = rows_of(result, position, key).drop(columns=key_columns(result), errors="ignore")
-        blocks += _table(key, rows, 1, medium)
+        blocks += _table(key, rows, 1, ROOM[medium].rows)
     return blocks
+
+
+def _is_prose(column: "pd.Series[str]") -> bool:
+    """Whether cells run to several lines, which would bury the figures beside them."""
+    return any(len(cell(value)) > _LONGEST_IN_ROW for value in column)
 
 
 def _figures(result: Result) -> list[Block]:
@@ -93,20 +107,25 @@ def _messages(result: Result, medium: Medium) -> list[Block]:
 
 
 def _all_tables(result: Result, medium: Medium) -> list[Block]:
-    """The rows of all cases. A terminal only names a table that it has no room for."""
-    blocks: list[Block] = []
-    for key, frame in {"detail": result.detail, **result.extra}.items():
-        if medium == "terminal" and len(frame) > ROOM[medium].rows:
+    """The rows of all cases. A terminal only names an extra table that it has no room for."""
+    keys = len(key_columns(result)) + 1
+    most = _CUT_TO[medium] if len(result.summary) > ROOM[medium].rows else ROOM[medium].rows
+    blocks = _table("detail", result.detail, keys, most)
+    for key, frame in result.extra.items():
+        if medium == "terminal" and len(frame) > most:
             text = f"Left out: {counted(len(frame), 'row')} of {key.replace('_', ' ')}. {whereabouts(key)}"
             blocks.append(Paragraph(text, "aside"))
         else:
-            blocks += _table(key, frame, len(key_columns(result)) + 1, medium)
+            blocks += _table(key, frame, keys, most)
     return blocks
 
 
-def _table(key: str, frame: pd.DataFrame, keys: int, medium: Medium) -> list[Block]:
-    shown = filled(frame.head(ROOM[medium].rows))
-    if shown.empty or list(shown.columns[keys - 1 :]) == ["name"]:
+def _table(key: str, frame: pd.DataFrame, keys: int, most: int) -> list[Block]:
+    """The first rows that hold any figure, under a heading."""
+    if key == "detail":
+        frame = frame[frame.iloc[:, keys:].notna().any(axis=1)]
+    shown = filled(frame.head(most))
+    if shown.empty:
         return []
     return [
         Heading(key.replace("_", " ").capitalize()),

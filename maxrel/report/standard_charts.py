@@ -48,8 +48,13 @@ def case_chart(result: Result, position: int) -> Chart:
 
 
 def overview_chart(result: Result) -> Chart:
-    """Each figure of the summary: a bar a case, or for many cases a histogram."""
+    """Each figure of the summary: a bar a case, or for many cases a histogram.
+
+    Where the summary holds nothing but the objective, the answer is in the rows, and those are drawn.
+    """
     frame = _numbers(result.summary.drop(columns=[*key_columns(result), "residual"], errors="ignore"))
+    if set(frame.columns) <= {"objective"} and (rows := _side_by_side(result)):
+        return rows
     if frame.empty:
         return _status_chart(result.summary)
     more = _panels_left_out(frame)
@@ -58,6 +63,21 @@ def overview_chart(result: Result) -> Chart:
         return Chart(lambda: _histograms(frame), f"How each figure is spread over the cases.{more}", True)
     named = frame.set_axis([case_name(result, at) for at in range(len(frame))])
     return Chart(lambda: bar_panels(named), f"The figures of each case.{more}", True)
+
+
+def _side_by_side(result: Result) -> Chart | None:
+    """A panel a case for the first figure of the rows; None if so many cases or rows would not fit."""
+    detail = result.detail
+    if len(result.summary) > MOST_PANELS or detail["name"].nunique() > MOST_BARS:
+        return None
+    figures = _numbers(detail)
+    if figures.empty or detail.duplicated(["case", "name"]).any():
+        return None
+    key = figures.columns[0]
+    frame = detail.pivot(index="name", columns="case", values=key)
+    frame = _numbers(frame.reindex(index=detail["name"].unique(), columns=detail["case"].unique()))
+    end = 1.05 * max(frame.where(frame.abs() < _LARGEST).max().max(), 0) or None
+    return Chart(lambda: bar_panels(frame, str(key), end), "The cases side by side.", True)
 
 
 def _numbers(frame: pd.DataFrame) -> pd.DataFrame:

@@ -116,3 +116,42 @@ def test_the_layout_check_sees_labels_that_collide(opened, user_model, sites):
     clashes = " ".join(page.evaluate(CLASHES))
     assert "covers" in clashes
     assert "cut off" in clashes
+
+
+def test_the_rail_car_audit(opened, root):
+    page = opened(maxrel.audit(root / "examples" / "rail-cars.csv"))
+    assert page.locator(".finding .lead").inner_text() == "Breach:"
+    assert page.locator("figure > svg").count() == 3
+    assert page.pdf(prefer_css_page_size=True).count(b"/Type /Page\n") <= 3
+    assert_well_laid_out(page)
+
+
+def test_an_audit_with_awkward_names(opened, awkward_names):
+    classes = ["</text><b>$x$", "\x1b[2J [red]", "A very long name for a class of part, lot 17"]
+    table = pd.DataFrame({"class": classes, "life": [12e9, 8e9, 4e9], "max_share": [None, 0, 0]})
+    page = opened(
+        maxrel.audit(
+            table.assign(contract=awkward_names[0], unit="$<i>$"), observed_mean=1e10, replacements=3
+        )
+    )
+    assert (page.locator("script").count(), page.locator("b, i").count()) == (1, 0)
+    assert "All </text><b>$x$" in page.locator("svg text").all_text_contents()
+    assert_well_laid_out(page)
+
+
+def test_a_portfolio_sorts_by_the_gravity_of_its_verdicts(opened, root):
+    page = opened(maxrel.audit(root / "examples" / "portfolio.csv", root / "examples" / "portfolio-log.csv"))
+    verdicts = ["breach", "unexplained", "inconclusive", "consistent"]
+    assert [word for word in dict.fromkeys(column(page, 2)) if word in verdicts] == verdicts
+    page.get_by_role("button", name="verdict").dblclick()
+    assert [word for word in dict.fromkeys(column(page, 2)) if word in verdicts] == verdicts[::-1]
+    assert_well_laid_out(page)
+
+
+def test_a_comparison(opened, root):
+    files = [root / "examples" / f"portfolio{part}.csv" for part in ("", "-terms", "-log")]
+    result = maxrel.compare(*files)
+    page = opened(result)
+    headings = page.locator(".sortable").first.get_by_role("button").all_inner_texts()
+    assert headings == ["contract", *result.summary["terms"].unique()]
+    assert_well_laid_out(page)

@@ -31,6 +31,13 @@ def test_several_cases_get_an_overview(user_model, sites):
     assert bars(maxrel.run(user_model, sites(3)).plot().axes[0]) == [30, 60, 90]
 
 
+def test_cases_with_no_figures_of_their_own_stand_side_by_side():
+    table = pd.DataFrame({"case": list("nnss"), "name": list("baab"), "x": [1, 2, 3, 4]})
+    north, south = maxrel.run(echo, table).plot().axes
+    assert (bars(north), bars(south)) == ([1, 2], [4, 3])
+    assert north.get_xlim() == south.get_xlim()
+
+
 @pytest.mark.parametrize("rate", [1.0, np.arange(120.0)])
 def test_a_histogram_counts_every_case(user_model, sites, rate):
     (steps,) = maxrel.run(user_model, sites(60).assign(rate=rate)).plot().axes[0].patches

@@ -11,7 +11,7 @@ from maxrel.report.page import as_page
 @pytest.fixture
 def saved(sites, tmp_path):
     path = tmp_path / "sites.csv"
-    sites(1).to_csv(path, index=False)
+    sites(1).assign(unused=1).to_csv(path, index=False)
     return path
 
 
@@ -21,7 +21,7 @@ def test_the_page_holds_what_is_needed_to_reproduce_it(user_model, saved):
     assert hashlib.sha256(user_model.path.read_bytes()).hexdigest() in page
     assert "years = 2.123456789" in page
     assert f"maxrel {maxrel.__version__}" in page
-    assert "sites.csv" in page
+    assert "<li>sites.csv" in page
     assert str(saved.parent) not in page
 
 
@@ -45,7 +45,7 @@ def test_a_notebook_gets_a_short_fragment_with_no_script(user_model, sites):
     fragment = maxrel.run(user_model, sites(200).replace("site 0", "<script>"))._repr_html_()
     assert "<td>&lt;script&gt;</td>" in fragment
     assert "<script" not in fragment
-    assert fragment.count("<tr") == 11
+    assert fragment.count("<tr") == 2 * 11
 
 
 def test_a_report_that_fails_leaves_the_old_one(user_model, saved, monkeypatch):

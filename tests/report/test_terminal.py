@@ -22,9 +22,9 @@ def test_a_batch_fits_a_screen_and_says_what_it_left_out(user_model, sites):
     table = sites(300)
     table.loc[580:, "rate"] = None
     text = repr(maxrel.run(user_model, table))
-    assert len(text.splitlines()) < 45
+    assert len(text.splitlines()) < 55
     assert text.startswith("300 cases: 290 ok and 10 invalid.")
-    for said in ("first 10 of 300 cases", "site 290, invalid", "5 of 10 such", "580 rows of detail", "--out"):
+    for said in ("first 10 of 300 cases", "site 290, invalid", "5 of 10 such", "10 of 580 rows", "--out"):
         assert said in words(text)
 
 

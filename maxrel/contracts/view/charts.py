@@ -9,7 +9,7 @@ from maxrel.contracts.view.marks import ALLOWED, AT_MEAN, ESTIMATE, INTERVAL, ne
 from maxrel.contracts.view.triangle import TRIANGLE_HEIGHT, draw_triangle, has_triangle
 from maxrel.core.result import Result
 from maxrel.report.charts import FAINT, GREY, INK, label, name_rows, new_figure
-from maxrel.report.excerpts import case_name
+from maxrel.report.excerpts import case_name, is_named
 from maxrel.report.words import percent
 
 if TYPE_CHECKING:
@@ -22,12 +22,15 @@ MOST_ROWS = 20
 def plot_audit(result: Result, position: int) -> "Figure":
     """The mean, the shares and, for three classes, the triangle of mixes."""
     contract = contracts_at(result, [position])[0]
-    parts = [(_draw_means, _means_height(contract)), (_draw_shares, _shares_height(contract))]
+    parts = [(_draw_means, _means_height(contract))]
+    if contract.has_shares:
+        parts.append((_draw_shares, _shares_height(contract)))
     if has_triangle(contract):
         parts.append((draw_triangle, TRIANGLE_HEIGHT))
     heights = [height for _, height in parts]
     figure = new_figure(height=sum(heights) + 0.6)
-    figure.suptitle(f"{label(case_name(result, position), 44)}: {contract.outcome}", color=INK)
+    name = f"{label(case_name(result, position), 44)}: " if is_named(result) else "Verdict: "
+    figure.suptitle(name + contract.outcome, color=INK)
     panels = figure.subfigures(len(parts), 1, squeeze=False, height_ratios=heights, hspace=0.04)[:, 0]
     for (draw, _), panel in zip(parts, panels, strict=True):
         draw(contract, panel)
@@ -80,7 +83,8 @@ def _draw_ranges(contract: Contract, allowed: list[tuple[str, Contract, str]], a
         _span(axes, len(rows), *pair.allowed, 0.5)
         rows.append((name, remark))
     if contract.uncertain:
-        ends = np.clip(contract.bounds, left, right)
+        inset = 0.02 * (right - left)  # room for an arrowhead
+        ends = np.clip(contract.bounds, left and left + inset, right - inset)
         axes.plot(ends, [len(rows)] * 2, **{**INTERVAL, "linewidth": 5})
         for end, key, arrow in zip(ends, ("mean_low", "mean_high"), "<>", strict=True):
             if end != contract[key]:
@@ -108,7 +112,9 @@ def _frame(values: Any, typical: float) -> tuple[float, float]:
 
 def _span(axes: "Axes", row: int, low: float, high: float, height: float, name: str | None = None) -> None:
     """An allowed range. Its edge shows it even where it is a single value."""
-    axes.barh(row, high - low, height, low, label=name, **ALLOWED)
+    (bar,) = axes.barh(row, high - low, height, low, label=name, **ALLOWED)
+    if high == low:
+        bar.set_linewidth(3)
 
 
 def _draw_shares(contract: Contract, panel: "FigureBase") -> None:
@@ -125,5 +131,6 @@ def _draw_shares(contract: Contract, panel: "FigureBase") -> None:
     name_rows(axes, names, [contract.shares[at] for at in shown])
     axes.set_xlim(-0.015, 1.015)
     axes.xaxis.set_major_formatter(lambda share, _: percent(share))
-    axes.set_xlabel("Share of replacements")
+    some = f" (the {len(shown)} most notable of {len(contract.rows):,} rows)"
+    axes.set_xlabel("Share of replacements" + some * (len(shown) < len(contract.rows)))
     show_legend(panel, axes, loc="outside lower center", ncols=2 if contract.uncertain else 3)

@@ -97,8 +97,8 @@ def _remarks(pair: Contract, medium: Medium) -> list[str]:
     """The finding, where the tables cannot stand for it or there is room; and what is redundant."""
     said = medium == "page" or pair.text("status") != "ok"
     redundant = pair.text("redundant").rstrip(".")
-    parts = [pair.text("message") * said, f"Redundant: {redundant}." * bool(redundant)]
-    return [f"{pair.text('terms')}: {' '.join(filter(None, parts))}"] if any(parts) else []
+    parts = [pair.reason * said, f"Redundant: {redundant}." * bool(redundant)]
+    return [f"{pair.text('terms')} ({pair.outcome}): {' '.join(filter(None, parts))}"] if any(parts) else []
 
 
 def _limits_table(pairs: list[Contract], medium: Medium) -> list[Block]:
@@ -115,7 +115,7 @@ def _limits_table(pairs: list[Contract], medium: Medium) -> list[Block]:
                     rows.append((pair.text("terms"), row["name"], limit_words(*bounds), *figures))
     columns = ["terms", "class", "limit", "headroom, points", "relaxation, points"]
     shown = pd.DataFrame(rows[: 2 * ROOM["terminal"].rows], columns=columns)
-    if not rows:
+    if not any(any(row[3:]) for row in rows):
         return []
     return [
         Heading("Each limit alone", 2),

@@ -56,9 +56,19 @@ class Contract:
         return self.rows[key].to_numpy(dtype=float)
 
     @property
+    def reason(self) -> str:
+        """The message, without the verdict with which it opens."""
+        return self.text("message").removeprefix(f"{self.outcome.capitalize()}: ")
+
+    @property
     def uncertain(self) -> bool:
-        """Whether the mean has a confidence interval."""
-        return self["mean_low"] < self["mean_high"]
+        """Whether there is a mean with a confidence interval."""
+        return self.has("observed_mean") and self["mean_low"] < self["mean_high"]
+
+    @property
+    def has_shares(self) -> bool:
+        """Whether the evidence gave a most probable mix."""
+        return bool(self.rows["share"].notna().any())
 
     @cached_property
     def digits(self) -> int:

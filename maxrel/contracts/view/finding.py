@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from maxrel.contracts.view.charts import MOST_ROWS, plot_means, plot_shares
+from maxrel.contracts.view.charts import plot_means, plot_shares
 from maxrel.contracts.view.contract import ROUNDING, Contract, limit_words, share_range
 from maxrel.contracts.view.outcomes import OUTCOMES
 from maxrel.contracts.view.triangle import has_triangle, plot_triangle
@@ -31,9 +31,7 @@ _TRIANGLE = (
 
 def finding(contract: Contract) -> Paragraph:
     """The outcome, and the sentences to quote."""
-    outcome = contract.outcome
-    lead = outcome.capitalize()
-    return Paragraph(contract.text("message").removeprefix(f"{lead}: "), "finding", lead, OUTCOMES[outcome])
+    return Paragraph(contract.reason, "finding", contract.outcome.capitalize(), OUTCOMES[contract.outcome])
 
 
 def describe_contract(contract: Contract, medium: Medium) -> list[Block]:
@@ -47,7 +45,9 @@ def describe_contract(contract: Contract, medium: Medium) -> list[Block]:
         blocks += [Heading("Shares against limits"), *shares, *evidence]
     else:
         blocks += [evidence[0], means_chart(contract), evidence[1], Heading("Shares against limits")]
-        blocks += [*shares, *shares_chart(contract)]
+        blocks += shares
+        if contract.has_shares:
+            blocks.append(Chart(partial(plot_shares, contract), _SHARES))
         if has_triangle(contract):
             blocks += [Heading("Every possible mix"), Chart(partial(plot_triangle, contract), _TRIANGLE)]
     for heading, items in ("What would settle it", next_steps), ("What was assumed", assumptions):
@@ -57,14 +57,8 @@ def describe_contract(contract: Contract, medium: Medium) -> list[Block]:
 
 
 def means_chart(contract: Contract, caption: str = _MEANS) -> Chart:
+    """The mean and its interval against the allowed range."""
     return Chart(partial(plot_means, contract), caption)
-
-
-def shares_chart(contract: Contract) -> list[Block]:
-    if np.isnan(contract.column("share")).all():
-        return []
-    more = f" Only the {MOST_ROWS} most notable rows are drawn." if len(contract.rows) > MOST_ROWS else ""
-    return [Chart(partial(plot_shares, contract), _SHARES + more)]
 
 
 def share_table(contract: Contract, medium: Medium) -> list[Block]:
@@ -108,11 +102,10 @@ def evidence_table(contract: Contract) -> Grid:
         "p-value against compliance": p_words(c),
         "Widening of all limits that would explain the mean": _points(c["relaxation"]),
     }
-    if c.outcome in ("breach", "inconclusive"):
-        mix = "With the most probable mix:"
-        rows[f"{mix} saving a replacement"] = amount(c["saving_per_replacement"])
-        rows[f"{mix} saving in all"] = amount(c["saving"])
-        rows[f"{mix} extra replacements"] = amount(c["extra_replacements"])
+    if c.outcome == "breach":  # otherwise a compliant mix, which saves nothing, may be the true one
+        rows["Contractor's estimated saving a replacement"] = amount(c["saving_per_replacement"])
+        rows["Contractor's estimated saving in all"] = amount(c["saving"])
+        rows["Estimated extra replacements"] = amount(c["extra_replacements"])
     return Grid(pd.DataFrame([row for row in rows.items() if row[1]], columns=["figure", "value"]))
 
 
@@ -145,6 +138,7 @@ def next_steps(contract: Contract) -> tuple[str, ...]:
 
 
 def assumptions(contract: Contract) -> tuple[str, ...]:
+    """What the finding takes for granted, a sentence each."""
     return tuple(line for line in contract.text("assumptions").split("\n") if line.strip())
 
 

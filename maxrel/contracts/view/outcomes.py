@@ -10,7 +10,7 @@ from maxrel.core.text import listed
 NO_VERDICT = "no verdict"
 OUTCOMES: dict[str, Mark] = {
     "breach": "bad",
-    "unexplained": "bad",
+    "unexplained": "void",
     "infeasible": "void",
     "inconclusive": "doubtful",
     "consistent": "good",

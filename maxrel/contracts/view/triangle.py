@@ -70,13 +70,13 @@ def draw_triangle(contract: Contract, panel: "FigureBase") -> None:
     lives, mean = contract.classes["life"].to_numpy(dtype=float), contract["observed_mean"]
     _draw_frame(contract, axes)
     region = compliant_region(contract) @ CORNERS
-    axes.fill(*region.T, label="Mixes within the limits", zorder=2, **ALLOWED)
+    axes.fill(*region.T, label="Mixes within the limits", zorder=2, fill=False, **ALLOWED)
     if len(region) and np.ptp(region, axis=0).max() < 0.02:
         axes.plot(*region.mean(axis=0), "o", color=GREEN, markersize=6)
     band = between(np.eye(3), lives, contract["mean_low"], contract["mean_high"]) @ CORNERS
     if contract.uncertain and len(band):
         name = "Mixes within the mean's interval"
-        axes.fill(*band.T, label=name, color=INTERVAL["color"], alpha=0.5, linewidth=0, zorder=2.1)
+        axes.fill(*band.T, label=name, color=INTERVAL["color"], alpha=0.5, linewidth=0, zorder=1.5)
     line = between(np.eye(3), lives, mean, mean) @ CORNERS
     if len(line):
         axes.plot(*line.T, label="Mixes that give the observed mean", zorder=3, **AT_MEAN)

@@ -4,6 +4,7 @@ import pytest
 
 import maxrel
 from maxrel.contracts.view.audit import describe_audit
+from maxrel.report.description import describe
 from maxrel.report.page import as_page
 from maxrel.report.terminal import as_text
 
@@ -39,6 +40,13 @@ def test_the_shares_are_one_table_at_eighty_columns(rail_cars):
     lines = shown(rail_cars(), 80).splitlines()
     assert sum(line.startswith("restored  ") for line in lines) == 1
     assert max(map(len, lines)) <= 80
+
+
+def test_a_summary_names_the_assumptions_and_does_not_print_them_in_its_rows(rail_cars):
+    text = words(as_text(describe(maxrel.audit(rail_cars()), "terminal", summary_only=True)))
+    assert "rail cars ok breach 10.25" in text
+    assert "Too long for this table: assumptions" in text
+    assert "The stated lives" not in text
 
 
 def test_an_exact_mean_shows_no_interval(rail_cars):
