@@ -59,7 +59,7 @@ class Evidence:
     def power_sums(self, order: int) -> Floats:
         """The weighted sums of the exact ages' powers, from 0 to ``order``."""
         exact = self.lower == self.upper
-        return self.count[exact] @ np.vander(self.lower[exact], order + 1, increasing=True)
+        return np.asarray(self.count[exact] @ np.vander(self.lower[exact], order + 1, increasing=True))
 
     def loglik(self, density: Density) -> float:
         """Σ ln f over exact ages, plus Σ ln P(interval), less Σ ln R(entry)."""

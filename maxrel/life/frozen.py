@@ -75,6 +75,5 @@ class _MaxentDistribution(stats.rv_continuous):  # type: ignore[misc]
 
     def _moment(self, shift: float, order: int) -> float:
         """E (shift + spread · z)^order."""
-        return float(
-            (Polynomial([shift, self._life.spread]) ** order).coef @ self._life.density.moments(order)
-        )
+        terms = (Polynomial([shift, self._life.spread]) ** order).coef.astype(float)
+        return float(terms @ self._life.density.moments(order))

@@ -115,7 +115,7 @@ class Section:
         self.log_exposure = np.log(self._exposure)
         self._offset = data.windows.log_hazard(shape) - data.windows.runs.spread(self.log_exposure)
         self._failures = data.exact + self._over_windows(1.0)
-        self._base = (shape - 1) * data.exact_x + data.exact * (
+        self._base: Floats = (shape - 1) * data.exact_x + data.exact * (
             np.log(shape) - np.log(data.oldest) - self.log_exposure
         )
 

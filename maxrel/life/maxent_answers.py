@@ -30,7 +30,7 @@ def answer_maxent(case: Case, solver: str) -> Answer:
     support = support_of(case)
     facts, opinion = facts_of(case, records, support), opinion_of(case, support)
     life = _fit(case, records, facts.with_opinion(*opinion) if opinion else facts, solver)
-    figures, advice = life_figures(life, options)
+    figures, advice = life_figures(life, options, records.oldest)
     summary = {key: np.ravel(value)[0] for key, value in figures.items()}
     summary |= {"sd": life.sd, "entropy": life.entropy}
     summary |= {"failures": records.failures[0], "units": records.units[0]}
@@ -69,9 +69,8 @@ def _multipliers(life: MaxentLife) -> dict[str, Any]:
 
 def _remarks(case: Case, records: Records, life: MaxentLife) -> list[str]:
     remarks, order = [], len(life.multipliers)
-    if case["method"] == "linear" and max(abs(life.mean - life.centre), abs(life.sd - life.spread)) > (
-        1e-3 * life.spread
-    ):
+    miss = max(abs(float(life.mean) - life.centre), abs(life.sd - life.spread))
+    if case["method"] == "linear" and miss > 1e-3 * life.spread:
         remarks.append(
             f"The linear method misses the moments: its mean is {number(float(life.mean))} for "
             f"{number(life.centre)}, and its standard deviation {number(life.sd)} for {number(life.spread)}. "

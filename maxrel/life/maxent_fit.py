@@ -88,11 +88,16 @@ def _search(evidence: Evidence, blank: Density, solver: str) -> Density:
 
 
 def _on_range(evidence: Evidence, part: Density, solver: str) -> Density | None:
+    """The entropy model on a grid; or Newton's method, where the moments depend on the density itself.
+
+    Newton's method also takes over where the chosen solver cannot solve the grid.
+    """
     order = len(part.multipliers)
     if evidence.complete:
         from maxrel.life.entropy_grid import on_grids
 
-        return on_grids(evidence.power_sums(order)[1:], part.low, part.high, solver)
+        if found := on_grids(evidence.power_sums(order)[1:], part.low, part.high, solver):
+            return found
     bell = np.zeros(order)
     bell[1:2] = min(0.5, 20 / evidence.extent**2)
     return climb(evidence, replace(part, multipliers=bell))

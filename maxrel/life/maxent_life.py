@@ -88,7 +88,7 @@ class MaxentLife:
 
         ages = np.full(np.shape(cumulative), np.nan)
         ages[known] = falling_root(shortfall, edges[panel - 1], edges[panel], edges[panel - 1])
-        return np.clip(self.centre + self.spread * ages, *self.support)
+        return np.asarray(np.clip(self.centre + self.spread * ages, *self.support))
 
     @cached_property
     def _at_edges(self) -> Floats:
@@ -96,7 +96,7 @@ class MaxentLife:
 
     def _cumulative(self, z: Floats) -> Floats:
         (failed,), (alive,) = self._split(z, 0)
-        return np.where(failed < 0.5, -np.log1p(-failed), -np.log(alive))
+        return np.asarray(np.where(failed < 0.5, -np.log1p(-failed), -np.log(alive)))
 
     def _split(self, z: Floats, order: int) -> tuple[Floats, Floats]:
         """The integrals of z^k times the density, below z and above it."""

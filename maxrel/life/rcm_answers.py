@@ -13,7 +13,7 @@ from maxrel.core.errors import CaseError
 from maxrel.declare.each_case import Answer, EachCase
 from maxrel.life.fields import COMPARED
 from maxrel.life.maxent_answers import answer_maxent, life_of
-from maxrel.life.replacement import Life, cost_rate
+from maxrel.life.replacement import BEYOND_RECORDS, Life, cost_rate
 from maxrel.life.weibull_answers import FEW_FAILURES, POOR_FIT, answer_weibull
 from maxrel.life.weibull_life import WeibullLife
 from maxrel.report.words import number, percent
@@ -27,7 +27,7 @@ Row = Mapping[Any, Any]
 @np.errstate(all="ignore")
 def answer_rcm(cases: Cases, solver: str) -> Answers:
     """Fit both models to every case, and advise on each."""
-    aimless = np.isnan([cases.values[key] for key in ("risk", "cost_planned", "cost_failure")]).all(axis=0)
+    aimless = np.isnan(cases.values["risk"]) & np.isnan(cases.values["cost_planned"])
     risk = np.where(aimless, DEFAULT_RISK, cases.values["risk"])
     cases = replace(cases, values={**cases.values, "risk": risk})
     maxent = EachCase(answer_maxent)(cases, solver)
@@ -118,17 +118,9 @@ def _warnings(case: Case, summary: Row, fits: Mapping[str, Row], ages: Mapping[s
         for name, row in fits.items()
         if name not in ages
     ]
-    early, late = sorted(ages.values())[0], sorted(ages.values())[-1]
-    if early < (1 - _DISAGREEMENT) * late:
-        views = (
-            f"{name} {'runs to failure' if age == np.inf else f'gives {number(age)}'}"
-            for name, age in ages.items()
-        )
-        warnings.append(f"The models disagree: {' and '.join(views)}, so the age depends on what is assumed.")
-    elif len(ages) > 1 and min(b10s := [row["b10"] for row in fits.values()]) < (1 - _DISAGREEMENT) * max(
-        b10s
-    ):
-        warnings.append(f"The models disagree on B10: {number(b10s[0])} against {number(b10s[1])}.")
+    early = min(ages.values())
+    if len(ages) > 1:
+        warnings += _disagreement(ages, [row["b10"] for row in fits.values()])
     followed, every = fits[summary["follows"]], case["shutdown_every"]
     if followed["units"] and not followed["failures"] and followed.get("b10_high") == np.inf:
         warnings.append("Nothing has failed, so life is taken at its lower bound.")
@@ -137,6 +129,8 @@ def _warnings(case: Case, summary: Row, fits: Mapping[str, Row], ages: Mapping[s
             f"The sample is thin (failures: {followed['failures']:.0f}), so take the age as provisional "
             "and fit again after each failure."
         )
+    if BEYOND_RECORDS in followed["message"] and summary["replace_at"] > np.nanmax(case["time"], initial=0):
+        warnings.append(BEYOND_RECORDS)
     if fits["weibull"].get("fit_p_value", 1) < POOR_FIT:
         warnings.append("The Weibull law fits these records poorly.")
     if every is not None and early * (1 + 1e-12) < every and np.isfinite(early):
@@ -146,3 +140,15 @@ def _warnings(case: Case, summary: Row, fits: Mapping[str, Row], ages: Mapping[s
     if summary.get("saving", 0) < 0:
         warnings.append(f"Replacing then costs {percent(-summary['saving'])} more than running to failure.")
     return warnings
+
+
+def _disagreement(ages: Mapping[str, float], b10s: list[float]) -> list[str]:
+    if min(ages.values()) < (1 - _DISAGREEMENT) * max(ages.values()):
+        views = " and ".join(
+            f"{name} gives {number(age)}" if age < np.inf else f"{name} runs to failure"
+            for name, age in ages.items()
+        )
+        return [f"The models disagree: {views}, so the age depends on what is assumed."]
+    if min(b10s) < (1 - _DISAGREEMENT) * max(b10s):
+        return [f"The models disagree on B10: {number(b10s[0])} against {number(b10s[1])}."]
+    return []

@@ -11,6 +11,7 @@ from maxrel.core.text import Texts, joined, sentences
 
 B10 = -np.log1p(-0.1)
 """The cumulative hazard at which a tenth have failed."""
+BEYOND_RECORDS = "No unit on record has reached the replacement age, so it rests on the law that is assumed."
 _LEAST_SAVING = 1e-9
 
 
@@ -82,8 +83,13 @@ def cost_check(options: Mapping[str, Floats]) -> tuple[Bools, str]:
     return lone, "One cost alone gives no replacement age. Set both cost_planned and cost_failure."
 
 
-def life_figures(life: Life, options: Mapping[str, Floats]) -> tuple[dict[str, Floats], Texts]:
-    """``fields.FIGURES`` for each case, and what there is to say of its replacement age."""
+def life_figures(
+    life: Life, options: Mapping[str, Floats], oldest: Floats
+) -> tuple[dict[str, Floats], Texts]:
+    """``fields.FIGURES`` for each case, and what there is to say of its replacement age.
+
+    ``oldest`` is the greatest age that a unit on record has reached.
+    """
     at, risk, planned, failure = (options[key] for key in ("at", "risk", "cost_planned", "cost_failure"))
     cheapest = cheapest_age(life, planned, failure)
     age = np.fmin(cheapest, life.age(-np.log1p(-risk)))
@@ -116,5 +122,6 @@ def life_figures(life: Life, options: Mapping[str, Floats]) -> tuple[dict[str, F
             "Risk sets the replacement age; cost alone would give {age}. ", age < cheapest, age=cheapest
         ),
         sentences("Replacing saves under 1% over running to failure. ", (age == cheapest) & (saving < 0.01)),
+        sentences(BEYOND_RECORDS + " ", (age > oldest) & (oldest > 0)),
     )
     return figures, remarks

@@ -43,7 +43,8 @@ def answer_weibull(cases: Cases) -> Answers:
     shape, free = options["shape"].copy(), np.flatnonzero(valid & np.isnan(options["shape"]))
     shape[free] = free_shapes(records.take(free))
     faults |= faults_where((shape == 0, NO_LEAST_SHAPE))
-    parts = [(np.array(list(faults), dtype=np.intp), unanswered("invalid", list(faults.values())))]
+    refused: Ints = np.array(list(faults), dtype=np.intp)
+    parts = [(refused, unanswered("invalid", list(faults.values())))]
     lost = np.flatnonzero(valid & ~np.isfinite(shape))
     parts.append((lost, unanswered("failed", [_UNCHECKED] * len(lost))))
     valid &= np.isfinite(shape) & (shape > 0)
@@ -63,7 +64,7 @@ def _answer_alike(
     stated = not np.isnan(options["scale"][0])
     unfailed = not stated and not records.failures[0]
     life, columns = fit_alike(records, options, shape)
-    figures, advice = life_figures(life, options)
+    figures, advice = life_figures(life, options, records.oldest)
     positions, distance = plotting_positions(records, life)
     columns |= {"scale": life.scale, **figures, "fit_distance": distance}
     columns |= {"failures": records.failures, "units": records.units}

@@ -2,7 +2,6 @@ import io
 
 import pandas as pd
 import pytest
-from pytest import approx
 
 import maxrel
 
@@ -30,7 +29,7 @@ def test_statuses_are_read_as_people_write_them(tmp_path, header, cells):
 
 def test_a_bare_column_is_times(tmp_path, valves):
     valves.to_csv(tmp_path / "bare.csv", index=False, header=False)
-    assert maxrel.run("weibull", tmp_path / "bare.csv").summary["shape"][0] == approx(12.16911776)
+    assert maxrel.run("weibull", tmp_path / "bare.csv").summary["shape"][0] == pytest.approx(12.16911776)
 
 
 @pytest.mark.parametrize(
@@ -47,7 +46,7 @@ def test_each_model_leads_with_a_sentence_and_draws_five_charts(valves, model, w
     paper, *curves = result.plot().axes
     assert [axes.get_ylabel() for axes in curves] == ["Reliability", "Density", "Hazard", "Cost rate"]
     ages, alive = curves[0].lines[0].get_data()
-    assert alive == approx(result.distribution().sf(ages))
+    assert alive == pytest.approx(result.distribution().sf(ages))
     assert ("95% bounds" in paper.get_legend_handles_labels()[1]) == (model != "maxent-life")
 
 

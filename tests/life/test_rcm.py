@@ -1,7 +1,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from pytest import approx
 from scipy import stats
 
 import maxrel
@@ -20,17 +19,17 @@ def test_the_valves_are_replaced_at_the_last_shutdown_before_the_earlier_age(val
         maxrel.run(name, valves, **COSTS).summary["replace_at"][0] for name in ("weibull", "maxent-life")
     ]
     assert result.detail["name"].tolist() == ["weibull", "maxent-life"]
-    assert result.detail["replace_at"].tolist() == approx(alone)
+    assert result.detail["replace_at"].tolist() == pytest.approx(alone)
     assert (row["replace_at"], row["follows"]) == (17520, "weibull")
-    assert row["unrounded_age"] == approx(19659.03, abs=0.005)
-    assert row["share_failed"] == approx(stats.weibull_min.cdf(17520, 12.16911776, scale=26861.32217))
+    assert row["unrounded_age"] == pytest.approx(19659.03, abs=0.005)
+    assert row["share_failed"] == pytest.approx(stats.weibull_min.cdf(17520, 12.16911776, scale=26861.32217))
     assert row["message"].startswith("Replace at 17520")
     assert "thin" not in row["message"]
 
 
 def test_with_no_aim_the_age_is_b10(valves):
     row = advise(valves)
-    assert row["replace_at"] == approx(22326.2468)
+    assert row["replace_at"] == pytest.approx(22326.2468)
     assert "taken as 10%" in row["message"]
 
 
@@ -38,7 +37,7 @@ def test_a_cautious_opinion_makes_it_follow_maxent(valves):
     result = maxrel.run("rcm", valves, expert_time=15000, expert_weight=10, risk=0.1)
     row = result.summary.iloc[0]
     assert row["follows"] == "maxent-life"
-    assert result.distribution().cdf(row["replace_at"]) == approx(0.1)
+    assert result.distribution().cdf(row["replace_at"]) == pytest.approx(0.1)
     assert "disagree" in row["message"]
 
 
@@ -54,7 +53,7 @@ def test_a_cautious_opinion_makes_it_follow_maxent(valves):
 def test_it_goes_on_with_one_model(inputs, follows, other):
     row = advise(**inputs)
     assert (row["status"], row["follows"]) == ("ok", follows)
-    assert row["share_failed"] == approx(0.1)
+    assert row["share_failed"] == pytest.approx(0.1)
     assert f"{other} could not be fitted" in row["message"]
 
 
@@ -73,10 +72,18 @@ def test_an_age_before_the_first_shutdown_is_not_rounded_to_zero(valves):
 
 
 def test_an_age_that_falls_on_a_shutdown_keeps_it():
-    assert advise(shape=1, scale=0.3, risk=1 - np.exp(-1), shutdown_every=0.1)["replace_at"] == approx(0.3)
+    assert advise(shape=1, scale=0.3, risk=1 - np.exp(-1), shutdown_every=0.1)["replace_at"] == pytest.approx(
+        0.3
+    )
 
 
 def test_running_to_failure_is_a_recommendation(valves):
     row = advise(valves, cost_planned=5, cost_failure=5, shutdown_every=100)
     assert np.isnan(row["replace_at"])
     assert row["message"].startswith("Run to failure")
+
+
+def test_an_age_beyond_every_record_is_flagged(valves):
+    young = {"time": [30, 45, 60], "status": ["f", "f", "s"], "count": [1, 1, 200]}
+    assert "No unit on record" in advise(**young)["message"]
+    assert "No unit on record" not in advise(valves)["message"]

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from pytest import approx
 from scipy import integrate, stats
 
 import maxrel
@@ -18,14 +17,16 @@ def advise(data=None, **inputs):
 
 @pytest.mark.parametrize(("cost", "age"), [(5, 19659.03), (10, 18390.97)])
 def test_the_valves(valves, cost, age):
-    assert advise(valves, cost_planned=1, cost_failure=cost)["replace_at"] == approx(age, abs=0.005)
+    assert advise(valves, cost_planned=1, cost_failure=cost)["replace_at"] == pytest.approx(age, abs=0.005)
 
 
 def test_reference_ages(shared_data):
     for name, known in json.loads((shared_data / "replacement-age.json").read_text()).items():
         row = advise(**{key: known[key] for key in KEYS})
         expected = [known["age"] or np.nan, known["cost_rate"] or np.nan]
-        assert [row["replace_at"], row["cost_rate"]] == approx(expected, rel=1e-9, abs=0, nan_ok=True), name
+        assert [row["replace_at"], row["cost_rate"]] == pytest.approx(
+            expected, rel=1e-9, abs=0, nan_ok=True
+        ), name
 
 
 @settings(max_examples=20)
@@ -37,9 +38,9 @@ def test_no_nearby_age_costs_less(shape, power, cost):
     def rate(at):
         return (law.sf(at) + cost * law.cdf(at)) / integrate.quad(law.sf, 0, at)[0]
 
-    assert row["cost_rate"] * 10.0**power == approx(rate(age))
+    assert row["cost_rate"] * 10.0**power == pytest.approx(rate(age))
     assert rate(age) < min(rate(0.999 * age), rate(1.001 * age))
-    assert row["saving"] == approx(1 - rate(age) * law.mean() / cost)
+    assert row["saving"] == pytest.approx(1 - rate(age) * law.mean() / cost)
 
 
 @pytest.mark.parametrize(
@@ -53,6 +54,6 @@ def test_running_to_failure_is_explained(shape, cost, words):
 
 def test_with_risk_and_costs_the_earlier_age_holds():
     law = {"shape": 3, "scale": 150, "cost_planned": 2, "cost_failure": 8}
-    assert advise(**law, risk=0.01)["replace_at"] == approx(stats.weibull_min.ppf(0.01, 3, scale=150))
-    assert advise(**law, risk=0.5)["replace_at"] == approx(83.1229824883804)
-    assert advise(**law | {"shape": 1}, risk=0.5)["replace_at"] == approx(150 * np.log(2))
+    assert advise(**law, risk=0.01)["replace_at"] == pytest.approx(stats.weibull_min.ppf(0.01, 3, scale=150))
+    assert advise(**law, risk=0.5)["replace_at"] == pytest.approx(83.1229824883804)
+    assert advise(**law | {"shape": 1}, risk=0.5)["replace_at"] == pytest.approx(150 * np.log(2))

@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from pytest import approx
 from scipy import optimize, stats
 
 import maxrel
@@ -21,8 +20,8 @@ def test_the_valves_by_maximum_likelihood(valves):
     row = fit(valves, at=28000)
     expected = {"shape": 12.16911776, "scale": 26861.32217, "mttf": 25754.2016, "b10": 22326.2468}
     expected |= {"loglik": -91.76305319, "failure_probability": 0.80935853}
-    assert row[list(expected)].to_dict() == approx(expected, rel=1e-8)
-    assert fit(valves, at=25000)["failure_probability"] == approx(0.34119496, abs=1e-8)
+    assert row[list(expected)].to_dict() == pytest.approx(expected, rel=1e-8)
+    assert fit(valves, at=25000)["failure_probability"] == pytest.approx(0.34119496, abs=1e-8)
 
 
 @pytest.mark.parametrize(
@@ -30,8 +29,8 @@ def test_the_valves_by_maximum_likelihood(valves):
 )
 def test_the_valves_by_rank_regression(valves, method, shape, scale):
     row = fit(valves, method=method)
-    assert (row["shape"], row["scale"]) == approx((shape, scale), rel=1e-9)
-    assert row["loglik"] == approx(stats.weibull_min.logpdf(valves["time"], shape, scale=scale).sum())
+    assert (row["shape"], row["scale"]) == pytest.approx((shape, scale), rel=1e-9)
+    assert row["loglik"] == pytest.approx(stats.weibull_min.logpdf(valves["time"], shape, scale=scale).sum())
 
 
 def test_public_and_hard_data_sets(shared_data):
@@ -39,22 +38,24 @@ def test_public_and_hard_data_sets(shared_data):
         row = fit(shared_data / "life" / f"{name}.csv")
         assert row["status"] == ("invalid" if "refuse" in known else "ok"), name
         for key in {"shape", "scale", "loglik"} & set(known):
-            assert row[key] == approx(known[key], rel=1e-9), name
+            assert row[key] == pytest.approx(known[key], rel=1e-9), name
         if "shape_lr95" in known:
-            assert [row["shape_low"], row["shape_high"]] == approx(known["shape_lr95"], rel=1e-9), name
+            assert [row["shape_low"], row["shape_high"]] == pytest.approx(known["shape_lr95"], rel=1e-9), name
 
 
 def test_early_failures_among_long_survivors():
     times, counts = [0.2, 0.5, 1.5, 4, 11, 37, 140, 5000], [1] * 7 + [3000]
     row = fit(time=times, count=counts, status=["failed"] * 7 + ["suspended"])
-    assert (row["shape"], row["scale"]) == approx((0.14244804021322197, 1.5093405112232273e22), rel=1e-9)
+    assert (row["shape"], row["scale"]) == pytest.approx(
+        (0.14244804021322197, 1.5093405112232273e22), rel=1e-9
+    )
 
 
 @pytest.mark.parametrize(("first", "second"), [(1, 3), (1e-300, 1e300), (1e6, 1e6 + 2**-20), (1, 1 + 2**-52)])
 def test_two_failures_have_a_closed_form_however_extreme(first, second):
     root = optimize.brentq(lambda x: x * np.tanh(x) - 1, 1, 2, xtol=1e-15)
     gap = np.log1p((second - first) / first) if second < 1e10 else np.log(second) - np.log(first)
-    assert fit(time=[first, second])["shape"] == approx(2 * root / gap, rel=1e-9)
+    assert fit(time=[first, second])["shape"] == pytest.approx(2 * root / gap, rel=1e-9)
 
 
 def loglik(frame, shape, scale):
@@ -71,7 +72,7 @@ def loglik(frame, shape, scale):
 
 def test_every_bound_is_where_its_profile_likelihood_falls_by_half_chi_squared(mixed):
     row = fit(mixed, at=30, confidence=0.9)
-    assert loglik(mixed, row["shape"], row["scale"]) == approx(row["loglik"], rel=1e-12)
+    assert loglik(mixed, row["shape"], row["scale"]) == pytest.approx(row["loglik"], rel=1e-12)
     scales = {
         "scale": lambda value, shape: value,
         "mttf": lambda value, shape: value / stats.weibull_min.mean(shape),
@@ -84,19 +85,21 @@ def test_every_bound_is_where_its_profile_likelihood_falls_by_half_chi_squared(m
 
     floor = row["loglik"] - stats.chi2.ppf(0.9, 1) / 2
     for end in ("_low", "_high"):
-        assert peak(lambda s, k=row["shape" + end]: loglik(mixed, k, s), 20, 120) == approx(floor, abs=1e-7)
+        assert peak(lambda s, k=row["shape" + end]: loglik(mixed, k, s), 20, 120) == pytest.approx(
+            floor, abs=1e-7
+        )
         for key, scale in scales.items():
             profile = peak(lambda k, s=scale, v=row[key + end]: loglik(mixed, k, s(v, k)), 0.8, 6)
-            assert profile == approx(floor, abs=1e-7), key + end
+            assert profile == pytest.approx(floor, abs=1e-7), key + end
     assert all(row[f"{key}_low"] < row[key] < row[f"{key}_high"] for key in (*scales, "shape"))
 
 
 def test_a_known_shape_fits_the_scale_alone():
     row = fit(time=[410, 655, 940], status=["s", "s", "f"], shape=2)
-    assert row["scale"] == approx(np.sqrt(410**2 + 655**2 + 940**2))
+    assert row["scale"] == pytest.approx(np.sqrt(410**2 + 655**2 + 940**2))
     for bound in (row["scale_low"], row["scale_high"]):
         hazard = (row["scale"] / bound) ** 2
-        assert hazard - 1 - np.log(hazard) == approx(stats.chi2.ppf(0.95, 1) / 2)
+        assert hazard - 1 - np.log(hazard) == pytest.approx(stats.chi2.ppf(0.95, 1) / 2)
     assert np.isnan(row["shape_low"])
 
 
@@ -105,8 +108,8 @@ def test_with_no_failures_a_known_shape_bounds_the_life():
     result = maxrel.run("weibull", time=times, status="suspended", shape=2, confidence=0.9, at=500, risk=0.1)
     row = result.summary.iloc[0]
     law = stats.weibull_min(2, scale=row["scale_low"])
-    assert law.sf(times).prod() == approx(0.1)
-    assert row[["b10_low", "replace_at", "failure_probability_high"]].tolist() == approx(
+    assert law.sf(times).prod() == pytest.approx(0.1)
+    assert row[["b10_low", "replace_at", "failure_probability_high"]].tolist() == pytest.approx(
         [law.ppf(0.1), law.ppf(0.1), law.cdf(500)]
     )
     assert row[["scale", "mttf", "b10"]].isna().all()
@@ -116,9 +119,9 @@ def test_with_no_failures_a_known_shape_bounds_the_life():
 
 def test_shape_and_scale_need_no_records():
     result = maxrel.run("weibull", pd.DataFrame({"case": ["a", "b"], "shape": [1, 3], "scale": 150}), at=0)
-    assert result.summary["mttf"].tolist() == approx([150, stats.weibull_min.mean(3, scale=150)])
-    assert result.summary["hazard"].tolist() == approx([1 / 150, 0])
-    assert result.distribution("b").sf(150) == approx(np.exp(-1))
+    assert result.summary["mttf"].tolist() == pytest.approx([150, stats.weibull_min.mean(3, scale=150)])
+    assert result.summary["hazard"].tolist() == pytest.approx([1 / 150, 0])
+    assert result.distribution("b").sf(150) == pytest.approx(np.exp(-1))
 
 
 @pytest.mark.parametrize(
@@ -161,7 +164,7 @@ def test_a_case_is_the_same_alone_and_in_a_batch(valves, mixed):
     batch = maxrel.run("weibull", table, **options)
     alone = [maxrel.run("weibull", part.assign(case=name), **options) for name, part in parts.items()]
     pd.testing.assert_frame_equal(batch.summary, pd.concat([r.summary for r in alone], ignore_index=True))
-    assert batch.detail["position"].tolist() == approx(
+    assert batch.detail["position"].tolist() == pytest.approx(
         [value for result in alone for value in result.detail["position"]], nan_ok=True
     )
 
@@ -173,7 +176,7 @@ def test_units_row_order_and_counts_do_not_matter(times, power):
     twice = pd.concat([frame, frame[::-1]]).assign(time=lambda f: f["time"] * 10.0**power)
     table = pd.concat([frame.assign(count=2, case="a"), twice.assign(case="b")])
     first, second = maxrel.run("weibull", table).summary[FIGURES].to_numpy()
-    assert second == approx(first * np.where(np.arange(8) < 3, 1, 10.0**power), rel=1e-7, abs=0)
+    assert second == pytest.approx(first * np.where(np.arange(8) < 3, 1, 10.0**power), rel=1e-7, abs=0)
 
 
 def simulated(rng, cases, units, stop=np.inf):
@@ -185,8 +188,8 @@ def simulated(rng, cases, units, stop=np.inf):
 
 def test_the_corrected_shape_has_almost_no_bias():
     summary = simulated(np.random.default_rng(1), 4000, 5)
-    assert summary["shape"].mean() / 2 == approx(1.44, abs=0.04)
-    assert summary["shape_corrected"].mean() / 2 == approx(1, abs=0.04)
+    assert summary["shape"].mean() / 2 == pytest.approx(1.44, abs=0.04)
+    assert summary["shape_corrected"].mean() / 2 == pytest.approx(1, abs=0.04)
 
 
 def test_the_fit_test_is_within_its_level_and_sees_a_second_failure_mode():
