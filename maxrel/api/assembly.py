@@ -36,10 +36,14 @@ def _laid_out(
 ) -> pd.DataFrame:
     """Labels, then the columns of text named in ``words``, the declared figures, and any others."""
     columns = {**labels, **{key: _text(frame[key]) for key in words}}
-    for key in (*declared, *frame.columns):
+    for key in (*declared, *frame.columns.tolist()):
         if key not in columns:
-            columns[key] = frame[key].infer_objects().array if key in frame else np.full(len(frame), np.nan)
+            columns[key] = _figures(frame[key]) if key in frame else np.full(len(frame), np.nan)
     return pd.DataFrame(columns, copy=False)
+
+
+def _figures(column: "pd.Series[Any]") -> Any:
+    return (column.infer_objects() if column.dtype == object else column).array
 
 
 def _text(column: Any) -> Any:

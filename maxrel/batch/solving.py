@@ -29,7 +29,10 @@ def answer(model: Model, cases: Cases, settings: Settings) -> Answers:
             count(len(chunk))
     # Columns stand in order of first appearance, which must not depend on which worker was quickest.
     parts.sort(key=lambda part: part[0][0])
-    whole = merge([*parts, (faulty, unanswered("invalid", list(cases.faults.values())))])
+    refused = (
+        [(faulty, unanswered("invalid", list(cases.faults.values())))] if cases.faults or not parts else []
+    )
+    whole = merge([*parts, *refused])
     return model.finish(whole) if model.finish and parts else whole
 
 

@@ -52,6 +52,7 @@ def assess(cases: Cases, solver: str) -> Assessment:
     no_mix = summary["unexplained"] | np.isnan(evidence.mean)
     summary.fill(np.flatnonzero(no_mix), **dict.fromkeys(_OF_THE_MIX, np.nan))
     detail.fill(np.flatnonzero(no_mix[cases.owner]), **dict.fromkeys(_SHARES, np.nan))
+    summary.fill(np.flatnonzero(evidence.thin), saving_per_replacement=np.nan)
     summary["saving"] = summary["saving_per_replacement"] * evidence.count
     shortfall = np.where(
         summary["gap"] > 0, np.maximum(1 - evidence.mean / summary["compliant_mean_min"], 0), 0

@@ -28,7 +28,7 @@ SUMMARY = {
     "relaxation": "the least widening of all limits by one amount that would explain the mean",
     "replacements": "the count that the mean rests on",
     "replacements_needed": "the count at which the gap seen would show a breach with 80% power",
-    "saving_per_replacement": "the price of the cheapest compliant mix, less that of the most probable mix",
+    "saving_per_replacement": "the price of the cheapest compliant mix less the most probable's; an estimate",
     "saving": "the same over all replacements",
     "extra_replacements": "how many fewer the shortest-lived compliant mix would have needed",
     "confidence": "of the verdict, and of each bound",

@@ -134,7 +134,7 @@ def _caveats(found: Assessment) -> list[Texts]:
             typed & (evidence.count == 1) & ~np.isnan(found.cases.values["observed_sd"])
         ),
         "The mean lies outside the stated lives, so the shares are those of the nearest life. ": (
-            outside & ~np.isnan(summary["entropy"])
+            outside & ~np.isnan(summary["entropy"]) & (verdict != NO_VERDICT)
         ),
         "The contract sets no limit. ": summary["limit_count"] == 0,
         "No mean life could show a breach of these limits. ": blind & (summary["limit_count"] > 0),

@@ -30,6 +30,8 @@ def unanswered(status: str, messages: Any) -> Answers:
 def merge(parts: Sequence[tuple[Ints, Answers]]) -> Answers:
     """Join parts, each with the positions of its cases. Together they must hold every position once."""
     parts = [part for part in parts if len(part[0])] or parts[:1]
+    if len(parts) == 1 and np.all(np.diff(parts[0][0]) > 0):
+        return parts[0][1]
     summary = _stack([answers.summary for _, answers in parts], np.concatenate([at for at, _ in parts]))
     tables = {}
     for key in dict.fromkeys(key for _, answers in parts for key in answers.tables):

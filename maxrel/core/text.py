@@ -16,14 +16,17 @@ Texts: TypeAlias = Any
 """A ``pyarrow`` array of large strings."""
 
 _TEXT = pa.large_string()
+_COLUMN = pd.StringDtype("pyarrow", na_value=np.nan)
 
 
 def texts(values: Any) -> Texts:
     """Any column of text as an Arrow column, with "" for a blank."""
+    values = values.array if isinstance(values, pd.Series | pd.Index) else values
     array = values if isinstance(values, pa.Array) else pa.array(values, from_pandas=True)
     if isinstance(array, pa.ChunkedArray):
         array = array.combine_chunks()
-    return array.cast(_TEXT).fill_null("")
+    array = array if array.type == _TEXT else array.cast(_TEXT)
+    return array.fill_null("") if array.null_count else array
 
 
 def figures(values: Floats, digits: Any = 4) -> Texts:
@@ -85,7 +88,7 @@ def joined(*parts: Texts) -> Texts:
 
 def as_column(column: Texts) -> Any:
     """An Arrow column of text as a pandas one."""
-    return pd.array(column, dtype="str")
+    return pd.arrays.ArrowStringArray(pa.chunked_array([column], _TEXT), dtype=_COLUMN)
 
 
 def listed(words: Iterable[str], last: str = "and") -> str:

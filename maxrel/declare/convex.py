@@ -6,12 +6,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from maxrel.core.answers import Answers, merge, unanswered
 from maxrel.core.arrays import Floats, Ints
 from maxrel.core.cases import Cases
 from maxrel.core.model import Model
 from maxrel.core.schema import Field
+from maxrel.core.text import as_column, texts
 from maxrel.declare.signature import model_of
 from maxrel.solve.solutions import Solutions
 
@@ -111,25 +113,14 @@ def _answers(solutions: Solutions, cases: Cases, rows: Ints) -> Answers:
     count, size = rows.shape
     lengths = [values.shape[1] for values in solutions.variables.values() if values.ndim > 1]
     states = size if size in lengths or not lengths else lengths[0]
-    summary: dict[str, Any] = {
-        key: pd.array(getattr(solutions, key), dtype="str") for key in ("status", "message")
-    }
-    names = (
-        cases.rows["name"][rows.ravel()]
-        if states == size
-        else np.tile(np.arange(1, states + 1), count).astype(str)
-    )
-    detail = {"case": np.repeat(np.arange(count), states), "name": names}
+    names = cases.rows["name"][rows.ravel()] if states == size else np.tile(np.arange(1, states + 1), count)
+    summary = {key: as_column(texts(getattr(solutions, key))) for key in ("status", "message")}
+    detail = {"case": np.repeat(np.arange(count), states), "name": as_column(texts(names))}
     for name, values in solutions.variables.items():
         per_state = values.ndim > 1 and values.shape[1] == states
-        columns = values.reshape(-1, *values.shape[2:]) if per_state else values
+        table, columns = (detail, values.reshape(-1, *values.shape[2:])) if per_state else (summary, values)
         for index in np.ndindex(columns.shape[1:]):
-            (detail if per_state else summary)["_".join([name, *(str(i + 1) for i in index)])] = columns[
-                :, *index
-            ]
-    summary |= {
-        "objective": solutions.objective,
-        "solver": pd.array(solutions.solver, dtype="str"),
-        "residual": solutions.residual,
-    }
-    return Answers(pd.DataFrame(summary), {"detail": pd.DataFrame(detail)})
+            table["_".join([name, *(str(i + 1) for i in index)])] = columns[:, *index]
+    solver = as_column(pa.array(solutions.solver, pa.large_string()))
+    summary |= {"objective": solutions.objective, "solver": solver, "residual": solutions.residual}
+    return Answers(pd.DataFrame(summary, copy=False), {"detail": pd.DataFrame(detail, copy=False)})

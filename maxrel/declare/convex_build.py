@@ -3,7 +3,6 @@
 import inspect
 import re
 import sys
-import traceback
 import warnings
 from collections.abc import Callable
 from functools import lru_cache
@@ -13,6 +12,7 @@ import cvxpy as cp
 
 from maxrel.core.errors import CaseError, MaxrelError
 from maxrel.declare.signature import mistake
+from maxrel.declare.whereabouts import line_in
 from maxrel.solve.conic import CVXPY_LOCK
 from maxrel.solve.family import Family
 
@@ -91,11 +91,8 @@ def _call(function: Callable[..., Any], inputs: dict[str, Any]) -> Any:
     except MaxrelError:
         raise
     except Exception as error:
-        source = inspect.unwrap(function).__code__.co_filename
-        lines = [
-            frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == source
-        ]
-        line, text = lines[-1] if lines else None, " ".join(str(error).split())
+        line = line_in(error, inspect.unwrap(function).__code__.co_filename)
+        text = " ".join(str(error).split())
         if isinstance(error, _ValueUsedError):
             raise mistake(function, f"{text} {_NO_VALUE}", line) from error
         if _VALUE_WANTED.search(text):

@@ -19,9 +19,9 @@ from maxrel.core.arrays import Floats, Ints, offsets_of, spans
 CONSTANT = -1
 """The column of a term that multiplies no unknown."""
 
-_MOVERS = {"AddExpression", "NegExpression", "Promote", "broadcast_to", "index", "special_index", "conj"}
+_MOVERS = {"AddExpression", "Promote", "broadcast_to", "index", "special_index", "conj"}
 _MOVERS |= {"reshape", "transpose", "Hstack", "Vstack", "Concatenate"}
-"""Atoms in which each entry takes at most one entry of each argument, perhaps negated."""
+"""Atoms in which each entry takes at most one entry of each argument."""
 
 
 class NotAffineError(Exception):
@@ -37,15 +37,19 @@ class Terms(NamedTuple):
     """(terms, cases), or (terms, 1) where all cases agree."""
 
     def where(self, keep: Any) -> "Terms":
-        return Terms(self.entry[keep], self.column[keep], self.value[keep])
+        at = np.flatnonzero(keep) if keep.dtype == bool else keep
+        return Terms(self.entry.take(at), self.column.take(at), self.value.take(at, axis=0))
 
     def merged(self) -> "Terms":
         """The same sum with one term for each entry and column, in that order."""
         key = self.entry * (self.column.max(initial=0) + 2) + self.column
-        ordered = self.where(np.argsort(key, kind="stable"))
-        first = np.flatnonzero(np.diff(np.sort(key), prepend=CONSTANT - 1))
-        if len(first) == len(key):
+        if (key[1:] > key[:-1]).all():
+            return self
+        order = np.argsort(key, kind="stable")
+        ordered, key = self.where(order), key[order]
+        if (key[1:] > key[:-1]).all():
             return ordered
+        first = np.flatnonzero(np.diff(key, prepend=CONSTANT - 1))
         return Terms(ordered.entry[first], ordered.column[first], np.add.reduceat(ordered.value, first))
 
 
@@ -56,11 +60,13 @@ def identity(size: int, first_column: int = 0) -> Terms:
 
 def together(parts: Sequence[Terms]) -> Terms:
     """The sum of several sets of terms."""
+    if len(parts) == 1:
+        return parts[0]
     cases = max(part.value.shape[1] for part in parts)
     return Terms(
         np.concatenate([part.entry for part in parts]),
         np.concatenate([part.column for part in parts]),
-        np.concatenate([np.broadcast_to(part.value, (len(part.value), cases)) for part in parts]),
+        np.concatenate([part.value.repeat(cases // part.value.shape[1], axis=1) for part in parts]),
     )
 
 
@@ -118,7 +124,7 @@ class Expansion:
                 raise NotAffineError
             factor = self.values(atom.args[1 - side])
             return _composed(_product(atom, side, factor), self.terms(atom.args[side]))
-        return together([_composed(_action(atom, i), self.terms(part)) for i, part in enumerate(atom.args)])
+        return together([_acted_on(atom, i, self.terms(part)) for i, part in enumerate(atom.args)])
 
 
 def _is_linear(expression: Any) -> bool:
@@ -131,6 +137,15 @@ def _numbered(expression: Any) -> Ints:
     return np.arange(expression.size).reshape(expression.shape)
 
 
+def _acted_on(atom: Any, position: int, terms: Terms) -> Terms:
+    kind = type(atom).__name__
+    if kind == "AddExpression" and atom.args[position].shape == atom.shape:
+        return terms
+    if kind == "NegExpression":
+        return terms._replace(value=-terms.value)
+    return _composed(_action(atom, position), terms)
+
+
 def _action(atom: Any, position: int) -> Terms:
     """What a linear atom does to one argument: terms whose columns are that argument's entries."""
     part = atom.args[position]
@@ -139,7 +154,7 @@ def _action(atom: Any, position: int) -> Terms:
         probes[position] = np.asarray(_numbered(part) + 1.0)
         moved = np.ravel(atom.numeric(probes))
         entry = np.flatnonzero(moved)
-        return Terms(entry, np.abs(moved[entry]).astype(np.intp) - 1, np.sign(moved[entry])[:, None])
+        return Terms(entry, moved[entry].astype(np.intp) - 1, np.ones((len(entry), 1)))
     if type(atom).__name__ == "Sum":
         kept = np.zeros(part.shape).sum(axis=atom.axis, keepdims=True).shape
         entry = np.broadcast_to(np.arange(atom.size).reshape(kept), part.shape).ravel()
@@ -161,12 +176,15 @@ def _product(atom: Any, side: int, factor: Floats) -> Terms:
         entry = np.arange(atom.size).reshape(len(left), 1, -1)
     entry, *pair = (array.ravel() for array in np.broadcast_arrays(entry, left, right))
     factor = 1 / factor if isinstance(atom, DivExpression) else factor
-    terms = Terms(entry, pair[side], factor[pair[1 - side]])
+    terms = Terms(entry, pair[side], factor.take(pair[1 - side], axis=0))
     return terms if atom.args[1 - side].parameters() else terms.where(terms.value[:, 0] != 0)
 
 
 def _composed(outer: Terms, inner: Terms) -> Terms:
     """Substitute the entries of ``inner`` for the columns of ``outer``."""
+    if np.array_equal(inner.entry, np.arange(outer.column.max(initial=0) + 1)):  # one term an entry
+        taken = inner.where(outer.column)
+        return Terms(outer.entry, taken.column, outer.value * taken.value)
     counts = np.bincount(inner.entry, minlength=outer.column.max(initial=0) + 1)
     repeats = counts[outer.column]
     taken = np.argsort(inner.entry, kind="stable")[spans(offsets_of(counts)[outer.column], repeats)]

@@ -18,15 +18,30 @@ def total(values: Floats, axis: int = -2) -> Floats:
     """A sum over states (or another axis), added in one order however many cases there are."""
     if values.shape[-1] == 1 and 8 <= values.shape[axis] <= FEW_STATES:
         return np.take(np.cumsum(values, axis=axis), -1, axis=axis)  # a lone sum would be pairwise
-    return np.asarray(np.add.reduce(np.ascontiguousarray(values), axis=axis))
+    sums: Floats = np.add.reduce(np.ascontiguousarray(values), axis)
+    return sums
+
+
+def dots(rows: Floats, weights: Floats) -> Floats:
+    """rows @ weights in each case: (rows, states, cases) and (states, cases) give (rows, cases)."""
+    if rows.shape[1] > FEW_STATES and rows.shape[2] == 1:
+        return rows[..., 0] @ weights
+    return total(rows * weights)
+
+
+def combination(weights: Floats, rows: Floats) -> Floats:
+    """weights @ rows in each case: (rows, cases) and (rows, states, cases) give (states, cases)."""
+    if rows.shape[1] > FEW_STATES and rows.shape[2] == 1:
+        return rows[..., 0].T @ weights
+    return total(weights[:, None] * rows, 0)
 
 
 def pick(values: NDArray[Any], which: Ints) -> NDArray[Any]:
     """Some of the cases. An array that all cases share is repeated."""
-    return np.take(values, which if values.shape[-1] > 1 else np.zeros_like(which), axis=-1)
+    return values.take(which, axis=-1) if values.shape[-1] > 1 else values.repeat(len(which), axis=-1)
 
 
-def slices(count: int, numbers_a_case: int) -> Iterator[slice]:
-    """Split cases into runs whose arrays stay in the processor's cache."""
-    size = max(1, _CACHED_NUMBERS // max(1, numbers_a_case))
+def slices(count: int, numbers_a_case: int, room: int = _CACHED_NUMBERS) -> Iterator[slice]:
+    """Split cases into runs whose arrays fit this room, which is by default the processor's cache."""
+    size = max(1, room // max(1, numbers_a_case))
     return (slice(start, min(start + size, count)) for start in range(0, count, size))

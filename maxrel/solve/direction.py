@@ -1,11 +1,12 @@
 """The Newton direction on the dual, for many cases at once."""
 
 import numpy as np
+from scipy.linalg import lapack
 
 from maxrel.core.arrays import Bools, Floats
 from maxrel.solve.batched import FEW_STATES, total
 
-_RIDGE = 1e-10
+_RIDGE = 1e-11
 
 
 def newton_direction(spread: Floats, gradient: Floats, noise: Floats, active: Bools) -> Floats:
@@ -18,17 +19,29 @@ def newton_direction(spread: Floats, gradient: Floats, noise: Floats, active: Bo
     """
     if not active.all():
         spread, gradient = spread * active[:, None], gradient * active
-    norms = np.sqrt(total(spread * spread))
-    ridge = _RIDGE * np.maximum(norms, np.abs(gradient)) + 1e-100
-    triangle = _by_lapack(spread, ridge) if spread.shape[1] > FEW_STATES else _by_sweeps(spread, ridge)
+    if spread.shape[1] > FEW_STATES:
+        cases = range(gradient.shape[1])
+        step = np.array([_by_lapack(spread[..., i], gradient[:, i], noise[:, i]) for i in cases]).T
+    else:
+        ridge = _ridge(total(spread * spread), gradient)
+        step = _substituted(_by_sweeps(spread, ridge), gradient, noise, ridge)
+    return step * active
+
+
+def _ridge(squares: Floats, gradient: Floats) -> Floats:
+    """The least diagonal of the triangle, which a row that repeats the others is left with."""
+    return _RIDGE * np.maximum(np.sqrt(squares), np.abs(gradient)) + 1e-100
+
+
+def _substituted(triangle: Floats, gradient: Floats, noise: Floats, ridge: Floats) -> Floats:
     step = gradient.copy()
     for j in range(len(step)):
-        step[j] *= (np.abs(step[j]) > noise[j]) / triangle[j, j]
+        step[j] *= ((np.abs(step[j]) > noise[j]) | (np.abs(triangle[j, j]) > 10 * ridge[j])) / triangle[j, j]
         step[j + 1 :] -= triangle[j, j + 1 :] * step[j]
     for j in reversed(range(len(step))):
         step[j] /= triangle[j, j]
         step[:j] -= triangle[:j, j] * step[j]
-    return step * active
+    return step
 
 
 def _by_sweeps(spread: Floats, ridge: Floats) -> Floats:
@@ -44,6 +57,11 @@ def _by_sweeps(spread: Floats, ridge: Floats) -> Floats:
     return triangle
 
 
-def _by_lapack(spread: Floats, ridge: Floats) -> Floats:
-    padded = np.concatenate([spread, np.eye(len(spread))[:, :, None] * ridge], axis=1)
-    return np.moveaxis(np.linalg.qr(padded.T, mode="r"), 0, -1)
+def _by_lapack(spread: Floats, gradient: Floats, noise: Floats) -> Floats:
+    """The direction for one case of many states."""
+    ridge = _ridge(np.einsum("ij,ij->i", spread, spread), gradient)
+    padded = np.concatenate([spread, np.diag(ridge)], axis=1)
+    triangle = lapack.dgeqrf(padded.T, overwrite_a=True)[0][: len(spread)]
+    if (np.abs(triangle.diagonal()) > 10 * ridge).all():
+        return np.asarray(lapack.dpotrs(triangle, gradient)[0])
+    return _substituted(triangle, gradient, noise, ridge)

@@ -7,7 +7,7 @@ import numpy as np
 
 from maxrel.core.arrays import Bools, Floats
 from maxrel.solve.affine import NotAffineError
-from maxrel.solve.batched import pick
+from maxrel.solve.batched import pick, slices
 from maxrel.solve.conditions import conditions_of, shares_of, sole_variable
 from maxrel.solve.conic import ConicProblem, Finding
 from maxrel.solve.entropy_form import EntropyForm, entropy_form
@@ -17,6 +17,8 @@ from maxrel.solve.reach import explain
 from maxrel.solve.solutions import Solutions
 
 DUAL_NEWTON = "dual-newton"
+_ROOM = 2_000_000
+"""About how many coefficients to hold at a time."""
 
 
 class Family:
@@ -24,6 +26,8 @@ class Family:
 
     def __init__(self, problem: Any, parameters: Mapping[str, Any], variables: Mapping[str, Any]) -> None:
         self._problem, self._parameters, self._variables = problem, parameters, variables
+        leaves = problem.variables() + problem.parameters() + problem.constants()
+        self._numbers = len(problem.constraints) * max(item.size for item in leaves)
         self._conic = ConicProblem(problem)
         implied = [constraint for item in problem.variables() for constraint in item.domain]
         self._constraints = [*problem.constraints, *problem.objective.expr.domain, *implied]
@@ -34,6 +38,16 @@ class Family:
             parameter.id: np.ascontiguousarray(arguments[name].reshape(-1, parameter.size).T, dtype=float)
             for name, parameter in self._parameters.items()
         }
+        runs = [np.arange(run.start, run.stop) for run in slices(cases, self._numbers, _ROOM)]
+        if len(runs) == 1:
+            return self._solve(data, cases, solver)
+        solutions = Solutions.blank(cases)
+        for at in runs:
+            some = {key: pick(values, at) if values.shape[1] > 1 else values for key, values in data.items()}
+            solutions.put(at, self._solve(some, len(at), solver))
+        return solutions
+
+    def _solve(self, data: Mapping[int, Floats], cases: int, solver: str) -> Solutions:
         solutions = Solutions.blank(cases)
         solutions.variables = {
             name: np.full((cases, *v.shape), np.nan) for name, v in self._variables.items()
@@ -74,7 +88,7 @@ class Family:
             settled[at] = outcome.solved | outcome.infeasible
             solutions.solver[settled] = DUAL_NEWTON
         for at in np.flatnonzero(usable & ~settled)[:, None]:
-            if pinned := solve_pinned(pick(form.prior, at), mixes.take(at), solver):
+            if pinned := solve_pinned(pick(form.prior, at), mixes.take(at), whole[at[0]], solver):
                 finding, p[:, at[0]] = pinned
                 _record(finding, at[0], solutions)
                 settled[at] = True

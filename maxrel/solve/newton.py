@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from maxrel.core.arrays import Bools, Floats, Ints
-from maxrel.solve.batched import pick, slices, total
+from maxrel.solve.batched import combination, dots, pick, slices, total
 from maxrel.solve.direction import newton_direction
 from maxrel.solve.mixes import Mixes, proportional
 from maxrel.solve.presolve import TOLERANCE, least_of, tighten
 
 _AIM = 1e-13
-_GAP = 1e-9
+_GAP = 1e-8
 _ITERATIONS = 400
 _BACKTRACKS = 50
 _REACH = 2.0
@@ -68,9 +68,10 @@ def _solve_run(prior: Floats, mixes: Mixes, at: Ints, outcome: Outcome) -> None:
     rest = np.flatnonzero(~empty)
     p, gap = np.full(prior.shape, np.nan), np.full(len(at), np.nan)
     score = np.log(prior * (tight.upper > 0))
-    p[:, rest], gap[rest], empty[rest] = _ascend(pick(score, rest), tight.take(rest))
+    if len(rest):
+        p[:, rest], gap[rest], empty[rest] = _ascend(pick(score, rest), tight.take(rest))
 
-    excess = total(rows * p)
+    excess = dots(rows, p)
     excess = np.where(mixes.equal[:, None], np.abs(excess), excess) / _size(rows, p, _floor(rows))
     outside = np.maximum(given.lower - p, p - given.upper).max(axis=0)
     residual = np.maximum(np.maximum(excess.max(axis=0, initial=0), outside), np.abs(total(p) - 1))
@@ -86,7 +87,7 @@ def _floor(rows: Floats) -> Floats:
 
 def _size(rows: Floats, p: Floats, floor: Floats) -> Floats:
     """What a row's error is measured against: the size of its terms, or else its least entry."""
-    return np.maximum(total(np.abs(rows) * p), floor)
+    return np.maximum(dots(np.abs(rows), p), floor)
 
 
 def _ascend(score: Floats, mixes: Mixes) -> tuple[Floats, Floats, Bools]:
@@ -99,8 +100,7 @@ def _ascend(score: Floats, mixes: Mixes) -> tuple[Floats, Floats, Bools]:
     for iteration in range(_ITERATIONS + 1):
         size = _size(mixes.rows, point.p, floor)
         active = mixes.equal[:, None] | (point.multipliers > 0) | (point.gradient > 0)
-        done = stuck | ~(np.abs(point.gradient) * active > _AIM * size).any(axis=0)
-        done |= iteration == _ITERATIONS
+        done = stuck | _converged(point, size, active) | (iteration == _ITERATIONS)
         if iteration >= 8 and iteration % 4 == 0:
             infeasible[at] = ~done & _proves_empty(point.multipliers, mixes, size, bounded)
             done |= infeasible[at]
@@ -109,16 +109,20 @@ def _ascend(score: Floats, mixes: Mixes) -> tuple[Floats, Floats, Bools]:
             last = point.take(ended)
             p[:, at[ended]] = last.p
             gap[at[ended]] = np.abs(total(last.multipliers * last.gradient, 0))
-            doubtful = np.flatnonzero(stuck)
-            infeasible[at[doubtful]] = _proves_empty(
-                pick(point.multipliers, doubtful), mixes.take(doubtful), pick(size, doubtful), bounded
-            )
+            if stuck.any():
+                infeasible[at] |= stuck & _proves_empty(point.multipliers, mixes, size, bounded)
+            if not len(going):
+                break
             at, point, mixes = at[going], point.take(going), mixes.take(going)
             floor, size, active = pick(floor, going), pick(size, going), pick(active, going)
-        if not len(at):
-            break
-        point, stuck = _advance(point, _direction(point, mixes, size, active), mixes, bounded)
+        point, stuck = _advance(point, *_direction(point, mixes, size, active), mixes, bounded)
     return p, gap, infeasible
+
+
+def _converged(point: _Point, size: Floats, active: Bools) -> Bools:
+    """Each active row is met; and so nearly that, at its multiplier, little or only rounding is left."""
+    allowance = np.maximum(np.minimum(_AIM * size, 1e-11 / np.abs(point.multipliers)), 2e-15 * size)
+    return np.asarray(~((np.abs(point.gradient) > allowance) & active).any(axis=0))
 
 
 def _evaluate(multipliers: Floats, score: Floats, mixes: Mixes, bounded: bool) -> _Point:
@@ -126,31 +130,31 @@ def _evaluate(multipliers: Floats, score: Floats, mixes: Mixes, bounded: bool) -
     value = shift
     if bounded:
         value = shift + total(np.where(free | (p == 0), 0, p * (np.log(p) - score - shift)))
-    return _Point(multipliers, score, p, shift, free, value, total(mixes.rows * p))
+    return _Point(multipliers, score, p, shift, free, value, dots(mixes.rows, p))
 
 
-def _mean_where_free(values: Floats, point: _Point) -> Floats:
+def _direction(point: _Point, mixes: Mixes, size: Floats, active: Bools) -> tuple[Floats, Floats]:
+    """Newton's direction, with those multipliers held that are zero and would turn negative.
+
+    With it come the rows' means over the unclipped states.
+    """
     weight = point.p * point.free
-    return total(values * weight) / np.maximum(total(weight), 1e-300)
-
-
-def _direction(point: _Point, mixes: Mixes, size: Floats, active: Bools) -> Floats:
-    """Newton's direction, with those multipliers held that are zero and would turn negative."""
-    spread = (mixes.rows - _mean_where_free(mixes.rows, point)[:, None]) * np.sqrt(point.p * point.free)
+    means = dots(mixes.rows, weight) / np.maximum(total(weight), 1e-300)
+    spread = mixes.rows - means[:, None]
+    spread *= np.sqrt(weight)
     at_zero = ~mixes.equal[:, None] & (point.multipliers == 0)
     while True:
         step = newton_direction(spread, point.gradient, _AIM / 2 * size, active)
         blocked = at_zero & (step < 0)
         if not blocked.any():
-            return step
+            return step, means
         active = active & ~blocked
 
 
-def _advance(point: _Point, step: Floats, mixes: Mixes, bounded: bool) -> tuple[_Point, Bools]:
+def _advance(point: _Point, step: Floats, means: Floats, mixes: Mixes, bounded: bool) -> tuple[_Point, Bools]:
     """The next point along a direction, by backtracking; and the cases that could not move."""
-    rise = -total(step[:, None] * mixes.rows, 0)
-    common = _mean_where_free(rise, point)
-    rise -= common
+    common = -total(step * means, 0)
+    rise = -combination(step, mixes.rows) - common
     slope = total(step * point.gradient, 0)
     to_zero = np.where(~mixes.equal[:, None] & (step < 0), -point.multipliers / step, np.inf)
     length = np.minimum(_longest(point, rise, mixes, bounded), to_zero.min(axis=0))
@@ -193,6 +197,5 @@ def _longest(point: _Point, rise: Floats, mixes: Mixes, bounded: bool) -> Floats
 
 def _proves_empty(multipliers: Floats, mixes: Mixes, size: Floats, bounded: bool) -> Bools:
     """Farkas's test: λ @ rows @ p is at most 0 for every mix in the set, yet positive within the bounds."""
-    terms = multipliers[:, None] * mixes.rows
-    cost = total(terms, 0) - 1e-14 * total(np.abs(terms), 0)
+    cost = combination(multipliers, mixes.rows) - 1e-14 * combination(np.abs(multipliers), np.abs(mixes.rows))
     return least_of(cost, mixes, bounded)[0] > TOLERANCE * total(np.abs(multipliers) * size, 0)

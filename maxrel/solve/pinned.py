@@ -17,12 +17,17 @@ from maxrel.solve.mixes import Mixes
 from maxrel.solve.presolve import tighten
 
 
-def solve_pinned(prior: Floats, mixes: Mixes, solver: str) -> tuple[Finding, Floats] | None:
-    """The verified mix of one case, or None if no share is forced or the rest is not solved."""
-    tight, empty = tighten(replace(mixes, upper=mixes.upper * (prior > 0)))
-    rows, lower, upper = tight.rows[..., 0], tight.lower[:, 0], tight.upper[:, 0]
-    free = lower < upper
-    if empty[0] or free.all():
+def solve_pinned(prior: Floats, mixes: Mixes, whole: float, solver: str) -> tuple[Finding, Floats] | None:
+    """The verified finding and mix of one case; None if this fails or the declared form is as good.
+
+    Shares whose ``whole`` is not 1 come here too: it adds a constant to the objective, which costs digits.
+    """
+    given = replace(mixes, upper=mixes.upper * (prior > 0))
+    tight, empty = tighten(given)
+    mixes = given if empty[0] else tight
+    rows, lower, upper = mixes.rows[..., 0], mixes.lower[:, 0], mixes.upper[:, 0]
+    free = lower != upper
+    if free.all() and whole == 1:
         return None
     free[np.where(free, upper + 1, upper).argmax()] = True  # the solver needs a variable
     p = lower * ~free
@@ -33,7 +38,7 @@ def solve_pinned(prior: Floats, mixes: Mixes, solver: str) -> tuple[Finding, Flo
     values = (prior[free, 0], slopes, levels, lower[free], upper[free])
     finding = problem.solve({item.id: value for item, value in zip(parameters, values, strict=True)}, solver)
     if finding.status != "ok":
-        return None
+        return (finding, p * np.nan) if finding.status == "infeasible" else None
     p[free] = np.clip(finding.values[variable.id], lower[free], upper[free])
     return finding, p
 

@@ -24,7 +24,7 @@ def tighten(mixes: Mixes) -> tuple[Mixes, Bools]:
     np.minimum(lower, upper, out=lower)
     work = Mixes(rows, mixes.equal, lower, upper)
     sides = [(j, sign) for j in range(len(rows)) for sign in ((1, -1) if mixes.equal[j] else (1,))]
-    changed = True
+    changed = not (upper.all() and not work.bounded and _straddle_zero(rows))
     while changed:
         changed, bounded = False, work.bounded
         for j, sign in sides:
@@ -46,6 +46,10 @@ def least_of(cost: Floats, mixes: Mixes, bounded: bool) -> tuple[Floats, Floats]
         return least, np.abs(least)
     terms = cost * cheapest(cost, mixes.lower, mixes.upper)
     return total(terms), total(np.abs(terms))
+
+
+def _straddle_zero(rows: Floats) -> bool:
+    return bool(((rows.min(axis=1) < 0) & (rows.max(axis=1) > 0)).all())
 
 
 def _face(cost: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:

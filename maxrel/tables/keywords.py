@@ -52,7 +52,7 @@ def read_number(text: str, option: str) -> float:
 
 def _typed(field: Field, value: Any, reading: Reading, notes: list[str]) -> Any:
     if field.kind in NUMERIC:
-        array = _checked(field, _numbers(field, value, reading, notes), notes, "%" in str(value)[:1000])
+        array = _checked(field, _numbers(field, value, reading, notes), notes, _has_sign(value))
     else:
         if isinstance(value, str) and field.per == "row" and "," in value:
             value = value.split(",")
@@ -70,6 +70,11 @@ def _typed(field: Field, value: Any, reading: Reading, notes: list[str]) -> Any:
         hint = " Write a number as 1250.5, with no comma." if field.kind in NUMERIC else ""
         raise InputError(f"{field.name} takes {wanted}, but {array.size} were given.{hint}")
     return array
+
+
+def _has_sign(value: Any) -> bool:
+    """Whether a per cent sign was typed. Printing an array of numbers to find out would be slow."""
+    return not (isinstance(value, np.ndarray) and value.dtype.kind in "fiub") and "%" in str(value)[:1000]
 
 
 def _word(field: Field, item: Any, reading: Reading) -> Any:
