@@ -83,7 +83,9 @@ def books_of(cases: Cases) -> Iterator[Book]:
     limits = np.array([np.where(least > 0, least, -np.inf), np.where(most < 1, most, np.inf)])
     joint = np.isnan(life)
     group_rows = np.flatnonzero(joint)
-    order, holder, member = np.arange(len(life)), group_rows, group_rows
+    order: Ints = np.arange(len(life))
+    holder: Ints = group_rows
+    member: Ints = group_rows
     if len(group_rows):
         order = np.lexsort((joint, cases.owner))
         asker, member, _ = Directory(cases).mentions(cases.owner[group_rows], cases.rows["name"][group_rows])

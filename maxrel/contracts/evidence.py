@@ -31,7 +31,7 @@ class Evidence:
 
     @property
     def thin(self) -> Bools:
-        return self.with_log(np.zeros(len(self.kind), bool), "thin")
+        return np.asarray(self.with_log(np.zeros(len(self.kind), bool), "thin"))
 
     def with_log(self, values: Any, key: str) -> Any:
         """These values, but the log's figure of this name for the contracts that have a log."""
@@ -72,7 +72,7 @@ class Evidence:
     def count_to_show(self, gap: Floats, assumed: Floats) -> Floats:
         """((z_confidence + z_power) · sd / gap)², rounded up: the count at which a true gap is found."""
         z = special.ndtri(self.confidence) + special.ndtri(POWER)
-        return np.ceil((z * self.sd(assumed) / gap) ** 2)
+        return np.asarray(np.ceil((z * self.sd(assumed) / gap) ** 2))
 
 
 def evidence_of(cases: Cases) -> Evidence:

@@ -8,7 +8,7 @@ import pandas as pd
 from maxrel.contracts.preparing import unknown_class
 from maxrel.contracts.schema import LIMITS
 from maxrel.contracts.terms import Directory, key_of
-from maxrel.core.arrays import Ints, offsets_of
+from maxrel.core.arrays import Column, Ints, offsets_of
 from maxrel.core.cases import Cases
 from maxrel.core.errors import InputError
 from maxrel.core.table import Table
@@ -73,7 +73,7 @@ def _with_limits(pairs: Cases, which: Ints, terms: Cases) -> Cases:
     kept = np.flatnonzero(~(replaced & np.isnan(pairs.rows["life"])))
     owners = np.concatenate([pairs.owner[kept], owner[joint]])
     order = np.argsort(owners, kind="stable")
-    rows = {}
+    rows: dict[str, Column] = {}
     for key, column in pairs.rows.items():
         if key == "name":
             rows[key] = pd.api.types.union_categoricals([column[kept], names[joint]])[order]

@@ -47,7 +47,7 @@ def _class_faults(cases: Cases) -> dict[int, str]:
 
     has_sign = np.flatnonzero(names.categories.str.contains("+", regex=False))
     joint = np.isin(names.codes, [code for code in has_sign if len(parts_of(names.categories[code])) > 1])
-    for row in np.flatnonzero(np.isnan(life) & ~joint):
+    for row in np.flatnonzero(np.isnan(life) & ~joint).tolist():
         fault(
             row, "life", 'this is blank. Give the class its mean life. Only a row such as "a + b" has none.'
         )

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from maxrel.core.arrays import Ints, offsets_of, spans
+from maxrel.core.arrays import Column, Ints, offsets_of, spans
 from maxrel.core.cases import Cases
 
 
@@ -36,7 +36,7 @@ class Mentions(NamedTuple):
     """The position of the name."""
     row: Ints
     """The row of that class in the contract, or -1 if it has no such class."""
-    word: pd.Categorical
+    word: Column
 
 
 class Directory:
@@ -58,7 +58,7 @@ class Directory:
         again = np.flatnonzero(np.diff(self._places) == 0)
         return self._rows[again], self._rows[again + 1]
 
-    def find(self, owner: Ints, names: pd.Categorical) -> Ints:
+    def find(self, owner: Ints, names: Column) -> Ints:
         """The row of the class with each whole name in its contract, or -1."""
         codes, words = _used(names)
         folded = self._keys.get_indexer(pd.Index([key_of(word) for word in words], dtype="str"))
@@ -66,7 +66,7 @@ class Directory:
         at = np.searchsorted(self._places, places)
         return np.where(self._places[at] == places, self._rows[at], -1)
 
-    def mentions(self, owner: Ints, names: pd.Categorical) -> Mentions:
+    def mentions(self, owner: Ints, names: Column) -> Mentions:
         """The classes that each name lists with +."""
         codes, words = _used(names)
         lists = [parts_of(word) for word in words]
@@ -77,6 +77,6 @@ class Directory:
         return Mentions(asker, self.find(owner[asker], word), word)
 
 
-def _used(names: pd.Categorical) -> tuple[Ints, list[str]]:
+def _used(names: Column) -> tuple[Ints, list[str]]:
     codes, used = pd.factorize(names.codes)
     return codes, names.categories[used].tolist()

@@ -21,7 +21,7 @@ def judge(evidence: Evidence, summary: Figures) -> None:
     low, high = np.fmax(low, summary["shortest"]), np.fmin(high, summary["longest"])
 
     def rejects(p: Floats) -> Bools:
-        return np.asarray((evidence.kind == EXACT) | (p < 1 - evidence.confidence)) & ~evidence.thin
+        return np.asarray(((evidence.kind == EXACT) | (p < 1 - evidence.confidence)) & ~evidence.thin)
 
     p_value = _with_far_side(evidence.p_value(low, high, sd), low, high, evidence.error(sd), summary)
     unexplained = (np.abs(evidence.mean - summary["attainable_mean"]) > ROUNDING * evidence.mean) & rejects(

@@ -16,7 +16,7 @@ Texts: TypeAlias = Any
 """A ``pyarrow`` array of large strings."""
 
 _TEXT = pa.large_string()
-_COLUMN = pd.StringDtype("pyarrow", na_value=np.nan)
+_COLUMN: Any = pd.StringDtype("pyarrow", na_value=np.nan)
 
 
 def texts(values: Any) -> Texts:
@@ -88,7 +88,7 @@ def joined(*parts: Texts) -> Texts:
 
 def as_column(column: Texts) -> Any:
     """An Arrow column of text as a pandas one."""
-    return pd.arrays.ArrowStringArray(pa.chunked_array([column], _TEXT), dtype=_COLUMN)
+    return _COLUMN.__from_arrow__(pa.chunked_array([column], _TEXT))
 
 
 def listed(words: Iterable[str], last: str = "and") -> str:

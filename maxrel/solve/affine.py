@@ -183,8 +183,8 @@ def _product(atom: Any, side: int, factor: Floats) -> Terms:
 def _composed(outer: Terms, inner: Terms) -> Terms:
     """Substitute the entries of ``inner`` for the columns of ``outer``."""
     if np.array_equal(inner.entry, np.arange(outer.column.max(initial=0) + 1)):  # one term an entry
-        taken = inner.where(outer.column)
-        return Terms(outer.entry, taken.column, outer.value * taken.value)
+        inner = inner.where(outer.column)
+        return Terms(outer.entry, inner.column, outer.value * inner.value)
     counts = np.bincount(inner.entry, minlength=outer.column.max(initial=0) + 1)
     repeats = counts[outer.column]
     taken = np.argsort(inner.entry, kind="stable")[spans(offsets_of(counts)[outer.column], repeats)]

@@ -17,8 +17,9 @@ _CACHED_NUMBERS = 60_000
 def total(values: Floats, axis: int = -2) -> Floats:
     """A sum over states (or another axis), added in one order however many cases there are."""
     if values.shape[-1] == 1 and 8 <= values.shape[axis] <= FEW_STATES:
-        return np.take(np.cumsum(values, axis=axis), -1, axis=axis)  # a lone sum would be pairwise
-    sums: Floats = np.add.reduce(np.ascontiguousarray(values), axis)
+        sums: Floats = np.add.accumulate(values, axis).take(-1, axis)  # a lone sum would be pairwise
+    else:
+        sums = np.add.reduce(np.ascontiguousarray(values), axis)
     return sums
 
 

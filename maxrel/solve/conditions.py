@@ -75,7 +75,7 @@ def shares_of(conditions: Conditions, states: int, cases: int) -> Shares:
     terms, equal = conditions
     widths = np.bincount(terms.entry[terms.column != CONSTANT], minlength=len(equal))
     single = (widths == 1) & (states > 1)
-    general = np.flatnonzero(~single)
+    general = np.flatnonzero(~single & (widths > 0))
     matrix, equal = conditions.dense(general, states, cases), equal[general]
     slopes, levels = matrix[:, :-1], -matrix[:, -1]
 
@@ -88,7 +88,9 @@ def shares_of(conditions: Conditions, states: int, cases: int) -> Shares:
     if unlimited.any():
         rows = np.where(unlimited[:, None], 0, rows)
     lower, upper = _bounds(conditions, single, states, cases)
-    usable = np.isfinite(whole) & np.isfinite(rows).all(axis=(0, 1)) & ~np.isnan(upper).any(axis=0)
+    fixed = terms.where(widths[terms.entry] == 0)  # rows with no share in them, such as prior ≥ 0
+    broken = ~np.where(conditions.equal[fixed.entry, None], fixed.value == 0, fixed.value <= 0).all(axis=0)
+    usable = ~broken & np.isfinite(whole) & np.isfinite(rows).all(axis=(0, 1)) & ~np.isnan(upper).any(axis=0)
     usable &= (lower >= 0).all(axis=0) if states > 1 else True
     live = rows.any(axis=(1, 2))
     mixes = Mixes(rows[live], equal[live], np.clip(lower / whole, 0, 2), np.clip(upper / whole, -1, 1))

@@ -36,7 +36,7 @@ class Mixes:
 def centred(coefficients: Floats, level: Floats) -> Floats:
     """The row for coefficients @ p against a level. A difference within rounding is zero."""
     row = coefficients - level
-    return np.where(np.abs(row) <= 4 * np.finfo(float).eps * np.abs(level), 0.0, row)
+    return np.where(np.abs(row) < 4 * np.finfo(float).eps * np.abs(level), 0.0, row)
 
 
 def cheapest(cost: Floats, lower: Floats, upper: Floats) -> Floats:

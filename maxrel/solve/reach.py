@@ -30,7 +30,7 @@ def explain(
     cases = allowed.shape[-1]
     inputs = [item for item in cp.Problem(cp.Minimize(0), constraints).parameters() if item.id in data]
     scalars = [item for item in inputs if item.size == 1]
-    rounds = [
+    rounds: list[list[tuple[Any, int, Sequence[Any]]]] = [
         [(item, 0, constraints) for item in scalars],
         [(item, 0, _without(constraints, scalars, item)) for item in scalars if len(scalars) > 1],
     ]

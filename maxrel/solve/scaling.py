@@ -83,7 +83,7 @@ class Scaling:
         self._group[dims.zero + dims.nonneg :][: lengths.sum()] = np.repeat(starts, lengths)
         starts, lengths = starts[lengths > 2], lengths[lengths > 2]
         if not len(starts):
-            return starts
+            return np.arange(0)
         u, v = abs(whole[starts] + whole[starts + 1]), abs(whole[starts] - whole[starts + 1])
         turned = (u.multiply(v).sum(axis=1) == 0) & (u.sum(axis=1) > 0) & (v.sum(axis=1) > 0)
         for start, length in zip(starts[turned], lengths[turned], strict=True):

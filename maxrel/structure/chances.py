@@ -34,7 +34,7 @@ def chances_of(case: Case, rows: Ints) -> Floats:
         with np.errstate(over="ignore"):
             exposure = rate[given[2]] * case["time"]
         chances[given[2]] = np.column_stack([np.exp(-exposure), -np.expm1(-exposure)])
-    return chances + 0.0
+    return np.asarray(chances + 0.0)
 
 
 def _complement(values: Floats) -> Floats:

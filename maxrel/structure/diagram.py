@@ -68,8 +68,9 @@ def chain(event: int, inputs: Sequence[int], series: bool) -> Diagram:
     onward[:3] = [WORKS, FAILS, WORKS if series else FAILS][: size + 2]
     decided = np.full(size + 2, FAILS if series else WORKS)
     decided[:2] = WORKS, FAILS
-    branches = (onward, decided) if series else (decided, onward)
-    return Diagram(event, inputs[::-1], range(2, size + 3), *branches, size + 1 if size else int(not series))
+    if_works, if_fails = (onward, decided) if series else (decided, onward)
+    root = size + 1 if size else int(not series)
+    return Diagram(event, inputs[::-1], range(2, size + 3), if_works, if_fails, root)
 
 
 def over_budget(max_nodes: int) -> CaseError:

@@ -90,8 +90,11 @@ def test_an_infinite_bound_is_no_bound(solver):
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
-def test_an_infinite_coefficient_is_invalid(solver):
-    row = maxrel.run(mix, life=[12, np.inf, 4], mean=10, solver=solver).summary.iloc[0]
+@pytest.mark.parametrize(
+    "inputs", [{"life": [12, np.inf, 4]}, {"mean": np.inf}, {"mean": -np.inf}, {"whole": np.inf}]
+)
+def test_any_other_infinite_input_is_invalid(solver, inputs):
+    row = maxrel.run(mix, **{"life": LIFE, "mean": 10, **inputs}, solver=solver).summary.iloc[0]
     assert (row["status"], "Only a bound may be infinite" in row["message"]) == ("invalid", True)
 
 
