@@ -112,25 +112,27 @@ def filled_down(column: Column, remarks: Remarks) -> Column:
 
 
 def one_spelling(column: Column, names: Column | None, remarks: Remarks) -> Column:
-    """Cases whose names differ only in letter case are one, if their rows have names and share none."""
+    """Join cases whose names differ only in letter case or a closing stop, such as "Ltd" and "LTD.".
+
+    They stay apart unless their rows have names and share none, since each may then be a whole case.
+    """
     words = texts(column.categories)
     whole = content(words)
-    if whole.isascii() and whole in (whole.lower(), whole.upper()):
+    stems = pc.utf8_rtrim(words, ".,;") if any(sign in whole for sign in b".,;") else words
+    if whole.isascii() and whole in (whole.lower(), whole.upper()) and stems.equals(words):
         return column
-    groups = pc.utf8_lower(words).dictionary_encode()
+    groups = pc.utf8_lower(stems).dictionary_encode()
     if len(groups.dictionary) == len(words):
         return column
     group = groups.indices.to_numpy()
     first = np.unique(group, return_index=True)[1][group]
-    joins = ~np.isin(group, _complete(group, column, names)) & (first != np.arange(len(words)))
-    for among, outcome in (
-        (joins, "one name"),
-        (~joins & (first != np.arange(len(words))), "different names"),
-    ):
+    later = first != np.arange(len(words))
+    joins = later & ~np.isin(group, _complete(group, column, names))
+    for among, outcome in ((joins, "one name"), (later & ~joins, "different names")):
         if among.any():
             at = int(among.argmax())
             pair = f"{shown(words[int(first[at])].as_py())} and {shown(words[at].as_py())}"
-            remarks.note(f"{pair} differ only in letter case, and were read as {outcome}.")
+            remarks.note(f"{pair} are nearly the same, and were read as {outcome}.")
     codes, kept = pd.factorize(np.where(joins, first, np.arange(len(words)))[column.codes])
     return categorical(codes, words.take(kept))
 

@@ -48,7 +48,7 @@ def read_table(data: Any, schema: Schema, reading: Reading | None = None, label:
         source = Source(name, upload.sha256)
     else:
         source, raw = Source(label), from_frame(data, label)
-    raw = with_unit_row(without_blank_columns(raw))
+    raw = with_unit_row(without_blank_columns(raw), source.name)
     raw, used = _matched(raw, headers, source.name)
     if used and (source.sha256 or len(raw.columns) > 1):
         raw = data_rows(raw, {at: headers.fields[match.key] for at, match in used.items()}, source.name)

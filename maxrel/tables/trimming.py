@@ -28,7 +28,7 @@ def without_blank_columns(table: RawTable) -> RawTable:
     )
 
 
-def with_unit_row(table: RawTable) -> RawTable:
+def with_unit_row(table: RawTable, name: str) -> RawTable:
     """A first row that holds nothing but units, above columns of figures, becomes part of the header."""
     if len(table.lines) < 2:
         return table
@@ -39,17 +39,18 @@ def with_unit_row(table: RawTable) -> RawTable:
         if top.filled()[0] and not (top.word(0) and (not unit or _is_unit_above_figures(top))):
             return table
         units.append(unit)
-    if not any(units):
+    if not any(column.word(0) for column in table.columns):
         return table
     headers = [
         f"{header} ({unit})" if header and unit and split_unit(header)[1] is None else header
         for header, unit in zip(table.headers, units, strict=True)
     ]
-    return replace(_taken(table, np.arange(1, len(table.lines))), headers=headers)
+    notes = (*table.notes, f"{name}, row {table.lines[0]}: read as the columns' units.")
+    return replace(_taken(table, np.arange(1, len(table.lines))), headers=headers, notes=notes)
 
 
 def _is_unit_above_figures(top: Cells) -> bool:
-    unit = known_unit(top.word(0)) or re.fullmatch(r"[(\[](1/)?\D+[)\]]", top.word(0))
+    unit = known_unit(top.word(0)) or re.fullmatch(r"[(\[](1/)?\D+[)\]]|[$€£¥₽]|1/[^\W\d]+", top.word(0))
     return bool(unit) and (
         top.numbers is not None or any(is_figure(top.word(row)) for row in range(top.size))
     )
@@ -122,7 +123,7 @@ def _is_total(
     at = next((at for at, word in enumerate(words) if _TOTAL.fullmatch(word)), None)
     if at is None or table.columns[at].word(int(rows[-2])) == words[at]:
         return False
-    labels = [other for other, field in used.items() if field.kind == "text" and field.required]
+    labels = [other for other, field in used.items() if field.kind == "text" and field.per == "row"]
     if filled[:-1, labels].all() and not filled[-1, labels].all():
         return True
     return any(

@@ -52,14 +52,14 @@ def test_identifiers_stay_text():
 
 
 def test_stray_spaces_and_letter_case_do_not_split_a_contract():
-    cases = cases_of("contract,class,life\nSão Rail,a,1\n Sa\u0303o\xa0 Rail\u200b,b,1\nSÃO RAIL,c,1\n")
+    cases = cases_of("contract,class,life\nSão Rail,a,1\n Sa\u0303o\xa0 Rail\u200b,b,1\nSÃO RAIL.,c,1\n")
     assert (list(cases.names), list(cases.sizes)) == (["São Rail"], [3])
 
 
 def test_whole_cases_that_differ_in_letter_case_stay_apart():
     cases = cases_of("contract,class,life\nx,a,1\nX,a,2\n")
     assert list(cases.names) == ["x", "X"]
-    assert noted(cases, "differ only in letter case")
+    assert noted(cases, "are nearly the same")
 
 
 @pytest.mark.parametrize(

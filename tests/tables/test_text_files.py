@@ -48,7 +48,7 @@ FORMS = {
     "headers": CLEAN.replace(
         ",".join(HEADER), " CONTRACT ,Class,Mean life [mo],Min-Share,maxShare,observed mean in months"
     ),
-    "unit row": CLEAN.replace("\n", "\n,,months,,,(months)\n", 1),
+    "unit row": CLEAN.replace("\n", "\n,,months,-,-,(months)\n", 1),
     "repeated header": CLEAN.replace("\n007,res", f"\n{','.join(HEADER)}\n007,res"),
     "total and footnote": CLEAN + "Total,,24,0.8,0.2,\n\nSource: the depot\n",
     "guarded name": CLEAN.replace("007", '="007"'),

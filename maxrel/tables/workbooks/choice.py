@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from maxrel.core.errors import InputError
+from maxrel.core.schema import Schema
 from maxrel.core.table import Upload
 from maxrel.core.text import listed, suggestion
 from maxrel.tables import limits
@@ -79,12 +80,19 @@ def _fitting(sheets: dict[str, Rows], headers: Headers, name: str, option: str) 
     keys = {sheet: headers.find(rows[: limits.HEADER_ROWS])[1] for sheet, rows in sheets.items()}
     partly = [sheet for sheet in keys if keys[sheet] & (required or keys[sheet] - {"case", "name"})]
     fitting = [sheet for sheet in partly if required <= keys[sheet]] or partly
+    for key in () if required else _telling(headers.schema):
+        fitting = [sheet for sheet in fitting if key in keys[sheet]] or fitting
     if len(fitting) != 1:
         which = f"{_quoted(fitting)} could each be the table" if fitting else "none has the columns needed"
         raise InputError(
             f"{name} has the sheets {_quoted(list(sheets))}, and {which}. Choose one with {option} NAME."
         )
     return fitting[0]
+
+
+def _telling(schema: Schema) -> list[str]:
+    """What marks a table that requires no column: its own word for a case, then its first field."""
+    return ["case"] * (schema.case.name != "case") + [field.name for field in schema.fields[:1]]
 
 
 def _quoted(names: list[str]) -> str:
