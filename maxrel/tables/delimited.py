@@ -60,6 +60,8 @@ def _separator(content: bytes, headers: Headers) -> str:
             split = sum(len(row) > 1 and not is_figure(separator.join(row)) for row in rows)
             heading = next((row for row in reversed(rows) if row and not any(map(is_figure, row))), [])
             return 0, split * (len(heading) != 1), separator == ";"
+        if len(rows[at]) > 1 and {len(row) for row in rows[at + 1 :] if row} == {1}:
+            return -1, 0, False  # as in "Valve life, hours" above a lone column
         return len(keys), len(rows[at]), len(rows[at]) == 1 and separator == ";"
 
     # In a lone column a comma belongs to the number, so such a file is read as if parted by semicolons.
@@ -81,7 +83,7 @@ def _regular(
     """The table, if each line is one row and all rows are as wide as the header."""
     from pyarrow import csv as arrow_csv
 
-    if not top or (b'"' in content and b' "' in content):
+    if not top or b' "' in content[: content.rfind(b'"') + 1]:
         return None
     names, start, notes = locate(top, headers, name)
     names = names or [""]
@@ -105,9 +107,14 @@ def _regular(
 
 def _one_line_each(content: bytes, above: list[list[str]], rows: int) -> bool:
     """Whether no quoted cell ran over a line's end, as one does whose closing quote is missing."""
-    lines = content.count(b"\n") + content.count(b"\r") - content.count(b"\r\n")
+    signs = np.frombuffer(content, np.uint8)
+    lines, quotes = (np.count_nonzero(signs == sign) for sign in b'\n"')
+    if b"\r" in content:
+        lines += np.count_nonzero((signs[:-1] == ord("\r")) & (signs[1:] != ord("\n"))) + content.endswith(
+            b"\r"
+        )
     broken = any("\n" in cell or "\r" in cell for row in above for cell in row)
-    return rows == lines + (content[-1] not in b"\r\n") and not broken and not content.count(b'"') % 2
+    return bool(rows == lines + (content[-1] not in b"\r\n") and not broken and not quotes % 2)
 
 
 def _irregular(content: bytes, separator: str, headers: Headers, name: str) -> RawTable:

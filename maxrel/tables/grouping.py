@@ -126,6 +126,8 @@ def _require(schema: Schema, table: Table | None, present: set[str]) -> None:
         for key, field in schema.keyed().items()
         if field.required and key not in present and (table is not None or key not in ("case", "name"))
     ]
+    if not missing and table is not None and table.unused and not table.columns:
+        missing = [field.name for field in schema.fields[:1]]
     if not missing:
         return
     first = missing[0]

@@ -110,6 +110,10 @@ def _parsed(text: str, name: str) -> Any:
 
 def _records(value: Any, name: str) -> list[Mapping[str, Any]]:
     if isinstance(value, dict):
+        if _all(list(value.values()), dict):  # as pandas writes a frame: {column: {row: cell}}
+            rows = dict.fromkeys(row for column in value.values() for row in column)
+            check_area(len(rows), len(value), name)
+            return [{key: column.get(row) for key, column in value.items()} for row in rows]
         tables = [item for item in value.values() if _all(item, dict)]
         if len(value) == len(tables) == 1:
             value = tables[0]

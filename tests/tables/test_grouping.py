@@ -71,6 +71,11 @@ def test_a_missing_column_stops_the_run():
         cases_of("class,lif\na,1\n")
 
 
+def test_a_table_with_no_known_column_stops_the_run():
+    with pytest.raises(InputError, match=r"no column x\. Its columns are p and q"):
+        cases_of("p,q\n1,2\n", SHAPED)
+
+
 def test_a_keyword_overrides_a_column_and_its_faults():
     cases = cases_of("contract,class,life,price\nA,a,1,?\nB,a,?,?\n", keywords={"price": "5", "life": None})
     assert plain(cases.rows["price"]) == [5, 5]

@@ -56,6 +56,7 @@ FORMS = {
     "wrapped records": json.dumps({"rows": RECORDS}, indent=1).encode("utf-16"),
     "record a line": "\n".join(map(json.dumps, RECORDS)),
     "columns": json.dumps({key: [record[key] for record in RECORDS] for key in HEADER}),
+    "columns by row": pd.DataFrame(RECORDS).to_json(),
     "parquet": pd.DataFrame(RECORDS).astype({"max_share": "float32", "class": "category"}).to_parquet(),
     "frame": pd.DataFrame(RECORDS),
     "frame of objects": pd.DataFrame(RECORDS, dtype=object),
@@ -85,6 +86,12 @@ def test_code_pages_are_told_apart(encoding, names):
     assert noted(table, "--encoding")
 
 
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+def test_a_regular_file_is_not_read_a_cell_at_a_time(end, monkeypatch):
+    monkeypatch.delattr("maxrel.tables.delimited._irregular")
+    assert_rail(cases_of(("Title\n\n" + FORMS["quoted"] + "\n").replace("\n", end)))
+
+
 def test_a_named_encoding_is_obeyed():
     content = "class,life\nπαλιό,1\n".encode("cp1253")
     assert plain(table_of(content, encoding="cp1253").columns["name"]) == ["παλιό"]
@@ -109,7 +116,14 @@ def test_an_unquoted_comma_faults_its_case(row):
 
 
 @pytest.mark.parametrize(
-    "content", ["23890\n24210.5\n", "23890\n24210,5\n", "Valve life\n23 890\n24 210,5", "[23890, 24210.5]"]
+    "content",
+    [
+        "23890\n24210.5\n",
+        "23890\n24210,5\n",
+        "Valve life\n23 890\n24 210,5",
+        "[23890, 24210.5]",
+        "Valve life, hours\n23890\n24210.5",
+    ],
 )
 def test_a_bare_column_is_life_data(content):
     assert plain(table_of(content, LIVES).columns["time"]) == [23890, 24210.5]
@@ -139,7 +153,7 @@ def test_a_row_of_data_is_not_taken_for_the_header():
         ('[{"time": 1},', "not valid JSON"),
         ('[{"time": 1, "time": 2}]', '"time" twice'),
         ("[" * 100_000, "nested deeper"),
-        ("time" + ",x" * 20_000 + "\n1\n", "columns, above the limit"),
+        ("time" + ",x" * 20_000 + "\n1,2\n", "columns, above the limit"),
     ],
     ids=range(17),
 )
