@@ -15,8 +15,8 @@ def failure_trend(start: maxrel.PerState, end: maxrel.PerState, failures: maxrel
         return exposure / exposure.sum()
 
     if np.count_nonzero(failures) < 2 or np.any(end <= start) or np.any(start < 0):
-        raise ValueError("Give periods with 0 <= start < end, and failures in at least two of them.")
+        return {"status": "invalid", "message": "Give periods with 0 <= start < end, and failures in two."}
     fit = minimize_scalar(lambda g: -failures @ np.log(shares(g)), bounds=(0.05, 20), options={"xatol": 1e-9})
     if not 0.051 < fit.x < 19.9:
-        raise ValueError("No growth from 0.05 to 20 fits these counts.")
+        return {"status": "failed", "message": "No growth from 0.05 to 20 fits these counts."}
     return {"growth": fit.x, "expected": failures.sum() * shares(fit.x)}

@@ -81,10 +81,10 @@ def _remote_function() -> Callable[[str, bytes, bytes], bytes]:
     """A nested function travels by value, so a worker that lacks maxrel can still say so."""
 
     def maxrel_chunk(version: str, task: bytes, chunk: bytes) -> bytes:
-        import maxrel
+        from maxrel.core.version import __version__ as installed
 
-        if maxrel.__version__ != version:
-            raise ImportError(f"it has maxrel {maxrel.__version__}")
+        if installed != version:
+            raise ImportError(f"it has maxrel {installed}")
 
         from maxrel.batch.parcels import reply_to
 

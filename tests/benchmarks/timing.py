@@ -1,5 +1,6 @@
 """Timing and reporting shared by the benchmark scripts."""
 
+import resource
 import subprocess
 import sys
 import time
@@ -18,6 +19,12 @@ def best_time(work, repeats=3):
 def cvxpy_import_time():
     """How long a new interpreter takes to import cvxpy."""
     return best_time(lambda: subprocess.run([sys.executable, "-c", "import cvxpy"], check=True), 5)
+
+
+def peak_memory(children=False):
+    """The most memory, in GB, that this process or any of its finished children has held."""
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN if children else resource.RUSAGE_SELF)
+    return usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
 
 
 def report(work, figure, *, at_least=None, at_most=None, note=""):

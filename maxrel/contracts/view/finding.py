@@ -74,11 +74,11 @@ def share_table(contract: Contract, medium: Medium) -> list[Block]:
         "most probable": contract.shares,
         "": np.select([contract.excess < 0, contract.excess > 0], list(_SIDES), "").tolist(),
         "range at the mean": list(map(share_range, column("share_min"), column("share_max"))),
-        "range over its interval": list(map(share_range, column("share_low"), column("share_high"))),
+        "over its bounds": list(map(share_range, column("share_low"), column("share_high"))),
         "most probable if compliant": list(map(percent, column("compliant_share"))),
     }
     if not contract.uncertain:
-        del texts["range over its interval"]
+        del texts["over its bounds"]
     if texts["most probable if compliant"] == contract.shares:
         del texts["most probable if compliant"]
     shown = contract.notable(ROOM[medium].rows)

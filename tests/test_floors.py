@@ -1,0 +1,62 @@
+"""Imports run down the floors of docs/architecture.md, with no cycle."""
+
+import ast
+from graphlib import TopologicalSorter
+
+import pytest
+
+FLOORS = [
+    {"core"},
+    {"solve", "tables"},
+    {"declare", "batch", "report"},
+    {"contracts", "life", "structure", "markov"},
+    {"api", "registry"},
+    {"cli"},
+    {"__init__", "__main__"},
+]
+FLOOR = {part: number for number, parts in enumerate(FLOORS) for part in parts}
+
+
+def imported(node):
+    """The names that a syntax tree imports when it runs, late imports included."""
+    if isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING":
+        return
+    if isinstance(node, ast.Import):
+        yield from (alias.name for alias in node.names)
+    if isinstance(node, ast.ImportFrom):
+        assert not node.level, "imports are absolute"
+        yield from (name for alias in node.names for name in (node.module, f"{node.module}.{alias.name}"))
+    for child in ast.iter_child_nodes(node):
+        yield from imported(child)
+
+
+@pytest.fixture(scope="module")
+def graph(root):
+    files = {
+        ".".join(path.relative_to(root).with_suffix("").parts): path for path in root.glob("maxrel/**/*.py")
+    }
+
+    def module(name):
+        return name if name in files else f"{name}.__init__"
+
+    return {
+        name: {module(other) for other in imported(ast.parse(path.read_text(encoding="utf-8")))}
+        & files.keys()
+        for name, path in files.items()
+    }
+
+
+def parts(graph):
+    pairs = {(name.split(".")[1], other.split(".")[1]) for name, others in graph.items() for other in others}
+    return {(source, target) for source, target in pairs if source != target}
+
+
+def test_no_import_goes_up_or_from_one_subject_to_another(graph):
+    assert ("contracts", "solve") in parts(graph)
+    assert {(a, b) for a, b in parts(graph) if FLOOR[b] > FLOOR[a] or FLOOR[a] == FLOOR[b] == 3} == set()
+
+
+def test_there_is_no_cycle_among_modules_or_among_folders(graph):
+    assert len(list(TopologicalSorter(graph).static_order())) == len(graph)
+    folders = {part: {b for a, b in parts(graph) if a == part} for part in FLOOR}
+    assert len(list(TopologicalSorter(folders).static_order())) == len(FLOOR)
