@@ -1,5 +1,7 @@
 """How well a Weibull life fits its records."""
 
+from typing import TypeVar
+
 import numpy as np
 from scipy.special import chdtrc
 
@@ -11,6 +13,7 @@ from maxrel.life.turnbull import turnbull
 from maxrel.life.weibull_life import WeibullLife
 
 _FEWEST_TO_TEST = 5
+AnyLife = TypeVar("AnyLife", bound=Life)
 
 
 def plotting_positions(records: Records, life: Life) -> tuple[dict[str, Floats], Floats]:
@@ -19,7 +22,7 @@ def plotting_positions(records: Records, life: Life) -> tuple[dict[str, Floats],
     Records with late entry say nothing of ages before the first entry, so there the fit stands in for them.
     A case with both late entry and windows gets no positions.
     """
-    runs, lives = records.runs, life.take(records.runs.owner)
+    runs, lives = records.runs, _by_row(records, life)
     windows, late = runs.spread(records.has_windows), runs.spread(records.has_entries)
     fitted = -np.expm1(-lives.cumulative(np.where(records.failed, records.upper, records.lower)))
     ranks, units = adjusted_ranks(records), runs.spread(records.units)
@@ -49,7 +52,7 @@ def curvature_test(records: Records, life: WeibullLife) -> Floats:
     NaN with windows, or with fewer than five failures.
     """
     records = records.keep(records.exposed | records.failed)
-    runs, lives = records.runs, life.take(records.runs.owner)
+    runs, lives = records.runs, _by_row(records, life)
     z = lives.log_cumulative(records.lower)
     failed = records.count * records.exact
     centre = runs.spread(runs.total(failed * z) / records.failures)
@@ -65,6 +68,11 @@ def curvature_test(records: Records, life: WeibullLife) -> Floats:
     p_value = np.full(len(runs), np.nan)
     p_value[testable] = chdtrc(2, np.einsum("ci,cij,cj->c", score, np.linalg.pinv(information), score))
     return p_value
+
+
+def _by_row(records: Records, life: AnyLife) -> AnyLife:
+    """Each record's life. That of a lone case broadcasts as it is."""
+    return life if len(records.runs) == 1 else life.take(records.runs.owner)
 
 
 def _integrals(records: Records, z: Floats, centre: Floats) -> Floats:

@@ -69,16 +69,18 @@ def _search(evidence: Evidence, blank: Density, solver: str) -> Density:
         found = climb(evidence, replace(blank, multipliers=np.array([1 / (1 + evidence.extent)])))
         if found:
             return found
+    # A unit variance with the mean at a distance d from one end needs a range of 1/d towards the other.
+    needed = evidence.extent + max(1 / min(-blank.low, blank.high, 1) - 1, 0)
     for reach in _REACHES:
-        far = reach + evidence.extent
+        far = reach + needed
         part = replace(blank, low=max(blank.low, -far), high=min(blank.high, far))
-        found = _on_range(evidence, part, solver)
-        found = found and _carried(evidence, found, blank)
+        solved = _on_range(evidence, part, solver)
+        found = solved and _carried(evidence, solved, blank)
         if not found and reach == _REACHES[0] and order > 1 and blank.high == np.inf:
             found = _from_fewer_moments(evidence, blank, solver)
         if found:
             return found
-        if (part.low, part.high) == (blank.low, blank.high):
+        if (evidence.complete and not solved) or (part.low, part.high) == (blank.low, blank.high):
             break
     raise CaseError(
         f"No density of {order} moments could be found that matches the evidence: it would need a spike or "

@@ -32,26 +32,18 @@ def adjusted_ranks(records: Records) -> Ranks:
     # Ages are not negative, so their bits sort as they do; the spare bit puts failures first among ties.
     key = (records.lower + 0.0).view(np.uint64) << np.uint64(1) | ~records.exact
     order = runs.order(key)
-    count, exact, units = records.count[order], records.exact[order], runs.spread(records.units)
-    at_risk = units - runs.running(count) + count
-    if records.has_entries.any():
-        at_risk -= _yet_to_enter(records)[order]
-    failed = np.where(exact, count, 0)
-    at_risk = np.where(exact, at_risk, 1)
-    shrink = np.log1p(-failed / (at_risk + 1))
-    log_left = runs.running(shrink)
-    drop = np.maximum(np.log1p(-failed / at_risk), -40)
-    log_alive = runs.running(drop)
-    columns = np.empty((4, len(order)))
-    ranked = (
-        -(units + 1) * np.expm1(log_left),
-        (units + 1) * np.exp(log_left - shrink) / (at_risk + 1),
-        -np.expm1(log_alive - drop),
-        -np.expm1(log_alive),
-    )
-    for column, values in zip(columns, ranked, strict=True):
-        column[order] = np.where(exact, values, np.nan)
-    return Ranks(*columns)
+    count, exact = records.count[order], np.flatnonzero(records.exact[order])
+    gone, rows, failed = (runs.running(count) - count)[exact], order[exact], count[exact]
+    runs = runs.keep(records.exact)
+    units = runs.spread(records.units)
+    at_risk = units - gone - (_yet_to_enter(records)[rows] if records.has_entries.any() else 0)
+    shrink, drop = np.log1p(-failed / (at_risk + 1)), np.maximum(np.log1p(-failed / at_risk), -40)
+    log_left, log_alive = runs.running(shrink), runs.running(drop)
+    last, step, before, after = np.full((4, len(order)), np.nan)
+    last[rows] = -(units + 1) * np.expm1(log_left)
+    step[rows] = (units + 1) * np.exp(log_left - shrink) / (at_risk + 1)
+    before[rows], after[rows] = -np.expm1(log_alive - drop), -np.expm1(log_alive)
+    return Ranks(last, step, before, after)
 
 
 def median_rank(rank: Floats, units: Floats) -> Floats:
