@@ -27,7 +27,7 @@ def run(command, folder):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_blocks_of_a_page_run(page, tmp_path):
-    """Shell blocks run first, then the Python blocks as one script. An `output` block must have been printed."""
+    """Shell blocks run first, then the Python ones as one script. They must print each `output` block."""
     for folder in ("examples", "models"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     (tmp_path / "run").write_text(RUN)

@@ -47,4 +47,6 @@ def _figures(column: "pd.Series[Any]") -> Any:
 
 
 def _text(column: Any) -> Any:
+    if isinstance(column, pd.Series) and column.dtype == "str" and not column.hasnans:
+        return column.array  # joining its pieces would hold a large batch's messages twice
     return as_column(texts(column))

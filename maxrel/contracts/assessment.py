@@ -9,7 +9,7 @@ from maxrel.contracts.book import Book, books_of
 from maxrel.contracts.evidence import Evidence, evidence_of
 from maxrel.contracts.figures import Figures
 from maxrel.contracts.shares import most_probable, share_range
-from maxrel.contracts.spread import class_variances, widest_mix
+from maxrel.contracts.spread import class_spreads, least_spread, widest_mix
 from maxrel.contracts.verdict import judge
 from maxrel.core.arrays import Floats
 from maxrel.core.cases import Cases
@@ -84,13 +84,14 @@ def _scatter(found: Assessment, book: Book) -> None:
     """The spread to assume at the nearest compliant mean, and at the nearest end of the lives."""
     mean, nearest = (found.summary[key][book.which] for key in ("attainable_mean", "nearest_compliant_mean"))
     contradictory = np.isnan(nearest)
-    variances = class_variances(book.life, book.per_class(found.cases.rows["shape"]))
-    mix, sd = widest_mix(book.dropping(contradictory), variances, np.where(contradictory, mean, nearest))
+    spreads = class_spreads(book.life, book.per_class(found.cases.rows["shape"]))
+    mix, sd = widest_mix(book.dropping(contradictory), spreads, np.where(contradictory, mean, nearest))
     as_extreme = np.where(mean < nearest, book.life <= mean, book.life >= mean) & (mean != nearest)
     found.summary.fill(
         book.which,
         assumed_sd=sd,
-        end_sd=np.sqrt(np.where(book.life == mean, variances, 0).max(axis=0)),
+        least_sd=least_spread(book.life, mean),
+        end_sd=np.where(book.life == mean, spreads, 0).max(axis=0),
         extreme_share=total(mix * as_extreme),
     )
 

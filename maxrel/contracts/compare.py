@@ -12,7 +12,7 @@ from maxrel.contracts.book import Book
 from maxrel.contracts.pairs import paired
 from maxrel.contracts.preparing import prepare_contracts
 from maxrel.contracts.schema import CONTRACTS, LIMITS
-from maxrel.contracts.spread import class_variances, widest_mix
+from maxrel.contracts.spread import class_spreads, widest_mix
 from maxrel.contracts.view.compare import describe_compare
 from maxrel.contracts.wording import limits_named
 from maxrel.core.answers import Answers
@@ -82,8 +82,8 @@ def _enforcement(found: Assessment, book: Book) -> None:
     step = np.array([-1, 1])[:, None, None] * found.cases.values["overstep"][book.which]
     lower, higher = limits.mean_range(replace(book, limits=book.limits + step))
     down, up = low - lower > limits.ROUNDING * low, higher - high > limits.ROUNDING * high
-    variances = class_variances(book.life, book.per_class(found.cases.rows["shape"]))
-    _, sd = widest_mix(book, variances, np.where(down, low, high))
+    spreads = class_spreads(book.life, book.per_class(found.cases.rows["shape"]))
+    _, sd = widest_mix(book, spreads, np.where(down, low, high))
     found.summary.fill(
         book.which, overstep_gap=np.select([down, up], [low - lower, higher - high], 0), overstep_sd=sd
     )

@@ -11,6 +11,9 @@ from maxrel.core.errors import InputError
 from maxrel.core.table import Table
 from maxrel.core.text import some, suggestion
 
+_WIDEST_RATIO = 1e6
+"""Beyond this ratio of lives, the linear programmes would lose the shortest in rounding."""
+
 
 def prepare_contracts(cases: Cases, tables: Mapping[str, Table]) -> Cases:
     """The contracts with their faults marked, and with their log if there is one."""
@@ -55,6 +58,10 @@ def _class_faults(cases: Cases) -> dict[int, str]:
         fault(
             later, "name", f'"{names[later]}" is also on row {cases.lines[earlier]}. Give each class one row.'
         )
+    shortest = np.full(len(cases), np.inf)
+    np.fmin.at(shortest, owner, life)
+    for row in np.flatnonzero(life / _WIDEST_RATIO > shortest[owner]).tolist():
+        fault(row, "life", "this is over a million times another class's life. Give all lives in one unit.")
     rows = np.flatnonzero(joint)
     asker, found, word = directory.mentions(owner[rows], names[rows])
     for at in np.flatnonzero((found < 0) & np.isnan(life[rows[asker]])):

@@ -1,4 +1,4 @@
-"""How widely lives could scatter under a compliant contractor, when nobody has measured it."""
+"""How widely the lives of a mix of classes can scatter."""
 
 import numpy as np
 from scipy.special import gammaln
@@ -9,20 +9,28 @@ from maxrel.solve.batched import total
 from maxrel.solve.linear import least_mix
 
 
-def class_variances(life: Floats, shape: Floats) -> Floats:
-    """life² · (Γ(1 + 2/k) / Γ(1 + 1/k)² − 1), for Weibull lives of shape k.
+def class_spreads(life: Floats, shape: Floats) -> Floats:
+    """The sd life · √(Γ(1 + 2/k) / Γ(1 + 1/k)² − 1) of Weibull lives of shape k.
 
     A shape given once, or alike on several rows, holds for every class. Otherwise a blank is 1.
     """
     if np.isnan(shape).all():
-        return life**2
+        return life
     lowest, highest = np.fmin.reduce(shape, axis=0), np.fmax.reduce(shape, axis=0)
     k = np.where(np.isnan(shape), np.where(lowest == highest, lowest, 1), shape)
-    return np.asarray(life**2 * np.where(k == 1, 1, np.expm1(gammaln(1 + 2 / k) - 2 * gammaln(1 + 1 / k))))
+    squared_cv = np.where(k == 1, 1, np.expm1(gammaln(1 + 2 / k) - 2 * gammaln(1 + 1 / k)))
+    return np.asarray(life * np.sqrt(np.maximum(squared_cv, 0)))
 
 
-def widest_mix(book: Book, variances: Floats, mean: Floats) -> tuple[Floats, Floats]:
+def widest_mix(book: Book, spreads: Floats, mean: Floats) -> tuple[Floats, Floats]:
     """Of the mixes within the limits that have this mean, the one whose lives scatter most; and its sd."""
-    scatter = variances + (book.life - mean) ** 2
+    scatter = (spreads / mean) ** 2 + (book.life / mean - 1) ** 2
     mix = least_mix(-scatter, book.mixes(mean))
-    return mix, np.sqrt(total(scatter * mix))
+    return mix, mean * np.sqrt(total(scatter * mix))
+
+
+def least_spread(life: Floats, mean: Floats) -> Floats:
+    """The sd that no mix with this mean goes below: that of the two nearest lives alone."""
+    above = np.where(life >= mean, life - mean, np.inf).min(axis=0)
+    below = np.where(life <= mean, mean - life, np.inf).min(axis=0)
+    return np.asarray(np.sqrt(above) * np.sqrt(below))

@@ -90,9 +90,9 @@ def _findings(found: Assessment, unit: Texts) -> list[Texts]:
     }
     forms = {
         f"Breach: {_LASTED}, but {_ALLOWED}. ": verdict == BREACH,
-        "Over {count} {noun}, chance does not explain that gap at {confidence:%} confidence "
+        "With {count} {noun}, chance does not explain that gap at {confidence:%} confidence "
         "(p {sign} {p:p_digits}). ": (verdict == BREACH) & ~exact,
-        f"Inconclusive: {_LASTED} and {_ALLOWED}, but over "
+        f"Inconclusive: {_LASTED} and {_ALLOWED}, but with "
         "{count} {noun} that gap could be chance (p {sign} {p:p_digits}). ": doubtful & (gap > 0),
         f"Inconclusive: {_LASTED}. The most probable mix breaks a limit, but a mix within the limits gives "
         "the same mean, so no breach is shown. ": doubtful & (gap == 0),
@@ -129,6 +129,10 @@ def _caveats(found: Assessment) -> list[Texts]:
         ),
         f"With under {FEW_REPLACEMENTS} replacements the p-value is approximate. ": (
             typed & (verdict == BREACH) & (evidence.count < FEW_REPLACEMENTS)
+        ),
+        "observed_sd is far too small for any mix with this mean. Check that it is the standard deviation "
+        "of single lives, and not the standard error of their mean. ": (
+            (kind == kinds.OBSERVED_SD) & (evidence.measured_sd < summary["least_sd"] / 2)
         ),
         "One replacement has no standard deviation, so observed_sd is not used. ": (
             typed & (evidence.count == 1) & ~np.isnan(found.cases.values["observed_sd"])

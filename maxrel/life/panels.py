@@ -9,7 +9,8 @@ import numpy as np
 from maxrel.core.arrays import Floats
 from maxrel.core.cases import Case
 from maxrel.life.replacement import Life, cost_rate
-from maxrel.report.charts import BLUE, GREY, INK, ORANGE, PALE_BLUE, label, new_figure
+from maxrel.report.charts import label, new_figure
+from maxrel.report.palette import BLUE, GREY, INK, ORANGE, PALE_BLUE
 from maxrel.report.words import number, percent
 
 if TYPE_CHECKING:

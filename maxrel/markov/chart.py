@@ -11,7 +11,8 @@ from maxrel.markov.costs import CostCurve
 from maxrel.markov.course import VISIBLE
 from maxrel.markov.march import MARGIN, march
 from maxrel.markov.reading import System, read_system
-from maxrel.report.charts import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, label, new_figure
+from maxrel.report.charts import label, new_figure
+from maxrel.report.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
 from maxrel.report.words import number
 
 if TYPE_CHECKING:
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _COLOURS = (ORANGE, BLUE, RED, GREEN, PURPLE, GREY)
+_DASHES = ("-", "--", ":", "-.", (0, (7, 2)), (0, (4, 1, 1, 1, 1, 1)))
 
 
 def plot_markov(result: Result, position: int) -> "Figure":
@@ -33,9 +35,9 @@ def plot_markov(result: Result, position: int) -> "Figure":
     times, curves, curve = _trace(system, limit, shown, 2 * max(marks, default=0))
     figure = new_figure(height=3.4 if curve is None else 5.2)
     panels = figure.subplots(1 if curve is None else 2, sharex=True, squeeze=False)[:, 0]
-    for state, values, colour in zip(shown, curves.T, _COLOURS, strict=False):
-        width = 2.2 if state == system.watch else 1.3
-        panels[0].plot(times, values, color=colour, linewidth=width, label=label(system.names[state], 20))
+    for state, values, colour, dashes in zip(shown, curves.T, _COLOURS, _DASHES, strict=False):
+        width, name = 2.2 if state == system.watch else 1.3, label(system.names[state], 20)
+        panels[0].plot(times, values, color=colour, linestyle=dashes, linewidth=width, label=name)
     _mark(panels[0], row["period"], row["peak_probability"], "peak at")
     some = f" ({len(shown)} of {len(limit):,} states)" if len(shown) < len(limit) else ""
     panels[0].set(title=f"State probabilities from “{label(row['start'])}”{some}", ylabel="probability")

@@ -11,6 +11,7 @@ from maxrel.core.errors import CaseError
 from maxrel.core.text import some, suggestion
 from maxrel.markov.chain import Chain
 from maxrel.markov.costs import Costs
+from maxrel.tables.spelling import lookalikes
 
 _SLOWEST = 1e-100
 
@@ -46,7 +47,11 @@ def read_system(case: Case) -> System:
     start, watch = _state(case, "start", names, 0), _state(case, "watch", names, 1)
     whole = Chain.of(len(names), source, target, rate)
     reached = whole.reached(start)
-    notes = [*_repeats(names, source, target), *_lookalikes(names), *_unreached(names, reached)]
+    notes = [
+        *_repeats(names, source, target),
+        *filter(None, [lookalikes(names, "states")]),
+        *_unreached(names, reached),
+    ]
     costs = _costs(case, names, target, reached)
     return System(names, start, watch, whole, reached, whole.among(reached), costs, notes)
 
@@ -79,15 +84,6 @@ def _repeats(names: list[str], source: Ints, target: Ints) -> list[str]:
     pairs, counts = np.unique(source * len(names) + target, return_counts=True)
     repeated = [f"{names[pair // len(names)]} → {names[pair % len(names)]}" for pair in pairs[counts > 1]]
     return [f"The rates of repeated transitions were added: {some(repeated, quote='')}."] if repeated else []
-
-
-def _lookalikes(names: list[str]) -> list[str]:
-    seen: dict[str, str] = {}
-    for name in names:
-        first = seen.setdefault("".join(name.casefold().split()), name)
-        if first != name:
-            return [f'"{first}" and "{name}" are taken as two states; if they are one, spell them alike.']
-    return []
 
 
 def _unreached(names: list[str], reached: Ints) -> list[str]:

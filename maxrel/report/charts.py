@@ -3,22 +3,13 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from maxrel.report.palette import INK
 from maxrel.report.words import one_line, shortened
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-INK = "#1c2530"
-GREY = "#66717e"
-FAINT = "#e3e7ec"
-BLUE = "#1f5fa8"
-PALE_BLUE = "#9dbde2"
-ORANGE = "#c2570c"
-GREEN = "#2a7a4b"
-PALE_GREEN = "#dcefe2"
-RED = "#b3261e"
-PURPLE = "#7a4fa3"
 WIDTH = 7.0
 """Inches: the width of the text on an A4 page."""
 

@@ -5,7 +5,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from maxrel.report.charts import BLUE, FAINT, GREEN, GREY, INK, ORANGE, PURPLE, RED
+from maxrel.report.palette import BLUE, FAINT, GREEN, GREY, INK, ORANGE, PURPLE, RED
 from maxrel.report.svg import inline_svg
 
 

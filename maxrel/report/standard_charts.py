@@ -9,8 +9,9 @@ import pandas as pd
 from maxrel.core.arrays import Floats
 from maxrel.core.document import Chart
 from maxrel.core.result import Result, record_of, rows_of
-from maxrel.report.charts import BLUE, INK, label, name_rows, new_figure
+from maxrel.report.charts import label, name_rows, new_figure
 from maxrel.report.excerpts import case_name, key_columns
+from maxrel.report.palette import BLUE, INK
 from maxrel.report.words import counted, number
 
 if TYPE_CHECKING:

@@ -3,7 +3,8 @@
 from typing import TYPE_CHECKING, Any
 
 from maxrel.core.result import Result
-from maxrel.report.charts import BLUE, ORANGE, label, name_rows, new_figure
+from maxrel.report.charts import label, name_rows, new_figure
+from maxrel.report.palette import BLUE, ORANGE
 from maxrel.report.words import number
 from maxrel.structure.description import by_importance
 

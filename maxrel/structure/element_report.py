@@ -8,8 +8,9 @@ import pandas as pd
 from maxrel.core.document import Block, Grid, Heading, Mark, Medium, Paragraph
 from maxrel.core.result import Result, record_of, rows_of
 from maxrel.core.text import some
-from maxrel.report.charts import BLUE, ORANGE, label, name_rows, new_figure
+from maxrel.report.charts import label, name_rows, new_figure
 from maxrel.report.excerpts import ROOM, filled, left_out
+from maxrel.report.palette import BLUE, ORANGE
 from maxrel.report.standard import describe_standard, describe_summary
 from maxrel.report.words import number, percent
 

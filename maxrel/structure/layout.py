@@ -13,8 +13,9 @@ from maxrel.core.text import some, suggestion
 from maxrel.structure.diagram import System
 from maxrel.structure.expression import names_in, parse
 from maxrel.structure.gate_system import gate_system
-from maxrel.structure.network import network_system
+from maxrel.structure.network import idle_edges, network_system
 from maxrel.structure.openpsa import FaultTree
+from maxrel.tables.spelling import lookalikes
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,8 +75,16 @@ def _network(case: Case) -> Layout:
     names = case["name"]
     rows = sorted(range(case.size), key=lambda row: (pairs[row], names[row]))
     ends = tuple(pairs[row] for row in rows)
+    remarks = [lookalikes(vertices, "vertices")]
+    if idle := [names[rows[edge]] for edge in idle_edges(ends, source, target)]:
+        remarks.append(
+            f"No path from source to target uses {some(idle, last='or')}. Check the vertices' names."
+        )
     return Layout(
-        np.array(rows), (ends, source, target), lambda nodes: network_system(ends, source, target, nodes)
+        np.array(rows),
+        (ends, source, target),
+        lambda nodes: network_system(ends, source, target, nodes),
+        " ".join(filter(None, remarks)),
     )
 
 

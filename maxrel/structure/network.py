@@ -11,9 +11,7 @@ from maxrel.structure.frontier import sweep
 
 def network_system(ends: Sequence[tuple[str, str]], source: str, target: str, max_nodes: int) -> System:
     """The system that works while working edges, used either way, join the source to the target."""
-    numbers = {name: at for at, name in enumerate(sorted({name for pair in ends for name in pair}))}
-    terminals = numbers[source], numbers[target]
-    edges = [Edge(event, numbers[one], numbers[other]) for event, (one, other) in enumerate(ends)]
+    edges, terminals = _numbered(ends, source, target)
     reduction = _Reduction(len(ends))
     for edge in _on_some_path(edges, *terminals):
         reduction.add(edge)
@@ -26,6 +24,20 @@ def network_system(ends: Sequence[tuple[str, str]], source: str, target: str, ma
     if last is None or (system := System(len(ends), [*diagrams, last])).nodes > max_nodes:
         raise over_budget(max_nodes)
     return system
+
+
+def idle_edges(ends: Sequence[tuple[str, str]], source: str, target: str) -> list[int]:
+    """The edges that lie on no path from the source to the target."""
+    edges, terminals = _numbered(ends, source, target)
+    return sorted(set(range(len(ends))) - {event for event, _, _ in _on_some_path(edges, *terminals)})
+
+
+def _numbered(
+    ends: Sequence[tuple[str, str]], source: str, target: str
+) -> tuple[list[Edge], tuple[int, int]]:
+    numbers = {name: at for at, name in enumerate(sorted({name for pair in ends for name in pair}))}
+    edges = [Edge(event, numbers[one], numbers[other]) for event, (one, other) in enumerate(ends)]
+    return edges, (numbers[source], numbers[target])
 
 
 class _Reduction:

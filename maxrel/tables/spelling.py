@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from functools import lru_cache
 
 from maxrel.core.schema import Field
@@ -17,6 +18,16 @@ def folded(text: str) -> str:
     if re.fullmatch(r"-?\d+([.,]\d+)?", plain):
         return re.sub(r"[.,]0+$", "", plain)
     return re.sub(r"[\W_]+", "", plain) or plain
+
+
+def lookalikes(names: Iterable[str], things: str) -> str:
+    """A warning if two names differ only in letter case, spaces or a closing stop; else ""."""
+    seen: dict[str, str] = {}
+    for name in names:
+        first = seen.setdefault("".join(name.casefold().split()).rstrip(".,;"), name)
+        if first != name:
+            return f'"{first}" and "{name}" are taken as two {things}; if they are one, spell them alike.'
+    return ""
 
 
 def spellings(field: Field) -> dict[str, str]:

@@ -7,14 +7,13 @@ that have no reference, which must be solved or refused cleanly.
 """
 
 import json
-import resource
 import shutil
 import subprocess
 import sys
 import time
 from pathlib import Path
 
-from timing import report
+from timing import peak_memory, report
 
 import maxrel
 
@@ -51,7 +50,7 @@ def compare(references):
 def attempt(name):
     result, seconds = timed(maxrel.run, "structure", FOLDER / f"{name}.xml")
     row = result.summary.iloc[0]
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    peak = 1000 * peak_memory()
     outcome = f"unreliability {row['unreliability']:.9g}" if row["status"] == "ok" else row["message"]
     print(f"  {name:9} {seconds:6.1f} s, peak memory so far {peak:.0f} MB: {outcome}", flush=True)
     return row["status"] == "ok" or "max_nodes" in row["message"]

@@ -88,6 +88,18 @@ def test_sampling_error_comes_from_the_best_source(rail_cars, columns, sd, p_val
     assert "biased low" in row["assumptions"]
 
 
+@pytest.mark.parametrize("unit", [1e-200, 1e200])
+def test_the_assumed_spread_holds_in_any_unit(rail_cars, unit):
+    row, _ = audited(rail_cars(life=np.array([12, 8, 4]) * unit, observed_mean=10.25 * unit, replacements=93))
+    assert row["p_value"] == pytest.approx(0.2631, abs=5e-5)
+
+
+@pytest.mark.parametrize(("sd", "warned"), [(3.5 / np.sqrt(93), True), (2, False)])
+def test_a_standard_error_typed_as_the_sd_is_pointed_out(rail_cars, sd, warned):
+    row, _ = audited(rail_cars(replacements=93, observed_sd=sd))
+    assert ("not the standard error" in row["message"]) == warned
+
+
 def test_classes_may_have_shapes_of_their_own(rail_cars):
     row, _ = audited(rail_cars(replacements=93, shape=[8, 2, None]))
     laws = [stats.weibull_min(k) for k in (8, 2, 1)]
@@ -185,6 +197,7 @@ def test_prices_give_the_saving_and_the_extra_replacements(rail_cars):
         ({"max_share": [None, "15 pc", 0.05]}, "row 6, max_share"),
         ({"life": [12, None, 4]}, "row 6, life: this is blank"),
         ({"life": [12, 8, -4]}, "row 7, life"),
+        ({"life": [12, 8e7, 4]}, "row 6, life: this is over a million times"),
         ({"observed_mean": None}, "row 5, observed_mean: this is blank"),
         ({"observed_mean": [10, 11, None]}, "observed_mean"),
         ({"class": ["a", "b", " A"]}, 'row 7, class: "A" is also on row 5'),

@@ -148,3 +148,12 @@ def test_refusals_name_their_cause(edges, options, status, words):
     row = solve(edges, **options).summary.iloc[0]
     assert row["status"] == status
     assert words in row["message"]
+
+
+@pytest.mark.parametrize("slip", ["IN", "in.", "inn"])
+def test_a_misspelt_vertex_is_pointed_out(slip):
+    edges = {"name": ["a", "b"], "from": ["in", slip], "to": ["out", "out"], "reliability": [0.9, 0.8]}
+    row = maxrel.run("structure", source="in", target="out", **edges).summary.iloc[0]
+    assert row["reliability"] == pytest.approx(0.9)
+    assert 'No path from source to target uses "b"' in row["message"]
+    assert ("taken as two vertices" in row["message"]) == (slip != "inn")

@@ -29,8 +29,9 @@ from maxrel.core.arrays import Ints
 from maxrel.core.document import Block, Bullets, Chart, Grid, Heading, Medium, Paragraph, Worded
 from maxrel.core.result import Result
 from maxrel.core.text import listed
-from maxrel.report.charts import GREEN, GREY, ORANGE, RED, name_rows, new_figure
+from maxrel.report.charts import name_rows, new_figure
 from maxrel.report.excerpts import ROOM, filled, left_out, unanswered
+from maxrel.report.palette import GREEN, GREY, ORANGE, RED
 from maxrel.report.words import counted
 
 if TYPE_CHECKING:

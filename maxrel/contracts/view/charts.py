@@ -8,8 +8,9 @@ from maxrel.contracts.view.contract import Contract, contracts_at
 from maxrel.contracts.view.marks import ALLOWED, AT_MEAN, ESTIMATE, INTERVAL, new_axes, show_legend
 from maxrel.contracts.view.triangle import TRIANGLE_HEIGHT, draw_triangle, has_triangle
 from maxrel.core.result import Result
-from maxrel.report.charts import FAINT, GREY, INK, label, name_rows, new_figure
+from maxrel.report.charts import label, name_rows, new_figure
 from maxrel.report.excerpts import case_name, is_named
+from maxrel.report.palette import FAINT, GREY, INK
 from maxrel.report.words import percent
 
 if TYPE_CHECKING:

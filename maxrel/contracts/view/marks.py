@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from maxrel.report.charts import BLUE, GREEN, INK, PALE_BLUE, PALE_GREEN
+from maxrel.report.palette import BLUE, GREEN, INK, PALE_BLUE, PALE_GREEN
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

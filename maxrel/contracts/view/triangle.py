@@ -8,7 +8,8 @@ from maxrel.contracts.terms import members
 from maxrel.contracts.view.contract import ROUNDING, Contract
 from maxrel.contracts.view.marks import ALLOWED, AT_MEAN, ESTIMATE, INTERVAL, new_axes, show_legend
 from maxrel.core.arrays import Floats
-from maxrel.report.charts import FAINT, GREEN, GREY, INK, label, new_figure
+from maxrel.report.charts import label, new_figure
+from maxrel.report.palette import FAINT, GREEN, GREY, INK
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

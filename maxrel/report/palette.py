@@ -1,0 +1,12 @@
+"""The colours of every chart."""
+
+INK = "#1c2530"
+GREY = "#66717e"
+FAINT = "#e3e7ec"
+BLUE = "#1f5fa8"
+PALE_BLUE = "#9dbde2"
+ORANGE = "#c2570c"
+GREEN = "#2a7a4b"
+PALE_GREEN = "#dcefe2"
+RED = "#b3261e"
+PURPLE = "#7a4fa3"
