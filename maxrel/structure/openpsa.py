@@ -56,9 +56,11 @@ def adapt(upload: Upload) -> tuple[Table, Mapping[str, Any]] | None:
     }
     used = {row for names in tree.uses.values() for row in names}
     idle = [event.name for row, event in enumerate(events) if row not in used]
-    notes = (f"{upload.name}: no gate uses {some(idle)}, so the figures leave that out.",) if idle else ()
+    notes = [f"{upload.name}: no gate uses {some(idle)}, so the figures leave that out."] if idle else []
+    if chances.time_unit == "years" and not np.isnan(rows[:, 2]).all():
+        notes.append(f"{upload.name}: its rates are yearly, so time is taken in years, not hours.")
     lines = np.array([event.tag.line for event in events], dtype=np.intp)
-    return Table(Source(upload.name, upload.sha256), columns, lines, notes=notes), {"tree": tree}
+    return Table(Source(upload.name, upload.sha256), columns, lines, notes=tuple(notes)), {"tree": tree}
 
 
 class _Translation:

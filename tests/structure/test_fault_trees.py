@@ -170,6 +170,22 @@ def parameter(name, body, unit=""):
 
 
 ONE = '<float value="1"/>'
+P, T, MISSION = '<parameter name="p"/>', '<parameter name="t"/>', "<system-mission-time/>"
+
+
+def exponential(rate, time, **units):
+    """A tree of one exponential event, with a parameter of value 1 for each unit."""
+    parameters = "".join(parameter(name, ONE, unit) for name, unit in units.items())
+    return gate("top", A) + event("a", f"<exponential>{rate}{time}</exponential>") + parameters
+
+
+@pytest.mark.parametrize("unit", ["hours", "years"])
+def test_the_mission_time_is_in_the_unit_of_the_rates(solve, unit):
+    result = solve(exponential(P, MISSION, p=f"{unit}-1"), time=2)
+    assert result.summary["reliability"][0] == pytest.approx(math.exp(-2))
+    assert any("time is taken in years" in note for note in result.notes) == (unit == "years")
+    fixed = solve(exponential(P, T, p=f"{unit}-1", t=unit))
+    assert fixed.summary["reliability"][0] == pytest.approx(math.exp(-1))
 
 
 @pytest.mark.parametrize(
@@ -196,6 +212,14 @@ ONE = '<float value="1"/>'
         (gate("top", f'<atleast min="3">{A}{B}</atleast>') + EVENTS, "", 'min="3"'),
         (TOP + EVENTS + parameter("p", ONE, "fit"), "", 'unit="fit" is not supported'),
         (TOP + EVENTS + parameter("p", ONE, "years-1") + parameter("t", ONE, "hours"), "", "in one unit"),
+        (exponential(P, MISSION, p="hours"), "", "its rate is in hours"),
+        (exponential(P, MISSION, t="hours") + parameter("p", T), "", "its rate is in hours"),
+        (exponential(ONE, T, t="hours-1"), "", "its time is in hours-1"),
+        (exponential(MISSION, ONE), "", "a rate and then a time"),
+        (exponential(ONE, T, t="years"), "", "takes in hours, is mixed with years"),
+        (exponential(P, ONE, p="years-1"), "", "takes in hours, is mixed with years"),
+        (exponential('<parameter name="p" unit="hours-1"/>', ONE, p="hours"), "", "to a value in hours"),
+        (gate("top", A) + event("a", P) + parameter("p", ONE, "hours-1"), "", "a probability has no unit"),
         (EVENTS, "", "defines no gate"),
     ],
 )
