@@ -61,10 +61,11 @@ class _Builder:
         self.count = 0
         self.parser = DefusedXMLParser(target=self, forbid_entities=True, forbid_external=True)
         self.expat = self.parser.parser
+        self.expat.StartDoctypeDeclHandler = self._doctype
         self.has_doctype = False
 
-    def doctype(self, name: str, public: str | None, system: str | None) -> None:
-        self.has_doctype = True
+    def _doctype(self, name: str, system: str | None, public: str | None, has_subset: int) -> None:
+        self.has_doctype = system is not None or bool(has_subset)
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
         tag = Tag(name, attributes, self.expat.CurrentLineNumber)

@@ -53,6 +53,11 @@ def test_an_entity_of_an_unread_document_type_is_not_dropped_in_silence(tmp_path
         read(f'<!DOCTYPE a SYSTEM "{other.as_uri()}"><a value="0.&zeros;1"/>')
 
 
+def test_nor_is_one_that_an_undefined_part_of_the_document_type_might_declare():
+    with pytest.raises(InputError, match="entities are never expanded"):
+        read('<!DOCTYPE a [%missing;]><a value="0.&zeros;1"/>')
+
+
 def test_nesting_is_read_up_to_the_limit_and_no_further():
     assert read("<a>" * xml.MAX_DEPTH + "</a>" * xml.MAX_DEPTH).name == "a"
     with pytest.raises(InputError, match="nested more than 10,000 deep"):
