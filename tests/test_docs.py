@@ -12,6 +12,7 @@ import pytest
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+SHELL = ["bash", "-e", "-o", "pipefail", "-c"]
 
 # Stands in for ./run, whose set-up and whose pytest are what .ci/run tries.
 RUN = '#!/bin/sh\n[ "$1" = pytest ] || exec "$@"\n'
@@ -27,21 +28,22 @@ def run(command, folder):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_blocks_of_a_page_run(page, tmp_path):
-    """Shell blocks run first, then the Python ones as one script. They must print each `output` block."""
+    """The blocks run in order, as one script. They must print each `output` block."""
     for folder in ("examples", "models"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     (tmp_path / "run").write_text(RUN)
     (tmp_path / "run").chmod(0o755)
     blocks = BLOCK.findall(page.read_text(encoding="utf-8"))
     assert {kind for kind, _ in blocks} <= {"sh", "python", "text", "output"}
-    printed = [
-        run(["bash", "-e", "-o", "pipefail", "-c", text], tmp_path) for kind, text in blocks if kind == "sh"
+    script = [
+        text if kind == "python" else f"__import__('subprocess').run({[*SHELL, text]!r}, check=True)"
+        for kind, text in blocks
+        if kind in ("sh", "python")
     ]
-    if script := "\n".join(text for kind, text in blocks if kind == "python"):
-        (tmp_path / "page.py").write_text(script, encoding="utf-8")
-        printed.append(run([sys.executable, "page.py"], tmp_path))
+    (tmp_path / "page.py").write_text("\n".join(script), encoding="utf-8")
+    printed = run([sys.executable, "page.py"], tmp_path)
     for text in (text for kind, text in blocks if kind == "output"):
-        assert " ".join(text.split()) in " ".join("\n".join(printed).split())
+        assert " ".join(text.split()) in " ".join(printed.split())
 
 
 def anchors(page):

@@ -4,12 +4,13 @@ import inspect
 import re
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import cvxpy as cp
 
+from maxrel.core.arrays import Floats
 from maxrel.core.errors import CaseError, MaxrelError
 from maxrel.declare.signature import mistake
 from maxrel.declare.whereabouts import line_in
@@ -21,9 +22,16 @@ _NO_VALUE = (
     "Arguments are cvxpy Parameters that hold no value while the problem is built. Use cvxpy's functions "
     "on them (cp.log, cp.max), not NumPy's, and do not use .value, float() or if. Their .size is known."
 )
-_VALUE_WANTED = re.compile(
-    "NoneType|truth value|[Ss]trict inequalit|NumPy function|with a sequence|real number|as an integer"
-)
+_ADVICE = {
+    "must resolve to a scalar": "the objective has several entries. Add them up with cp.sum.",
+    "has no len": "len() does not work on a cvxpy expression. Use its .size.",
+    "truth value": f"a comparison is used as a test. Write a <= p <= b as two constraints. {_NO_VALUE}",
+    "[Ss]trict inequalit": f"< or > is used, perhaps by max(). Constraints take <= and >=. {_NO_VALUE}",
+    "NoneType|NumPy function|with a sequence|real number|as an integer": (
+        f"a number is needed here, but this is None or a cvxpy expression. {_NO_VALUE}"
+    ),
+}
+"""What to say for an error whose text matches."""
 
 
 class Argument(NamedTuple):
@@ -67,14 +75,27 @@ class _Input(cp.Parameter):  # type: ignore[misc]
 
 @lru_cache(maxsize=256)
 def build(function: Callable[..., Any], arguments: tuple[Argument, ...]) -> Family | NotConvex:
-    """The problem for inputs of these shapes and signs. CaseError means that the shapes do not suit it."""
-    with CVXPY_LOCK, warnings.catch_warnings(action="ignore"):
+    """The problem for inputs of these shapes and signs. CaseError means that cvxpy refused such inputs."""
+    with CVXPY_LOCK:
         parameters = {
             name: _Input(shape, name=name, **({sign: True} if sign else {}))
             for name, shape, sign in arguments
             if shape is not None
         }
-        problem = _call(function, {name: parameters.get(name) for name, _, _ in arguments})
+        return _family(function, {name: parameters.get(name) for name, _, _ in arguments}, parameters)
+
+
+def build_for(function: Callable[..., Any], values: Mapping[str, Floats | None]) -> Family | NotConvex:
+    """The problem for one case, with its values as constants."""
+    with CVXPY_LOCK:
+        return _family(function, {k: None if v is None else cp.Constant(v) for k, v in values.items()}, {})
+
+
+def _family(
+    function: Callable[..., Any], inputs: dict[str, Any], parameters: dict[str, Any]
+) -> Family | NotConvex:
+    with warnings.catch_warnings(action="ignore"):
+        problem = _call(function, inputs)
         if not isinstance(problem, cp.Problem):
             got = "nothing" if problem is None else f"a {type(problem).__name__}"
             raise mistake(function, f"it returns {got}. End with: return cp.Problem(objective, constraints).")
@@ -95,14 +116,13 @@ def _call(function: Callable[..., Any], inputs: dict[str, Any]) -> Any:
         text = " ".join(str(error).split())
         if isinstance(error, _ValueUsedError):
             raise mistake(function, f"{text} {_NO_VALUE}", line) from error
-        if _VALUE_WANTED.search(text):
-            raise mistake(
-                function, f"a Parameter's value seems to be used here. {_NO_VALUE}", line
-            ) from error
+        for pattern, advice in _ADVICE.items():
+            if re.search(pattern, text):
+                raise mistake(function, advice, line) from error
         cause = f"{type(error).__name__}: {text.rstrip('.')}."
         if isinstance(error, ValueError | IndexError | AssertionError):
             sizes = ", ".join(f"{name} {item.shape}" for name, item in inputs.items() if item is not None)
-            remedy = f"Check that the model suits inputs of these shapes: {sizes}."
+            remedy = f"Check this case's inputs, whose shapes are: {sizes}."
             raise CaseError(str(mistake(function, f"{cause} {remedy}", line))) from error
         raise mistake(function, f"{cause} Correct that line.", line) from error
 

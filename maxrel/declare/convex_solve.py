@@ -8,7 +8,7 @@ import numpy as np
 from maxrel.core.arrays import Floats
 from maxrel.core.errors import CaseError
 from maxrel.core.text import listed
-from maxrel.declare.convex_build import Argument, NotConvex, build
+from maxrel.declare.convex_build import Argument, NotConvex, build, build_for
 from maxrel.declare.signature import mistake
 from maxrel.solve.family import Family
 from maxrel.solve.solutions import Solutions
@@ -26,11 +26,31 @@ def solve_declared(
     arguments = tuple(Argument(name, given[name].shape[1:] if name in given else None) for name in inputs)
     try:
         family = build(function, arguments)
-    except CaseError as error:
-        return Solutions.blank(cases, error.status, str(error))
+    except CaseError:
+        return _one_by_one(function, solver, {name: given.get(name) for name in inputs}, cases)
     if isinstance(family, Family):
         return family.solve(given, cases, solver)
     return _by_signs(function, solver, arguments, given, cases)
+
+
+def _one_by_one(
+    function: Callable[..., Any], solver: str, inputs: Mapping[str, Floats | None], cases: int
+) -> Solutions:
+    """Some atoms must see a value to be built at all, as quad_form must see that its matrix is symmetric."""
+    solutions = Solutions.blank(cases, "invalid")
+    for case in range(cases):
+        try:
+            family = build_for(
+                function, {k: None if v is None else v[case % len(v)] for k, v in inputs.items()}
+            )
+        except CaseError as error:
+            solutions.message[case] = str(error)
+            continue
+        if isinstance(family, NotConvex):
+            solutions.message[case] = f"This case's values make it non-convex: {family.offender}. Check them."
+        else:
+            solutions.put(np.array([case]), family.solve({}, 1, solver))
+    return solutions
 
 
 def _by_signs(
@@ -67,7 +87,7 @@ def _wrong_signs(function: Callable[..., Any], signed: tuple[Argument, ...], fau
         raise mistake(
             function,
             f"the problem is not convex by cvxpy's rules (DCP): {fault.offender}. "
-            "Rewrite that part, or use @maxrel.numeric with a scipy optimiser.",
+            "Rewrite that part (−p ln p is cp.entr(p)), or use @maxrel.numeric with a scipy optimiser.",
         )
     negative = listed(
         (item.name for item in signed if item.shape is not None and item.sign != "nonneg"), "or"

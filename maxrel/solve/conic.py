@@ -13,18 +13,17 @@ from cvxpy.reductions.solution import Solution
 from maxrel.core.arrays import Floats
 from maxrel.core.text import listed
 from maxrel.solve import verify
-from maxrel.solve.backends import Programme, ask, programme_of, solvers_for
-from maxrel.solve.scaling import Scaling
+from maxrel.solve.attempts import attempted
+from maxrel.solve.backends import Programme, programme_of, solvers_for
 
 CVXPY_LOCK = threading.RLock()
 """A Problem holds its Parameters' values and cvxpy has global state, so threads take turns."""
 
-_ATTEMPTS = 3
 _NOT_FINITE = (
     "An input is infinite, or makes the model divide by zero or take a logarithm or root that does not "
     "exist. Only a bound may be infinite. Check this case's figures."
 )
-_ROUGH = "This case is hard for the solvers: trust only the first three or four digits."
+_ROUGH = "This case is hard for the solvers, and passed only a looser check. Treat its figures as rough."
 _UNBOUNDED = "The objective improves without limit, so there is no best answer. Add the missing constraint."
 
 
@@ -65,7 +64,7 @@ class ConicProblem:
         return Finding(
             "failed",
             f"No answer to this case passed verification: {listed(troubles)}. {remedy}, and look for "
-            "inputs at the very edge of what the constraints allow or of very different sizes.",
+            "inputs at the very edge of what the constraints allow, or with a large offset to subtract.",
         )
 
     def _with(self, solver: str) -> Finding:
@@ -85,7 +84,8 @@ class ConicProblem:
             return Finding("invalid", _NOT_FINITE)
         starts = sorted(data["param_prob"].var_id_to_col.values())
         block = np.searchsorted(starts, np.arange(len(programme.c)), side="right") - 1
-        finding, x = _attempts(solver, chain.solver, programme, block)
+        status, trouble, x, error = attempted(solver, chain.solver, programme, block)
+        finding = Finding(status, _UNBOUNDED if status == "unbounded" else trouble, solver, residual=error)
         if x is None:
             return finding
         solution = Solution(cp.OPTIMAL, programme.c @ x + inverses[-1]["offset"], {0: x}, {}, {})
@@ -103,36 +103,3 @@ def _without_infinite_bounds(programme: Programme) -> Programme:
     return replace(
         programme, a=programme.a.multiply(~void[:, None]).tocsr(), b=np.where(void, 1, programme.b)
     )
-
-
-def _attempts(solver: str, interface: Any, programme: Programme, block: Any) -> tuple[Finding, Floats | None]:
-    """Solve at the sizes that the data suggest, then again at those of the answer if they are far off."""
-    scaling = Scaling(programme, block)
-    sizes, best, x = scaling.natural_sizes(), Finding("failed", "stopped with an error"), None
-    for _ in range(_ATTEMPTS):
-        scaled = scaling.scaled(sizes)
-        try:
-            reply = ask(solver, interface, scaled)
-        except (ValueError, RuntimeError, ArithmeticError):
-            break
-        if reply.claim != "point":
-            if x is not None:
-                break
-            if reply.claim == "infeasible" and verify.proves_infeasible(scaled, reply.z):
-                return Finding("infeasible", solver=solver), None
-            if reply.claim == "unbounded" and verify.proves_unbounded(scaled, reply.x):
-                return Finding("unbounded", _UNBOUNDED, solver), None
-            return Finding("failed", f"called it {reply.claim} without a valid proof"), None
-        error = verify.error_of(scaled, reply)
-        if error <= verify.LAST_RESORT and not error > max(best.residual, verify.TOLERANCE):
-            # An interior-point method leaves zeros slightly negative, where entropy is not defined.
-            x = np.where((reply.x < 0) & (reply.x > -verify.TOLERANCE / 10), 0, reply.x) * sizes[block]
-            best = Finding("ok", solver=solver, residual=error)
-        elif x is None:
-            best = Finding("failed", f"was off by {error:.1g}" if np.isfinite(error) else "did not converge")
-        found = np.zeros(len(sizes))
-        np.maximum.at(found, block, np.abs(reply.x))
-        if not np.isfinite(found).all() or (x is not None and ((found > 1e-3) & (found < 1e3)).all()):
-            break
-        sizes = sizes * np.clip(found, 1e-4, 1e12)
-    return best, x

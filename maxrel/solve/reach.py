@@ -158,5 +158,9 @@ def _by_cones(constraints: Sequence[Any], loose: Any, data: Mapping[int, Floats]
         for i in range(ends.shape[1]):
             finding = problem.solve({key: values[:, i] for key, values in data.items()}, solver)
             ends[side, i] = (2 * side - 1) * np.inf if finding.status == "unbounded" else finding.objective
-    noise = 1e-8 * np.where(np.isfinite(ends), np.abs(ends), 0).max(axis=0)
-    return np.where(np.isnan(ends).any(axis=0), np.nan, np.where(np.abs(ends) < noise, 0, ends))
+    noise = 1e-8 * np.maximum(
+        np.where(np.isfinite(ends), np.abs(ends), 0).max(axis=0), np.abs(data[loose.id][0])
+    )
+    ends = np.where(np.abs(ends) < noise, 0, ends)
+    # That a total could be 0 is true of any set of proportions, and explains nothing.
+    return np.where(np.isnan(ends).any(axis=0) | ~ends.any(axis=0), np.nan, ends)

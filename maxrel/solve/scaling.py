@@ -1,7 +1,7 @@
 """Rescaling a cone programme so that a solver sees the same numbers in any units.
 
-Each cvxpy variable gets one size, inferred from the rows that tie it to constants or to variables
-already sized. Each row is then divided by the size of its terms, in a way that maps its cone onto itself.
+Each variable gets a size, inferred from the rows that tie it to constants or to variables already
+sized. Each row is then divided by the size of its terms, in a way that maps its cone onto itself.
 """
 
 from dataclasses import replace
@@ -13,45 +13,58 @@ from maxrel.core.arrays import Floats, Ints
 from maxrel.solve.backends import Programme
 
 
-class Scaling:
-    """Rows that share a scale form a group, known by its first row. ``block`` is each column's variable."""
+def largest_by(key: Ints, values: Floats, count: int) -> Floats:
+    """The largest of some values that are at least 0, for each key from 0 to count − 1."""
+    largest = np.zeros(count)
+    np.maximum.at(largest, key, values)
+    return largest
 
-    def __init__(self, programme: Programme, block: Ints) -> None:
-        self._programme, self._block = programme, block
+
+class Scaling:
+    """Rows that share a scale form a group, which is known by its first row."""
+
+    def __init__(self, programme: Programme) -> None:
+        self._programme = programme
         whole = sparse.hstack([programme.a, sparse.csr_array(programme.b[:, None])], format="csr")
         self._group = np.arange(len(programme.b))
         self._turned = self._group_second_order(whole)
         self._links, self._weights = self._group_others()
         self._whole = self._turn(0.5) @ whole
+        self._whole.eliminate_zeros()
         entries = self._whole.tocoo()
-        self._largest = np.zeros((len(programme.b), block.max() + 2))
-        columns = np.append(block, block.max() + 1)[entries.col]
-        np.maximum.at(self._largest, (self._group[entries.row], columns), np.abs(entries.data))
+        self._entries = self._group[entries.row], entries.col, np.abs(entries.data)
 
-    def natural_sizes(self) -> Floats:
-        """The likely size of each variable. Equalities speak first, then cones, then inequalities."""
-        dims, largest = self._programme.dims, self._largest
-        sizes = np.append(np.zeros(largest.shape[1] - 1), 1.0)
-        first_cone = dims.zero + dims.nonneg
+    def natural_sizes(self, block: Ints) -> Floats:
+        """Each column's likely size, alike within a block. Equalities speak first, then cones."""
+        dims, (group, column, value) = self._programme.dims, self._entries
+        block = np.append(block, block.max() + 1)
+        pairs, pair_of = np.unique(group * len(block) + block[column], return_inverse=True)
+        group, holder, largest = *np.divmod(pairs, len(block)), largest_by(pair_of, value, len(pairs))
+        turn = np.select([group < dims.zero, group < dims.zero + dims.nonneg], [0, 2], 1)
+        sizes = np.append(np.zeros(block[-1]), 1.0)
         while not sizes.all():
-            known = self._completed((largest * sizes).max(axis=1, initial=0))
-            votes = np.where((largest > 0) & (sizes == 0), known[:, None] / largest, 0)
-            for rows, choose in (
-                (slice(dims.zero), np.max),
-                (slice(first_cone, None), np.median),
-                (slice(dims.zero, first_cone), np.median),
-            ):
-                if votes[rows].any():
-                    for k in np.flatnonzero(votes[rows].any(axis=0)):
-                        sizes[k] = choose(votes[rows, k][votes[rows, k] > 0])
-                    break
-            else:
-                sizes[np.argmin(sizes)] = 1
-        return sizes[:-1]
+            known = self._completed(self._row_sizes(sizes[block]))
+            if not (known[group] * (sizes[holder] == 0)).any():  # a lone size in a cone stands for all three
+                linked = known[self._links]
+                known[self._links] = np.where(linked > 0, linked, linked.max(axis=0))
+            voters = np.flatnonzero((known[group] > 0) & (sizes[holder] == 0))
+            if not len(voters):
+                sizes[sizes == 0] = 1
+                break
+            voters = voters[turn[voters] == turn[voters].min()]
+            votes = known[group[voters]] / largest[voters]
+            chosen, counts = np.unique(holder[voters], return_counts=True)
+            from_the_top = 0 if turn[voters[0]] == 0 else counts // 2  # the greatest, or else the median
+            sizes[chosen] = votes[np.lexsort((votes, holder[voters]))][np.cumsum(counts) - 1 - from_the_top]
+        return sizes[block[:-1]]
+
+    def _row_sizes(self, sizes: Floats) -> Floats:
+        group, column, value = self._entries
+        return largest_by(group, value * sizes[column], len(self._group))
 
     def scaled(self, sizes: Floats) -> Programme:
         """The programme in the variables x / size."""
-        row = (self._largest * np.append(sizes, 1)).max(axis=1, initial=0)
+        row = self._row_sizes(np.append(sizes, 1))
         x, y, z = self._programme.exponential_rows
         row[x] = np.where(row[x] > 0, row[x], 1)
         row[z] = np.where(row[z] > 0, row[z], row[x])
@@ -60,8 +73,8 @@ class Scaling:
         row[rest] = row[first] ** self._weights * row[second] ** (1 - self._weights)
         shear = sparse.csr_array((np.log(row[x] / row[z]) / row[x], (x, y)), shape=(len(row), len(row)))
         mapping = self._turn(1.0) @ (sparse.diags_array(1 / row[self._group]) + shear)
-        whole = mapping @ self._whole @ sparse.diags_array(np.append(sizes[self._block], 1))
-        c = self._programme.c * sizes[self._block]
+        whole = mapping @ self._whole @ sparse.diags_array(np.append(sizes, 1))
+        c = self._programme.c * sizes
         b = whole[:, [-1]].toarray().ravel()
         return replace(self._programme, c=c / (np.abs(c).max() or 1), a=whole[:, :-1].tocsr(), b=b)
 

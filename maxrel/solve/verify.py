@@ -1,5 +1,7 @@
 """Judging a conic solver's reply on a scaled programme, whatever status it reports."""
 
+from typing import Any
+
 import numpy as np
 
 from maxrel.core.arrays import Floats
@@ -11,6 +13,7 @@ LAST_RESORT = 2e-7
 """The largest that is accepted, with a caveat, if no solver does better."""
 
 _SLACK = 1e-10
+_DENSE_WORK = 3e7
 _FAR = 1e4
 """A proof of infeasibility rules out every point up to this many times the size that the data suggest."""
 
@@ -20,32 +23,67 @@ def error_of(programme: Programme, reply: Reply) -> float:
 
     The gap also counts each residual at its price. Without that, a sum of logarithms that has no
     maximum passes: its dual residuals are tiny, but the variables that they multiply are huge.
+    Each dual residual is set against its own column's terms, or else that column's least entry. A common
+    yardstick would hide a small cost beside a large one, or an intercept beside a column of large numbers.
     """
     c, a, b, (_, x, s, z) = programme.c, programme.a, programme.b, reply
     if not (np.isfinite(x).all() and _inside(programme, s, False) and _inside(programme, z, True)):
         return np.inf
-    primal, dual, sizes = np.abs(a @ x + s - b), np.abs(a.T @ z + c), abs(a)
-    gap = abs(c @ x + b @ z) + dual @ np.abs(x) + primal @ np.abs(z)
+    primal, dual, sizes = np.abs(a @ x + s - b), a.T @ z + c, abs(a)
+    gap = abs(c @ x + b @ z) + np.abs(dual) @ np.abs(x) + primal @ np.abs(z)
+    floors = np.minimum(_least(a.T), np.where(c, np.abs(c), 1))
     return float(
         max(
             np.max(primal / np.maximum(sizes @ np.abs(x), 1), initial=0),
-            np.max(dual / np.maximum(sizes.T @ np.abs(z), 1)),
-            gap / max(np.abs(c) @ np.abs(x), 1),
+            np.max(np.abs(dual) / np.maximum(sizes.T @ np.abs(z), floors)),
+            gap / max(np.abs(c) @ np.abs(x), np.abs(c[c != 0]).min(initial=1)),
+            _correction(a, dual) / max(z @ z, 1),
         )
     )
+
+
+def _correction(a: Any, dual: Floats) -> float:
+    """The square of the least change in z that removes the dual residual, for a small programme.
+
+    Where columns are nearly alike, as timestamps and an intercept are, a tiny residual needs a large change,
+    and a much better point may lie far away.
+    """
+    if a.shape[0] * a.shape[1] ** 2 > _DENSE_WORK:
+        return 0
+    columns = a.T.toarray()
+    norms = np.linalg.norm(columns, axis=1) + ~columns.any(axis=1)
+    change = np.linalg.lstsq(columns / norms[:, None], dual / norms, rcond=1e-14)[0]
+    return float(change @ change)
 
 
 def proves_infeasible(programme: Programme, z: Floats) -> bool:
     """Farkas's test: z in the dual cones, Aᵀz = 0 and b @ z < 0."""
     z = z / np.abs(z).max()
     margin = -programme.b @ z - _FAR * np.abs(programme.a.T @ z).sum()
-    return bool(margin > 1e-12 and _inside(programme, z, True))
+    return bool(margin > 1e-12 and _inside(programme, z, True) and (_relative(programme.a.T, z) < 1e-6).all())
 
 
 def proves_unbounded(programme: Programme, x: Floats) -> bool:
     """Whether the objective improves for ever along x, and no constraint stands in the way."""
     x = x / np.abs(x).max()
-    return bool(programme.c @ x < -1e-6 and _inside(programme, -(programme.a @ x), False))
+    slack, rows = -(programme.a @ x), np.arange(len(programme.b)) - programme.dims.zero
+    at_risk = (rows < 0) | ((rows < programme.dims.nonneg) & (slack < 0))
+    improves = programme.c @ x < -1e-6 * np.abs(programme.c) @ np.abs(x)
+    return bool(
+        improves and _inside(programme, slack, False) and (_relative(programme.a, x)[at_risk] < 1e-8).all()
+    )
+
+
+def _least(matrix: Any) -> Floats:
+    """The least entry of each row that is not zero, in size; at most 1."""
+    entries, least = matrix.tocoo(), np.ones(matrix.shape[0])
+    np.minimum.at(least, entries.row, np.where(entries.data, np.abs(entries.data), 1))
+    return least
+
+
+def _relative(matrix: Any, v: Floats) -> Floats:
+    """Each entry of matrix @ v, over the size of its terms."""
+    return np.asarray(np.abs(matrix @ v) / np.maximum(abs(matrix) @ np.abs(v), _least(matrix)))
 
 
 def _inside(programme: Programme, v: Floats, dual: bool) -> bool:

@@ -71,6 +71,18 @@ def test_a_model_that_is_not_dpp_is_right_in_every_case():
     assert result.summary["x"].tolist() == pytest.approx([0.1, 0.05])
 
 
+def test_atoms_that_must_see_a_value_are_built_for_each_case():
+    @maxrel.convex
+    def steadiest(covariance: maxrel.PerState):
+        p = cp.Variable(covariance.shape[0], name="p")
+        return cp.Problem(cp.Minimize(cp.quad_form(p, covariance)), [cp.sum(p) == 1])
+
+    assert maxrel.run(steadiest, covariance=[[2, 1], [1, 4]]).detail["p"].tolist() == pytest.approx(
+        [0.75, 0.25]
+    )
+    assert maxrel.run(steadiest, covariance=[[1, 3], [3, 1]]).summary["status"][0] == "invalid"
+
+
 def test_a_case_too_small_for_the_model_is_invalid_alone():
     @maxrel.convex
     def third(cap: maxrel.PerState):
@@ -128,6 +140,10 @@ NAMED = 'name="p"'
         (NAMED, GOOD.format("t @ p == (2 * m).value + 1"), "hold no value"),
         (NAMED, GOOD.format("t @ p == cp.Parameter()"), "has no value. Make it an argument"),
         (NAMED, GOOD.format("t @ q == m"), "line 8.*NameError"),
+        (NAMED, GOOD.format("0 <= p <= 1"), "as two constraints"),
+        (NAMED, GOOD.format("p < 1"), "take <= and >="),
+        (NAMED, GOOD.format("p <= 2 / len(t)"), "Use its .size"),
+        (NAMED, "return cp.Problem(cp.Maximize(cp.entr(p)))", "Add them up"),
         (NAMED, "pass", "returns nothing"),
     ],
 )

@@ -45,6 +45,7 @@ def by_highs(cost, mixes, case=0):
 SETS = st.tuples(st.integers(0, 10**6), st.integers(2, 9), st.integers(0, 4), st.booleans(), st.booleans())
 
 
+@pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
 @given(SETS)
 def test_newton_agrees_with_clarabel_and_on_emptiness_with_highs(recipe):
     prior, mixes = random_mixes(*recipe)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import maxrel
-from maxrel.solve import backends, conic
+from maxrel.solve import attempts, backends
 
 SOLVERS = ["auto", *backends.solvers_for("auto")]
 LIFE = np.array([12.0, 8, 4])
@@ -120,7 +120,7 @@ def lie(monkeypatch, liars, change):
         reply = backends.ask(solver, interface, programme)
         return change(reply) if solver in liars else reply
 
-    monkeypatch.setattr(conic, "ask", ask)
+    monkeypatch.setattr(attempts, "ask", ask)
     return asked
 
 

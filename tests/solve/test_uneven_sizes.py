@@ -1,0 +1,81 @@
+"""Problems whose entries differ hugely in size: each answer is right, or there is none."""
+
+import cvxpy as cp
+import numpy as np
+import pytest
+
+import maxrel
+from maxrel.solve.backends import solvers_for
+
+STEPS = np.arange(30.0)
+SEEN = 5 + STEPS / 3 + np.sin(STEPS)
+LEAST_SQUARES = np.polyfit(STEPS, SEEN, 1, full=True)[1][0]
+
+
+@maxrel.convex
+def fit(design: maxrel.PerState, seen: maxrel.PerState, floor: maxrel.PerCase = None):
+    x = cp.Variable(design.shape[1], name="x")
+    return cp.Problem(cp.Minimize(cp.sum_squares(design @ x - seen)), [] if floor is None else [x >= floor])
+
+
+@maxrel.convex
+def supply(cost: maxrel.PerState, cap: maxrel.PerState):
+    x = cp.Variable(cost.size, nonneg=True, name="x")
+    return cp.Problem(cp.Minimize(cost @ x), [cp.sum(x) >= 6, x <= cap])
+
+
+def line(column, **options):
+    return maxrel.run(fit, design=np.c_[np.ones(30), column], seen=SEEN, **options).summary.iloc[0]
+
+
+@pytest.mark.parametrize(
+    ("column", "floor"),
+    [(1e7 + 3e7 * STEPS, None), (1e7 + 3e7 * STEPS, 0), (1.7e9 + 86400 * STEPS, None), (1e-9 * STEPS, 0)],
+)
+def test_an_intercept_beside_a_column_of_another_size(column, floor):
+    assert line(column, floor=floor)["objective"] == pytest.approx(LEAST_SQUARES)
+
+
+@pytest.mark.parametrize("solver", solvers_for("auto"))
+@pytest.mark.parametrize("offset", [1e9, 1e12])
+def test_columns_that_are_nearly_alike_never_give_a_wrong_fit(solver, offset):
+    row = line(offset + STEPS, solver=solver)
+    assert row["status"] == "failed" or row["objective"] == pytest.approx(LEAST_SQUARES, rel=1e-4)
+
+
+def test_columns_that_are_exactly_alike_are_no_trouble():
+    assert line(np.c_[STEPS, STEPS])["objective"] == pytest.approx(LEAST_SQUARES)
+
+
+@pytest.mark.parametrize("penalty", [1e4, 1e8, 1e10])
+def test_small_costs_beside_a_penalty(penalty):
+    result = maxrel.run(supply, cost=[3, 1, 2, penalty], cap=[5, 4, 3, 100])
+    assert result.detail["x"].tolist() == pytest.approx([0, 4, 2, 0], abs=1e-6)
+
+
+@pytest.mark.parametrize("cost", [[1e9, -1], [1e6, -0.01]])
+def test_a_small_gain_without_end_is_unbounded(cost):
+    assert "without limit" in maxrel.run(supply, cost=cost, cap=np.inf).summary["message"][0]
+
+
+@pytest.mark.parametrize(("goods", "budget"), [(3, 1e-6), (3, 1e11), (50, 1)])
+def test_a_geometric_mean_spends_alike_on_each_good(goods, budget):
+    @maxrel.convex
+    def basket(price: maxrel.PerState):
+        x = cp.Variable(price.size, name="x")
+        return cp.Problem(cp.Maximize(cp.geo_mean(x)), [price @ x <= budget])
+
+    price = np.linspace(1, 100, goods)
+    assert maxrel.run(basket, price=price).detail["x"].tolist() == pytest.approx(
+        budget / goods / price, rel=1e-4
+    )
+
+
+def test_a_total_that_scales_the_mean_is_not_blamed():
+    @maxrel.convex
+    def counts(life: maxrel.PerState, mean: maxrel.PerCase, total: maxrel.PerCase):
+        x = cp.Variable(life.size, name="x")
+        return cp.Problem(cp.Maximize(cp.sum(cp.entr(x))), [cp.sum(x) == total, life @ x == mean * total])
+
+    message = maxrel.run(counts, life=[4, 8, 12], mean=13, total=1).summary["message"][0]
+    assert message.startswith("mean is 13, which is out of reach: the other inputs allow 4 to 12. Check")
