@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from maxrel.core.answers import Answers
 from maxrel.core.result import Record, Result
@@ -47,6 +48,7 @@ def _figures(column: "pd.Series[Any]") -> Any:
 
 
 def _text(column: Any) -> Any:
-    if isinstance(column, pd.Series) and column.dtype == "str" and not column.hasnans:
-        return column.array  # joining its pieces would hold a large batch's messages twice
+    column = column.array if isinstance(column, pd.Series | pd.Index) else column
+    if column.dtype == "str" and not pa.array(column).null_count:
+        return column  # joining its pieces would hold a large batch's messages twice
     return as_column(texts(column))

@@ -114,13 +114,16 @@ def _answers(solutions: Solutions, cases: Cases, rows: Ints) -> Answers:
     lengths = [values.shape[1] for values in solutions.variables.values() if values.ndim > 1]
     states = size if size in lengths or not lengths else lengths[0]
     names = cases.rows["name"][rows.ravel()] if states == size else np.tile(np.arange(1, states + 1), count)
-    summary = {key: as_column(texts(getattr(solutions, key))) for key in ("status", "message")}
+    status, message, solver = (
+        as_column(pa.array(words, pa.large_string()))
+        for words in (solutions.status, solutions.message, solutions.solver)
+    )
+    summary = {"status": status, "message": message}
     detail = {"case": np.repeat(np.arange(count), states), "name": as_column(texts(names))}
     for name, values in solutions.variables.items():
         per_state = values.ndim > 1 and values.shape[1] == states
         table, columns = (detail, values.reshape(-1, *values.shape[2:])) if per_state else (summary, values)
         for index in np.ndindex(columns.shape[1:]):
             table["_".join([name, *(str(i + 1) for i in index)])] = columns[:, *index]
-    solver = as_column(pa.array(solutions.solver, pa.large_string()))
     summary |= {"objective": solutions.objective, "solver": solver, "residual": solutions.residual}
     return Answers(pd.DataFrame(summary, copy=False), {"detail": pd.DataFrame(detail, copy=False)})

@@ -23,7 +23,7 @@ class Conditions(NamedTuple):
         """These rows as (rows, columns + 1, cases), with the constant last."""
         place = np.full(len(self.equal), -1)
         place[rows] = np.arange(len(rows))
-        terms = self.terms.where(place[self.terms.entry] >= 0)
+        terms = self.terms if len(rows) == len(place) else self.terms.where(place[self.terms.entry] >= 0)
         matrix = np.zeros((len(rows), columns + 1, cases))
         matrix[place[terms.entry], terms.column] = terms.value
         return matrix
@@ -70,8 +70,11 @@ def conditions_of(
     return Conditions(together(parts).merged(), equal)
 
 
-def shares_of(conditions: Conditions, states: int, cases: int) -> Shares:
-    """Split conditions into the sum of all shares, bounds on single shares, and the other rows."""
+def shares_of(conditions: Conditions, states: int, cases: int, nonneg: bool = False) -> Shares:
+    """Split conditions into the sum of all shares, bounds on single shares, and the other rows.
+
+    ``nonneg`` says that no share can be negative, whether or not the conditions do.
+    """
     terms, equal = conditions
     widths = np.bincount(terms.entry[terms.column != CONSTANT], minlength=len(equal))
     single = (widths == 1) & (states > 1)
@@ -91,7 +94,7 @@ def shares_of(conditions: Conditions, states: int, cases: int) -> Shares:
     fixed = terms.where(widths[terms.entry] == 0)  # rows with no share in them, such as prior ≥ 0
     broken = ~np.where(conditions.equal[fixed.entry, None], fixed.value == 0, fixed.value <= 0).all(axis=0)
     usable = ~broken & np.isfinite(whole) & np.isfinite(rows).all(axis=(0, 1)) & ~np.isnan(upper).any(axis=0)
-    usable &= (lower >= 0).all(axis=0) if states > 1 else True
+    usable &= (~np.isnan(lower) if nonneg or states == 1 else lower >= 0).all(axis=0)
     live = rows.any(axis=(1, 2))
     mixes = Mixes(rows[live], equal[live], np.clip(lower / whole, 0, 2), np.clip(upper / whole, -1, 1))
     return Shares(mixes, whole, usable)
@@ -99,6 +102,9 @@ def shares_of(conditions: Conditions, states: int, cases: int) -> Shares:
 
 def _bounds(conditions: Conditions, single: Bools, states: int, cases: int) -> tuple[Floats, Floats]:
     """The bounds set by rows of the form a·p + k ≤ 0. A row 0·p + k ≤ 0 allows all or nothing."""
+    lower, upper = np.full((states, cases), -np.inf), np.full((states, cases), np.inf)
+    if not single.any():
+        return lower, upper
     terms = conditions.terms.where(single[conditions.terms.entry])
     constants, slopes = terms.where(terms.column == CONSTANT), terms.where(terms.column != CONSTANT)
     k = np.zeros(slopes.value.shape)
@@ -108,7 +114,6 @@ def _bounds(conditions: Conditions, single: Bools, states: int, cases: int) -> t
     lows = np.where((a < 0) | (equal & (a > 0)), edge, -np.inf)
     highs = np.where(a == 0, np.where((k > 0) | (equal & (k < 0)), -np.inf, np.inf), edge)
     highs = np.where((a < 0) & ~equal, np.inf, highs)
-    lower, upper = np.full((states, cases), -np.inf), np.full((states, cases), np.inf)
     left = np.arange(len(a))
     while len(left):  # each round takes one row for each state
         state, first = np.unique(slopes.column[left], return_index=True)

@@ -29,6 +29,8 @@ class Family:
         leaves = problem.variables() + problem.parameters() + problem.constants()
         self._numbers = len(problem.constraints) * max(item.size for item in leaves)
         self._conic = ConicProblem(problem)
+        bounded = [item for item in problem.variables() if item.attributes["bounds"] is not None]
+        self._stated = [*problem.constraints, *(bound for item in bounded for bound in item.domain)]
         implied = [constraint for item in problem.variables() for constraint in item.domain]
         self._constraints = [*problem.constraints, *problem.objective.expr.domain, *implied]
 
@@ -75,8 +77,8 @@ class Family:
         """Settle the cases that have the entropy form on the dual, or else by their unforced states."""
         ((name, variable),) = self._variables.items()
         cases = len(solutions.status)
-        conditions = conditions_of(self._constraints, variable, data)
-        mixes, whole, usable = shares_of(conditions, variable.size, cases)
+        conditions = conditions_of(self._stated, variable, data)
+        mixes, whole, usable = shares_of(conditions, variable.size, cases, nonneg=True)
         usable &= form.usable
         p, settled = np.full((variable.size, cases), np.nan), np.zeros(cases, bool)
         if solver == "auto":

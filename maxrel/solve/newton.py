@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from maxrel.core.arrays import Bools, Floats, Ints
-from maxrel.solve.batched import combination, dots, pick, slices, total
+from maxrel.solve.batched import FEW_STATES, combination, dots, pick, slices, total
 from maxrel.solve.direction import newton_direction
+from maxrel.solve.head_start import REACH, head_start
 from maxrel.solve.mixes import Mixes, proportional
 from maxrel.solve.presolve import TOLERANCE, least_of, tighten
 
@@ -20,8 +21,6 @@ _AIM = 1e-13
 _GAP = 1e-8
 _ITERATIONS = 400
 _BACKTRACKS = 50
-_REACH = 2.0
-"""How far past certainty, in nats, one step may raise a state's weight."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,10 +91,10 @@ def _size(rows: Floats, p: Floats, floor: Floats) -> Floats:
 
 def _ascend(score: Floats, mixes: Mixes) -> tuple[Floats, Floats, Bools]:
     """Climb the dual until each case is done: its mix, its duality gap, and whether it is infeasible."""
-    count, _, cases = mixes.rows.shape
+    cases = score.shape[1]
     p, gap, infeasible = np.full(score.shape, np.nan), np.full(cases, np.nan), np.zeros(cases, bool)
     bounded, floor, at = mixes.bounded, _floor(mixes.rows), np.arange(cases)
-    point = _evaluate(np.zeros((count, cases)), score, mixes, bounded)
+    point = _evaluate(*_start(score, mixes, bounded), mixes, bounded)
     stuck = np.zeros(cases, bool)
     for iteration in range(_ITERATIONS + 1):
         size = _size(mixes.rows, point.p, floor)
@@ -117,6 +116,15 @@ def _ascend(score: Floats, mixes: Mixes) -> tuple[Floats, Floats, Bools]:
             floor, size, active = pick(floor, going), pick(size, going), pick(active, going)
         point, stuck = _advance(point, *_direction(point, mixes, size, active), mixes, bounded)
     return p, gap, infeasible
+
+
+def _start(score: Floats, mixes: Mixes, bounded: bool) -> tuple[Floats, Floats]:
+    count, states, cases = mixes.rows.shape
+    multipliers = np.zeros((count, cases))
+    if states > max(FEW_STATES, count) and count and mixes.equal.all() and not bounded:
+        for i in range(cases):
+            multipliers[:, i], score[:, i] = head_start(score[:, i], np.ascontiguousarray(mixes.rows[..., i]))
+    return multipliers, score
 
 
 def _converged(point: _Point, size: Floats, active: Bools) -> Bools:
@@ -187,10 +195,10 @@ def _advance(point: _Point, step: Floats, means: Floats, mixes: Mixes, bounded: 
 def _longest(point: _Point, rise: Floats, mixes: Mixes, bounded: bool) -> Floats:
     """The longest step, at most 1, that goes little beyond where the curvature must have changed."""
     level = point.score + point.shift
-    pace = rise / (_REACH - np.minimum(level, 0))
+    pace = rise / (REACH - np.minimum(level, 0))
     if bounded:
         capped = ~point.free & (point.p >= mixes.upper)
-        pace = np.where(capped, -rise / (_REACH + np.maximum(level - np.log(mixes.upper), 0)), pace)
+        pace = np.where(capped, -rise / (REACH + np.maximum(level - np.log(mixes.upper), 0)), pace)
         pace = np.where(mixes.upper > mixes.lower, pace, 0)
     return np.asarray(1 / np.maximum(pace.max(axis=0), 1))
 

@@ -76,7 +76,10 @@ def test_json():
 @pytest.mark.parametrize("format", ["csv", "parquet"])
 def test_detail_is_joined_to_summary(format):
     result = result_of()
-    read = {"csv": pd.read_csv, "parquet": pd.read_parquet}[format]
+    read = {
+        "csv": lambda stream: pd.read_csv(stream, float_precision="round_trip"),
+        "parquet": pd.read_parquet,
+    }[format]
     summary = result.summary.rename(columns={"entropy": "case_entropy"})
     expected = summary.merge(result.detail, how="left")[
         ["case", "terms", "name", "entropy", "status", "case_entropy"]
