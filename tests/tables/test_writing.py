@@ -77,7 +77,7 @@ def test_json():
 def test_detail_is_joined_to_summary(format):
     result = result_of()
     read = {
-        "csv": lambda stream: pd.read_csv(stream, float_precision="round_trip"),
+        "csv": lambda stream: pd.read_csv(stream, engine="pyarrow"),
         "parquet": pd.read_parquet,
     }[format]
     summary = result.summary.rename(columns={"entropy": "case_entropy"})
