@@ -37,6 +37,8 @@ class Cases:
     linked: Mapping[str, "Cases"] = field(default_factory=dict)
     """The rows of further tables, split into these same cases."""
     notes: tuple[str, ...] = ()
+    unused: tuple[str, ...] = ()
+    """The table's headers that matched no field."""
 
     def __len__(self) -> int:
         return len(self.offsets) - 1

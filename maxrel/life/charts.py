@@ -30,7 +30,8 @@ def plot_life(result: Result, position: int, weibull: bool, multipliers: str | N
     if multipliers:
         lives["Maximum entropy"] = life_of(case, rows_of(result, position, multipliers))
     points = _points(records, next(iter(lives.values())))
-    return draw(Scene(case, lives, result.summary["replace_at"].iloc[position], points, outline))
+    suspensions = records.lower[~records.failed & records.exposed]
+    return draw(Scene(case, lives, result.summary["replace_at"].iloc[position], points, suspensions, outline))
 
 
 def _weibull(case: Case, records: Records) -> tuple[dict[str, Life], Life | None]:

@@ -9,11 +9,18 @@ import pandas as pd
 from maxrel.core.cases import Case
 from maxrel.core.document import Block, Grid, Heading, Medium, Paragraph
 from maxrel.core.result import Result, record_of, rows_of
+from maxrel.life.advice import advice, shape_range, unit_of
 from maxrel.report.standard import case_tables, describe_standard, describe_summary
 from maxrel.report.words import number, percent
 
 Row = Mapping[Any, Any]
-_SHARES = ("failure_probability", "reliability", "saving", "share_failed", "fit_distance")
+_SHARES = (
+    "failure_probability",
+    "reliability",
+    "saving",
+    "failure_probability_at_replacement",
+    "fit_distance",
+)
 
 
 def describe_weibull(result: Result, medium: Medium) -> list[Block]:
@@ -33,22 +40,22 @@ def describe_rcm(result: Result, medium: Medium) -> list[Block]:
     row = result.summary.iloc[0].to_dict()
     if row["status"] != "ok":
         return describe_standard(result, medium)
-    advice, _, caveats = row["message"].partition(". ")
+    lead, _, caveats = row["message"].partition(". ")
     models = rows_of(result, 0).set_index("name")
     meanings = record_of(result).model.detail
     sides = [
         (key, *(_shown(key, value) for value in models[key]), meaning)
         for key, meaning in meanings.items()
-        if key not in ("state", "note") and models[key].notna().any()
+        if key not in ("model_status", "model_message") and models[key].notna().any()
     ]
     frame = pd.DataFrame(sides, columns=["figure", *models.index, "meaning"])
     return [
-        Paragraph(advice.removesuffix(".") + ".", "finding"),
+        Paragraph(lead.removesuffix(".") + ".", "finding"),
         *([Paragraph(caveats)] if caveats else []),
         _figures(result, row),
         Heading("The two life models"),
         Grid(frame, dict.fromkeys(models.index, "figure")),
-        *(Paragraph(f"{name}: {note}", "aside") for name, note in models["note"].items() if note),
+        *(Paragraph(f"{name}: {note}", "aside") for name, note in models["model_message"].items() if note),
     ]
 
 
@@ -59,9 +66,8 @@ def _describe(result: Result, medium: Medium, finding: Callable[[Row, Case, str]
     if row["status"] != "ok":
         return describe_standard(result, medium)
     cases = record_of(result).cases
-    unit = cases.source.units.get("time", "")
     return [
-        Paragraph(finding(row, Case(cases, 0), f" {unit}" if unit else ""), "finding"),
+        Paragraph(finding(row, Case(cases, 0), unit_of(cases)), "finding"),
         *([Paragraph(row["message"])] if row["message"] else []),
         _figures(result, row),
         *(case_tables(result, 0, medium) if medium == "page" else []),
@@ -72,7 +78,7 @@ def _weibull_finding(row: Row, case: Case, unit: str) -> str:
     level = percent(case["confidence"])
     if np.isnan(row["b10"]):
         least = f"With {level} confidence, nine in ten outlive {number(row['b10_low'])}{unit}."
-        return least + _replacement(row, unit)
+        return least + _replacement(row, case, unit)
     bounds = ""
     if not np.isnan(row["b10_low"]):
         bounds = f" ({level} bounds {number(row['b10_low'])} to {number(row['b10_high'])})"
@@ -91,14 +97,13 @@ def _life_finding(row: Row, case: Case, unit: str, bounds: str = "") -> str:
     text += f"and the mean life is {number(row['mttf'])}{unit}."
     if case["at"] is not None:
         text += f" By {number(case['at'])}{unit}, {percent(row['failure_probability'])} have failed."
-    return text + _replacement(row, unit)
+    return text + _replacement(row, case, unit)
 
 
-def _replacement(row: Row, unit: str) -> str:
+def _replacement(row: Row, case: Case, unit: str) -> str:
     if np.isnan(row["replace_at"]):
         return ""
-    saves = f", which saves {percent(row['saving'])} over running to failure" if row["saving"] > 0 else ""
-    return f" Replace at {number(row['replace_at'])}{unit}{saves}."
+    return " " + advice(number(row["replace_at"]) + unit, row["saving"], case["risk"], *shape_range(row))
 
 
 def _figures(result: Result, row: Row) -> Grid:

@@ -3,17 +3,24 @@
 from maxrel.core.schema import Field, Schema
 
 STATUSES = {
-    "failed": ("f", "fail", "fails", "failure", "failures", "broken", "dead", "exact", "uncensored"),
+    "failed": (
+        *("f", "fail", "fails", "failure", "failures", "broke", "broken", "breakdown", "dead"),
+        *("exact", "uncensored"),
+    ),
     "suspended": (
         *("s", "c", "susp", "suspension", "suspensions", "censored", "right", "right censored"),
         *("running", "still running", "survived", "survivor", "working", "in service", "unfailed"),
-        *("not failed", "alive"),
+        *("not failed", "no failure", "alive", "still working", "still in service", "operating", "in use"),
+        *("ok", "preventive", "preventive replacement", "planned replacement"),
     ),
     "interval": ("i", "interval censored"),
     "left": ("l", "left censored"),
 }
-_ONE_FAILED = ("failed", "failure", "fail", "is_failed", "event", "event_observed", "observed")
-_ONE_SUSPENDED = ("censored", "is_censored", "right_censored", "suspended", "suspension", "survived")
+_ONE_FAILED = ("failed", "failure", "fail", "is_failed", "has_failed", "event", "event_observed", "observed")
+_ONE_SUSPENDED = (
+    *("censored", "is_censored", "right_censored", "suspended", "is_suspended", "suspension", "survived"),
+    *("running", "still_running", "in_service", "still_in_service", "still_working", "alive", "not_failed"),
+)
 
 RECORDS = (
     Field(
@@ -23,15 +30,19 @@ RECORDS = (
         measure="time",
         synonyms=(
             *("times", "age", "life", "lifetime", "duration", "hours", "cycles", "mileage", "ttf", "lower"),
-            *("time_to_failure", "failure_time", "operating_hours", "running_hours"),
+            *("time_to_failure", "failure_time", "operating_hours", "running_hours", "running_hrs"),
         ),
     ),
     Field(
         "status",
-        "failed, suspended, interval (failed between time and upper) or left (failed before upper, or time)",
+        "failed (if blank), suspended, interval (failed between time and upper) "
+        "or left (failed before upper, or time)",
         kind="choice",
-        default="failed",
-        synonyms=("state", "outcome", "event", "censoring", "f/s", "f_or_s", "state_f_or_s"),
+        synonyms=(
+            *("state", "outcome", "event", "event_type", "censoring", "censoring_type", "f/s", "f_or_s"),
+            *("state_f_or_s", "failed_or_suspended", "failure/suspension", "removal_reason", "removal_type"),
+            "reason_for_removal",
+        ),
         choices=STATUSES,
         flags={
             **dict.fromkeys(_ONE_FAILED, ("suspended", "failed")),
@@ -71,13 +82,16 @@ DECISION = (
     Field("cost_failure", "whole cost of a replacement after failure", per="case", above=0, measure="cost"),
 )
 
+SLIGHT_SAVING = 0.01
+"""A saving below this share is not worth a recommendation."""
+
 FIGURES = {
     "mttf": "mean time to failure",
     "b10": "age by which 10% have failed",
-    "failure_probability": "share failed by the age `at`",
-    "reliability": "share still working at the age `at`",
-    "hazard": "failure rate of the survivors at the age `at`",
-    "replace_at": "age of least cost, or at which the share `risk` has failed; with both, the earlier",
+    "failure_probability": "share failed by the age asked for (option at)",
+    "reliability": "share still working at the age asked for (option at)",
+    "hazard": "failure rate of the survivors at the age asked for (option at)",
+    "replace_at": "age of least cost, or at which the risk is reached; with both, the earlier",
     "cost_rate": "long-run cost per unit of time when replacing at that age",
     "cost_rate_to_failure": "the same when every unit runs to failure",
     "saving": "share of that cost which replacing saves",

@@ -39,7 +39,11 @@ def plotting_positions(records: Records, life: Life) -> tuple[dict[str, Floats],
     gap = np.where(windows, np.abs(position - fitted), np.maximum(after - fitted, fitted - before))
     # Turnbull's estimate jumps to 1 whenever the oldest unit inspected had failed, however few were that old.
     distance = runs.most(np.where((gap >= 0) & (position < 1), gap, -np.inf))
-    columns = {"rank": np.where(windows | late, np.nan, rank), "position": position, "fitted": fitted}
+    columns = {
+        "adjusted_rank": np.where(windows | late, np.nan, rank),
+        "position": position,
+        "fitted": fitted,
+    }
     return columns, np.where(distance >= 0, distance, np.nan)
 
 

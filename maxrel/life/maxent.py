@@ -2,11 +2,13 @@
 
 from typing import TYPE_CHECKING, Any
 
-from maxrel.core.cases import Case
+from maxrel.core.answers import Answers
+from maxrel.core.cases import Case, Cases
 from maxrel.core.model import Model
 from maxrel.core.result import Result, record_of, rows_of
-from maxrel.declare.each_case import Answer, EachCase
+from maxrel.declare.each_case import EachCase
 from maxrel.life.describe import describe_maxent
+from maxrel.life.doubts import refuse_side_by_side, with_doubts
 from maxrel.life.fields import COUNTS, FIGURES, MAXENT, MAXENT_METHODS, VALVES, life_schema
 
 if TYPE_CHECKING:
@@ -30,10 +32,10 @@ DETAIL = {
 }
 
 
-def _answer(case: Case, solver: str) -> Answer:
+def _solve(cases: Cases, solver: str) -> Answers:
     from maxrel.life.maxent_answers import answer_maxent
 
-    return answer_maxent(case, solver)
+    return with_doubts(cases, EachCase(answer_maxent)(cases, solver))
 
 
 def _plot(result: Result, position: int) -> "Figure":
@@ -58,11 +60,12 @@ censored records, or a stated mean and standard deviation, with a technician's o
     schema=life_schema(
         MAXENT_METHODS, "dual matches the moments; linear is the valve paper's shortcut", *MAXENT
     ),
-    solve=EachCase(_answer),
+    solve=_solve,
     summary=SUMMARY,
     detail=DETAIL,
     example=VALVES,
     chunk=32,
+    prepare=refuse_side_by_side,
     describe=describe_maxent,
     plot=_plot,
     distribution=_distribution,

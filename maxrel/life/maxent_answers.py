@@ -13,9 +13,12 @@ from maxrel.life.fields import DECISION
 from maxrel.life.maxent_fit import dual_life, linear_life
 from maxrel.life.maxent_inputs import facts_of, opinion_of, order_of, require_variety, support_of
 from maxrel.life.maxent_life import MaxentLife
+from maxrel.life.opinion import WIDENED, conflict
 from maxrel.life.records import Records, read_records
 from maxrel.life.replacement import B10, cost_check, life_figures
 from maxrel.report.words import number, percent
+
+_ALONE = "Without the opinion there is an answer, so check it first, or lower expert_weight."
 
 
 @np.errstate(all="ignore")
@@ -29,7 +32,12 @@ def answer_maxent(case: Case, solver: str) -> Answer:
         raise CaseError(faults.get(0, remedy))
     support = support_of(case)
     facts, opinion = facts_of(case, records, support), opinion_of(case, support)
-    life = _fit(case, records, facts.with_opinion(*opinion) if opinion else facts, solver)
+    clash = conflict(records, *opinion[:2]) if opinion else ""
+    try:
+        life = _fit(case, records, facts.with_opinion(*opinion) if opinion else facts, solver)
+    except CaseError as error:
+        blame = _ALONE if opinion and _without_opinion(case, records, facts, solver) else ""
+        raise CaseError(" ".join(filter(None, [clash, blame, str(error)])), error.status) from None
     figures, advice = life_figures(life, options, records.oldest)
     summary = {key: np.ravel(value)[0] for key, value in figures.items()}
     summary |= {"sd": life.sd, "entropy": life.entropy}
@@ -37,7 +45,7 @@ def answer_maxent(case: Case, solver: str) -> Answer:
     remarks = _remarks(case, records, life)
     if opinion:
         moved, remark = _effect(case, records, facts, life, opinion, solver)
-        summary, remarks = summary | moved, [remark, *remarks]
+        summary, remarks = summary | moved, [*([clash, WIDENED] if clash else []), remark, *remarks]
     return Answer(summary, _multipliers(life), " ".join([*remarks, advice[0].as_py()]).strip())
 
 
@@ -54,6 +62,13 @@ def _fit(case: Case, records: Records, evidence: Evidence, solver: str) -> Maxen
     if case["method"] == "linear":
         return linear_life(evidence, order, support)
     return dual_life(evidence, order, support, solver)
+
+
+def _without_opinion(case: Case, records: Records, facts: Evidence, solver: str) -> MaxentLife | None:
+    try:
+        return _fit(case, records, facts, solver)
+    except CaseError:
+        return None
 
 
 def _multipliers(life: MaxentLife) -> dict[str, Any]:
@@ -98,9 +113,8 @@ def _effect(
     solver: str,
 ) -> tuple[dict[str, Floats], str]:
     """The figures that the facts alone would give, and a sentence on how far the opinion moved them."""
-    try:
-        before = _fit(case, records, facts, solver)
-    except CaseError:
+    before = _without_opinion(case, records, facts, solver)
+    if before is None:
         return {}, "Without the opinion there would be no answer, so the figures rest on it."
     age, share, weight = opinion
     b10s = [one.age(np.array([B10]))[0] for one in (before, life)]

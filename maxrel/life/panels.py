@@ -31,6 +31,8 @@ class Scene:
     replace_at: float
     points: tuple[Floats, Floats]
     """The ages and plotting positions of the failures."""
+    suspensions: Floats
+    """The ages of the units that had not failed."""
     outline: Life | None = None
     """Lives all round the edge of the confidence region."""
 
@@ -101,6 +103,9 @@ def _probability_plot(axes: "Axes", scene: Scene) -> None:
     high = max(height.max() + 1, np.log(0.2)) if len(height) else 1.7
     ends = np.concatenate([life.age(np.exp([low, min(high, 1.7)])) for life in scene.lives.values()])
     ends = np.r_[np.clip(ends, at.min() / 10, at.max() * 10) if len(at) else ends, at, scene.replace_at]
+    marks = np.unique(scene.suspensions)
+    marks = marks[np.linspace(0, len(marks) - 1, min(len(marks), _MOST_POINTS)).astype(int)]
+    ends = np.r_[ends, marks[marks > np.nanmin(ends) / 10]]
     ends = np.clip(ends[ends > 0], 1e-300, 1e300)
     ages = np.geomspace(ends.min() / 1.02, ends.max() * 1.02, 200)
     if scene.outline is not None:
@@ -114,6 +119,9 @@ def _probability_plot(axes: "Axes", scene: Scene) -> None:
     if len(at):
         words = "Failures" if len(kept) == len(shown) else f"Failures ({len(kept)} of {len(shown):,} shown)"
         axes.plot(at, height, "o", color=INK, markersize=4, label=words)
+    if len(marks):
+        foot = np.full(len(marks), low + 0.03 * (high - low))
+        axes.plot(marks, foot, ">", color=INK, fillstyle="none", markersize=5, label="Suspensions (age only)")
     if not np.isnan(scene.replace_at):
         axes.axvline(
             scene.replace_at, color=GREY, linestyle=":", label=f"Replace at {number(scene.replace_at)}"

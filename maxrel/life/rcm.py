@@ -8,6 +8,7 @@ from maxrel.core.model import Model
 from maxrel.core.result import Result, record_of, rows_of
 from maxrel.core.schema import Field
 from maxrel.life.describe import describe_rcm
+from maxrel.life.doubts import refuse_side_by_side
 from maxrel.life.fields import COMPARED, MAXENT, MAXENT_METHODS, VALVES, WEIBULL, WEIBULL_METHODS, life_schema
 
 if TYPE_CHECKING:
@@ -26,7 +27,7 @@ def _solve(cases: Cases, solver: str) -> Answers:
 def _plot(result: Result, position: int) -> "Figure":
     from maxrel.life.charts import plot_life
 
-    weibull, maxent = rows_of(result, position)["state"] == "ok"
+    weibull, maxent = rows_of(result, position)["model_status"] == "ok"
     return plot_life(result, position, weibull, "multipliers" if maxent else None)
 
 
@@ -57,16 +58,17 @@ a planned shutdown. With no costs and no risk, the risk is 10%.""",
     ),
     solve=_solve,
     summary={
-        "replace_at": "the recommended age",
+        "replace_at": "the earlier of the models' ages, rounded down to a shutdown",
         "follows": "the model that gives it",
-        "unrounded_age": "that model's age before rounding down to a shutdown",
-        "share_failed": "share failed by the recommended age",
+        "replace_at_unrounded": "that model's age before rounding",
+        "failure_probability_at_replacement": "share failed by replace_at",
         "cost_rate": "long-run cost per unit of time when replacing then",
-        "saving": "share saved over running to failure",
+        "saving": "share saved over running to failure; below 0, a loss",
     },
-    detail={"state": "the model's own status", **COMPARED, "note": "the model's own message"},
+    detail={"model_status": "the model's own status", **COMPARED, "model_message": "the model's own message"},
     example=VALVES,
     chunk=32,
+    prepare=refuse_side_by_side,
     describe=describe_rcm,
     plot=_plot,
     distribution=_distribution,

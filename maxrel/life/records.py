@@ -5,9 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from maxrel.core.arrays import Bools, Floats, Ints
+from maxrel.core.arrays import Bools, Column, Floats, Ints
 from maxrel.core.cases import Cases
 from maxrel.life.runs import Runs
+from maxrel.tables.columns import with_default
 
 Faults = dict[int, str]
 """Why a case, known by its position, is invalid."""
@@ -78,14 +79,20 @@ class Records:
         return Records(runs, *columns, self.row[rows])
 
 
+def statuses(cases: Cases) -> Column:
+    """Each row's status. The schema leaves a blank as it is, so that ``doubts`` can tell it from "failed"."""
+    return with_default(cases.rows["status"], "failed")
+
+
 def read_records(cases: Cases) -> tuple[Records, Faults]:
     """The records of all cases, and the first contradiction in each case that has one.
 
     A case whose rows hold no age at all (they carry options only) has no records.
     """
     time, end, entry, count = (cases.rows[key] for key in ("time", "upper", "entry", "count"))
+    status = statuses(cases)
     failed, suspended, interval, left = (
-        np.asarray(cases.rows["status"] == word) for word in ("failed", "suspended", "interval", "left")
+        np.asarray(status == word) for word in ("failed", "suspended", "interval", "left")
     )
     lower = np.where(left, entry, time)
     upper = np.select([failed, suspended, np.isnan(end)], [time, np.inf, time], end)

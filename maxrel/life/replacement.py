@@ -8,6 +8,7 @@ from scipy.optimize.elementwise import find_root
 
 from maxrel.core.arrays import Bools, Floats, Ints
 from maxrel.core.text import Texts, joined, sentences
+from maxrel.life.fields import SLIGHT_SAVING
 
 B10 = -np.log1p(-0.1)
 """The cumulative hazard at which a tenth have failed."""
@@ -121,7 +122,12 @@ def life_figures(
         sentences(
             "Risk sets the replacement age; cost alone would give {age}. ", age < cheapest, age=cheapest
         ),
-        sentences("Replacing saves under 1% over running to failure. ", (age == cheapest) & (saving < 0.01)),
+        sentences(
+            "Replacing saves under 1% over running to failure. ", (age == cheapest) & (saving < SLIGHT_SAVING)
+        ),
+        sentences(
+            "Replacing then costs {loss:3}% more than running to failure. ", saving < 0, loss=-100 * saving
+        ),
         sentences(BEYOND_RECORDS + " ", (age > oldest) & (oldest > 0)),
     )
     return figures, remarks

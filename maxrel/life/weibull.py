@@ -7,6 +7,7 @@ from maxrel.core.cases import Cases
 from maxrel.core.model import Model
 from maxrel.core.result import Result
 from maxrel.life.describe import describe_weibull
+from maxrel.life.doubts import refuse_side_by_side, with_doubts
 from maxrel.life.fields import COUNTS, FIGURES, VALVES, WEIBULL, WEIBULL_METHODS, life_schema
 
 if TYPE_CHECKING:
@@ -34,8 +35,8 @@ DETAIL = {
     "time": "the record's age",
     "upper": "the end of its interval",
     "count": "its number of units",
-    "state": "its status",
-    "rank": "rank among failures, adjusted for suspensions (the middle one of its units)",
+    "record_status": "its status",
+    "adjusted_rank": "rank among failures, adjusted for suspensions (the middle one of its units)",
     "position": "plotting position: the share failed by then, assuming no law of life",
     "fitted": "the share failed by then under the fit",
 }
@@ -44,7 +45,7 @@ DETAIL = {
 def _solve(cases: Cases, _solver: str) -> Answers:
     from maxrel.life.weibull_answers import answer_weibull
 
-    return answer_weibull(cases)
+    return with_doubts(cases, answer_weibull(cases))
 
 
 def _plot(result: Result, position: int) -> "Figure":
@@ -73,6 +74,7 @@ has failed. With shape and scale set no records are needed.""",
     detail=DETAIL,
     example=VALVES,
     chunk=4096,
+    prepare=refuse_side_by_side,
     describe=describe_weibull,
     plot=_plot,
     distribution=_distribution,

@@ -11,13 +11,20 @@ from maxrel.core.cases import Cases
 from maxrel.core.text import Texts, as_column, joined, sentences
 from maxrel.life.fields import DECISION, WEIBULL
 from maxrel.life.goodness import plotting_positions
-from maxrel.life.records import Records, faults_where, read_records
+from maxrel.life.records import Records, faults_where, read_records, statuses
 from maxrel.life.refusals import NO_LEAST_SHAPE, weibull_faults
 from maxrel.life.replacement import life_figures
 from maxrel.life.weibull_fit import Columns, fit_alike, free_shapes
 
 FEW_FAILURES = 10
 POOR_FIT = 0.01
+NO_WEAR_SHOWN = (
+    "The records do not show wear-out: the bounds allow a shape of 1 or less, "
+    "at which planned replacement gains nothing."
+)
+SHAPE_CERTAIN = (
+    "The Weibull bounds take the stated shape as certain, so they are too narrow if it is a guess."
+)
 _ESTIMATES = ("scale", "mttf", "b10", "failure_probability", "reliability", "hazard")
 _COSTS = ("cost_rate", "cost_rate_to_failure", "saving")
 _UNCHECKED = (
@@ -74,11 +81,13 @@ def _answer_alike(
         columns |= dict.fromkeys((*_ESTIMATES, *_COSTS), np.full(len(which), np.nan))
         positions["fitted"][:] = np.nan
     elif stated:
-        remarks = sentences("Shape and scale are as stated, not fitted. ", records.units > 0)
+        remarks = sentences("Shape and scale are as stated, not fitted.", records.units > 0)
     else:
         remarks = _remarks(columns, options)
         sound &= _bounded(columns)
-    summary = pd.DataFrame({"status": "ok", "message": as_column(joined(remarks, advice)), **columns})
+    summary = pd.DataFrame(
+        {"status": "ok", "message": as_column(joined(remarks, sentences(" ", sound), advice)), **columns}
+    )
     detail = _detail(cases, records, positions)
     if sound.all():
         return [(which, Answers(summary, {"detail": detail}))]
@@ -97,8 +106,8 @@ def _bounded(columns: Columns) -> Bools:
 
 def _detail(cases: Cases, records: Records, positions: Columns) -> pd.DataFrame:
     given = {key: cases.rows[key][records.row] for key in ("name", "time", "upper", "count")}
-    state = cases.rows["status"][records.row]
-    return pd.DataFrame({"case": records.runs.owner, **given, "state": state, **positions}, copy=False)
+    given["record_status"] = statuses(cases)[records.row]
+    return pd.DataFrame({"case": records.runs.owner, **given, **positions}, copy=False)
 
 
 def _unfailed_remarks(columns: Columns, options: Mapping[str, Floats]) -> Texts:
@@ -116,7 +125,7 @@ def _unfailed_remarks(columns: Columns, options: Mapping[str, Floats]) -> Texts:
 
 def _remarks(columns: Columns, options: Mapping[str, Floats]) -> Texts:
     free, failures = np.isnan(options["shape"]), columns["failures"]
-    by_cost = ~np.isnan(options["cost_planned"]) & (columns["saving"] > 0)
+    advised = ~np.isnan(columns["replace_at"])
     return joined(
         sentences(
             "With so few failures ({failures}) the shape tends to come out too high and the bounds "
@@ -139,8 +148,6 @@ def _remarks(columns: Columns, options: Mapping[str, Floats]) -> Texts:
             "probabilities only. ",
             np.isinf(columns["mttf"]) | np.isinf(columns["scale"]) | (columns["scale"] == 0),
         ),
-        sentences(
-            "The bounds allow a shape of 1 or less, at which planned replacement saves nothing. ",
-            by_cost & (columns["shape_low"] <= 1),
-        ),
+        sentences(NO_WEAR_SHOWN + " ", advised & (columns["shape_low"] <= 1)),
+        sentences(SHAPE_CERTAIN + " ", ~free),
     )

@@ -98,7 +98,7 @@ def confidence_region(
     return Region(data, floor, low, high)
 
 
-def _probability_bounds(region: Region, age: Floats) -> tuple[Floats, Floats]:
+def probability_bounds(region: Region, age: Floats) -> tuple[Floats, Floats]:
     """The bounds on the share failed by an age."""
     low, high = region.bounds({"age": _survival(log_ratio(age, region.data.oldest))})["age"]
     return -np.expm1(-np.exp(-high)), -np.expm1(-np.exp(-low))
@@ -114,7 +114,7 @@ def _life_bounds(region: Region, age: Floats) -> Columns:
     for key, pair in region.bounds(figures).items():
         columns[f"{key}_low"], columns[f"{key}_high"] = np.exp(np.log(region.data.oldest) + np.array(pair))
     if not np.isnan(age).all():
-        columns["failure_probability_low"], columns["failure_probability_high"] = _probability_bounds(
+        columns["failure_probability_low"], columns["failure_probability_high"] = probability_bounds(
             region, age
         )
     return columns

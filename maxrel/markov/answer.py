@@ -17,6 +17,7 @@ from maxrel.markov.peaks import Peaks
 from maxrel.markov.reading import System, read_system
 from maxrel.markov.three_states import closed_form
 from maxrel.report.words import number
+from maxrel.tables.rates import assumed_unit
 
 _EVERY_PASSAGE = 200
 """Up to this many states, the time to reach each is found. Each takes an elimination of its own."""
@@ -45,6 +46,8 @@ def answer_markov(case: Case, solver: str) -> Answer:
     summary |= _cost_figures(system, course, limit, summary["period"])
     summary |= {"start": system.names[system.start], "watch": system.names[system.watch]}
     remarks = [*_on_peaks(system, course, peaks, summary), *_on_others(system, course, summary)]
+    if case["at"] is not None and (remark := assumed_unit(case.cases, "rate", "at")):
+        remarks.append(remark)
     history = {"probabilities": _history(system, course)}
     return Answer(summary, {"name": system.names, **detail}, " ".join(remarks + system.notes), history)
 

@@ -9,6 +9,11 @@ from maxrel.core.result import Result, record_of
 from maxrel.report.excerpts import ROOM, filled, left_out
 from maxrel.report.standard import describe_standard, describe_summary
 from maxrel.report.words import number, percent
+from maxrel.tables.rates import per_what
+from maxrel.tables.spelling import folded
+
+_UP = ("up", "ok", "working", "operating", "operational", "running", "available", "good", "inservice")
+_DOWN = ("down", "failed", "broken", "repair", "inrepair", "underrepair", "unavailable", "outofservice")
 
 
 def describe_markov(result: Result, medium: Medium) -> list[Block]:
@@ -18,9 +23,24 @@ def describe_markov(result: Result, medium: Medium) -> list[Block]:
     row = result.summary.iloc[0]
     if row["status"] != "ok":
         return describe_standard(result, medium)
-    blocks: list[Block] = [Paragraph(_peak(row), "finding")]
+    unit = per_what(record_of(result).cases.source.units.get("rate", ""))
+    finding = _two_states(result.detail) or _peak(row)
+    blocks: list[Block] = [Paragraph(finding + (f" Times are in {unit}." if unit else ""), "finding")]
     blocks += [Paragraph(text) for text in (_costs(row), _options(row), row["message"]) if text]
     return [*blocks, *_states(result, medium, ["name"]), Paragraph(_legend(result), "aside")]
+
+
+def _two_states(states: Any) -> str:
+    """The shares of time of a system that goes to and fro. Only the names can tell which is availability."""
+    if len(states) != 2 or not (states["steady"] > 0).all():
+        return ""
+    names = [folded(name) for name in states["name"]]
+    shares = [
+        f'{percent(share, 2)} of the time in "{name}"'
+        + " (its availability)" * (own in _UP and other in _DOWN)
+        for name, share, own, other in zip(states["name"], states["steady"], names, names[::-1], strict=True)
+    ]
+    return f"In the long run the system spends {shares[0]}, and {shares[1]}."
 
 
 def _peak(row: Any) -> str:

@@ -21,12 +21,15 @@ FIELDS = (
         required=True,
         at_least=0,
         at_most=1e100,
+        measure="1/time",
         synonyms=("transition_rate", "intensity"),
     ),
     Field(
-        "cost_repair", "cost of repair when an inspection finds the `to` state", at_least=0, measure="cost"
+        "cost_repair", "cost of repair when an inspection finds the state entered", at_least=0, measure="cost"
     ),
-    Field("cost_per_time", "cost of each unit of time spent in the `to` state", at_least=0),
+    Field(
+        "cost_per_time", "cost of each unit of time spent in the state entered", at_least=0, measure="1/time"
+    ),
     Field("start", "the state at time 0 (the first named, if blank)", kind="text", per="case"),
     Field(
         "watch", "the state whose peak is the period (the second named, if blank)", kind="text", per="case"
@@ -39,7 +42,14 @@ FIELDS = (
         default="numeric",
         choices={"numeric": (), "closed-form": (), "entropy": ()},
     ),
-    Field("at", "time at which to give each state's probability", per="case", at_least=0),
+    Field(
+        "at",
+        "time at which to give each state's probability",
+        per="case",
+        at_least=0,
+        measure="time",
+        synonyms=("mission_time",),
+    ),
     Field("cost_inspection", "cost of one inspection", per="case", above=0, measure="cost"),
 )
 STATE = {
@@ -47,7 +57,7 @@ STATE = {
     "steady": "its probability in the long run",
     "reach_probability": "probability of ever reaching it",
     "mean_time": "mean time to first reach it; infinite if it may never be reached",
-    "probability": "its probability at the time `at`",
+    "probability": "its probability at the time asked for (option at)",
 }
 SUMMARY = {
     "period": "time at which the probability of the watched state peaks",

@@ -102,7 +102,7 @@ def _costs(case: Case, names: list[str], target: Ints, reached: Ints) -> Costs |
     for row in np.flatnonzero((target == reached[0]) & (case["cost_repair"] > 0)).tolist():
         raise CaseError(
             f'{case.cite(row, "cost_repair")}: a system found in "{names[reached[0]]}", the start, needs no '
-            "repair. A cost belongs to the row's `to` state: put it on a row into the state repaired."
+            "repair. A cost belongs to the state entered: put it on a row into the state repaired."
         )
     repair, running = (_by_state(case, key, names, target) for key in ("cost_repair", "cost_per_time"))
     return Costs(case["cost_inspection"], repair[reached], running[reached])
@@ -118,6 +118,6 @@ def _by_state(case: Case, key: str, names: list[str], target: Ints) -> Floats:
     for row in rows[column[rows] != costs[target[rows]]]:
         raise CaseError(
             f'{case.cite(row, key)}: "{names[target[row]]}" costs {column[row]:g} here and '
-            f"{costs[target[row]]:g} on an earlier row. A cost belongs to the row's `to` state: give it once."
+            f"{costs[target[row]]:g} on an earlier row. A cost belongs to the state entered: give it once."
         )
     return costs

@@ -16,6 +16,7 @@ from maxrel.core.arrays import Floats
 from maxrel.core.cases import Cases
 from maxrel.core.text import some
 from maxrel.report.words import number
+from maxrel.tables.rates import assumed_unit
 
 
 def answer_elements(cases: Cases) -> Answers:
@@ -94,6 +95,10 @@ def _messages(cases: Cases, summary: pd.DataFrame, detail: pd.DataFrame, error: 
     for at, found in _improbable_counts(cases, detail).items():
         said[at] = [f"Improbable for the stated rate: {some(found, quote='')}. Check the rate."]
     period = cases.rows["period"]
+    ahead = ~np.isnan(cases.values["horizon"])
+    for where, times in ((~ahead, ["period"]), (ahead, ["period", "horizon"])):
+        if remark := assumed_unit(cases, "failure_rate", *times):
+            say(where, remark)
     uneven = _totals(cases, (period != period[cases.offsets[cases.owner]]).astype(float)) > 0
     say(uneven, "The periods differ, and the system's reliability takes each element over its own.")
     say(

@@ -20,6 +20,7 @@ FIELDS = (
         required=True,
         at_least=0,
         at_most=1e100,
+        measure="1/time",
         synonyms=("rate", "lambda"),
     ),
     Field(
@@ -30,7 +31,15 @@ FIELDS = (
         at_least=0,
         synonyms=("failure_count", "number_of_failures"),
     ),
-    Field("period", "how long it was observed", default=1, above=0, at_most=1e100, measure="time"),
+    Field(
+        "period",
+        "how long it was observed",
+        default=1,
+        above=0,
+        at_most=1e100,
+        measure="time",
+        synonyms=("observation_period", "observation_time", "operating_time"),
+    ),
     Field("cost", "cost of each failure", at_least=0, at_most=1e100, synonyms=("cost_failure",)),
     Field(
         "horizon",
@@ -57,11 +66,11 @@ SUMMARY = {
     "mttf": "mean time to the first failure of any element",
     "flagged": "number of elements whose count is improbable for their rate",
     "expected_cost": "expected cost of the next period's failures",
-    "provision": "the amount that covers that cost with probability `confidence`",
+    "provision": "the amount that covers that cost at the chosen confidence",
 }
 DETAIL = {
     "reliability": "probability that the element does not fail in its period",
-    "partial_entropy": "−ln reliability, which is also its expected number of failures",
+    "partial_entropy": "−ln reliability, in nats, which is also its expected number of failures",
     "weight": "its part of all failures; the expected number stands in where it had none",
     "entropy": "weight × partial_entropy, in nats",
     "share": "its part of the system's entropy",

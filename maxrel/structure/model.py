@@ -17,6 +17,7 @@ from maxrel.structure.chart import plot
 from maxrel.structure.description import describe
 from maxrel.structure.openpsa import adapt
 from maxrel.structure.ranking import ranked
+from maxrel.tables.rates import assumed_unit
 
 _DOC = """How reliable is a system, which elements matter, and how much of its entropy lies in failure?
 
@@ -34,14 +35,23 @@ _FIELDS = (
         at_most=1,
         synonyms=("failure_probability", "probability_of_failure"),
     ),
-    Field("failure_rate", "failures per unit of time", at_least=0, synonyms=("rate", "lambda")),
+    Field(
+        "failure_rate", "failures per unit of time", at_least=0, measure="1/time", synonyms=("rate", "lambda")
+    ),
     Field("from", "one end of an edge of a network", kind="text"),
     Field("to", "its other end; an edge works both ways", kind="text"),
     Field("source", "the vertex that a network must join to the target", kind="text", per="case"),
     Field("target", "the other terminal of a network", kind="text", per="case"),
     Field("system", "when the system works, as in (A & B) | atleast(2, C, D, E)", kind="text", per="case"),
     Field("top", "the gate of a fault tree to solve; by default each top gate", kind="text", per="case"),
-    Field("time", "the mission time, for failure rates", per="case", at_least=0, synonyms=("mission_time",)),
+    Field(
+        "time",
+        "the mission time, for failure rates",
+        per="case",
+        at_least=0,
+        measure="time",
+        synonyms=("mission_time", "at"),
+    ),
     Field(
         "method",
         "exact, or the paper's approximation of the entropies",
@@ -79,8 +89,8 @@ _SUMMARY = {
     "rank": "its place among the cases; 1 is the most reliable",
     "entropy_rank": "its place by failed entropy; 1 has the least",
     "pivot": "the element about which the decomposition was taken",
-    "exact_operable": "the exact operable entropy, beside the decomposition's",
-    "exact_failed": "the exact failed entropy, beside the decomposition's",
+    "exact_operable": "the exact operable entropy, in bits, beside the decomposition's",
+    "exact_failed": "the exact failed entropy, in bits, beside the decomposition's",
     "error_operable": "the decomposition's operable entropy over the exact one, less 1",
     "error_failed": "the decomposition's failed entropy over the exact one, less 1",
 }
@@ -114,7 +124,13 @@ def _case_for_each_top(cases: Cases, tables: Mapping[str, Table]) -> Cases:
 
 
 def _solve(cases: Cases, solver: str) -> Answers:
-    return EachCase(Answerer())(cases, solver)
+    answers = EachCase(Answerer())(cases, solver)
+    if not (remark := assumed_unit(cases, "failure_rate", "time")):
+        return answers
+    summary = answers.summary
+    rated = np.bincount(cases.owner, ~np.isnan(cases.rows["failure_rate"]), len(cases)) > 0
+    message = summary["message"].mask(rated & (summary["status"] == "ok"), f"{remark} " + summary["message"])
+    return replace(answers, summary=summary.assign(message=message.str.strip()))
 
 
 structure = Model(

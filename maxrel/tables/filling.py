@@ -22,6 +22,7 @@ from maxrel.tables.columns import (
     shown,
     with_default,
 )
+from maxrel.tables.keywords import per_cent_hint
 
 Faults = dict[int, str]
 
@@ -31,7 +32,7 @@ def filled(frame: Cases, schema: Schema, table: Table, owner: Ints, given: Mappi
     order: Any = slice(None)
     if np.any(owner[1:] < owner[:-1]) or np.any(owner[:1] < 0):
         order = np.argsort(owner, kind="stable")[np.count_nonzero(owner < 0) :]
-    frame = replace(frame, lines=table.lines[order])
+    frame = replace(frame, lines=table.lines[order], unused=table.unused)
     faults = {int(owner[row]): table.faults[row] for row in sorted(table.faults, reverse=True)}
     faults.pop(-1, None)
     rows: dict[str, Column] = {}
@@ -70,7 +71,8 @@ def _checked(cases: Cases, key: str, field: Field, column: Column, faults: Fault
     if field.kind in NUMERIC:
         for rows, words in out_of_bounds(field, column):
             for case, row in _firsts(cases, rows):
-                faults.setdefault(case, f"{cases.cite(row, key)}: {shown(column[row])} {words}")
+                hint = per_cent_hint(field, column[row])
+                faults.setdefault(case, f"{cases.cite(row, key)}: {shown(column[row])} {words}{hint}")
     if field.per == "case":
         column = _one_a_case(cases, key, column, faults)
     if field.required and field.default is None:

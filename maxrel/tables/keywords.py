@@ -35,8 +35,7 @@ def read_keywords(
         if key is None:
             known = [field.name for field in schema.fields]
             raise InputError(
-                f'This model has no input "{word}".{suggestion(word, known)} '
-                f"It takes {listed(known) or 'none'}."
+                f'This model has no input "{word}".{_meant(word, schema)} It takes {listed(known) or "none"}.'
             )
         if value is not None:
             if key in given:
@@ -48,6 +47,22 @@ def read_keywords(
 def read_number(text: str, option: str) -> float:
     """One number given as an option."""
     return _number(Field(option), text)
+
+
+def per_cent_hint(field: Field, value: float) -> str:
+    """After a space, how to write a refused share that may have been meant as per cent; or ""."""
+    if field.kind != "share" or not 1 <= value < 2 or value / 100 < (field.at_least or 0):
+        return ""
+    return f" If you mean {value:g} per cent, write {value:g}% or {value / 100:g}."
+
+
+def _meant(word: str, schema: Schema) -> str:
+    """A suggestion for an unknown keyword: the input with that synonym, a near name, or part of a synonym."""
+    others = [(other, field.name) for field in schema.fields for other in field.synonyms]
+    whole = [name for other, name in others if folded(other) == folded(word)]
+    partly = [name for other, name in others if folded(word) in other.split("_")]
+    near = suggestion(word, [field.name for field in schema.fields])
+    return f" Did you mean {[*whole, *partly][0]}?" if whole or (partly and not near) else near
 
 
 def _typed(field: Field, value: Any, reading: Reading, notes: list[str]) -> Any:
@@ -158,5 +173,6 @@ def _checked(field: Field, values: Floats, notes: list[str], has_sign: bool) -> 
     flat = values.reshape(-1)
     for positions, words in out_of_bounds(field, flat):
         if len(positions):
-            raise InputError(f"{field.name}: {shown(flat[positions[0]])} {words}")
+            hint = "" if has_sign else per_cent_hint(field, flat[positions[0]])
+            raise InputError(f"{field.name}: {shown(flat[positions[0]])} {words}{hint}")
     return values

@@ -24,6 +24,7 @@ _SPELLINGS = {
 _UNITS = {folded(word): unit for unit, words in _SPELLINGS.items() for word in (unit, *words.split())}
 _BRACKETED = re.compile(r"(.*?\S)\s*[(\[]\s*([^()\[\]]*?)\s*[)\]][\s:*]*", re.S)
 _TRAILING = re.compile(r"(.*?[^\W_])(?:[\s_,/-]+(?:in[\s_]+)?([^\W_]+)\.?|[\s_,]*(?:in\s*)?(%))", re.S)
+_RATE = re.compile(r"(.*?(?:rate|lambda))[\s_,]*((?:per[\s_]|1?/).+|fits?|fpmh)", re.S | re.I)
 
 
 def known_unit(word: str) -> str | None:
@@ -37,6 +38,8 @@ def split_unit(header: str) -> tuple[str, str | None]:
         return header, None
     if found := _BRACKETED.fullmatch(header):
         return found[1], found[2].removeprefix("in ") or None
+    if found := _RATE.fullmatch(header):
+        return found[1], found[2].replace("_", " ")
     found = _TRAILING.fullmatch(header)
     if found and known_unit(unit := found[2] or found[3]):
         return found[1], unit
@@ -47,7 +50,7 @@ def check_units(source: Source, fields: Mapping[str, Field]) -> None:
     """Refuse columns of one measure that name different units."""
     first: dict[str, str] = {}
     for key, unit in source.units.items():
-        if (measure := fields[key].measure) is None:
+        if (measure := fields[key].measure) in (None, "1/time"):
             continue
         other = first.setdefault(measure, key)
         if not same_unit(unit, source.units[other]):

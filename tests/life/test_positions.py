@@ -13,7 +13,7 @@ def test_ranks_follow_johnsons_rule():
     for behind in (6, 4, 3, 1):
         rank += (8 - rank) / (behind + 1)
         expected.append(rank)
-    assert detail["rank"].dropna().tolist() == pytest.approx(expected)
+    assert detail["adjusted_rank"].dropna().tolist() == pytest.approx(expected)
     assert detail["position"].dropna().tolist() == pytest.approx((np.array(expected) - 0.3) / 7.4)
 
 
@@ -21,7 +21,7 @@ def test_rank_regression_gives_each_counted_unit_its_own_rank():
     table = pd.DataFrame({"time": [5, 7, 9, 14], "status": ["f", "s", "f", "f"], "count": [2, 3, 4, 1]})
     singly = maxrel.run(
         "weibull", table.loc[table.index.repeat(table["count"])].assign(count=1)
-    ).detail.dropna(subset="rank")
+    ).detail.dropna(subset="adjusted_rank")
     line = stats.linregress(np.log(singly["time"]), np.log(-np.log1p(-singly["position"])))
     assert maxrel.run("weibull", table, method="rry").summary["shape"][0] == pytest.approx(line.slope)
 

@@ -23,7 +23,7 @@ def test_statuses_are_read_as_people_write_them(tmp_path, header, cells):
     path = tmp_path / "lives.csv"
     pd.DataFrame({"Age (hours)": TIMES, header: cells.split(",")}).to_csv(path, index=False)
     result = maxrel.run("weibull", path)
-    assert result.detail["state"].tolist() == ["failed", "suspended", "failed", "failed"]
+    assert result.detail["record_status"].tolist() == ["failed", "suspended", "failed", "failed"]
     assert "hours" in repr(result)
 
 

@@ -21,8 +21,10 @@ def test_the_valves_are_replaced_at_the_last_shutdown_before_the_earlier_age(val
     assert result.detail["name"].tolist() == ["weibull", "maxent-life"]
     assert result.detail["replace_at"].tolist() == pytest.approx(alone)
     assert (row["replace_at"], row["follows"]) == (17520, "weibull")
-    assert row["unrounded_age"] == pytest.approx(19659.03, abs=0.005)
-    assert row["share_failed"] == pytest.approx(stats.weibull_min.cdf(17520, 12.16911776, scale=26861.32217))
+    assert row["replace_at_unrounded"] == pytest.approx(19659.03, abs=0.005)
+    assert row["failure_probability_at_replacement"] == pytest.approx(
+        stats.weibull_min.cdf(17520, 12.16911776, scale=26861.32217)
+    )
     assert row["message"].startswith("Replace at 17520")
     assert "thin" not in row["message"]
 
@@ -53,7 +55,7 @@ def test_a_cautious_opinion_makes_it_follow_maxent(valves):
 def test_it_goes_on_with_one_model(inputs, follows, other):
     row = advise(**inputs)
     assert (row["status"], row["follows"]) == ("ok", follows)
-    assert row["share_failed"] == pytest.approx(0.1)
+    assert row["failure_probability_at_replacement"] == pytest.approx(0.1)
     assert f"{other} could not be fitted" in row["message"]
 
 
@@ -66,7 +68,7 @@ def test_where_neither_fits_the_case_is_invalid_and_others_still_run(valves):
 
 def test_an_age_before_the_first_shutdown_is_not_rounded_to_zero(valves):
     row = advise(valves.head(4), shutdown_every=50000)
-    assert row["replace_at"] == row["unrounded_age"]
+    assert row["replace_at"] == row["replace_at_unrounded"]
     assert "before the first shutdown" in row["message"]
     assert "thin" in row["message"]
 

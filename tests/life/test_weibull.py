@@ -162,7 +162,7 @@ def test_a_case_is_the_same_alone_and_in_a_batch(valves, mixed):
     options = {"at": 30, "cost_planned": 1, "cost_failure": 4}
     table = pd.concat([part.assign(case=name) for name, part in parts.items()]).sort_index(kind="stable")
     batch = maxrel.run("weibull", table, **options)
-    alone = [maxrel.run("weibull", part.assign(case=name), **options) for name, part in parts.items()]
+    alone = [maxrel.run("weibull", table[table["case"] == name], **options) for name in parts]
     pd.testing.assert_frame_equal(batch.summary, pd.concat([r.summary for r in alone], ignore_index=True))
     assert batch.detail["position"].tolist() == pytest.approx(
         [value for result in alone for value in result.detail["position"]], nan_ok=True

@@ -87,3 +87,12 @@ def test_a_stiff_chart_is_logarithmic_and_names_stay_text(run):
     figure.savefig(io.BytesIO(), format="svg")
     assert figure.axes[0].get_xscale() == "log"
     assert len(figure.axes[0].get_legend().texts) == 4
+
+
+@pytest.mark.parametrize(
+    ("names", "label"), [(["up", "down"], " (its availability)"), (["day", "night"], "")]
+)
+def test_two_states_lead_with_their_shares_of_time(names, label):
+    result = maxrel.run("markov", **{"from": names, "to": names[::-1], "rate": [0.001, 0.1]})
+    share = 0.1 / (0.1 + 0.001)
+    assert f'{share:.2%} of the time in "{names[0]}"{label}, and' in " ".join(repr(result).split())
