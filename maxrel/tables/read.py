@@ -19,6 +19,7 @@ from maxrel.tables.formats import raw_table
 from maxrel.tables.headers import Headers, Match, check_columns
 from maxrel.tables.labels import filled_down, one_spelling, read_choice, read_text
 from maxrel.tables.numerals import read_numbers
+from maxrel.tables.rates import check_rates
 from maxrel.tables.records import from_frame
 from maxrel.tables.shares import Unscaled, scale_shares
 from maxrel.tables.trimming import data_rows, with_unit_row, without_blank_columns
@@ -107,6 +108,7 @@ def _typed(
     owner = columns["case"].codes.astype(np.intp) if "case" in columns else np.zeros(len(raw.lines), np.intp)
     source = _add_numbers(columns, numeric, source, owner, reading.decimal, raw.separator)
     check_units(source, fields)
+    check_rates(source, fields)
     faults = {
         int(np.searchsorted(raw.lines, line)): f"{source.cite(line)}: {words}"
         for line, words in raw.faults.items()
