@@ -37,7 +37,7 @@ def error_of(programme: Programme, reply: Reply) -> float:
             np.max(primal / np.maximum(sizes @ np.abs(x), 1), initial=0),
             np.max(np.abs(dual) / np.maximum(sizes.T @ np.abs(z), floors)),
             gap / max(np.abs(c) @ np.abs(x), np.abs(c[c != 0]).min(initial=1)),
-            _correction(a, dual) / max(z @ z, 1),
+            _correction(a, dual) / max(float(z @ z), 1.0),
         )
     )
 
