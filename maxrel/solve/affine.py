@@ -19,6 +19,7 @@ from maxrel.core.arrays import Floats, Ints, offsets_of, spans
 CONSTANT = -1
 """The column of a term that multiplies no unknown."""
 
+_LARGEST_PROBE = 10**7
 _MOVERS = {"AddExpression", "Promote", "broadcast_to", "index", "special_index", "conj"}
 _MOVERS |= {"reshape", "transpose", "Hstack", "Vstack", "Concatenate"}
 """Atoms in which each entry takes at most one entry of each argument."""
@@ -159,6 +160,8 @@ def _action(atom: Any, position: int) -> Terms:
         kept = np.zeros(part.shape).sum(axis=atom.axis, keepdims=True).shape
         entry = np.broadcast_to(np.arange(atom.size).reshape(kept), part.shape).ravel()
         return Terms(entry, np.arange(part.size), np.ones((part.size, 1)))
+    if part.size * max(part.size, atom.size) > _LARGEST_PROBE:
+        raise NotAffineError
     matrix = np.array([np.ravel(atom.numeric([unit.reshape(part.shape)])) for unit in np.eye(part.size)])
     column, entry = np.nonzero(matrix)
     return Terms(entry, column, matrix[column, entry, None])

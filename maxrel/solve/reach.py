@@ -140,7 +140,7 @@ def _by_simplex(conditions: Conditions, states: int, allowed: Bools) -> tuple[Fl
     equal = np.concatenate([[True], mixes.equal, conditions.equal[tied]])
     ends = np.full((2, cases), np.nan)
     for side, sign in enumerate((1, -1)):
-        w = minimise(sign * np.eye(states + 1)[:, -1:], rows, levels, equal, lower, upper)[-1]
+        w = minimise(sign * np.eye(states + 1, 1, -states), rows, levels, equal, lower, upper)[-1]
         ends[side, at] = np.where(np.abs(w - 0.5) > 1, -sign * np.inf, np.round(w, 14))
     return least + width * ends, ~usable
 

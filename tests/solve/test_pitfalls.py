@@ -185,6 +185,11 @@ def test_infeasible_names_the_input_and_its_range(solver, model, inputs, words):
     assert words in row["message"]
 
 
+def test_the_range_is_found_among_very_many_states():
+    message = maxrel.run(mix, life=np.linspace(1, 20, 60_000), mean=30).summary["message"][0]
+    assert "allow 1 to 20." in message
+
+
 def test_the_range_is_found_under_constraints_that_are_not_affine():
     @maxrel.convex
     def ball(weight: maxrel.PerState, level: maxrel.PerCase):
