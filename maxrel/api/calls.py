@@ -29,6 +29,8 @@ def run(model: str | PathLike[str] | Model, data: Data | None = None, **inputs: 
         Inputs of the model that hold for every case, each in the shape that it is given. Unless the
         model has an input of the same name, these keywords are settings:
 
+        only : str or list of str
+            The names of the cases to solve, if not all.
         solver : {"auto", "ecos", "clarabel", "scs"}
             A named solver is the only one tried.
         jobs : int

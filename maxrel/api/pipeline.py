@@ -7,6 +7,7 @@ from typing import Any
 
 from maxrel.api.assembly import assemble
 from maxrel.api.request import Request
+from maxrel.api.selection import discreet, selected
 from maxrel.batch.solving import answer
 from maxrel.core.cases import Cases
 from maxrel.core.result import Record, Result
@@ -26,6 +27,8 @@ def solve_cases(request: Request, cases: Cases, tables: Mapping[str, Table]) -> 
     model = request.model
     if model.prepare:
         cases = model.prepare(cases, {key: tables[key] for key in model.tables if key in tables})
+    if request.only:
+        cases = selected(cases, request.only)
     answers = answer(model, cases, request.settings)
     record = Record(
         model=model,
@@ -37,6 +40,9 @@ def solve_cases(request: Request, cases: Cases, tables: Mapping[str, Table]) -> 
         presenter=PRESENTER,
     )
     notes = (*request.notes, *(note for table in tables.values() for note in table.notes), *cases.notes)
+    if request.only or (cases.names[:1] == cases.names[-1:]).all():
+        keyed = (table for key, table in tables.items() if key == "data" or key in cases.linked)
+        notes = tuple(discreet(notes, cases, keyed))
     return assemble(answers, record, tuple(dict.fromkeys(notes)))
 
 
@@ -75,4 +81,5 @@ def _options(request: Request) -> dict[str, Any]:
     reading = {name: value for name, value in vars(request.reading).items() if value}
     sheets = {f"{key}_sheet": sheet for key, sheet in request.sheets.items()}
     solver = {} if request.settings.solver == "auto" else {"solver": request.settings.solver}
-    return {**reading, **sheets, **solver, **request.keywords}
+    only = {"only": list(request.only)} if request.only else {}
+    return {**reading, **sheets, **solver, **only, **request.keywords}

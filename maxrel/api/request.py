@@ -32,6 +32,8 @@ class Request:
     """The sheet of each further table, where one was named."""
     settings: Settings = field(default_factory=Settings)
     notes: tuple[str, ...] = ()
+    only: tuple[str, ...] = ()
+    """The names of the cases to solve; empty for all."""
 
     def __post_init__(self) -> None:
         for key in {**self.tables, **self.sheets}:
@@ -60,12 +62,22 @@ def request_from(model: Model, data: Any, inputs: Mapping[str, Any], notes: tupl
     sheets = taken(*(f"{key}_sheet" for key in model.tables))
     reading = Reading(**taken(*_READING))
     settings = Settings(**taken(*_SETTINGS))
+    only = _names(taken("only"))
     notes += tuple(
         f"{name}= was taken as the input of {model.name}, and not as the setting of that name."
-        for name in (*_READING, *_SETTINGS)
+        for name in (*_READING, *_SETTINGS, "only")
         if name in given
     )
     if not isinstance(reading.columns, Mapping):
         raise InputError('columns must be a dict of our names to yours, such as {"life": "Rated life"}.')
     sheets = {name.removesuffix("_sheet"): sheet for name, sheet in sheets.items()}
-    return Request(model, data, given, tables, reading, sheets, settings, notes)
+    return Request(model, data, given, tables, reading, sheets, settings, notes, only)
+
+
+def _names(given: Mapping[str, Any]) -> tuple[str, ...]:
+    if not given:
+        return ()
+    names = tuple(map(str, given["only"] if pd.api.types.is_list_like(given["only"]) else [given["only"]]))
+    if not names:
+        raise InputError("only is empty. Name a case, or leave it out.")
+    return names

@@ -59,6 +59,7 @@ class Shared:
     """The options of ``audit``, ``compare`` and ``run``."""
 
     inputs: Inputs = None
+    only: Annotated[Texts, _text("NAME", "Solve and report only this case.")] = None
     format: Annotated[Format, Option(help="What standard output shows.", case_sensitive=False)] = Format.TABLE
     summary: Annotated[bool, Option("--summary", help="Give one row a case.")] = False
     out: Annotated[Path | None, _text("FILE", "Write a .csv .json .xlsx .parquet or .html file.")] = None

@@ -39,6 +39,7 @@ def request_from_options(
         sheets={key.removesuffix("_sheet"): sheet for key, sheet in given.items() if key.endswith("_sheet")},
         settings=Settings(shared.solver, shared.jobs, shared.scheduler),
         notes=notes,
+        only=tuple(shared.only or ()),
     )
 
 

@@ -8,6 +8,7 @@ from maxrel.contracts import limits
 from maxrel.contracts.book import Book, books_of
 from maxrel.contracts.evidence import Evidence, evidence_of
 from maxrel.contracts.figures import Figures
+from maxrel.contracts.rereading import withhold_doubtful
 from maxrel.contracts.shares import most_probable, share_range
 from maxrel.contracts.spread import class_spreads, least_spread, widest_mix
 from maxrel.contracts.verdict import judge
@@ -31,17 +32,24 @@ class Assessment:
     """By row of the table."""
 
 
-def assess(cases: Cases, solver: str) -> Assessment:
+def _judged(cases: Cases, solver: str) -> Assessment:
+    """The verdicts on the evidence as it is given, and the figures that they need."""
     evidence = evidence_of(cases)
     found = Assessment(cases, list(books_of(cases)), evidence, Figures(len(cases)), Figures(len(cases.lines)))
-    summary, detail = found.summary, found.detail
     for book in found.books:
         _ranges(found, book)
         seen = book.take(np.flatnonzero(~np.isnan(evidence.mean[book.which])))
         if len(seen):
             _scatter(found, seen)
             _mixes(found, seen, solver)
-    judge(evidence, summary)
+    judge(evidence, found.summary)
+    return found
+
+
+def assess(cases: Cases, solver: str) -> Assessment:
+    found = _judged(cases, solver)
+    evidence, summary, detail = found.evidence, found.summary, found.detail
+    withhold_doubtful(cases, summary, lambda reread: _judged(reread, solver).summary["verdict"])
     for book in found.books:
         mean = evidence.mean[book.which]
         at_mean = share_range(book, mean, mean)

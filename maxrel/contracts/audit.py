@@ -6,7 +6,7 @@ import numpy as np
 
 from maxrel.contracts.assessment import assess
 from maxrel.contracts.columns import DETAIL, SUMMARY, answers_of
-from maxrel.contracts.log.intervals import LOG
+from maxrel.contracts.log.schema import LOG
 from maxrel.contracts.preparing import prepare_contracts, require_column
 from maxrel.contracts.schema import CONTRACTS
 from maxrel.contracts.view.audit import describe_audit

@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 from maxrel.contracts.assessment import Assessment
 from maxrel.contracts.evidence import KINDS
+from maxrel.contracts.log.units import units_of
 from maxrel.contracts.verdict import NO_VERDICT, VERDICTS
 from maxrel.contracts.wording import assumptions, messages
 from maxrel.core.answers import Answers
@@ -22,38 +23,37 @@ SUMMARY = {
     "mean_low": "a one-sided lower bound on the true mean",
     "mean_high": "a one-sided upper bound on the true mean",
     "compliant_mean_min": "the shortest mean life that the limits allow",
-    "compliant_mean_max": "the longest",
+    "compliant_mean_max": "the longest mean life that the limits allow",
     "p_value": "the chance of a gap this large if the contractor just kept to the limits",
-    "entropy": "of the most probable mix, in nats",
+    "entropy": "the entropy of the most probable mix, in nats",
     "relaxation": "the least widening of all limits by one amount that would explain the mean",
     "replacements": "the count that the mean rests on",
     "replacements_needed": "the count at which the gap seen would show a breach with 80% power",
     "saving_per_replacement": "the price of the cheapest compliant mix less the most probable's; an estimate",
-    "saving": "the same over all replacements",
-    "extra_replacements": "how many fewer the shortest-lived compliant mix would have needed",
-    "confidence": "of the verdict, and of each bound",
-    "unit": "of the lives",
+    "saving": "saving_per_replacement times the replacements",
+    "extra_replacements": "how many fewer replacements the shortest-lived compliant mix would have needed",
+    "confidence": "the confidence of the verdict, and of each bound",
+    "unit": "the unit of the lives and means",
     "evidence": "where the sampling error came from: log, observed_sd, shape, default, exact or none",
     "assumptions": "what the verdict rests on, one sentence a line",
     **SOLVER_FIGURES,
 }
 DETAIL = {
-    "life": "as given; blank for a group of classes",
+    "life": "the mean life as given; blank for a group of classes",
     "min_share": "the lower limit",
     "max_share": "the upper limit",
-    "share": "in the most probable mix",
-    "share_min": "the least over all mixes with the observed mean",
-    "share_max": "the greatest",
-    "share_low": "the least over all mixes with a mean from mean_low to mean_high",
-    "share_high": "the greatest",
-    "compliant_share": "in the most probable mix within the limits, where one has the observed mean",
+    "share": "the share in the most probable mix; an estimate, which proves nothing alone",
+    "share_min": "the least share over all mixes with the observed mean",
+    "share_max": "the greatest share over all mixes with the observed mean",
+    "share_low": "the least share over all mixes with a mean from mean_low to mean_high",
+    "share_high": "the greatest share over all mixes with a mean from mean_low to mean_high",
+    "compliant_share": "the share in the most probable compliant mix, where one has the observed mean",
 }
 
 
 def answers_of(found: Assessment, summary_keys: Mapping[str, str], detail_keys: Mapping[str, str]) -> Answers:
     cases, evidence, summary, detail = found.cases, found.evidence, found.summary, found.detail
-    unit = texts(cases.values["unit"])
-    unit = pc.if_else(pc.equal(unit, ""), cases.source.units.get("life", ""), unit)
+    unit = units_of(cases)
     failed = ~np.isnan(evidence.mean) & np.isnan(summary["residual"])
     message = messages(found, unit)
     if failed.any():

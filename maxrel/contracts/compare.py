@@ -38,9 +38,9 @@ SUMMARY = {
 DETAIL = {
     **columns.DETAIL,
     "min_share_relaxation": "the least lowering of this limit alone that would explain the mean; inf if none",
-    "max_share_relaxation": "the same for raising the upper limit",
+    "max_share_relaxation": "the least raising of this limit alone that would explain the mean; inf if none",
     "min_share_headroom": "the most by which this limit alone could be raised and still explain the mean",
-    "max_share_headroom": "the same for lowering the upper limit",
+    "max_share_headroom": "the most by which this limit alone could be lowered and still explain the mean",
 }
 
 

@@ -5,11 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 
 from maxrel.contracts.log.intervals import attach_log
+from maxrel.contracts.schema import PARTIES
 from maxrel.contracts.terms import Directory, parts_of
 from maxrel.core.cases import Cases
 from maxrel.core.errors import InputError
 from maxrel.core.table import Table
 from maxrel.core.text import some, suggestion
+from maxrel.tables.spelling import folded
 
 _WIDEST_RATIO = 1e6
 """Beyond this ratio of lives, the linear programmes would lose the shortest in rounding."""
@@ -18,6 +20,7 @@ _WIDEST_RATIO = 1e6
 def prepare_contracts(cases: Cases, tables: Mapping[str, Table]) -> Cases:
     """The contracts with their faults marked, and with their log if there is one."""
     require_column(cases, "life", "the mean life of each class")
+    _refuse_suppliers_of_classes(cases)
     cases = cases.refusing(_class_faults(cases))
     return attach_log(cases, tables["log"]) if "log" in tables else cases
 
@@ -38,6 +41,18 @@ def unknown_class(cases: Cases, case: int, word: str) -> str:
     known = list(cases.rows["name"][rows][~np.isnan(cases.rows["life"][rows])])
     others = f"Its classes are {some(known)}." if known else "It has no row with a life."
     return f'the contract has no class "{word}". {others}{suggestion(word, known)}'
+
+
+def _refuse_suppliers_of_classes(cases: Cases) -> None:
+    """A column such as Supplier stands for the contract, unless it may say who makes each class."""
+    header = cases.source.headers.get("case", "")
+    if folded(header).startswith(PARTIES) and len(cases) > 1 and cases.sizes.min() == 1:
+        names = cases.rows["name"]
+        if len(np.unique(names.codes)) == len(names):
+            raise InputError(
+                f'{cases.source.name}: the column "{header}" would split the classes among contracts. '
+                "If that is meant, rename it contract. If not, add a column contract that names the one."
+            )
 
 
 def _class_faults(cases: Cases) -> dict[int, str]:

@@ -2,11 +2,15 @@
 
 from maxrel.core.schema import Field, Schema
 
+PARTIES = ("contractor", "supplier", "vendor")
+"""Headers that stand for the contract, in a table that has no better one."""
+
 _CLASS = Field(
     "class",
     'a class of parts; or, on a row with no life, several that share a limit: "non-original + restored"',
     kind="text",
     synonyms=("name", "part class", "class name", "part type", "category"),
+    fallbacks=("part category", "type of part", "class of part", "part grade", "grade"),
 )
 _LIMITS = (
     Field(
@@ -14,12 +18,14 @@ _LIMITS = (
         "the least share that the contract allows",
         kind="share",
         synonyms=("minimum share", "share min", "min", "minimum", "lower limit", "at least"),
+        fallbacks=("floor", "share floor", "minimum required", "min required", "lower bound"),
     ),
     Field(
         "max_share",
         "the greatest share that the contract allows",
         kind="share",
         synonyms=("maximum share", "share max", "max", "maximum", "upper limit", "at most"),
+        fallbacks=("cap", "share cap", "ceiling", "maximum allowed", "max allowed", "upper bound"),
     ),
 )
 
@@ -31,6 +37,7 @@ CONTRACTS = Schema(
             above=0,
             measure="time",
             synonyms=("mean life", "lifetime", "service life", "expected life", "mttf"),
+            fallbacks=("rated life", "design life", "stated life", "nominal life"),
         ),
         *_LIMITS,
         Field(
@@ -45,6 +52,7 @@ CONTRACTS = Schema(
                 "observed average",
                 "mean time between replacements",
             ),
+            fallbacks=("average life achieved", "mean life achieved", "achieved life", "observed life"),
         ),
         Field(
             "replacements",
@@ -53,6 +61,10 @@ CONTRACTS = Schema(
             per="case",
             at_least=1,
             synonyms=("number of replacements", "replacement count", "sample size"),
+            fallbacks=(
+                *("no of replacements", "total replacements", "qty replaced", "quantity replaced"),
+                *("number replaced", "no replaced", "parts replaced"),
+            ),
         ),
         Field(
             "observed_sd",
@@ -61,6 +73,7 @@ CONTRACTS = Schema(
             above=0,
             measure="time",
             synonyms=("sd", "standard deviation", "std dev", "observed standard deviation"),
+            fallbacks=("stdev", "std deviation"),
         ),
         Field(
             "shape",
@@ -68,7 +81,13 @@ CONTRACTS = Schema(
             at_least=0.1,
             synonyms=("weibull shape",),
         ),
-        Field("price", "the price of one part", at_least=0, synonyms=("unit price", "part price")),
+        Field(
+            "price",
+            "the price of one part",
+            at_least=0,
+            synonyms=("unit price", "part price"),
+            fallbacks=("unit cost", "price each"),
+        ),
         Field(
             "unit",
             "the unit of life; with a log of dates: hours, days, weeks, months or years",
@@ -81,12 +100,24 @@ CONTRACTS = Schema(
         ),
         Field("until", "the date or meter reading at which the log ends", kind="text", per="case"),
     ),
-    case=Field("contract", "splits the table into contracts", kind="text", synonyms=("case", "contract id")),
+    case=Field(
+        "contract",
+        "splits the table into contracts",
+        kind="text",
+        synonyms=("case", "contract id", "contract name", "contract no", "contract number", "contract ref"),
+        fallbacks=(*PARTIES, *(f"{party} name" for party in PARTIES)),
+    ),
     name=_CLASS,
 )
 
 LIMITS = Schema(
     fields=_LIMITS,
-    case=Field("terms", "names a set of limits", kind="text", synonyms=("case", "term", "scenario")),
+    case=Field(
+        "terms",
+        "names a set of limits",
+        kind="text",
+        synonyms=("case", "term", "scenario"),
+        fallbacks=("option", "proposal", "alternative", "draft", "draft terms"),
+    ),
     name=_CLASS,
 )

@@ -10,14 +10,18 @@ from maxrel.contracts import evidence as kinds
 from maxrel.contracts.assessment import Assessment
 from maxrel.contracts.book import Book
 from maxrel.contracts.limits import ROUNDING, conflicting
-from maxrel.contracts.verdict import BREACH, CONSISTENT, INCONCLUSIVE, NO_VERDICT, UNEXPLAINED
+from maxrel.contracts.log.doubts import LENIENT
+from maxrel.contracts.log.units import after_a_number
+from maxrel.contracts.pairs import OWN
+from maxrel.contracts.verdict import BREACH, CONSISTENT, INCONCLUSIVE, NO_VERDICT, UNEXPLAINED, VERDICTS
 from maxrel.core.arrays import Bools, offsets_of
-from maxrel.core.text import Texts, digits_apart, joined, sentences, texts
+from maxrel.core.text import Texts, digits_apart, joined, sentences, some, texts
 
 FEW_REPLACEMENTS = 30
+WITHHELD = "the verdict depends on doubtful parts of the log"
 
 _LASTED = "parts lasted {mean:digits}{unit} on average"
-_ALLOWED = "any mix within the agreed limits would last {side} {nearest:digits}{unit}"
+_ALLOWED = "any mix within {limits} would last {side} {nearest:digits}{unit}"
 _LIVES = "The stated lives are the true mean lives of the classes in this service.\n"
 _TYPED = (
     "The mean was typed in. An average of finished intervals is biased low, and can accuse an honest "
@@ -71,13 +75,17 @@ def limits_named(found: Assessment, marked: list[tuple[Book, Bools]]) -> Texts:
 def _findings(found: Assessment, unit: Texts) -> list[Texts]:
     evidence, summary = found.evidence, found.summary
     verdict, gap, nearest = summary["verdict"], summary["gap"], summary["nearest_compliant_mean"]
-    exact, doubtful = evidence.kind == kinds.EXACT, (verdict == INCONCLUSIVE) & ~evidence.thin
+    exact, withheld, limited = evidence.kind == kinds.EXACT, summary["withheld"], summary["limit_count"] > 0
+    doubtful = (verdict == INCONCLUSIVE) & ~evidence.thin & ~withheld
+    drafted = _drafted(found)
     contradictory = np.isnan(summary["compliant_mean_min"])
     columns: dict[str, Any] = {
         "mean": evidence.mean,
         "nearest": nearest,
         "digits": np.where(gap > 0, np.maximum(digits_apart(evidence.mean, nearest) - 1, 4), 4),
-        "unit": sentences(" {unit}", np.asarray(pc.not_equal(unit, "")), unit=unit),
+        "unit": after_a_number(unit),
+        "limits": texts(["the agreed limits", "the limits of these terms"]).take(1 * drafted),
+        **{key: texts([*VERDICTS, ""]).take(summary[key]) for key in ("as_written", "reread")},
         "side": texts(["at most", "at least"]).take(1 * (evidence.mean < nearest)),
         "count": evidence.count,
         "noun": texts(["replacements", "replacement"]).take(1 * (evidence.count == 1)),
@@ -92,13 +100,25 @@ def _findings(found: Assessment, unit: Texts) -> list[Texts]:
         f"Breach: {_LASTED}, but {_ALLOWED}. ": verdict == BREACH,
         "With {count} {noun}, chance does not explain that gap at {confidence:%} confidence "
         "(p {sign} {p:p_digits}). ": (verdict == BREACH) & ~exact,
+        "These terms are not the contract's own, so this is no finding against the contractor. ": (
+            (verdict == BREACH) & drafted
+        ),
+        f"Inconclusive: {WITHHELD}. ": withheld,
+        'It would be "{as_written}" as the log stands, and "{reread}" with them set aside. ': (
+            summary["as_written"] != summary["reread"]
+        ),
         f"Inconclusive: {_LASTED} and {_ALLOWED}, but with "
         "{count} {noun} that gap could be chance (p {sign} {p:p_digits}). ": doubtful & (gap > 0),
         f"Inconclusive: {_LASTED}. The most probable mix breaks a limit, but a mix within the limits gives "
         "the same mean, so no breach is shown. ": doubtful & (gap == 0),
-        "Inconclusive: no verdict can rest on this log. ": (verdict == INCONCLUSIVE) & evidence.thin,
-        f"Consistent: {_LASTED}, and the most probable mix behind that is within the agreed limits. ": (
-            verdict == CONSISTENT
+        "Inconclusive: no verdict can rest on this log. ": evidence.thin
+        & (verdict == INCONCLUSIVE)
+        & ~withheld,
+        f"Consistent: {_LASTED}, and the most probable mix behind that is within {{limits}}. ": (
+            (verdict == CONSISTENT) & limited
+        ),
+        f"Consistent: {_LASTED}, but no limit was given, so nothing was tested. ": (
+            (verdict == CONSISTENT) & ~limited
         ),
         f"Unexplained: {_LASTED}, but the stated lives are "
         "{shortest:digits} to {longest:digits}{unit}, so no mix of these classes explains it. "
@@ -123,10 +143,11 @@ def _caveats(found: Assessment) -> list[Texts]:
         summary["longest"] - summary["shortest"] - ROUNDING * summary["longest"]
     )
     outside = np.abs(evidence.mean - summary["attainable_mean"]) > ROUNDING * evidence.mean
+    exact, unlimited = (kind == kinds.EXACT) & (verdict != NO_VERDICT), summary["limit_count"] == 0
+    unused = some(found.cases.unused, 10)
+    short_rows = found.cases.linked[LENIENT].values["short_rows"] if LENIENT in found.cases.linked else ""
     forms = {
-        "The mean is taken as exact: give the number of replacements to allow for chance. ": (
-            (kind == kinds.EXACT) & (verdict != NO_VERDICT)
-        ),
+        "The mean is taken as exact: give the number of replacements to allow for chance. ": exact,
         f"With under {FEW_REPLACEMENTS} replacements the p-value is approximate. ": (
             typed & (verdict == BREACH) & (evidence.count < FEW_REPLACEMENTS)
         ),
@@ -140,14 +161,27 @@ def _caveats(found: Assessment) -> list[Texts]:
         "The mean lies outside the stated lives, so the shares are those of the nearest life. ": (
             outside & ~np.isnan(summary["entropy"]) & (verdict != NO_VERDICT)
         ),
-        "The contract sets no limit. ": summary["limit_count"] == 0,
+        "The contract sets no limit. ": unlimited & ~_drafted(found) & (verdict != CONSISTENT),
+        "These terms set no limit. ": unlimited & _drafted(found) & (verdict != CONSISTENT),
+        "Check whether a column that was not used holds what is missing: {unused}. ": (
+            bool(unused) & (exact | (unlimited & ~_drafted(found)))
+        ),
+        "The breach rests on very short intervals ({short_rows}). They are few enough to be real, but check "
+        "that they are not double entries. ": summary["fragile"],
         "No mean life could show a breach of these limits. ": blind & (summary["limit_count"] > 0),
         "The log has no rows for this contract, so its observed_mean is used. ": typed
         & ("log" in found.cases.linked),
         "Some classes have no price, so no saving is estimated. ": summary["partly_priced"] == 1,
         "The most probable compliant mix could not be verified, and is left blank. ": summary["unheld"] == 1,
     }
-    return [sentences(form, where) for form, where in forms.items() if where.any()]
+    columns = {"unused": unused, "short_rows": short_rows}
+    return [sentences(form, where, **columns) for form, where in forms.items() if where.any()]
+
+
+def _drafted(found: Assessment) -> Bools:
+    """Which contracts are set against terms that nobody has agreed to."""
+    terms = found.cases.values.get("terms")
+    return np.zeros(len(found.cases), bool) if terms is None else np.asarray(terms != OWN)
 
 
 def _from_log(found: Assessment, key: str) -> Texts:

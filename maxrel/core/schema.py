@@ -29,9 +29,14 @@ class Field:
     shaped: bool = False
     """Whether a keyword may be an array of any shape. Such a value arrives in ``Cases.shared``."""
     measure: str | None = None
-    """Columns of one measure (say "time") must not name different units in their headers."""
+    """Columns of one measure (say "time") must not name different units in their headers.
+
+    A rate has the measure "1/time", and must be per the unit of the times.
+    """
     synonyms: tuple[str, ...] = ()
-    """Other headers that mean this column."""
+    """Other headers that mean this column. As keywords they are refused, and the name is suggested."""
+    fallbacks: tuple[str, ...] = ()
+    """Headers that mean it only where no better one is present."""
     choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """For a choice: each value, and its other spellings."""
     flags: Mapping[str, tuple[str, str]] = field(default_factory=dict)
@@ -53,6 +58,8 @@ class Schema:
     """The field that a lone column of numbers with no header holds."""
     needs_rows: bool = True
     """False where keywords alone can make a case with no rows."""
+    keeps_unused: bool = False
+    """Whether the model looks into the columns that match no field, in ``Table.spare``."""
 
     def keyed(self) -> dict[str, Field]:
         """Every column by its key in a typed table, the labels first."""

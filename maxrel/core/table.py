@@ -51,6 +51,8 @@ class Table:
     """The faults again, by key, so that those of a column which a keyword overrides can be dropped."""
     unused: tuple[str, ...] = ()
     """The headers that matched no field."""
+    spare: Mapping[str, Column] = field(default_factory=dict)
+    """Those columns as text, by header, if the schema keeps them."""
 
 
 @dataclass(frozen=True)

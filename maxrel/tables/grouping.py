@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from maxrel.core.cases import Cases
 from maxrel.core.errors import InputError
 from maxrel.core.schema import Field, Schema
 from maxrel.core.table import Reading, Source, Table
-from maxrel.core.text import listed, suggestion
+from maxrel.core.text import listed, some, suggestion
 from maxrel.tables import limits
 from maxrel.tables.columns import NUMERIC, categorical, constant, is_blank
 from maxrel.tables.filling import filled
@@ -57,14 +58,10 @@ def split_among(cases: Cases, table: Table, schema: Schema) -> Cases:
     notes = list(table.notes)
     if "case" in table.columns:
         column = table.columns["case"]
-        places = np.append(_places_among(cases.names, column.categories), -1)
+        places = np.append(places_among(cases.names, column.categories), -1)
         owner = places[column.codes]
         if len(strangers := column.categories[places[:-1] < 0]):
-            some = listed([f'"{name}"' for name in strangers[:5]] + ["others"] * (len(strangers) > 5))
-            notes.append(
-                f"{table.source.name}: the rows of {some} were left out, since {cases.source.name} has no "
-                f"such {schema.case.name}.{suggestion(strangers[0], cases.names[:1000])}"
-            )
+            notes.append(_left_out(cases, table, schema, strangers, table.lines[owner < 0]))
     elif len(cases) == 1:
         owner = np.zeros(len(table.lines), dtype=np.intp)
     else:
@@ -75,7 +72,16 @@ def split_among(cases: Cases, table: Table, schema: Schema) -> Cases:
     return filled(replace(_frame(table, cases.names, owner), notes=tuple(notes)), schema, table, owner, {})
 
 
-def _places_among(names: "pd.Index[str]", words: "pd.Index[str]") -> Ints:
+def _left_out(cases: Cases, table: Table, schema: Schema, strangers: "pd.Index[str]", lines: Ints) -> str:
+    near = get_close_matches(strangers[0], cases.names[:1000].tolist(), n=1, cutoff=0.7)
+    return (
+        f"{table.source.name}: the rows of {some(strangers.tolist())} were left out ({len(lines):,} in all, "
+        f"from row {lines[0]}), since {cases.source.name} has no such {schema.case.name}."
+        + "".join(f' Did you mean "{name}"?' for name in near)
+    )
+
+
+def places_among(names: "pd.Index[str]", words: "pd.Index[str]") -> Ints:
     """Each word's place among the names, or -1. Letter case counts only where it tells two names apart."""
     places = names.get_indexer(words)
     if (places < 0).any():

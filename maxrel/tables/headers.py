@@ -14,7 +14,7 @@ from maxrel.tables.columns import shown
 from maxrel.tables.spelling import folded
 from maxrel.tables.units import known_unit, split_unit
 
-_CHOSEN, _NAMED, _SYNONYM, _GENERIC = range(4)
+_CHOSEN, _NAMED, _SYNONYM, _GENERIC, _FALLBACK = range(5)
 _FIGURE = re.compile(r"[-+−$€£]?\s*[.,]?\d[\d\s.,'’]*(?:[eE][-+]?\d+)?\s*[%$€£]?")
 
 
@@ -161,6 +161,9 @@ def _known(schema: Schema) -> dict[str, Match]:
             known.setdefault(folded(word), Match(key, _SYNONYM, flag=flag))
         for word in field.synonyms:
             known.setdefault(folded(word), Match(key, _SYNONYM))
+    for key, field in fields.items():
+        for word in field.fallbacks:
+            known.setdefault(folded(word), Match(key, _FALLBACK))
     return {key: Match(key, _GENERIC) for key in ("case", "name")} | known
 
 

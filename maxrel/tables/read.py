@@ -13,7 +13,7 @@ from maxrel.core.schema import Field, Schema
 from maxrel.core.table import Reading, Source, Table, Upload
 from maxrel.core.text import listed
 from maxrel.tables.cells import Cells, RawTable, Remarks
-from maxrel.tables.columns import NUMERIC, is_blank, pick, shown
+from maxrel.tables.columns import NUMERIC, categorical, is_blank, pick, shown
 from maxrel.tables.dates import read_dates
 from maxrel.tables.formats import raw_table
 from maxrel.tables.headers import Headers, Match, check_columns
@@ -25,6 +25,7 @@ from maxrel.tables.shares import Unscaled, scale_shares
 from maxrel.tables.trimming import data_rows, with_unit_row, without_blank_columns
 from maxrel.tables.units import check_units, known_unit, same_unit, split_unit
 from maxrel.tables.upload import read_upload
+from maxrel.tables.words import as_text, distinct
 
 __all__ = ["check_columns", "read_table", "read_upload"]
 
@@ -62,7 +63,11 @@ def read_table(data: Any, schema: Schema, reading: Reading | None = None, label:
     )
     unused = tuple(header or "(no header)" for at, header in enumerate(raw.headers) if at not in used)
     notes = [*raw.notes, *headers.unused_notes(unused, source.headers, source.name)]
-    return replace(_typed(raw, used, headers.fields, source, reading, notes), unused=unused)
+    kept = [cells for at, cells in enumerate(raw.columns) if at not in used and schema.keeps_unused]
+    spare = {
+        header: categorical(*distinct(as_text(cells))) for header, cells in zip(unused, kept, strict=False)
+    }
+    return replace(_typed(raw, used, headers.fields, source, reading, notes), unused=unused, spare=spare)
 
 
 def _matched(raw: RawTable, headers: Headers, name: str) -> tuple[RawTable, dict[int, Match]]:

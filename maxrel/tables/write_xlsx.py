@@ -18,15 +18,21 @@ from maxrel.tables.layout import PIECE, arrow_table
 SHEET_ROWS = 1_048_575
 """What a sheet holds beneath its header."""
 CELL_CHARACTERS = 32_767
+_COMMON = {
+    "case": "the name of the case, such as a contract",
+    "name": "the name of the row within its case",
+    "status": "ok; infeasible if nothing meets the conditions; invalid for faulty input; or failed",
+    "message": "the finding and its caveats, or why there is none",
+}
 _SHARE = re.compile(r"(^|_)share($|_)")
 
 
 def write_xlsx(result: Result, stream: BinaryIO, summary_only: bool) -> None:
-    """Sheets for the summary, the detail, each extra table, and the notes with the run's record."""
+    """Sheets for the summary, the detail, each extra table, what the columns mean, and the notes."""
     frames = [("summary", result.summary)]
     if not summary_only:
         frames += [("detail", result.detail), *result.extra.items()]
-    frames.append(("notes", _notes(result)))
+    frames += [("columns", _meanings(result, summary_only)), ("notes", _notes(result))]
     packed = io.BytesIO()  # a zip file needs to seek, and a failing stream should raise its own error
     with xlsxwriter.Workbook(packed, {"constant_memory": True, "use_zip64": True}) as book:
         for name, frame in frames:
@@ -43,9 +49,19 @@ def _notes(result: Result) -> pd.DataFrame:
     for source in record.sources.values():
         rows.append(("input", source.name + (f" (SHA-256 {source.sha256})" if source.sha256 else "")))
     rows += [("option", f"{key} = {value!s:.1000}") for key, value in record.options.items()]
-    for table, meanings in (("summary", record.model.summary), ("detail", record.model.detail)):
-        rows += [(f"{table}: {key}", meaning) for key, meaning in meanings.items() if meaning]
     return pd.DataFrame(rows, columns=["about", "text"])
+
+
+def _meanings(result: Result, summary_only: bool) -> pd.DataFrame:
+    model = record_of(result).model
+    tables = [("summary", result.summary, model.summary), ("detail", result.detail, model.detail)]
+    rows = [
+        (sheet, key, meaning)
+        for sheet, frame, declared in tables[: 1 if summary_only else 2]
+        for key in frame.columns
+        if (meaning := declared.get(key) or _COMMON.get(key))
+    ]
+    return pd.DataFrame(rows, columns=["sheet", "column", "meaning"])
 
 
 def _free_name(book: Any, name: str) -> str:

@@ -84,8 +84,9 @@ def audited(fleet, *, bare=False):
 
 def heading(title):
     print(f"\n{title}\n")
-    print("| lives | mix, % | law, CV | assets | months | also | breach | too thin | true, log, naive mean |")
-    print("|---" * 9 + "|")
+    design = "| lives | mix, % | law, CV | assets | months | also "
+    print(design + "| breach | too thin | doubted | true, log, naive mean |")
+    print("|---" * 10 + "|")
 
 
 def row(fleet, *, bare=False):
@@ -107,6 +108,7 @@ def row(fleet, *, bare=False):
         ", ".join(mark for mark, applies in marks.items() if applies),
         f"{breach:.1f}%",
         f"{summary['message'].str.contains('to accuse').mean():.0%}",
+        f"{summary['message'].str.contains('Look for|double entries').mean():.1%}",
         f"{fleet.mean:.2f}, {summary['observed_mean'].median():.2f}, {summary['naive_mean'].median():.2f}",
     ]
     print("|", " | ".join(map(str, cells)), "|", flush=True)

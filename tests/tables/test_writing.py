@@ -121,7 +121,7 @@ def test_names_stay_text_in_xlsx():
 
 def test_a_workbook_has_real_numbers_and_frozen_headers():
     book = openpyxl.load_workbook(written(result_of(), "xlsx"))
-    assert book.sheetnames == ["summary", "detail", "cuts", "notes"]
+    assert book.sheetnames == ["summary", "detail", "cuts", "columns", "notes"]
     assert [cell.value for cell in book["summary"]["D"]] == [
         "entropy",
         pytest.approx(0.3, rel=1e-15),

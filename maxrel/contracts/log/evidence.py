@@ -9,6 +9,7 @@ from maxrel.contracts.log.duty import assets_differ
 from maxrel.contracts.log.likelihood import Profile
 from maxrel.contracts.log.survival import Sample, sample_of
 from maxrel.contracts.log.tails import fit_weibull, life_left, life_left_at_late_rate
+from maxrel.contracts.log.units import after_a_number, units_of
 from maxrel.core.arrays import Bools, Floats
 from maxrel.core.cases import Cases
 from maxrel.core.text import Texts, joined, sentences, texts
@@ -83,7 +84,7 @@ class LogEvidence:
 def weigh_log(cases: Cases) -> LogEvidence:
     """Weigh the intervals that ``attach_log`` gave these contracts. Each must have at least one."""
     log = cases.linked["log"]
-    sample = sample_of(log.rows["length"], log.rows["finished"] > 0, log.rows["name"].codes, log.sizes)
+    sample = sample_of(log.rows["length"], log.rows["finished"] > 0, log.rows["asset"], log.sizes)
     longest_life = np.zeros(len(cases))
     np.fmax.at(longest_life, cases.owner, cases.rows["life"])
     shape, fitted_mean = fit_weibull(sample)
@@ -98,6 +99,7 @@ def weigh_log(cases: Cases) -> LogEvidence:
     test = MeanTest(_longest(lenient, longest_life, ample_left), _shortest(sample), sample.count)
     low, high = test.bounds(cases.values["confidence"])
     few, short = sample.count < FEWEST, sample.surviving > MOST_SURVIVING
+    unit = after_a_number(units_of(cases))
     return LogEvidence(
         mean=mean,
         naive_mean=sample.total(sample.length * sample.finished)
@@ -107,8 +109,8 @@ def weigh_log(cases: Cases) -> LogEvidence:
         count=sample.count,
         error=_standard_error(sample, fitted_left),
         thin=few | short,
-        caveats=joined(*_doubts(sample, few, short), texts(log.values["caveats"])),
-        assumptions=joined(texts(log.values["assumptions"]), _assumptions(sample, ample_left)),
+        caveats=joined(*_doubts(sample, few, short, unit), texts(log.values["caveats"])),
+        assumptions=joined(texts(log.values["assumptions"]), _assumptions(sample, ample_left, unit)),
         test=test,
     )
 
@@ -149,7 +151,7 @@ def _standard_error(sample: Sample, left: Floats) -> Floats:
     return np.where(sample.count > 1, np.sqrt(variance), np.nan)
 
 
-def _doubts(sample: Sample, few: Bools, short: Bools) -> tuple[Texts, ...]:
+def _doubts(sample: Sample, few: Bools, short: Bools, unit: Texts) -> tuple[Texts, ...]:
     return (
         sentences(
             "The log is too thin to accuse on: it has too few finished intervals ({count}, where "
@@ -158,11 +160,12 @@ def _doubts(sample: Sample, few: Bools, short: Bools) -> tuple[Texts, ...]:
             count=sample.count,
         ),
         sentences(
-            "The log is too short to accuse on: {share:2}% of parts outlive the greatest age seen, {age}, "
-            "so the mean is largely extrapolated. Keep the log for longer. ",
+            "The log is too short to accuse on: {share:2}% of parts outlive the greatest age seen, "
+            "{age}{unit}, so the mean is largely extrapolated. Keep the log for longer. ",
             short & ~few,
             share=100 * sample.surviving,
             age=sample.horizon,
+            unit=unit,
         ),
         sentences(
             "Some assets wear parts faster than others, and their many intervals pull the mean down. "
@@ -172,9 +175,9 @@ def _doubts(sample: Sample, few: Bools, short: Bools) -> tuple[Texts, ...]:
     )
 
 
-def _assumptions(sample: Sample, left: Floats) -> Texts:
+def _assumptions(sample: Sample, left: Floats, unit: Texts) -> Texts:
     return sentences(
-        "The mean counts finished intervals ({count}), and open ones ({open}) as suspensions.\n"
+        "The mean counts finished intervals ({count}), and the ages of the parts still in place ({open}).\n"
         "Every replacement is in the log and follows a failure or wear-out, not a plan.\n"
         "Lives are independent, and alike on all assets and over the whole period.\n"
         "{tail}",
@@ -182,9 +185,11 @@ def _assumptions(sample: Sample, left: Floats) -> Texts:
         count=sample.count,
         open=sample.sizes - sample.count,
         tail=sentences(
-            "Parts that outlive the greatest age seen, {age}, last on average no more than {left:3} longer.",
+            "Parts that outlive the greatest age seen, {age}{unit}, last on average no more than "
+            "{left:3}{unit} longer.",
             sample.count > 0,
             age=sample.horizon,
             left=left,
+            unit=unit,
         ),
     )

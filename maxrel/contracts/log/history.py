@@ -1,10 +1,12 @@
 """Each asset's rows in order of time, and the intervals between them."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from maxrel.contracts.log.clock import Clock
+from maxrel.contracts.log.spans import Spans
 from maxrel.core.arrays import Bools, Floats, Ints
 from maxrel.core.cases import Cases
 
@@ -16,9 +18,6 @@ class History:
     row: Ints
     """The row's position in the log."""
     owner: Ints
-    length: Floats
-    """Of the interval that the row starts, in the unit of life. It is 0 if the row starts none."""
-    finished: Bools
     duplicate: Bools
     after_until: Bools
     after_end: Bools
@@ -30,17 +29,16 @@ class History:
     """The last row of an asset whose observation has no stated end."""
     last_time: Floats
     """For each contract, the greatest time on a row that counts."""
-    closing: Floats
-    """For each contract, the length of the interval whose failure stops the watch on other assets, or 0."""
+    spans: Spans
+    """The intervals of a length above 0."""
 
 
-def trace_history(log: Cases, clock: Clock) -> History:
+def trace_history(log: Cases, clock: Clock, place: Ints) -> History:
     """Follow each asset from its first row to its first ``end`` row, ``until``, or the log's last time."""
     ends = np.asarray(log.rows["event"] == "end")
-    key = log.owner * len(log.rows["name"].categories) + log.rows["name"].codes
-    row = np.lexsort((ends, clock.time, key))
+    row = np.lexsort((ends, clock.time, place))
     owner, time, ends = log.owner[row], clock.time[row], ends[row]
-    first = np.diff(key[row], prepend=-1) != 0
+    first = np.diff(place[row], prepend=-1) != 0
     asset = np.cumsum(first) - 1
     end = np.full(np.count_nonzero(first), np.nan)
     np.fmin.at(end, asset[ends], time[ends])
@@ -59,11 +57,12 @@ def trace_history(log: Cases, clock: Clock) -> History:
     finished[at[:-1]] = asset[at[:-1]] == asset[at[1:]]
     close[at[:-1]] = np.where(finished[at[:-1]], time[at[1:]], close[at[:-1]])
     length = np.where(starts, close - time, 0) / clock.tick[owner]
+    closer = row.copy()
+    closer[at[:-1]] = np.where(finished[at[:-1]], row[at[1:]], row[at[:-1]])
+    parts: list[Any] = [owner, place[row], time, close, length, finished, row, closer]
     return History(
         row=row,
         owner=owner,
-        length=length,
-        finished=finished,
         duplicate=duplicate,
         after_until=after_until,
         after_end=after_end,
@@ -71,13 +70,5 @@ def trace_history(log: Cases, clock: Clock) -> History:
         empty=starts & (time == stop),
         unended=starts & ~finished & np.isnan(stop),
         last_time=last_time,
-        closing=_closing(owner, np.where(length > 0, close, np.nan), length, finished, len(log)),
+        spans=Spans(len(log), *(part[length > 0] for part in parts)),
     )
-
-
-def _closing(owner: Ints, close: Floats, length: Floats, finished: Bools, contracts: int) -> Floats:
-    latest, closing = np.full(contracts, np.nan), np.zeros(contracts)
-    np.fmax.at(latest, owner, close)
-    last = close == latest[owner]
-    np.maximum.at(closing, owner[last & finished], length[last & finished])
-    return closing * (np.bincount(owner[last & ~finished], minlength=contracts) > 0)

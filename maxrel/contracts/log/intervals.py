@@ -3,55 +3,31 @@
 from dataclasses import replace
 
 import numpy as np
+import pyarrow.compute as pc
 
-from maxrel.contracts.log import remarks
+from maxrel.contracts.log import remarks, unused
+from maxrel.contracts.log.assets import find_assets
 from maxrel.contracts.log.clock import read_clock
+from maxrel.contracts.log.doubts import rereadings
 from maxrel.contracts.log.history import trace_history
-from maxrel.core.arrays import offsets_of
+from maxrel.contracts.log.schema import LOG
+from maxrel.contracts.log.spans import Spans
+from maxrel.contracts.log.strays import near_misses
+from maxrel.core.arrays import Bools, Column, offsets_of
 from maxrel.core.cases import Cases
 from maxrel.core.errors import InputError
-from maxrel.core.schema import Field, Schema
 from maxrel.core.table import Table
-from maxrel.core.text import as_column, listed
+from maxrel.core.text import as_column, joined, listed, sentences
 from maxrel.tables.grouping import split_among
-
-LOG = Schema(
-    fields=(
-        Field(
-            "date",
-            "when the part was replaced",
-            kind="date",
-            synonyms=("replacement date", "date replaced", "replaced on", "timestamp"),
-        ),
-        Field(
-            "meter",
-            "the asset's meter reading, in the unit of life",
-            synonyms=("meter reading", "reading", "odometer", "mileage"),
-        ),
-        Field(
-            "event",
-            "replaced, or end if observation stops with the part still in place",
-            kind="choice",
-            default="replaced",
-            choices={
-                "replaced": ("replace", "replacement", "failed", "failure", "fitted", "installed"),
-                "end": ("ended", "retired", "sold", "suspended", "censored"),
-            },
-        ),
-    ),
-    case=Field("contract", "the contract that the row belongs to", kind="text", synonyms=("case",)),
-    name=Field(
-        "asset", "the place that holds one part at a time", kind="text", required=True, synonyms=("asset id",)
-    ),
-)
 
 
 def attach_log(cases: Cases, log: Table) -> Cases:
     """The contracts with their intervals as ``linked["log"]``, and with the faults and notes of the log.
 
-    Its rows hold ``name`` (the asset), ``length`` (above 0, in the unit of life) and ``finished`` (1 or 0).
-    Its values hold ``closing`` (see ``History``), ``caveats`` and ``assumptions``.
-    A contract has no rows if the log gives it no interval.
+    Its rows hold ``asset`` (a number), ``length`` (above 0, in the unit of life) and ``finished`` (1 or 0).
+    Its values hold ``closing`` (see ``Spans``), ``caveats``, ``assumptions``, and ``incomplete``, which is
+    true where rows seem to be missing. A contract has no rows if the log gives it no interval.
+    The readings of ``doubts`` are linked likewise, with rows only for the contracts in which they differ.
     """
     if "date" not in log.columns and "meter" not in log.columns:
         raise InputError(
@@ -59,34 +35,52 @@ def attach_log(cases: Cases, log: Table) -> Cases:
             f"{listed([*log.source.headers.values(), *log.unused][:30])}. "
             'Add one, or name yours with --column "date=HEADER".'
         )
-    rows = split_among(cases, _matched(cases, log), LOG)
-    clock = read_clock(cases, rows)
-    history = trace_history(rows, clock)
-    kept = history.length > 0
-    at = history.row[kept]
-    intervals = Cases(
-        names=cases.names,
-        offsets=offsets_of(np.bincount(history.owner[kept], minlength=len(cases))),
-        rows={
-            "name": rows.rows["name"][at],
-            "length": history.length[kept],
-            "finished": 1.0 * history.finished[kept],
-        },
-        values={
-            "closing": history.closing,
-            "caveats": as_column(remarks.caveats(cases, rows, clock, history)),
-            "assumptions": as_column(remarks.assumptions(rows, clock)),
-        },
-        source=log.source,
-        lines=rows.lines[at],
+    log = _matched(cases, log)
+    rows = split_among(cases, log, LOG)
+    clock, assets = read_clock(cases, rows), find_assets(rows)
+    history = trace_history(rows, clock, assets.place)
+    readings = rereadings(cases, rows, clock, history.spans, unused.sales(log, rows))
+    strays, incomplete = near_misses(cases, log)
+    said = [reading.caveats for reading in readings.values()]
+    said += [strays, assets.caveats, remarks.caveats(cases, rows, clock, history)]
+    everyone = np.ones(len(cases), bool)
+    caveats = joined(
+        *(sentences("{text} ", np.asarray(pc.not_equal(part, "")), text=joined(part)) for part in said)
     )
-    attached = replace(cases, linked={**cases.linked, "log": intervals}, notes=(*cases.notes, *rows.notes))
-    return attached.refusing(rows.faults).refusing(clock.faults).refusing(_without_evidence(attached, rows))
+    words = {"caveats": as_column(caveats), "assumptions": as_column(remarks.assumptions(rows, clock))}
+    linked = {"log": _intervals(rows, history.spans, everyone, {**words, "incomplete": incomplete})}
+    for key, reading in readings.items():
+        values = {**words, "binding": reading.binding}
+        if reading.short_rows is not None:
+            values["short_rows"] = as_column(reading.short_rows)
+        linked[key] = _intervals(rows, reading.spans, reading.differs, values)
+    cases = replace(cases, linked={**cases.linked, **linked}, notes=(*cases.notes, *rows.notes))
+    for faults in (rows.faults, clock.faults, assets.faults, unused.position_faults(log, rows, assets.place)):
+        cases = cases.refusing(faults)
+    return cases.refusing(_without_evidence(cases, rows))
+
+
+def _intervals(rows: Cases, spans: Spans, chosen: Bools, values: dict[str, Column]) -> Cases:
+    """The intervals of the chosen contracts."""
+    kept = (spans.length > 0) & chosen[spans.owner]
+    return Cases(
+        names=rows.names,
+        offsets=offsets_of(np.bincount(spans.owner[kept], minlength=len(rows))),
+        rows={
+            "asset": spans.asset[kept],
+            "length": spans.length[kept],
+            "finished": 1.0 * spans.finished[kept],
+        },
+        values={"closing": spans.closing(), **values},
+        source=rows.source,
+        lines=rows.lines[spans.opener[kept]],
+    )
 
 
 def _matched(cases: Cases, log: Table) -> Table:
     """The log without its contract column, if the lone contract has no name to match it by."""
     named = "case" in cases.source.headers or "case" in cases.keywords or list(cases.names[:2]) != ["1"]
+    unused.refuse_pooling(cases, log)
     if named or "case" not in log.columns:
         return log
     if len(log.columns["case"].categories) > 1:

@@ -2,16 +2,14 @@
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from maxrel.contracts.log.clock import Clock
 from maxrel.contracts.log.history import History
 from maxrel.contracts.log.units import DAY
-from maxrel.core.arrays import Bools
+from maxrel.core.arrays import Bools, Floats, Ints
 from maxrel.core.cases import Cases
 from maxrel.core.text import Texts, figures, joined, sentences, texts
-
-OVERDUE = 3
-"""An open interval is suspect at this many times the longest life, stated or finished."""
 
 
 def caveats(cases: Cases, log: Cases, clock: Clock, history: History) -> Texts:
@@ -28,15 +26,10 @@ def caveats(cases: Cases, log: Cases, clock: Clock, history: History) -> Texts:
             history.empty,
             "Zero-length open intervals, of parts fitted as observation stops, add nothing ({rows}). ",
         ),
-        (
-            _overdue(cases, history),
-            "Some parts stay in place far longer than any lasted, which raises the mean ({rows}). "
-            "Look for a missing replacement, a missing end row or a wrong until. ",
-        ),
     ]
     return joined(
         _default_end(log, clock, history),
-        *(_on_rows(log, history, marked, template) for marked, template in remarks),
+        *(on_rows(log, history.row[marked], template) for marked, template in remarks),
         sentences(
             "The log was used, and the typed observed_mean was not. ",
             ~np.isnan(cases.values["observed_mean"]),
@@ -64,26 +57,29 @@ def assumptions(log: Cases, clock: Clock) -> Texts:
     )
 
 
-def _on_rows(log: Cases, history: History, marked: Bools, template: str) -> Texts:
-    """Fill ``{rows}`` with ``log.csv, row 7 and 2 more``, for each contract that has a marked row."""
-    owner = history.owner[marked]
+def cited(log: Cases, rows: Ints) -> Texts:
+    """``log.csv, row 7 and 2 more``, for each contract that has any of the rows at these positions."""
+    owner = log.owner[rows]
     count, first = np.bincount(owner, minlength=len(log)), np.full(len(log), np.inf)
-    np.minimum.at(first, owner, log.lines[history.row[marked]])
+    np.minimum.at(first, owner, log.lines[rows])
     more = sentences(" and {count} more", count > 1, count=count - 1)
-    rows = sentences("{file}, row {first}{more}", count > 0, file=log.source.name, first=first, more=more)
-    return sentences(template, count > 0, rows=rows)
+    return sentences("{file}, row {first}{more}", count > 0, file=log.source.name, first=first, more=more)
 
 
-def _overdue(cases: Cases, history: History) -> Bools:
-    usual = np.zeros(len(cases))
-    np.fmax.at(usual, cases.owner, cases.rows["life"])
-    np.fmax.at(usual, history.owner, history.length * history.finished)
-    return history.length > OVERDUE * usual[history.owner]
+def on_rows(log: Cases, rows: Ints, template: str) -> Texts:
+    """The template with ``{rows}`` cited, for each contract that has any of them."""
+    return sentences(template, np.bincount(log.owner[rows], minlength=len(log)) > 0, rows=cited(log, rows))
+
+
+def moments(times: Floats, dated: Bools) -> Texts:
+    """A time on each contract's clock, as a date or a reading."""
+    days = np.nan_to_num(np.where(dated, times, 0) // DAY).astype(np.int32)
+    return pc.if_else(dated, texts(pa.array(days, pa.date32())), figures(times, 10))
 
 
 def _default_end(log: Cases, clock: Clock, history: History) -> Texts:
     unended = np.bincount(history.owner[history.unended], minlength=len(log)) > 0
-    days = np.nan_to_num(np.where(clock.dated, history.last_time, 0) // DAY).astype(np.int32)
+    last = moments(history.last_time, clock.dated)
     return sentences(
         "{by_date}{by_meter}",
         unended,
@@ -91,12 +87,12 @@ def _default_end(log: Cases, clock: Clock, history: History) -> Texts:
             "Assets with no end row were taken as watched until the log's last date, {day}; "
             "give --until if it is later. ",
             unended & clock.dated,
-            day=pa.array(days, pa.date32()),
+            day=last,
         ),
         by_meter=sentences(
             "Assets with no end row were taken as watched until the log's last reading, {last}; "
             "if each has its own meter, give each an end row. ",
             unended & ~clock.dated,
-            last=figures(history.last_time, 10),
+            last=last,
         ),
     )

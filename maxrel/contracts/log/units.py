@@ -1,5 +1,10 @@
 """The units in which lives are stated."""
 
+import numpy as np
+import pyarrow.compute as pc
+
+from maxrel.core.cases import Cases
+from maxrel.core.text import Texts, sentences, texts
 from maxrel.tables.spelling import folded
 from maxrel.tables.units import known_unit
 
@@ -17,3 +22,14 @@ TIME_UNITS = {
 def unit_of(text: str) -> str:
     """One spelling for each unit: ``Hrs`` is ``hours``. A unit that is not known stands for itself."""
     return known_unit(text) or folded(text)
+
+
+def units_of(contracts: Cases) -> Texts:
+    """Each contract's unit as it was typed, in its own cell or else in the header of ``life``."""
+    unit = texts(contracts.values["unit"])
+    return pc.if_else(pc.equal(unit, ""), contracts.source.units.get("life", ""), unit)
+
+
+def after_a_number(unit: Texts) -> Texts:
+    """Each unit with a space before it, if there is one."""
+    return sentences(" {unit}", np.asarray(pc.not_equal(unit, "")), unit=unit)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from maxrel.contracts.view.contract import Contract, contracts_at
+from maxrel.contracts.view.contract import CITATION, Contract, contracts_at
 from maxrel.contracts.view.finding import (
     amount,
     assumptions,
@@ -99,7 +99,23 @@ def _worst(result: Result, judged: Ints, medium: Medium) -> list[Block]:
         if medium == "page":
             blocks += [means_chart(contract, "")] * (contract.text("status") == "ok")
             blocks += [*share_table(contract, "terminal"), *_advice(contract)]
-    return [*blocks, *findings_left_out(len(contracts), len(judged)), *shared_assumptions(contracts)]
+    blocks += findings_left_out(len(contracts), len(judged))
+    return [*blocks, *rows_to_check(result, judged[len(contracts) :], medium), *shared_assumptions(contracts)]
+
+
+def rows_to_check(result: Result, positions: Ints, medium: Medium) -> list[Block]:
+    """The findings that cite rows of the log, among contracts that get no section of their own."""
+    citing = positions[
+        result.summary["message"].str.contains(CITATION, regex=False).to_numpy(bool)[positions]
+    ]
+    if not len(citing):
+        return []
+    shown = contracts_at(result, citing[: ROOM[medium].messages])
+    return [
+        Heading("Other findings with rows to check"),
+        Bullets(tuple(f"{c.text('case')} ({c.outcome}): {c.reason}" for c in shown)),
+        *left_out(len(shown), len(citing), "such finding"),
+    ]
 
 
 def _advice(contract: Contract) -> list[Block]:
@@ -111,7 +127,7 @@ def findings_left_out(shown: int, total: int) -> list[Block]:
     """A note that only some contracts have a section; nothing if all have."""
     text = (
         f"These are the worst {shown} of {total:,} findings. The others are in the message column of "
-        "--out results.csv. For a contract's full report, run it alone."
+        "--out results.csv. For a contract's full report, add --only NAME."
     )
     return [Paragraph(text, "aside")] if shown < total else []
 

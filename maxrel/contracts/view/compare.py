@@ -5,7 +5,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from maxrel.contracts.view.audit import findings_left_out, shared_assumptions
+from maxrel.contracts.pairs import OWN
+from maxrel.contracts.view.audit import findings_left_out, rows_to_check, shared_assumptions
 from maxrel.contracts.view.charts import plot_terms
 from maxrel.contracts.view.contract import Contract, contracts_at, limit_words
 from maxrel.contracts.view.matrix import matrix_of
@@ -48,6 +49,8 @@ def describe_compare(result: Result, medium: Medium) -> list[Block]:
     detailed = [contracts_at(result, row[row >= 0]) for row in places[: ROOM[medium].cases]]
     blocks += [*unanswered(result, medium, "pair"), *_sections(detailed, medium)]
     blocks += findings_left_out(len(detailed), contracts)
+    rest = (matrix.column == 0) & (matrix.row >= len(detailed)) & ~matrix.outcomes.isin(UNANSWERED)
+    blocks += rows_to_check(result, np.flatnonzero(rest), medium)
     return [*blocks, *shared_assumptions([pair for pairs in detailed for pair in pairs])]
 
 
@@ -95,7 +98,7 @@ def _terms_table(pairs: list[Contract]) -> Grid:
 
 def _remarks(pair: Contract, medium: Medium) -> list[str]:
     """The finding, where the tables cannot stand for it or there is room; and what is redundant."""
-    said = medium == "page" or pair.text("status") != "ok"
+    said = medium == "page" or pair.text("status") != "ok" or (pair.text("terms") == OWN and pair.cites_rows)
     redundant = pair.text("redundant").rstrip(".")
     parts = [pair.reason * said, f"Redundant: {redundant}." * bool(redundant)]
     return [f"{pair.text('terms')} ({pair.outcome}): {' '.join(filter(None, parts))}"] if any(parts) else []
@@ -125,8 +128,8 @@ def _limits_table(pairs: list[Contract], medium: Medium) -> list[Block]:
 
 
 def _points(amount: float) -> str:
-    return "none would do" if amount == np.inf else number(round(100 * amount, 7), 3)
+    return "no amount is enough" if amount == np.inf else number(round(100 * amount, 7), 3)
 
 
 def _count(count: float) -> str:
-    return "no number would do" if count == np.inf else "" if np.isnan(count) else f"{count:,.0f}"
+    return "no number is enough" if count == np.inf else "" if np.isnan(count) else f"{count:,.0f}"

@@ -17,6 +17,7 @@ from maxrel.report.words import number, percent
 
 ROUNDING = 1e-9
 """A share this close to a limit is on it."""
+CITATION = ", row "
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +60,11 @@ class Contract:
     def reason(self) -> str:
         """The message, without the verdict with which it opens."""
         return self.text("message").removeprefix(f"{self.outcome.capitalize()}: ")
+
+    @property
+    def cites_rows(self) -> bool:
+        """Whether the message points to rows of the input."""
+        return CITATION in self.text("message")
 
     @property
     def uncertain(self) -> bool:

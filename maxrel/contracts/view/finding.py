@@ -9,6 +9,7 @@ from maxrel.contracts.view.charts import plot_means, plot_shares
 from maxrel.contracts.view.contract import ROUNDING, Contract, limit_words, share_range
 from maxrel.contracts.view.outcomes import OUTCOMES
 from maxrel.contracts.view.triangle import has_triangle, plot_triangle
+from maxrel.contracts.wording import WITHHELD
 from maxrel.core.document import Block, Bullets, Chart, Grid, Heading, Mark, Medium, Paragraph
 from maxrel.report.excerpts import ROOM, filled, left_out
 from maxrel.report.words import number, percent
@@ -23,6 +24,7 @@ _SHARES = (
     "entropy, is an estimate and proves nothing alone. Each bar may reach its own limit although no one "
     "mix meets all the limits together."
 )
+_UNPROVED = "A most probable share beyond a limit is an estimate, and proves nothing alone."
 _TRIANGLE = (
     "Each point is a mix of the three classes: the nearer a corner, the more of that class. Grid lines are "
     "20% apart. Where the line crosses the hatched region, a mix within the limits gives the observed mean."
@@ -74,17 +76,19 @@ def share_table(contract: Contract, medium: Medium) -> list[Block]:
         "most probable": contract.shares,
         "": np.select([contract.excess < 0, contract.excess > 0], list(_SIDES), "").tolist(),
         "range at the mean": list(map(share_range, column("share_min"), column("share_max"))),
-        "over its bounds": list(map(share_range, column("share_low"), column("share_high"))),
+        "range allowing for chance": list(map(share_range, column("share_low"), column("share_high"))),
         "most probable if compliant": list(map(percent, column("compliant_share"))),
     }
     if not contract.uncertain:
-        del texts["over its bounds"]
+        del texts["range allowing for chance"]
     if texts["most probable if compliant"] == contract.shares:
         del texts["most probable if compliant"]
     shown = contract.notable(ROOM[medium].rows)
     frame = filled(pd.DataFrame({"class": contract.rows["name"].tolist(), **texts}).iloc[shown])
+    unproved = contract.outcome != "breach" and contract.excess.any()
     return [
         Grid(frame, {key: "figure" for key in texts if key not in ("limit", "")}, marks={"": _SIDES}),
+        *[Paragraph(_UNPROVED, "aside")] * bool(unproved),
         *left_out(len(shown), len(contract.rows), "row", "most notable", "detail"),
     ]
 
@@ -103,7 +107,7 @@ def evidence_table(contract: Contract) -> Grid:
         "Widening of all limits that would explain the mean": _points(c["relaxation"]),
     }
     if c.outcome == "breach":  # otherwise a compliant mix, which saves nothing, may be the true one
-        rows["Contractor's estimated saving a replacement"] = amount(c["saving_per_replacement"])
+        rows["Contractor's estimated saving on each replacement"] = amount(c["saving_per_replacement"])
         rows["Contractor's estimated saving in all"] = amount(c["saving"])
         rows["Estimated extra replacements"] = amount(c["extra_replacements"])
     return Grid(pd.DataFrame([row for row in rows.items() if row[1]], columns=["figure", "value"]))
@@ -116,7 +120,9 @@ def next_steps(contract: Contract) -> tuple[str, ...]:
     steps = []
     low, high = contract.allowed
     within = low * (1 - ROUNDING) <= contract["observed_mean"] <= high * (1 + ROUNDING)
-    if contract.text("evidence") == "log" and not contract.has("p_value"):
+    if WITHHELD in contract.text("message"):
+        steps.append("A corrected log: check the rows and dates that the finding cites, and audit again.")
+    elif contract.text("evidence") == "log" and not contract.has("p_value"):
         steps.append("A longer log, in which more parts have reached the end of their lives.")
     elif within:
         steps.append(
@@ -157,7 +163,7 @@ def p_words(contract: Contract) -> str:
 def _points(change: float) -> str:
     """A positive change of limits in percentage points; "" for none."""
     if change == np.inf:
-        return "none would do"
+        return "no widening is enough"
     return f"{number(100 * change, 3)} percentage points" if change > ROUNDING else ""
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from maxrel.core.errors import InputError
 from maxrel.core.schema import Schema
 from maxrel.core.table import Upload
-from maxrel.core.text import listed, suggestion
+from maxrel.core.text import listed, some, suggestion
 from maxrel.tables import limits
 from maxrel.tables.cells import RawTable
 from maxrel.tables.grid import from_rows
@@ -82,12 +82,23 @@ def _fitting(sheets: dict[str, Rows], headers: Headers, name: str, option: str) 
     fitting = [sheet for sheet in partly if required <= keys[sheet]] or partly
     for key in () if required else _telling(headers.schema):
         fitting = [sheet for sheet in fitting if key in keys[sheet]] or fitting
-    if len(fitting) != 1:
-        which = f"{_quoted(fitting)} could each be the table" if fitting else "none has the columns needed"
+    has = f"{name} has the sheets {_quoted(list(sheets))}"
+    if not fitting:
         raise InputError(
-            f"{name} has the sheets {_quoted(list(sheets))}, and {which}. Choose one with {option} NAME."
+            f"{has}, and none has the columns needed: {_needed(headers)}. Rename your headers, or name them "
+            f'with --column "OURS=THEIRS". To see the headers found on a sheet, give {option} NAME.'
+        )
+    if len(fitting) > 1:
+        raise InputError(
+            f"{has}, and {_quoted(fitting)} could each be the table. Choose one with {option} NAME."
         )
     return fitting[0]
+
+
+def _needed(headers: Headers) -> str:
+    required = [field.name for field in headers.fields.values() if field.required]
+    others = some([field.name for field in headers.fields.values() if not field.required], 8, quote="")
+    return f"{listed(required)}, with some of {others}" if required else f"some of {others}"
 
 
 def _telling(schema: Schema) -> list[str]:

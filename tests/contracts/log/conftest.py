@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 
 from maxrel.contracts.log.evidence import weigh_log
-from maxrel.contracts.log.intervals import LOG, attach_log
+from maxrel.contracts.log.intervals import attach_log
+from maxrel.contracts.log.schema import LOG
 from maxrel.core.schema import Field, Schema
 from maxrel.tables.grouping import make_cases
 from maxrel.tables.read import read_table

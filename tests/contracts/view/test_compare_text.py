@@ -35,7 +35,7 @@ def test_one_contract_gets_its_ranges_and_each_limit(rail_cars):
     assert "own breach 11 to 12 9.38" in text
     # Half restored and half non-original last 6 months.
     assert "loose consistent 6 to 12" in text
-    assert "own original at least 80% none would do" in text
+    assert "own original at least 80% no amount is enough" in text
 
 
 def test_many_contracts_and_terms_are_cut_and_counted(rail_cars):

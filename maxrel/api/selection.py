@@ -1,0 +1,47 @@
+"""Narrowing a run to some of its cases, so that its report names no other."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from maxrel.core.cases import Cases
+from maxrel.core.errors import InputError
+from maxrel.core.table import Table
+from maxrel.core.text import some, suggestion
+from maxrel.tables.grouping import places_among
+from maxrel.tables.spelling import folded
+
+_QUOTED = re.compile(r'"([^"]*)"')
+_TELLING = slice(40)
+"""The part of a name that is left when a note shortens it."""
+
+
+def selected(cases: Cases, wanted: Sequence[str]) -> Cases:
+    """The cases of these names, in their own order."""
+    names = cases.names.unique()
+    places = places_among(names, pd.Index([" ".join(name.split()) for name in wanted], dtype="str"))
+    if (places < 0).any():
+        word, known = wanted[int(places.argmin())], names.tolist()
+        raise InputError(
+            f'--only: {cases.source.name} has no case "{word}".{suggestion(word, known[:1000])} '
+            f"Its cases are {some(known, 10)}."
+        )
+    return cases.take(np.flatnonzero(cases.names.isin(names[places])))
+
+
+def discreet(notes: Iterable[str], cases: Cases, tables: Iterable[Table]) -> list[str]:
+    """The notes, with "…" for each quotation that holds the name of a case which is not among these."""
+    columns = [table.columns["case"] for table in tables if "case" in table.columns]
+    own = {folded(name) for name in cases.names.unique()}
+    others = {
+        folded(name[_TELLING]) for column in columns for name in column.categories if folded(name) not in own
+    }
+
+    def veiled(found: re.Match[str]) -> str:
+        text = folded(found[1])
+        holds = text not in own and (text in others or any(len(name) > 3 and name in text for name in others))
+        return '"…"' if holds else found[0]
+
+    return [re.sub(r'"…"((, | and )"…")+', '"…"', _QUOTED.sub(veiled, note)) for note in notes]

@@ -1,0 +1,73 @@
+"""Intervals too short or too long to be lives: the marks of a double entry, or of a mistyped date."""
+
+import numpy as np
+from scipy import special
+
+from maxrel.contracts.log.spans import Spans
+from maxrel.core.arrays import Bools, Floats, offsets_of
+
+CHANCE = 0.005
+"""What is less likely than this in a true log is suspect."""
+
+BRIEF = (1 / 100, 1 / 30, 1 / 8)
+"""Ages at which to look for double entries, as parts of the shortest stated life."""
+
+_FALLING_RATE = 1.5
+"""A mix of classes may fail this much faster when new than over its shortest life."""
+
+_LATE_FAILURES = 30
+_OVERDUE = 3
+
+
+def too_short(spans: Spans, shortest: Floats) -> tuple[Bools, Bools]:
+    """The very short finished intervals, and the contracts that have too many of them for chance.
+
+    Parts that wear fail no faster when new. So of the failures before the shortest stated life, the number
+    below a brief age is at most binomial, with that age's share of the time at risk.
+    """
+    life = shortest[spans.owner]
+    early = spans.total(spans.finished & (spans.length <= life)).astype(int)
+    exposure = spans.total(np.minimum(spans.length, life))
+    level = np.zeros(spans.contracts)
+    for part in BRIEF:
+        count = spans.total(spans.finished & (spans.length <= part * life))
+        share = _FALLING_RATE * spans.total(np.minimum(spans.length, part * life)) / exposure
+        level[special.bdtrc(count - 1, early, np.minimum(share, 1)) < CHANCE] = part
+    brief = np.where(level > 0, level, BRIEF[1])[spans.owner] * life
+    return spans.finished & (spans.length <= brief), level > 0
+
+
+def too_long(spans: Spans, longest: Floats, tick: Floats) -> Bools:
+    """The intervals that are far longer than both the stated lives and the log's other intervals."""
+    usual = np.fmax(longest, spans.greatest(spans.length * spans.finished))
+    overdue = spans.length > _OVERDUE * usual[spans.owner]
+    beyond = spans.length > 2 * longest[spans.owner]
+    if not beyond.any():
+        return beyond
+    return overdue | (beyond & (_beyond_the_tail(spans, beyond, longest) | _far_ahead(spans, longest * tick)))
+
+
+def _beyond_the_tail(spans: Spans, beyond: Bools, longest: Floats) -> Bools:
+    """Whether an interval outlasts the failure rate at the greatest ages up to twice the longest life.
+
+    If N parts reach age a, and D fail in a time E after it, N (1 + (x − a)/E)^−D are expected to reach x.
+    """
+    owner, failed = spans.owner, spans.finished & ~beyond
+    count = spans.total(failed).astype(int)
+    ages = np.append(spans.length[failed][np.lexsort((spans.length[failed], owner[failed]))], 0)
+    start = ages[np.where(count > _LATE_FAILURES, offsets_of(count)[1:] - _LATE_FAILURES - 1, -1)]
+    excess = np.maximum(spans.length - start[owner], 0)
+    exposure = spans.total(np.minimum(excess, (2 * longest - start)[owner]))
+    late, reaching = spans.total(failed & (excess > 0)), spans.total(excess > 0)
+    return np.asarray(reaching[owner] * (1 + excess / exposure[owner]) ** -late[owner] < CHANCE)
+
+
+def _far_ahead(spans: Spans, life: Floats) -> Bools:
+    """Whether an interval starts a whole life before any other, and is much the longest too."""
+    first, second = np.full((2, spans.contracts), np.inf)
+    np.minimum.at(first, spans.owner, spans.start)
+    leads = spans.start == first[spans.owner]
+    np.minimum.at(second, spans.owner[~leads], spans.start[~leads])
+    alone = (spans.total(leads) == 1) & (second - first > life) & (spans.total(spans.finished) >= 10)
+    others = spans.greatest(spans.length * ~leads)
+    return np.asarray(leads & alone[spans.owner] & (spans.length > 1.25 * others[spans.owner]))

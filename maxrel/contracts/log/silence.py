@@ -1,0 +1,85 @@
+"""Stretches of a log with no replacement, where many were due: a stale log, or a date typed far ahead."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from maxrel.contracts.log.spans import Spans
+from maxrel.contracts.log.survival import sample_of
+from maxrel.core.arrays import Floats, Ints, offsets_of
+from maxrel.core.arrays import spans as positions
+
+_CHANCE = 0.001
+_TRIED = 3
+"""How many of a log's longest gaps are tested."""
+
+
+class Gaps(NamedTuple):
+    """Stretches between one replacement and the next on any asset, by contract."""
+
+    owner: Ints
+    start: Floats
+    end: Floats
+    before: Ints
+    after: Ints
+    """The positions in the log of the rows on either side; -1 where observation ends with no row."""
+    rivals: Floats
+    """Among how many gaps it was looked for. The last two are suspect in their own right."""
+
+    def take(self, at: Ints) -> "Gaps":
+        return Gaps(*(part[at] for part in self))  # type: ignore[arg-type]
+
+
+def silences(spans: Spans, longest: Floats, tick: Floats) -> tuple[Gaps, Spans]:
+    """The gaps that chance does not explain, and the intervals as they stood when each began.
+
+    The failures due in a gap are the cumulative hazard Λ that the parts in place gained during it, by the
+    log's own Nelson-Aalen curve. None comes with chance e^−Λ.
+    """
+    gaps = _long_gaps(spans, longest * tick)
+    if not len(gaps.owner):
+        return gaps, spans
+    sizes = np.bincount(spans.owner, minlength=spans.contracts)
+    gap = np.repeat(np.arange(len(gaps.owner)), sizes[gaps.owner])
+    at = positions(offsets_of(sizes)[gaps.owner], sizes[gaps.owner])
+    across = (spans.start[at] <= gaps.start[gap]) & (spans.end[at] > gaps.start[gap])
+    gap, at = gap[across], at[across]
+    times = np.array([gaps.start[gap], np.minimum(gaps.end[gap], spans.end[at])])
+    hazard = _hazard(spans, sizes, spans.owner[at], (times - spans.start[at]) / tick[spans.owner[at]])
+    silent = np.bincount(gap, hazard[1] - hazard[0], len(gaps.owner)) > np.log(gaps.rivals / _CHANCE)
+    stop = np.full(len(spans.owner), np.inf)
+    np.minimum.at(stop, at[silent[gap]], gaps.start[gap[silent[gap]]])
+    return gaps.take(np.flatnonzero(silent)), spans.stopping(np.isfinite(stop), stop)
+
+
+def _long_gaps(spans: Spans, life: Floats) -> Gaps:
+    """Each log's longest gaps, if over a quarter of a life and five times its average gap.
+
+    Shorter ones come of holidays, and of work done in batches.
+    """
+    last = np.full(spans.contracts, -np.inf)
+    np.maximum.at(last, spans.owner, spans.end)
+    logged, done = np.flatnonzero(np.isfinite(last)), spans.finished
+    owner = np.concatenate([spans.owner, spans.owner[done], logged])
+    time = np.concatenate([spans.start, spans.end[done], last[logged]])
+    row = np.concatenate([spans.opener, spans.closer[done], np.full(len(logged), -1)])
+    order = np.lexsort((time, owner))
+    owner, time, row = owner[order], time[order], row[order]
+    at = np.flatnonzero((np.diff(owner) == 0) & (np.diff(time) > 0))
+    whose, width = owner[at], time[at + 1] - time[at]
+    count = np.bincount(whose, minlength=spans.contracts)
+    from_last = offsets_of(count)[1:][whose] - np.arange(len(at))
+    gaps = Gaps(whose, time[at], time[at + 1], row[at], row[at + 1], np.where(from_last > 2, count[whose], 1))
+    others = (np.bincount(whose, width, spans.contracts)[whose] - width) / np.maximum(count[whose] - 1, 1)
+    long = np.flatnonzero(width > np.maximum(life[whose] / 4, 5 * others))
+    long = long[np.lexsort((-width[long], whose[long]))]
+    return gaps.take(long[np.arange(len(long)) - np.searchsorted(whose[long], whose[long]) < _TRIED])
+
+
+def _hazard(spans: Spans, sizes: Ints, owner: Ints, age: Floats) -> Floats:
+    """The cumulative hazard of these contracts at these ages."""
+    sample = sample_of(spans.length, spans.finished, spans.asset, sizes)
+    running = sample.running(sample.finished / sample.at_risk)
+    # Complex numbers sort by their real part first, so one search serves all contracts.
+    place = np.searchsorted(sample.owner + 1j * sample.length, owner + 1j * age, side="right")
+    return np.where(place > offsets_of(sizes)[owner], running[place - 1], 0)
