@@ -35,7 +35,7 @@ def widening(book: Book, mean: Floats) -> Floats:
         sign, given = 2 * side - 1, np.isfinite(book.limits[side, row])
         rows[j, :-1], rows[j, -1] = sign * book.members(row) * given, -1.0 * given
         levels[j] = np.where(given, sign * book.limits[side, row], 0)
-    last = np.eye(classes + 1)[:, -1:]
+    last = np.eye(classes + 1, 1, -classes)
     delta = minimise(last, rows, levels, np.arange(len(rows)) < 2, -last, np.ones_like(last))[-1]
     return np.where(np.abs(delta) < ROUNDING, 0, delta)
 
