@@ -5,7 +5,7 @@ the level, so its extremes lie on the region's upper or lower edge. An edge is t
 ln shape = middle − half-width · cos(angle), which makes it smooth where it turns at the extreme shapes.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,29 +45,40 @@ class Region:
         every = np.arange(len(self.data))
         shapes, upper, lower = self.outline(_ANGLES)
         edges = {1: upper, -1: lower}
+        searches = [(figure, side) for figure in figures.values() for side in edges]
+        scans = [
+            [side * figure(shape, level, every) for shape, level in zip(shapes, edges[side], strict=True)]
+            for figure, side in searches
+        ]
+        least = self._least(searches, np.swapaxes(scans, 1, 2))
+        return {key: (least[2 * i], -least[2 * i + 1]) for i, key in enumerate(figures)}
 
-        def extreme(figure: Figure, side: int) -> Floats:
-            scan = [figure(shape, level, every) for shape, level in zip(shapes, edges[side], strict=True)]
-            return side * self._least(figure, side, side * np.array(scan))
+    def _least(self, searches: Sequence[tuple[Figure, int]], scans: Floats) -> Floats:
+        """Refine every dip of the scans (search, case, angle), since the mean life can have two.
 
-        return {key: (extreme(figure, 1), extreme(figure, -1)) for key, figure in figures.items()}
+        All go through one call, whose own cost would otherwise outweigh that of a single case.
+        """
 
-    def _least(self, figure: Figure, side: int, scan: Floats) -> Floats:
-        """Refine every dip of the scan, since the mean life can have two."""
+        def along_edge(angle: Floats, search: Ints, at: Ints) -> Floats:
+            values = np.empty(len(at))
+            for number in np.unique(search):
+                (figure, side), own = searches[number], search == number
+                shape = self._shape(angle[own], at[own])
+                level = Section(self.data.take(at[own]), shape).edge(self.floor[at[own]], side)
+                values[own] = side * figure(shape, level, at[own])
+            return values
 
-        def along_edge(angle: Floats, at: Ints) -> Floats:
-            shape = self._shape(angle, at)
-            level = Section(self.data.take(at), shape).edge(self.floor[at], side)
-            return side * figure(shape, level, at)
-
-        least: Floats = scan.min(axis=0)
-        mirrored = np.vstack([scan[1], scan, scan[-2]])
-        at, node = np.nonzero(((scan < mirrored[:-2]) & (scan <= mirrored[2:]) & np.isfinite(scan)).T)
+        least: Floats = scans.min(axis=2)
+        mirrored = np.pad(scans, ((0, 0), (0, 0), (1, 1)), mode="reflect")
+        dips = (scans < mirrored[..., :-2]) & (scans <= mirrored[..., 2:]) & np.isfinite(scans)
+        search, at, node = np.nonzero(dips)
         if len(at):
             angle = _ANGLES[node]
             bracket = angle - _STEP, angle, angle + _STEP
-            found = find_minimum(along_edge, bracket, args=(at,), tolerances={"xatol": 1e-5, "xrtol": 0})
-            np.fmin.at(least, at, found.f_bracket[1])
+            found = find_minimum(
+                along_edge, bracket, args=(search, at), tolerances={"xatol": 1e-5, "xrtol": 0}
+            )
+            np.fmin.at(least, (search, at), found.f_bracket[1])
         return least
 
     def _shape(self, angle: Floats, at: Ints) -> Floats:

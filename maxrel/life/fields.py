@@ -40,9 +40,9 @@ RECORDS = (
         kind="choice",
         synonyms=(
             *("state", "outcome", "event", "event_type", "censoring", "censoring_type", "f/s", "f_or_s"),
-            *("state_f_or_s", "failed_or_suspended", "failure/suspension", "removal_reason", "removal_type"),
-            "reason_for_removal",
+            *("state_f_or_s", "failed_or_suspended", "failure/suspension"),
         ),
+        fallbacks=("removal_reason", "removal_type", "reason_for_removal"),
         choices=STATUSES,
         flags={
             **dict.fromkeys(_ONE_FAILED, ("suspended", "failed")),

@@ -43,8 +43,8 @@ def compare(cases, units, rng):
     summary = maxrel.run("weibull", frame, jobs=1).summary
     assert summary[["shape_low", "shape_high", "scale_low", "scale_high"]].notna().all(axis=None)
     np.testing.assert_allclose(summary["shape"][:PEER_CASES], peer(*some), rtol=1e-3)
-    ours = best_time(lambda: maxrel.run("weibull", frame, jobs=1)) / cases
-    theirs = best_time(lambda: peer(*some)) / len(some[0])
+    ours = best_time(lambda: maxrel.run("weibull", frame, jobs=1), 7) / cases
+    theirs = best_time(lambda: peer(*some), 7) / len(some[0])
     return theirs / ours, f"({1e3 * ours:.3g} ms a case against {1e3 * theirs:.3g} ms)"
 
 
