@@ -79,9 +79,7 @@ def _figures(result: Result) -> list[Block]:
     status, message = row["status"], cell(row["message"])
     meanings = {**_SOLVER_FIGURES, **record_of(result).model.summary}
     figures = row.drop([*key_columns(result), "status", "message"])
-    rows = [
-        (key, value, meanings.get(str(key), "")) for key, value in figures.items() if cell(value)
-    ]
+    rows = [(key, value, meanings.get(str(key), "")) for key, value in figures.items() if cell(value)]
     frame = filled(pd.DataFrame(rows, columns=["figure", "value", "meaning"], dtype=object))
     blocks: list[Block] = []
     if status != "ok":
