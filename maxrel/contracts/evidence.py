@@ -70,9 +70,13 @@ class Evidence:
         return np.where((self.kind == EXACT) | np.isnan(self.mean), np.nan, p)
 
     def count_to_show(self, gap: Floats, assumed: Floats) -> Floats:
-        """((z_confidence + z_power) · sd / gap)², rounded up: the count at which a true gap is found."""
+        """The count at which a true gap is found with the planned power."""
+        return self.count_for(gap / self.sd(assumed))
+
+    def count_for(self, effect: Floats) -> Floats:
+        """((z_confidence + z_power) / effect)², rounded up, for a gap measured in standard deviations."""
         z = special.ndtri(self.confidence) + special.ndtri(POWER)
-        return np.asarray(np.ceil((z * self.sd(assumed) / gap) ** 2))
+        return np.asarray(np.maximum(np.ceil((z / effect) ** 2), 1))
 
 
 def evidence_of(cases: Cases) -> Evidence:

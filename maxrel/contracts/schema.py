@@ -93,6 +93,7 @@ CONTRACTS = Schema(
             "the unit of life; with a log of dates: hours, days, weeks, months or years",
             kind="text",
             per="case",
+            caseless=True,
             synonyms=("units", "time unit"),
         ),
         Field(

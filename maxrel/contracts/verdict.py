@@ -44,7 +44,12 @@ def judge(evidence: Evidence, summary: Figures) -> None:
     summary["p_value"] = np.where(contradictory | evidence.thin, np.nan, p_value)
     summary["mean_low"], summary["mean_high"] = evidence.bounds(sd)
     showable = (gap > 0) & (summary["relaxation"] > 0) & ~unexplained & ~evidence.thin
-    summary["replacements_needed"] = np.where(showable, evidence.count_to_show(gap, sd), np.nan)
+    needed = evidence.count_to_show(gap, sd)
+    # Where the test is more cautious than the standard error implies, plan by what the test itself found.
+    cautious = (evidence.kind == LOG) | ((summary["verdict"] != BREACH) & (needed <= evidence.count))
+    by_test = evidence.count_for(-ndtri(p_value) / np.sqrt(evidence.count))
+    needed = np.where(cautious, np.where(p_value < 0.5, np.maximum(needed, by_test), np.nan), needed)
+    summary["replacements_needed"] = np.where(showable, needed, np.nan)
 
 
 def _with_far_side(p: Floats, low: Floats, high: Floats, error: Floats, summary: Figures) -> Floats:

@@ -26,6 +26,8 @@ class Field:
     below: float | None = None
     infinite: bool = False
     """Whether ``inf`` and ``-inf`` are values."""
+    caseless: bool = False
+    """Whether repeats of a per-case text may differ in letter case or a closing stop."""
     shaped: bool = False
     """Whether a keyword may be an array of any shape. Such a value arrives in ``Cases.shared``."""
     measure: str | None = None

@@ -74,7 +74,7 @@ def _checked(cases: Cases, key: str, field: Field, column: Column, faults: Fault
                 hint = per_cent_hint(field, column[row])
                 faults.setdefault(case, f"{cases.cite(row, key)}: {shown(column[row])} {words}{hint}")
     if field.per == "case":
-        column = _one_a_case(cases, key, column, faults)
+        column = _one_a_case(cases, key, column, faults, field.caseless)
     if field.required and field.default is None:
         blank = np.flatnonzero(is_blank(column))
         rows = cases.offsets[blank[cases.sizes[blank] > 0]] if field.per == "case" else blank
@@ -84,7 +84,7 @@ def _checked(cases: Cases, key: str, field: Field, column: Column, faults: Fault
     return column
 
 
-def _one_a_case(cases: Cases, key: str, column: Column, faults: Faults) -> Column:
+def _one_a_case(cases: Cases, key: str, column: Column, faults: Faults, caseless: bool) -> Column:
     """Each case's first value. A case with a second, different one is at fault."""
     given = ~is_blank(column)
     first = np.where(cases.sizes > 0, cases.offsets[:-1], -1)
@@ -93,6 +93,8 @@ def _one_a_case(cases: Cases, key: str, column: Column, faults: Faults) -> Colum
         first = rows[np.searchsorted(rows, cases.offsets[:-1])]
         first[first >= cases.offsets[1:]] = -1
     cells = column.codes if isinstance(column, pd.Categorical) else column
+    if caseless:
+        cells = np.append(pd.factorize(column.categories.str.casefold().str.rstrip("."))[0], -1)[cells]
     differing = given & (cells != cells[np.repeat(first, cases.sizes)])
     for case, row in _firsts(cases, np.flatnonzero(differing)):
         one, other = shown(column[first[case]]), shown(column[row])

@@ -8,6 +8,7 @@ from scipy import stats
 import maxrel
 from maxrel.contracts.audit import EXAMPLE
 from maxrel.solve.backends import solvers_for
+from tests.benchmarks.fleet import Fleet
 
 
 def audited(table, **options):
@@ -233,3 +234,22 @@ def test_a_class_may_have_a_plus_in_its_name(rail_cars):
 
 def test_the_example_file_is_the_models_own(root):
     assert (root / "examples/rail-cars.csv").read_text() == EXAMPLE
+
+
+def test_the_unit_may_be_repeated_in_any_letter_case(rail_cars):
+    row, _ = audited(rail_cars(unit=["Months", "months.", None]))
+    assert (row["status"], row["unit"]) == ("ok", "Months")
+    assert audited(rail_cars(unit=["months", "days", None]))[0]["status"] == "invalid"
+
+
+def test_an_inconclusive_audit_always_needs_more_than_it_has(rail_cars):
+    fleet = Fleet(shares=(0.5, 0.3, 0.2), window=12)
+    log = fleet.log(np.random.default_rng(1), 40)
+    logged = maxrel.audit(fleet.contract.table(range(40)), log=log).summary
+    typed = maxrel.audit(
+        rail_cars(max_share=[None, 0.1, 0.1], observed_mean=4, replacements=2, shape=8), confidence=0.995
+    )
+    open_cases = pd.concat([logged, typed.summary]).query("verdict == 'inconclusive'")
+    open_cases = open_cases.dropna(subset="replacements_needed")
+    assert set(open_cases["evidence"]) == {"log", "shape"}
+    assert (open_cases["replacements_needed"] > open_cases["replacements"]).all()
