@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from maxrel.core.answers import Answers
+from maxrel.core.answers import Answers, Columns
 from maxrel.core.result import Record, Result
 from maxrel.core.text import as_column, texts
 
@@ -22,7 +22,7 @@ def assemble(answers: Answers, record: Record, notes: tuple[str, ...]) -> Result
     summary = _laid_out(labels, ("status", "message"), model.summary, answers.summary)
     owners, tables = {}, {}
     for key, frame in {"detail": _NO_DETAIL, **answers.tables}.items():
-        owners[key] = frame["case"].to_numpy(dtype=np.intp)
+        owners[key] = np.asarray(frame["case"], dtype=np.intp)
         row_labels = {label: column.take(owners[key]) for label, column in labels.items()}
         if key == "detail":
             tables[key] = _laid_out(row_labels, ("name",), model.detail, frame)
@@ -33,17 +33,19 @@ def assemble(answers: Answers, record: Record, notes: tuple[str, ...]) -> Result
 
 
 def _laid_out(
-    labels: Mapping[str, Any], words: tuple[str, ...], declared: Mapping[str, str], frame: pd.DataFrame
+    labels: Mapping[str, Any], words: tuple[str, ...], declared: Mapping[str, str], frame: Columns
 ) -> pd.DataFrame:
     """Labels, then the columns of text named in ``words``, the declared figures, and any others."""
     columns = {**labels, **{key: _text(frame[key]) for key in words}}
-    for key in (*declared, *frame.columns.tolist()):
+    for key in (*declared, *frame):
         if key not in columns:
-            columns[key] = _figures(frame[key]) if key in frame else np.full(len(frame), np.nan)
+            columns[key] = _figures(frame[key]) if key in frame else np.full(len(labels["case"]), np.nan)
     return pd.DataFrame(columns, copy=False)
 
 
-def _figures(column: "pd.Series[Any]") -> Any:
+def _figures(column: Any) -> Any:
+    if not isinstance(column, pd.Series):
+        return column
     return (column.infer_objects() if column.dtype == object else column).array
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -12,13 +12,17 @@ from maxrel.core.arrays import Ints
 STATUSES = ("ok", "infeasible", "invalid", "failed")
 
 
+Columns: TypeAlias = Any
+"""A DataFrame, or a dict of arrays of one length. For one case, a frame costs more than solving it."""
+
+
 @dataclass(frozen=True, eq=False)
 class Answers:
     """Columns of figures for cases that are known by their positions."""
 
-    summary: pd.DataFrame
+    summary: Columns
     """One row a case, in order: ``status``, ``message`` ("" if there is nothing to say), then figures."""
-    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    tables: Mapping[str, Columns] = field(default_factory=dict)
     """"detail" and any further tables. In each, the column ``case`` is a position in ``summary``."""
 
 
@@ -32,13 +36,19 @@ def merge(parts: Sequence[tuple[Ints, Answers]]) -> Answers:
     parts = [part for part in parts if len(part[0])] or parts[:1]
     if len(parts) == 1 and np.all(np.diff(parts[0][0]) > 0):
         return parts[0][1]
-    summary = _stack([answers.summary for _, answers in parts], np.concatenate([at for at, _ in parts]))
+    summary = _stack(
+        [_frame(answers.summary) for _, answers in parts], np.concatenate([at for at, _ in parts])
+    )
     tables = {}
     for key in dict.fromkeys(key for _, answers in parts for key in answers.tables):
-        holders = [(at, answers.tables[key]) for at, answers in parts if key in answers.tables]
+        holders = [(at, _frame(answers.tables[key])) for at, answers in parts if key in answers.tables]
         frames = [frame.assign(case=at[frame["case"].to_numpy(dtype=np.intp)]) for at, frame in holders]
         tables[key] = _stack(frames, np.concatenate([frame["case"].to_numpy() for frame in frames]))
     return Answers(summary, tables)
+
+
+def _frame(columns: Columns) -> pd.DataFrame:
+    return pd.DataFrame(columns, copy=False)
 
 
 def _stack(frames: Sequence[pd.DataFrame], positions: Ints) -> pd.DataFrame:

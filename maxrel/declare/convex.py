@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 
 from maxrel.core.answers import Answers, merge, unanswered
@@ -119,11 +118,11 @@ def _answers(solutions: Solutions, cases: Cases, rows: Ints) -> Answers:
         for words in (solutions.status, solutions.message, solutions.solver)
     )
     summary = {"status": status, "message": message}
+    summary |= {"objective": solutions.objective, "solver": solver, "residual": solutions.residual}
     detail = {"case": np.repeat(np.arange(count), states), "name": as_column(texts(names))}
     for name, values in solutions.variables.items():
         per_state = values.ndim > 1 and values.shape[1] == states
         table, columns = (detail, values.reshape(-1, *values.shape[2:])) if per_state else (summary, values)
         for index in np.ndindex(columns.shape[1:]):
             table["_".join([name, *(str(i + 1) for i in index)])] = columns[:, *index]
-    summary |= {"objective": solutions.objective, "solver": solver, "residual": solutions.residual}
-    return Answers(pd.DataFrame(summary, copy=False), {"detail": pd.DataFrame(detail, copy=False)})
+    return Answers(summary, {"detail": detail})

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from cvxpy import Parameter, multiply
+from cvxpy import Parameter, Variable, multiply
 from cvxpy.atoms.affine.affine_atom import AffAtom
 from cvxpy.atoms.affine.binary_operators import DivExpression, MulExpression
 from cvxpy.atoms.elementwise.elementwise import Elementwise
@@ -124,7 +124,10 @@ class Expansion:
             if side and (isinstance(atom, DivExpression) or self._varies(atom.args[0])):
                 raise NotAffineError
             factor = self.values(atom.args[1 - side])
-            return _composed(_product(atom, side, factor), self.terms(atom.args[side]))
+            product = _product(atom, side, factor)
+            if isinstance(atom.args[side], Variable):  # the usual case, in which only the columns change
+                return product._replace(column=self.unknown(atom.args[side]).column.take(product.column))
+            return _composed(product, self.terms(atom.args[side]))
         return together([_acted_on(atom, i, self.terms(part)) for i, part in enumerate(atom.args)])
 
 

@@ -1,6 +1,7 @@
 """Solving one parametrised cvxpy problem for many values of its Parameters."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -57,7 +58,7 @@ class Family:
         settled, allowed = np.zeros(cases, bool), np.ones((1, cases), bool)
         with np.errstate(all="ignore"):
             try:
-                form = entropy_form(self._problem.objective, sole_variable(self._problem), data, cases)
+                form = self._fixed_form or self._form(data, cases)
                 allowed = form.prior != 0
                 settled = self._as_entropy(form, data, solver, solutions)
             except NotAffineError:
@@ -70,6 +71,14 @@ class Family:
                 reasons = explain(self._problem, self._constraints, some, pick(allowed, at), solver)
                 solutions.message[at] = reasons.to_numpy(zero_copy_only=False)
         return solutions
+
+    def _form(self, data: Mapping[int, Floats], cases: int) -> EntropyForm:
+        return entropy_form(self._problem.objective, sole_variable(self._problem), data, cases)
+
+    @cached_property
+    def _fixed_form(self) -> EntropyForm | None:
+        """The form of an objective that is the same in every case."""
+        return None if self._problem.objective.parameters() else self._form({}, 1)
 
     def _as_entropy(
         self, form: EntropyForm, data: Mapping[int, Floats], solver: str, solutions: Solutions
