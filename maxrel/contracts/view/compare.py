@@ -21,8 +21,9 @@ from maxrel.report.words import counted, number
 MOST_TERMS = {"terminal": 8, "page": 24}
 _KEY = (
     "Headroom is how far the limits could be tightened and still explain the observed mean, and relaxation "
-    "how far they must be widened to explain it, in percentage points. The replacements to enforce a set of "
-    "terms would catch, four times in five, a contractor who oversteps every limit by {} points."
+    "how far they must be widened to explain it, in percentage points. The counts are the "
+    "replacements needed, for four chances in five, to show the gap seen, or to enforce the terms against a "
+    "contractor who oversteps every limit by {} points."
 )
 
 
@@ -86,9 +87,10 @@ def _section(pairs: list[Contract], medium: Medium, in_full: bool) -> list[Block
 def _terms_table(pairs: list[Contract]) -> Grid:
     figures = {
         "limits allow": [pair.span(*pair.allowed) for pair in pairs],
-        "headroom, points": [_points(pair["headroom"]) for pair in pairs],
-        "relaxation, points": [_points(pair["relaxation"] or np.nan) for pair in pairs],
-        "replacements to enforce": [_count(pair["replacements_to_enforce"]) for pair in pairs],
+        "headroom": [_points(pair["headroom"]) for pair in pairs],
+        "relaxation": [_points(pair["relaxation"] or np.nan) for pair in pairs],
+        "count to show": [_count(pair["replacements_needed"]) for pair in pairs],
+        "count to enforce": [_count(pair["replacements_to_enforce"]) for pair in pairs],
     }
     names = {"terms": [pair.text("terms") for pair in pairs], "verdict": [pair.outcome for pair in pairs]}
     return Grid(
