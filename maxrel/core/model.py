@@ -1,6 +1,5 @@
 """The one interface behind which every model stands."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -54,12 +53,6 @@ class Model:
     """Replaces the standard chart of the case at a position."""
     distribution: Callable[["Result", int], Any] | None = None
     """The fitted life of the case at a position."""
-
-    def __post_init__(self) -> None:
-        """Meanings are shown as plain text, so their backticks become quotation marks."""
-        for table in ("summary", "detail"):
-            plain = {key: re.sub("`+", '"', meaning) for key, meaning in getattr(self, table).items()}
-            object.__setattr__(self, table, plain)
 
     def __repr__(self) -> str:
         return f"<maxrel model {self.name}>"
