@@ -7,6 +7,7 @@ import numpy as np
 from maxrel.contracts.log.intervals import attach_log
 from maxrel.contracts.schema import PARTIES
 from maxrel.contracts.terms import Directory, parts_of
+from maxrel.core.arrays import least_by
 from maxrel.core.cases import Cases
 from maxrel.core.errors import InputError
 from maxrel.core.table import Table
@@ -73,8 +74,7 @@ def _class_faults(cases: Cases) -> dict[int, str]:
         fault(
             later, "name", f'"{names[later]}" is also on row {cases.lines[earlier]}. Give each class one row.'
         )
-    shortest = np.full(len(cases), np.inf)
-    np.fmin.at(shortest, owner, life)
+    shortest = least_by(owner, life, len(cases), np.inf)
     for row in np.flatnonzero(life / _WIDEST_RATIO > shortest[owner]).tolist():
         fault(row, "life", "this is over a million times another class's life. Give all lives in one unit.")
     rows = np.flatnonzero(joint)

@@ -15,7 +15,7 @@ from maxrel.contracts.log.units import after_a_number
 from maxrel.contracts.pairs import OWN
 from maxrel.contracts.verdict import BREACH, CONSISTENT, INCONCLUSIVE, NO_VERDICT, UNEXPLAINED, VERDICTS
 from maxrel.core.arrays import Bools, offsets_of
-from maxrel.core.text import Texts, digits_apart, joined, sentences, some, texts
+from maxrel.core.text import Texts, digits_apart, joined, placed, sentences, some, texts
 
 FEW_REPLACEMENTS = 30
 WITHHELD = "the verdict depends on doubtful parts of the log"
@@ -187,6 +187,5 @@ def _drafted(found: Assessment) -> Bools:
 def _from_log(found: Assessment, key: str) -> Texts:
     """A column of the log's sentences, with "" for the contracts that have no log."""
     evidence = found.evidence
-    said = [] if evidence.log is None else [texts(getattr(evidence.log, key))]
-    logged = evidence.kind == kinds.LOG
-    return pa.concat_arrays([texts([""]), *said]).take(np.cumsum(logged) * logged)
+    said = [] if evidence.log is None else getattr(evidence.log, key)
+    return placed(texts(said), evidence.kind == kinds.LOG)

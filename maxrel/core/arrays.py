@@ -22,3 +22,17 @@ def spans(starts: Ints, sizes: Ints) -> Ints:
     """``range(start, start + size)`` for each pair, joined."""
     offsets = offsets_of(sizes)
     return np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], sizes)
+
+
+def greatest_by(key: Ints, values: Any, count: int, start: float = np.nan) -> Floats:
+    """For each key from 0 to count − 1, the greatest of its values and ``start``. NaN is passed over."""
+    greatest = np.full(count, start, dtype=float)
+    np.fmax.at(greatest, key, values)
+    return greatest
+
+
+def least_by(key: Ints, values: Any, count: int, start: float = np.nan) -> Floats:
+    """For each key from 0 to count − 1, the least of its values and ``start``. NaN is passed over."""
+    least = np.full(count, start, dtype=float)
+    np.fmin.at(least, key, values)
+    return least

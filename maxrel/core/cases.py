@@ -11,6 +11,9 @@ import pandas as pd
 from maxrel.core.arrays import Column, Ints, offsets_of, spans
 from maxrel.core.table import Source
 
+Faults = dict[int, str]
+"""Why a case, known by its position, is invalid."""
+
 
 @dataclass(frozen=True, eq=False)
 class Cases:

@@ -75,10 +75,14 @@ def sentences(template: str, where: Bools, **columns: Any) -> Texts:
             parts += [figures(100 * column[at]), pa.scalar("%", _TEXT)]
         else:
             parts.append(figures(column[at], columns[spec][at] if spec in columns else int(spec or 4)))
-    filled = pc.binary_join_element_wise(*parts, pa.scalar("", _TEXT))
-    if len(at) == len(where):
-        return filled
-    return pa.concat_arrays([pa.array([""], _TEXT), filled]).take(np.cumsum(where) * where)
+    return placed(pc.binary_join_element_wise(*parts, pa.scalar("", _TEXT)), where)
+
+
+def placed(column: Texts, where: Bools) -> Texts:
+    """A column for all cases from one for those marked in ``where``. The others get ""."""
+    if len(column) == len(where):
+        return column
+    return pa.concat_arrays([pa.array([""], _TEXT), column]).take(np.cumsum(where) * where)
 
 
 def joined(*parts: Texts) -> Texts:

@@ -6,12 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from maxrel.core.arrays import Bools, Column, Floats, Ints
-from maxrel.core.cases import Cases
+from maxrel.core.cases import Cases, Faults
 from maxrel.life.runs import Runs
 from maxrel.tables.columns import with_default
-
-Faults = dict[int, str]
-"""Why a case, known by its position, is invalid."""
 
 
 @dataclass(frozen=True, eq=False)

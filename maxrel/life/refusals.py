@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from maxrel.core.arrays import Bools, Floats
-from maxrel.core.cases import Cases
-from maxrel.life.records import Faults, Records, cite_first, faults_where
+from maxrel.core.cases import Cases, Faults
+from maxrel.life.records import Records, cite_first, faults_where
 from maxrel.life.replacement import cost_check
 
 _MOST_RANKED = 10_000_000

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from maxrel.core.arrays import Floats, Ints
+from maxrel.core.arrays import Floats, Ints, greatest_by
 from maxrel.markov.chain import Chain
 from maxrel.markov.march import MARGIN, POINTS, Leg, around, faintest, polynomials
 
@@ -57,8 +57,7 @@ class PeakFinder:
         """The highest peak of each state, given the long run. Of those level with it, the first."""
         height = self._turns[1]
         fallen = np.minimum(self._lowest_since, limit[self._states]) < height * (1 - PROMINENCE)
-        highest = np.zeros(self._chain.size)
-        np.maximum.at(highest, self._states[fallen], height[fallen])
+        highest = greatest_by(self._states[fallen], height[fallen], self._chain.size, 0)
         level = np.flatnonzero(fallen & (height >= highest[self._states] * (1 - 1e-13)))
         states, first = np.unique(self._states[level], return_index=True)
         found = np.full((3, self._chain.size), np.nan)

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from maxrel.core.arrays import Floats, Ints
+from maxrel.core.arrays import Floats, Ints, greatest_by
 from maxrel.solve import verify
 from maxrel.solve.backends import Programme, ask
-from maxrel.solve.scaling import Scaling, largest_by
+from maxrel.solve.scaling import Scaling
 
 _REFINEMENTS = 4
 
@@ -64,7 +64,7 @@ def _refined(solver: str, interface: Any, scaling: Scaling, sizes: Floats, block
             best = Attempt("failed", f"was off by {error:.1g}" if np.isfinite(error) else "did not converge")
         if not np.isfinite(reply.x).all():
             break
-        found = largest_by(block, np.abs(reply.x), block.max() + 1)[block]
+        found = greatest_by(block, np.abs(reply.x), block.max() + 1, 0)[block]
         in_scale = ((found > 1e-3) & (found < 1e3)).all()
         if in_scale and best.error <= verify.TOLERANCE:
             break

@@ -9,15 +9,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from maxrel.core.arrays import Floats, Ints
+from maxrel.core.arrays import Floats, Ints, greatest_by
 from maxrel.solve.backends import Programme
-
-
-def largest_by(key: Ints, values: Floats, count: int) -> Floats:
-    """The largest of some values that are at least 0, for each key from 0 to count − 1."""
-    largest = np.zeros(count)
-    np.maximum.at(largest, key, values)
-    return largest
 
 
 class Scaling:
@@ -39,7 +32,7 @@ class Scaling:
         dims, (group, column, value) = self._programme.dims, self._entries
         block = np.append(block, block.max() + 1)
         pairs, pair_of = np.unique(group * len(block) + block[column], return_inverse=True)
-        group, holder, largest = *np.divmod(pairs, len(block)), largest_by(pair_of, value, len(pairs))
+        group, holder, largest = *np.divmod(pairs, len(block)), greatest_by(pair_of, value, len(pairs), 0)
         turn = np.select([group < dims.zero, group < dims.zero + dims.nonneg], [0, 2], 1)
         sizes = np.append(np.zeros(block[-1]), 1.0)
         while not sizes.all():
@@ -60,7 +53,7 @@ class Scaling:
 
     def _row_sizes(self, sizes: Floats) -> Floats:
         group, column, value = self._entries
-        return largest_by(group, value * sizes[column], len(self._group))
+        return greatest_by(group, value * sizes[column], len(self._group), 0)
 
     def scaled(self, sizes: Floats) -> Programme:
         """The programme in the variables x / size."""

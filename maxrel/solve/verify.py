@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from maxrel.core.arrays import Floats
+from maxrel.core.arrays import Floats, least_by
 from maxrel.solve.backends import Programme, Reply
 
 TOLERANCE = 1e-8
@@ -76,9 +76,8 @@ def proves_unbounded(programme: Programme, x: Floats) -> bool:
 
 def _least(matrix: Any) -> Floats:
     """The least entry of each row that is not zero, in size; at most 1."""
-    entries, least = matrix.tocoo(), np.ones(matrix.shape[0])
-    np.minimum.at(least, entries.row, np.where(entries.data, np.abs(entries.data), 1))
-    return least
+    entries = matrix.tocoo()
+    return least_by(entries.row, np.where(entries.data, np.abs(entries.data), 1), matrix.shape[0], 1)
 
 
 def _relative(matrix: Any, v: Floats) -> Floats:

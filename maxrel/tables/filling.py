@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from maxrel.core.arrays import Column, Ints
-from maxrel.core.cases import Cases
+from maxrel.core.cases import Cases, Faults
 from maxrel.core.schema import Field, Schema
 from maxrel.core.table import Table
 from maxrel.core.text import as_column, texts
@@ -23,8 +23,6 @@ from maxrel.tables.columns import (
     with_default,
 )
 from maxrel.tables.keywords import per_cent_hint
-
-Faults = dict[int, str]
 
 
 def filled(frame: Cases, schema: Schema, table: Table, owner: Ints, given: Mapping[str, Any]) -> Cases:

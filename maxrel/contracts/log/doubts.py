@@ -9,7 +9,7 @@ from maxrel.contracts.log.outliers import too_long, too_short
 from maxrel.contracts.log.remarks import cited, moments, on_rows
 from maxrel.contracts.log.silence import Gaps, silences
 from maxrel.contracts.log.spans import Spans
-from maxrel.core.arrays import Bools, Floats
+from maxrel.core.arrays import Bools, Floats, greatest_by, least_by
 from maxrel.core.cases import Cases
 from maxrel.core.text import Texts, joined, sentences
 
@@ -36,9 +36,8 @@ def rereadings(cases: Cases, log: Cases, clock: Clock, spans: Spans, sales: Bool
 
     ``sales`` marks the log's rows that count as replacements, though a remark says that the asset left.
     """
-    shortest, longest = np.full((2, len(cases)), np.nan)
-    np.fmin.at(shortest, cases.owner, cases.rows["life"])
-    np.fmax.at(longest, cases.owner, cases.rows["life"])
+    shortest = least_by(cases.owner, cases.rows["life"], len(cases))
+    longest = greatest_by(cases.owner, cases.rows["life"], len(cases))
     with np.errstate(all="ignore"):
         return {LENIENT: _lenient(log, spans, shortest, sales), STRICT: _strict(log, clock, spans, longest)}
 

@@ -10,7 +10,7 @@ from maxrel.contracts.log.likelihood import Profile
 from maxrel.contracts.log.survival import Sample, sample_of
 from maxrel.contracts.log.tails import fit_weibull, life_left, life_left_at_late_rate
 from maxrel.contracts.log.units import after_a_number, units_of
-from maxrel.core.arrays import Bools, Floats
+from maxrel.core.arrays import Bools, Floats, greatest_by
 from maxrel.core.cases import Cases
 from maxrel.core.text import Texts, joined, sentences, texts
 
@@ -85,8 +85,7 @@ def weigh_log(cases: Cases) -> LogEvidence:
     """Weigh the intervals that ``attach_log`` gave these contracts. Each must have at least one."""
     log = cases.linked["log"]
     sample = sample_of(log.rows["length"], log.rows["finished"] > 0, log.rows["asset"], log.sizes)
-    longest_life = np.zeros(len(cases))
-    np.fmax.at(longest_life, cases.owner, cases.rows["life"])
+    longest_life = greatest_by(cases.owner, cases.rows["life"], len(cases), 0)
     shape, fitted_mean = fit_weibull(sample)
     fitted_left = life_left(sample.horizon, shape, fitted_mean)
     mean = sample.total(sample.mass * sample.length) + sample.surviving * (sample.horizon + fitted_left)

@@ -7,7 +7,7 @@ import numpy as np
 
 from maxrel.contracts.log.clock import Clock
 from maxrel.contracts.log.spans import Spans
-from maxrel.core.arrays import Bools, Floats, Ints
+from maxrel.core.arrays import Bools, Floats, Ints, greatest_by, least_by
 from maxrel.core.cases import Cases
 
 
@@ -40,16 +40,14 @@ def trace_history(log: Cases, clock: Clock, place: Ints) -> History:
     owner, time, ends = log.owner[row], clock.time[row], ends[row]
     first = np.diff(place[row], prepend=-1) != 0
     asset = np.cumsum(first) - 1
-    end = np.full(np.count_nonzero(first), np.nan)
-    np.fmin.at(end, asset[ends], time[ends])
+    end = least_by(asset[ends], time[ends], int(first.sum()))
     stop = np.fmin(end[asset], clock.until[owner])
 
     duplicate = ~first & (time == np.roll(time, 1)) & (ends == np.roll(ends, 1))
     after_end = ~duplicate & (time > end[asset])
     after_until = ~duplicate & ~after_end & (time > clock.until[owner])
     counted = ~(duplicate | after_end | after_until)
-    last_time = np.full(len(log), np.nan)
-    np.fmax.at(last_time, owner[counted], time[counted])
+    last_time = greatest_by(owner[counted], time[counted], len(log))
 
     starts = counted & ~ends
     at = np.flatnonzero(starts)

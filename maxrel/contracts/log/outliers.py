@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special
 
 from maxrel.contracts.log.spans import Spans
-from maxrel.core.arrays import Bools, Floats, offsets_of
+from maxrel.core.arrays import Bools, Floats, least_by, offsets_of
 
 CHANCE = 0.005
 """What is less likely than this in a true log is suspect."""
@@ -64,10 +64,9 @@ def _beyond_the_tail(spans: Spans, beyond: Bools, longest: Floats) -> Bools:
 
 def _far_ahead(spans: Spans, life: Floats) -> Bools:
     """Whether an interval starts a whole life before any other, and is much the longest too."""
-    first, second = np.full((2, spans.contracts), np.inf)
-    np.minimum.at(first, spans.owner, spans.start)
+    first = least_by(spans.owner, spans.start, spans.contracts, np.inf)
     leads = spans.start == first[spans.owner]
-    np.minimum.at(second, spans.owner[~leads], spans.start[~leads])
+    second = least_by(spans.owner[~leads], spans.start[~leads], spans.contracts, np.inf)
     alone = (spans.total(leads) == 1) & (second - first > life) & (spans.total(spans.finished) >= 10)
     others = spans.greatest(spans.length * ~leads)
     return np.asarray(leads & alone[spans.owner] & (spans.length > 1.25 * others[spans.owner]))

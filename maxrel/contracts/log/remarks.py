@@ -7,7 +7,7 @@ import pyarrow.compute as pc
 from maxrel.contracts.log.clock import Clock
 from maxrel.contracts.log.history import History
 from maxrel.contracts.log.units import DAY
-from maxrel.core.arrays import Bools, Floats, Ints
+from maxrel.core.arrays import Bools, Floats, Ints, least_by
 from maxrel.core.cases import Cases
 from maxrel.core.text import Texts, figures, joined, sentences, texts
 
@@ -60,8 +60,7 @@ def assumptions(log: Cases, clock: Clock) -> Texts:
 def cited(log: Cases, rows: Ints) -> Texts:
     """``log.csv, row 7 and 2 more``, for each contract that has any of the rows at these positions."""
     owner = log.owner[rows]
-    count, first = np.bincount(owner, minlength=len(log)), np.full(len(log), np.inf)
-    np.minimum.at(first, owner, log.lines[rows])
+    count, first = np.bincount(owner, minlength=len(log)), least_by(owner, log.lines[rows], len(log), np.inf)
     more = sentences(" and {count} more", count > 1, count=count - 1)
     return sentences("{file}, row {first}{more}", count > 0, file=log.source.name, first=first, more=more)
 

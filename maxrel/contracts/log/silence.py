@@ -6,7 +6,7 @@ import numpy as np
 
 from maxrel.contracts.log.spans import Spans
 from maxrel.contracts.log.survival import sample_of
-from maxrel.core.arrays import Floats, Ints, offsets_of
+from maxrel.core.arrays import Floats, Ints, greatest_by, least_by, offsets_of
 from maxrel.core.arrays import spans as positions
 
 _CHANCE = 0.001
@@ -47,8 +47,7 @@ def silences(spans: Spans, longest: Floats, tick: Floats) -> tuple[Gaps, Spans]:
     times = np.array([gaps.start[gap], np.minimum(gaps.end[gap], spans.end[at])])
     hazard = _hazard(spans, sizes, spans.owner[at], (times - spans.start[at]) / tick[spans.owner[at]])
     silent = np.bincount(gap, hazard[1] - hazard[0], len(gaps.owner)) > np.log(gaps.rivals / _CHANCE)
-    stop = np.full(len(spans.owner), np.inf)
-    np.minimum.at(stop, at[silent[gap]], gaps.start[gap[silent[gap]]])
+    stop = least_by(at[silent[gap]], gaps.start[gap[silent[gap]]], len(spans.owner), np.inf)
     return gaps.take(np.flatnonzero(silent)), spans.stopping(np.isfinite(stop), stop)
 
 
@@ -57,8 +56,7 @@ def _long_gaps(spans: Spans, life: Floats) -> Gaps:
 
     Shorter ones come of holidays, and of work done in batches.
     """
-    last = np.full(spans.contracts, -np.inf)
-    np.maximum.at(last, spans.owner, spans.end)
+    last = greatest_by(spans.owner, spans.end, spans.contracts, -np.inf)
     logged, done = np.flatnonzero(np.isfinite(last)), spans.finished
     owner = np.concatenate([spans.owner, spans.owner[done], logged])
     time = np.concatenate([spans.start, spans.end[done], last[logged]])

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from maxrel.core.arrays import Bools, Floats, Ints
+from maxrel.core.arrays import Bools, Floats, Ints, greatest_by
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,9 +30,7 @@ class Spans:
 
     def greatest(self, values: Floats) -> Floats:
         """The maximum within each contract, and at least 0."""
-        result = np.zeros(self.contracts)
-        np.maximum.at(result, self.owner, values)
-        return result
+        return greatest_by(self.owner, values, self.contracts, 0)
 
     def merging(self, marked: Bools) -> "Spans":
         """These intervals, with each marked one joined to the next of its asset."""
@@ -49,7 +47,6 @@ class Spans:
 
     def closing(self) -> Floats:
         """For each contract, the length of the interval whose failure stops the watch on others, or 0."""
-        latest = np.full(self.contracts, -np.inf)
-        np.maximum.at(latest, self.owner, self.end)
+        latest = greatest_by(self.owner, self.end, self.contracts, -np.inf)
         last = self.end == latest[self.owner]
         return self.greatest(self.length * (last & self.finished)) * (self.total(last & ~self.finished) > 0)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from maxrel.core.arrays import Bools, Floats, Ints, offsets_of
+from maxrel.core.arrays import Bools, Floats, Ints, greatest_by, offsets_of
 
 BINS = 32
 """Failures are pooled in this many equal spans of age. The mean is kept; the variance loses span²/12."""
@@ -49,9 +49,7 @@ class Sample:
 
     def greatest(self, values: Floats) -> Floats:
         """The maximum within each case, and at least 0."""
-        result = np.zeros(len(self.sizes))
-        np.maximum.at(result, self.owner, values)
-        return result
+        return greatest_by(self.owner, values, len(self.sizes), 0)
 
     @cached_property
     def count(self) -> Floats:
