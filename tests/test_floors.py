@@ -5,11 +5,13 @@ from graphlib import TopologicalSorter
 
 import pytest
 
+SUBJECTS = {"contracts", "life", "structure", "elements", "markov"}
 FLOORS = [
     {"core"},
-    {"solve", "tables"},
+    {"solve", "survival", "tables"},
     {"declare", "batch", "report"},
-    {"contracts", "life", "structure", "markov"},
+    {"compliance", "history"},
+    SUBJECTS,
     {"api", "registry"},
     {"cli"},
     {"__init__", "__main__"},
@@ -52,8 +54,8 @@ def parts(graph):
 
 
 def test_no_import_goes_up_or_from_one_subject_to_another(graph):
-    assert ("contracts", "solve") in parts(graph)
-    assert {(a, b) for a, b in parts(graph) if FLOOR[b] > FLOOR[a] or FLOOR[a] == FLOOR[b] == 3} == set()
+    assert ("contracts", "core") in parts(graph)
+    assert {(a, b) for a, b in parts(graph) if FLOOR[b] > FLOOR[a] or {a, b} <= SUBJECTS} == set()
 
 
 def test_there_is_no_cycle_among_modules_or_among_folders(graph):

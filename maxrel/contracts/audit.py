@@ -6,7 +6,6 @@ import numpy as np
 
 from maxrel.contracts.assessment import assess
 from maxrel.contracts.columns import DETAIL, SUMMARY, answers_of
-from maxrel.contracts.log.schema import LOG
 from maxrel.contracts.preparing import prepare_contracts, require_column
 from maxrel.contracts.schema import CONTRACTS
 from maxrel.contracts.view.audit import describe_audit
@@ -15,6 +14,7 @@ from maxrel.core.answers import Answers
 from maxrel.core.cases import Cases
 from maxrel.core.model import Model
 from maxrel.core.table import Table
+from maxrel.history.inputs import LOG
 
 EXAMPLE = """\
 contract,class,life,min_share,max_share,observed_mean,replacements,observed_sd,unit

@@ -9,12 +9,12 @@ import pyarrow.compute as pc
 
 from maxrel.contracts.assessment import Assessment
 from maxrel.contracts.evidence import KINDS
-from maxrel.contracts.log.units import units_of
 from maxrel.contracts.verdict import NO_VERDICT, VERDICTS
 from maxrel.contracts.wording import assumptions, messages
 from maxrel.core.answers import Answers
 from maxrel.core.text import as_column, texts
 from maxrel.declare.convex import SOLVER_FIGURES
+from maxrel.history.units import units_of
 
 SUMMARY = {
     "verdict": "breach, inconclusive, consistent or unexplained",

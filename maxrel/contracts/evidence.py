@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from maxrel.contracts.log.evidence import LogEvidence, weigh_log
+from maxrel.compliance.log.evidence import LogEvidence, weigh_log
 from maxrel.core.arrays import Bools, Floats, Ints
 from maxrel.core.cases import Cases
 

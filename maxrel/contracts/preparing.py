@@ -4,14 +4,14 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from maxrel.contracts.log.intervals import attach_log
-from maxrel.contracts.schema import PARTIES
 from maxrel.contracts.terms import Directory, parts_of
 from maxrel.core.arrays import least_by
 from maxrel.core.cases import Cases
 from maxrel.core.errors import InputError
 from maxrel.core.table import Table
 from maxrel.core.text import some, suggestion
+from maxrel.history.attach import attach_log
+from maxrel.history.inputs import PARTIES
 from maxrel.tables.spelling import folded
 
 _WIDEST_RATIO = 1e6

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from maxrel.contracts.figures import Figures
-from maxrel.contracts.log.doubts import LENIENT, STRICT
 from maxrel.contracts.verdict import BREACH, CONSISTENT, INCONCLUSIVE, NO_VERDICT
 from maxrel.core.arrays import Ints
 from maxrel.core.cases import Cases
+from maxrel.history.rereadings import LENIENT, STRICT
 
 
 def withhold_doubtful(cases: Cases, summary: Figures, verdicts_of: Callable[[Cases], Ints]) -> None:

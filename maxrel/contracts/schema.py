@@ -1,9 +1,7 @@
 """The columns of a contract table and of a limits table."""
 
 from maxrel.core.schema import Field, Schema
-
-PARTIES = ("contractor", "supplier", "vendor")
-"""Headers that stand for the contract, in a table that has no better one."""
+from maxrel.history.inputs import CONTRACT
 
 _CLASS = Field(
     "class",
@@ -101,13 +99,7 @@ CONTRACTS = Schema(
         ),
         Field("until", "the date or meter reading at which the log ends", kind="text", per="case"),
     ),
-    case=Field(
-        "contract",
-        "splits the table into contracts",
-        kind="text",
-        synonyms=("case", "contract id", "contract name", "contract no", "contract number", "contract ref"),
-        fallbacks=(*PARTIES, *(f"{party} name" for party in PARTIES)),
-    ),
+    case=CONTRACT,
     name=_CLASS,
 )
 

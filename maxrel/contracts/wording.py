@@ -10,12 +10,12 @@ from maxrel.contracts import evidence as kinds
 from maxrel.contracts.assessment import Assessment
 from maxrel.contracts.book import Book
 from maxrel.contracts.limits import ROUNDING, conflicting
-from maxrel.contracts.log.doubts import LENIENT
-from maxrel.contracts.log.units import after_a_number
 from maxrel.contracts.pairs import OWN
 from maxrel.contracts.verdict import BREACH, CONSISTENT, INCONCLUSIVE, NO_VERDICT, UNEXPLAINED, VERDICTS
 from maxrel.core.arrays import Bools, offsets_of
 from maxrel.core.text import Texts, digits_apart, joined, placed, sentences, some, texts
+from maxrel.history.rereadings import LENIENT
+from maxrel.history.units import after_a_number
 
 FEW_REPLACEMENTS = 30
 WITHHELD = "the verdict depends on doubtful parts of the log"

@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, optimize, special, stats
 
-from maxrel.contracts.log.evidence import weigh_log
-from maxrel.contracts.log.survival import sample_of
-from maxrel.contracts.log.tails import fit_weibull, life_left, life_left_at_late_rate
+from maxrel.compliance.log.evidence import weigh_log
+from maxrel.survival.kaplan_meier import sample_of
+from maxrel.survival.tails import fit_weibull, life_left, life_left_at_late_rate
 from tests.benchmarks.fleet import RAIL_CARS, Contract, Fleet
 
 FINISHED = [3, 5, 5, 7, 8, 10, 11, 12, 12, 14, 15, 19]

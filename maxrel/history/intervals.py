@@ -8,7 +8,7 @@ from maxrel.core.arrays import Bools, Floats, Ints, greatest_by
 
 
 @dataclass(frozen=True, eq=False)
-class Spans:
+class Intervals:
     """Arrays over intervals, sorted by contract, asset and time."""
 
     contracts: int
@@ -32,13 +32,13 @@ class Spans:
         """The maximum within each contract, and at least 0."""
         return greatest_by(self.owner, values, self.contracts, 0)
 
-    def merging(self, marked: Bools) -> "Spans":
+    def merging(self, marked: Bools) -> "Intervals":
         """These intervals, with each marked one joined to the next of its asset."""
         follows = np.roll(marked, 1) & (self.opener == np.roll(self.closer, 1))
         run = np.cumsum(~follows)
         return replace(self, length=np.where(marked, 0, np.bincount(run, self.length)[run]))
 
-    def stopping(self, marked: Bools, at: Floats) -> "Spans":
+    def stopping(self, marked: Bools, at: Floats) -> "Intervals":
         """These intervals, with each marked one left open at a time within it. At its start it is gone."""
         kept = (at - self.start) / (self.end - self.start)
         return replace(

@@ -4,12 +4,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from maxrel.contracts.log.clock import Clock
-from maxrel.contracts.log.history import History
-from maxrel.contracts.log.units import DAY
 from maxrel.core.arrays import Bools, Floats, Ints, least_by
 from maxrel.core.cases import Cases
 from maxrel.core.text import Texts, figures, joined, sentences, texts
+from maxrel.history.clock import Clock
+from maxrel.history.timeline import History
+from maxrel.history.units import DAY
 
 
 def caveats(cases: Cases, log: Cases, clock: Clock, history: History) -> Texts:

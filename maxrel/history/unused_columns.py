@@ -4,12 +4,12 @@ import re
 
 import numpy as np
 
-from maxrel.contracts.log.assets import paired, spelling_codes
-from maxrel.contracts.log.strays import resembling
 from maxrel.core.arrays import Bools, Ints
 from maxrel.core.cases import Cases
 from maxrel.core.errors import InputError
 from maxrel.core.table import Table
+from maxrel.history.assets import paired, spelling_codes
+from maxrel.history.misspelt_contracts import resembling
 
 _LEFT = r"(?i)(\w+ )?(sold|retired|withdrawn|disposed( of)?|written off|off[ -]hire|decommissioned)\.?"
 _PARTY = re.compile(r"(?i)contract|\b(firm|company|provider|maintainer)\b")

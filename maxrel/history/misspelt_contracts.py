@@ -6,11 +6,11 @@ from difflib import SequenceMatcher
 
 import numpy as np
 
-from maxrel.contracts.log.assets import spelling_codes
 from maxrel.core.arrays import Bools
 from maxrel.core.cases import Cases
 from maxrel.core.table import Table
 from maxrel.core.text import Texts, sentences
+from maxrel.history.assets import spelling_codes
 from maxrel.tables.grouping import places_among
 from maxrel.tables.spelling import folded
 

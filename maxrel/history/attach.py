@@ -5,19 +5,19 @@ from dataclasses import replace
 import numpy as np
 import pyarrow.compute as pc
 
-from maxrel.contracts.log import remarks, unused
-from maxrel.contracts.log.assets import find_assets
-from maxrel.contracts.log.clock import read_clock
-from maxrel.contracts.log.doubts import rereadings
-from maxrel.contracts.log.history import trace_history
-from maxrel.contracts.log.schema import LOG
-from maxrel.contracts.log.spans import Spans
-from maxrel.contracts.log.strays import near_misses
 from maxrel.core.arrays import Bools, Column, offsets_of
 from maxrel.core.cases import Cases
 from maxrel.core.errors import InputError
 from maxrel.core.table import Table
 from maxrel.core.text import as_column, joined, listed, sentences
+from maxrel.history import remarks, unused_columns
+from maxrel.history.assets import find_assets
+from maxrel.history.clock import read_clock
+from maxrel.history.inputs import LOG
+from maxrel.history.intervals import Intervals
+from maxrel.history.misspelt_contracts import near_misses
+from maxrel.history.rereadings import rereadings
+from maxrel.history.timeline import trace_history
 from maxrel.tables.grouping import split_among
 
 
@@ -25,7 +25,7 @@ def attach_log(cases: Cases, log: Table) -> Cases:
     """The contracts with their intervals as ``linked["log"]``, and with the faults and notes of the log.
 
     Its rows hold ``asset`` (a number), ``length`` (above 0, in the unit of life) and ``finished`` (1 or 0).
-    Its values hold ``closing`` (see ``Spans``), ``caveats``, ``assumptions``, and ``incomplete``, which is
+    Its values hold ``closing`` (see ``Intervals``), ``caveats``, ``assumptions``, and ``incomplete``,
     true where rows seem to be missing. A contract has no rows if the log gives it no interval.
     The readings of ``doubts`` are linked likewise, with rows only for the contracts in which they differ.
     """
@@ -39,7 +39,7 @@ def attach_log(cases: Cases, log: Table) -> Cases:
     rows = split_among(cases, log, LOG)
     clock, assets = read_clock(cases, rows), find_assets(rows)
     history = trace_history(rows, clock, assets.place)
-    readings = rereadings(cases, rows, clock, history.spans, unused.sales(log, rows))
+    readings = rereadings(cases, rows, clock, history.spans, unused_columns.sales(log, rows))
     strays, incomplete = near_misses(cases, log)
     said = [reading.caveats for reading in readings.values()]
     said += [strays, assets.caveats, remarks.caveats(cases, rows, clock, history)]
@@ -55,12 +55,17 @@ def attach_log(cases: Cases, log: Table) -> Cases:
             values["short_rows"] = as_column(reading.short_rows)
         linked[key] = _intervals(rows, reading.spans, reading.differs, values)
     cases = replace(cases, linked={**cases.linked, **linked}, notes=(*cases.notes, *rows.notes))
-    for faults in (rows.faults, clock.faults, assets.faults, unused.position_faults(log, rows, assets.place)):
+    for faults in (
+        rows.faults,
+        clock.faults,
+        assets.faults,
+        unused_columns.position_faults(log, rows, assets.place),
+    ):
         cases = cases.refusing(faults)
     return cases.refusing(_without_evidence(cases, rows))
 
 
-def _intervals(rows: Cases, spans: Spans, chosen: Bools, values: dict[str, Column]) -> Cases:
+def _intervals(rows: Cases, spans: Intervals, chosen: Bools, values: dict[str, Column]) -> Cases:
     """The intervals of the chosen contracts."""
     kept = (spans.length > 0) & chosen[spans.owner]
     return Cases(
@@ -80,7 +85,7 @@ def _intervals(rows: Cases, spans: Spans, chosen: Bools, values: dict[str, Colum
 def _matched(cases: Cases, log: Table) -> Table:
     """The log without its contract column, if the lone contract has no name to match it by."""
     named = "case" in cases.source.headers or "case" in cases.keywords or list(cases.names[:2]) != ["1"]
-    unused.refuse_pooling(cases, log)
+    unused_columns.refuse_pooling(cases, log)
     if named or "case" not in log.columns:
         return log
     if len(log.columns["case"].categories) > 1:

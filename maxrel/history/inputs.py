@@ -2,8 +2,18 @@
 
 from dataclasses import replace
 
-from maxrel.contracts.schema import CONTRACTS
 from maxrel.core.schema import Field, Schema
+
+PARTIES = ("contractor", "supplier", "vendor")
+"""Headers that stand for the contract, in a table that has no better one."""
+
+CONTRACT = Field(
+    "contract",
+    "splits the table into contracts",
+    kind="text",
+    synonyms=("case", "contract id", "contract name", "contract no", "contract number", "contract ref"),
+    fallbacks=(*PARTIES, *(f"{party} name" for party in PARTIES)),
+)
 
 _NUMBERED = ("", " id", " no", " number")
 
@@ -47,7 +57,7 @@ LOG = Schema(
             synonyms=("part position", "wheel position", "fitting position", "pos"),
         ),
     ),
-    case=replace(CONTRACTS.case, help="the contract that the row belongs to"),
+    case=replace(CONTRACT, help="the contract that the row belongs to"),
     name=Field(
         "asset",
         "what holds the part: one at a time, or one in each position",

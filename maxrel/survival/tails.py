@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import special
 
-from maxrel.contracts.log.survival import Sample
 from maxrel.core.arrays import Floats
+from maxrel.survival.kaplan_meier import Sample
 
 SHAPES = (0.5, 20.0)
 """The range of the fitted Weibull shape. Outside it the fit says more of a small sample than of the parts."""

@@ -14,8 +14,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from maxrel.contracts.log.survival import Steps
 from maxrel.core.arrays import Floats
+from maxrel.survival.kaplan_meier import Steps
 
 
 @dataclass(frozen=True)

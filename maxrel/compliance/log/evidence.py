@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from maxrel.contracts.log.duty import assets_differ
-from maxrel.contracts.log.likelihood import Profile
-from maxrel.contracts.log.survival import Sample, sample_of
-from maxrel.contracts.log.tails import fit_weibull, life_left, life_left_at_late_rate
-from maxrel.contracts.log.units import after_a_number, units_of
+from maxrel.compliance.log.duty import assets_differ
 from maxrel.core.arrays import Bools, Floats, greatest_by
 from maxrel.core.cases import Cases
 from maxrel.core.text import Texts, joined, sentences, texts
+from maxrel.history.units import after_a_number, units_of
+from maxrel.survival.empirical_likelihood import Profile
+from maxrel.survival.kaplan_meier import Sample, sample_of
+from maxrel.survival.tails import fit_weibull, life_left, life_left_at_late_rate
 
 FEWEST = 10
 """With fewer finished intervals, a log says too little of the spread of lives to accuse anyone."""

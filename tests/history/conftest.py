@@ -2,10 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from maxrel.contracts.log.evidence import weigh_log
-from maxrel.contracts.log.intervals import attach_log
-from maxrel.contracts.log.schema import LOG
+from maxrel.compliance.log.evidence import weigh_log
 from maxrel.core.schema import Field, Schema
+from maxrel.history.attach import attach_log
+from maxrel.history.inputs import LOG
 from maxrel.tables.grouping import make_cases
 from maxrel.tables.read import read_table
 

@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from maxrel.contracts.log.clock import Clock
-from maxrel.contracts.log.outliers import too_long, too_short
-from maxrel.contracts.log.remarks import cited, moments, on_rows
-from maxrel.contracts.log.silence import Gaps, silences
-from maxrel.contracts.log.spans import Spans
 from maxrel.core.arrays import Bools, Floats, greatest_by, least_by
 from maxrel.core.cases import Cases
 from maxrel.core.text import Texts, joined, sentences
+from maxrel.history.clock import Clock
+from maxrel.history.gaps import Gaps, silences
+from maxrel.history.intervals import Intervals
+from maxrel.history.outliers import too_long, too_short
+from maxrel.history.remarks import cited, moments, on_rows
 
 LENIENT, STRICT = "lenient log", "strict log"
 """The keys of the two readings in ``Cases.linked``."""
@@ -21,7 +21,7 @@ LENIENT, STRICT = "lenient log", "strict log"
 class Rereading:
     """Arrays over contracts, but for the intervals."""
 
-    spans: Spans
+    spans: Intervals
     differs: Bools
     binding: Bools
     """Whether a verdict must hold under it. If not, a breach that fails under it only says so."""
@@ -31,7 +31,9 @@ class Rereading:
     """Where the very short intervals are."""
 
 
-def rereadings(cases: Cases, log: Cases, clock: Clock, spans: Spans, sales: Bools) -> dict[str, Rereading]:
+def rereadings(
+    cases: Cases, log: Cases, clock: Clock, spans: Intervals, sales: Bools
+) -> dict[str, Rereading]:
     """The reading in which parts last longest, and that in which they last least.
 
     ``sales`` marks the log's rows that count as replacements, though a remark says that the asset left.
@@ -42,7 +44,7 @@ def rereadings(cases: Cases, log: Cases, clock: Clock, spans: Spans, sales: Bool
         return {LENIENT: _lenient(log, spans, shortest, sales), STRICT: _strict(log, clock, spans, longest)}
 
 
-def _lenient(log: Cases, spans: Spans, shortest: Floats, sales: Bools) -> Rereading:
+def _lenient(log: Cases, spans: Intervals, shortest: Floats, sales: Bools) -> Rereading:
     short, too_many = too_short(spans, shortest)
     sold = spans.finished & sales[spans.closer] & ~sales[spans.opener]
     short &= ~sold
@@ -65,7 +67,7 @@ def _lenient(log: Cases, spans: Spans, shortest: Floats, sales: Bools) -> Reread
     return Rereading(reading, spans.total(short | sold) > 0, too_many | any_sold, caveats, short_rows)
 
 
-def _strict(log: Cases, clock: Clock, spans: Spans, longest: Floats) -> Rereading:
+def _strict(log: Cases, clock: Clock, spans: Intervals, longest: Floats) -> Rereading:
     gaps, reading = silences(spans, longest, clock.tick)
     long = too_long(reading, longest, clock.tick)
     caveats = joined(
@@ -82,7 +84,7 @@ def _strict(log: Cases, clock: Clock, spans: Spans, longest: Floats) -> Rereadin
     return Rereading(reading.stopping(long, spans.start), differs, differs, caveats)
 
 
-def _on_long_lives(log: Cases, spans: Spans, long: Bools) -> Texts:
+def _on_long_lives(log: Cases, spans: Intervals, long: Bools) -> Texts:
     """Either row of the interval may be the mistyped one, so both are cited."""
     count = spans.total(long)
     worst = np.flatnonzero(long & (spans.length == spans.greatest(spans.length * long)[spans.owner]))

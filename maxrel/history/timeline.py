@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from maxrel.contracts.log.clock import Clock
-from maxrel.contracts.log.spans import Spans
 from maxrel.core.arrays import Bools, Floats, Ints, greatest_by, least_by
 from maxrel.core.cases import Cases
+from maxrel.history.clock import Clock
+from maxrel.history.intervals import Intervals
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class History:
     """The last row of an asset whose observation has no stated end."""
     last_time: Floats
     """For each contract, the greatest time on a row that counts."""
-    spans: Spans
+    spans: Intervals
     """The intervals of a length above 0."""
 
 
@@ -68,5 +68,5 @@ def trace_history(log: Cases, clock: Clock, place: Ints) -> History:
         empty=starts & (time == stop),
         unended=starts & ~finished & np.isnan(stop),
         last_time=last_time,
-        spans=Spans(len(log), *(part[length > 0] for part in parts)),
+        spans=Intervals(len(log), *(part[length > 0] for part in parts)),
     )

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from maxrel.contracts.log.survival import Sample
 from maxrel.core.arrays import Bools
+from maxrel.survival.kaplan_meier import Sample
 
 _ONE_IN_A_HUNDRED = 2.326
 

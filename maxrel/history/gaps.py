@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxrel.contracts.log.spans import Spans
-from maxrel.contracts.log.survival import sample_of
 from maxrel.core.arrays import Floats, Ints, greatest_by, least_by, offsets_of
 from maxrel.core.arrays import spans as positions
+from maxrel.history.intervals import Intervals
+from maxrel.survival.kaplan_meier import sample_of
 
 _CHANCE = 0.001
 _TRIED = 3
@@ -30,7 +30,7 @@ class Gaps(NamedTuple):
         return Gaps(*(part[at] for part in self))  # type: ignore[arg-type]
 
 
-def silences(spans: Spans, longest: Floats, tick: Floats) -> tuple[Gaps, Spans]:
+def silences(spans: Intervals, longest: Floats, tick: Floats) -> tuple[Gaps, Intervals]:
     """The gaps that chance does not explain, and the intervals as they stood when each began.
 
     The failures due in a gap are the cumulative hazard Λ that the parts in place gained during it, by the
@@ -51,7 +51,7 @@ def silences(spans: Spans, longest: Floats, tick: Floats) -> tuple[Gaps, Spans]:
     return gaps.take(np.flatnonzero(silent)), spans.stopping(np.isfinite(stop), stop)
 
 
-def _long_gaps(spans: Spans, life: Floats) -> Gaps:
+def _long_gaps(spans: Intervals, life: Floats) -> Gaps:
     """Each log's longest gaps, if over a quarter of a life and five times its average gap.
 
     Shorter ones come of holidays, and of work done in batches.
@@ -74,7 +74,7 @@ def _long_gaps(spans: Spans, life: Floats) -> Gaps:
     return gaps.take(long[np.arange(len(long)) - np.searchsorted(whose[long], whose[long]) < _TRIED])
 
 
-def _hazard(spans: Spans, sizes: Ints, owner: Ints, age: Floats) -> Floats:
+def _hazard(spans: Intervals, sizes: Ints, owner: Ints, age: Floats) -> Floats:
     """The cumulative hazard of these contracts at these ages."""
     sample = sample_of(spans.length, spans.finished, spans.asset, sizes)
     running = sample.running(sample.finished / sample.at_risk)

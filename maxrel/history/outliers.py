@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import special
 
-from maxrel.contracts.log.spans import Spans
 from maxrel.core.arrays import Bools, Floats, least_by, offsets_of
+from maxrel.history.intervals import Intervals
 
 CHANCE = 0.005
 """What is less likely than this in a true log is suspect."""
@@ -19,7 +19,7 @@ _LATE_FAILURES = 30
 _OVERDUE = 3
 
 
-def too_short(spans: Spans, shortest: Floats) -> tuple[Bools, Bools]:
+def too_short(spans: Intervals, shortest: Floats) -> tuple[Bools, Bools]:
     """The very short finished intervals, and the contracts that have too many of them for chance.
 
     Parts that wear fail no faster when new. So of the failures before the shortest stated life, the number
@@ -37,7 +37,7 @@ def too_short(spans: Spans, shortest: Floats) -> tuple[Bools, Bools]:
     return spans.finished & (spans.length <= brief), level > 0
 
 
-def too_long(spans: Spans, longest: Floats, tick: Floats) -> Bools:
+def too_long(spans: Intervals, longest: Floats, tick: Floats) -> Bools:
     """The intervals that are far longer than both the stated lives and the log's other intervals."""
     usual = np.fmax(longest, spans.greatest(spans.length * spans.finished))
     overdue = spans.length > _OVERDUE * usual[spans.owner]
@@ -47,7 +47,7 @@ def too_long(spans: Spans, longest: Floats, tick: Floats) -> Bools:
     return overdue | (beyond & (_beyond_the_tail(spans, beyond, longest) | _far_ahead(spans, longest * tick)))
 
 
-def _beyond_the_tail(spans: Spans, beyond: Bools, longest: Floats) -> Bools:
+def _beyond_the_tail(spans: Intervals, beyond: Bools, longest: Floats) -> Bools:
     """Whether an interval outlasts the failure rate at the greatest ages up to twice the longest life.
 
     If N parts reach age a, and D fail in a time E after it, N (1 + (x − a)/E)^−D are expected to reach x.
@@ -62,7 +62,7 @@ def _beyond_the_tail(spans: Spans, beyond: Bools, longest: Floats) -> Bools:
     return np.asarray(reaching[owner] * (1 + excess / exposure[owner]) ** -late[owner] < CHANCE)
 
 
-def _far_ahead(spans: Spans, life: Floats) -> Bools:
+def _far_ahead(spans: Intervals, life: Floats) -> Bools:
     """Whether an interval starts a whole life before any other, and is much the longest too."""
     first = least_by(spans.owner, spans.start, spans.contracts, np.inf)
     leads = spans.start == first[spans.owner]

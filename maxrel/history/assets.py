@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from maxrel.contracts.log.remarks import on_rows
 from maxrel.core.arrays import Bools, Column, Ints
 from maxrel.core.cases import Cases
 from maxrel.core.text import Texts, texts
+from maxrel.history.remarks import on_rows
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from maxrel.contracts.log.units import DAY, TIME_UNITS, unit_of
 from maxrel.core.arrays import Bools, Floats
 from maxrel.core.cases import Cases
 from maxrel.core.errors import InputError
 from maxrel.core.text import listed
+from maxrel.history.units import DAY, TIME_UNITS, unit_of
 from maxrel.tables.columns import shown
 from maxrel.tables.dates import read_date
 from maxrel.tables.keywords import read_number

@@ -1,0 +1,1 @@
+"""Auditing any model: the verdict, ranges, limits and terms."""

@@ -1,0 +1,1 @@
+"""Estimators of life from failures and suspensions, for many samples at once."""
