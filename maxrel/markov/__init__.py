@@ -1,1 +1,1 @@
-"""Floor 3: continuous-time chains and maintenance periods."""
+"""Continuous-time Markov chains: state probabilities and inspection periods."""

@@ -31,14 +31,14 @@ class Chain:
         return cls(size, pairs[live] // size, pairs[live] % size, total[live])
 
     @cached_property
-    def leaving(self) -> Floats:
+    def exit_rate(self) -> Floats:
         """Each state's total rate of departure."""
         return np.bincount(self.source, self.rate, self.size).astype(float)
 
     @cached_property
-    def fastest(self) -> float:
+    def max_exit_rate(self) -> float:
         """Λ, the highest rate of departure."""
-        return float(self.leaving.max())
+        return float(self.exit_rate.max())
 
     @cached_property
     def matrix(self) -> Any:
@@ -63,7 +63,7 @@ class Chain:
                 seen.update(new)
         return np.array(found)
 
-    def slope(self, probability: Floats) -> Floats:
+    def derivative(self, probability: Floats) -> Floats:
         """p′ = pQ: what flows into each state, less what flows out.
 
         The two nearly cancel in a stiff chain. So each flow is split into a coarse part, on a grid where

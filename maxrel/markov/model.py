@@ -7,7 +7,7 @@ from maxrel.core.model import Model
 from maxrel.core.result import Result
 from maxrel.core.schema import Field, Schema
 from maxrel.declare.each_case import Answer, EachCase
-from maxrel.markov.describe import describe_markov
+from maxrel.markov.view.text import describe
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -83,15 +83,15 @@ failed,damaged,0.00005,,
 
 
 def _answer(case: Case, solver: str) -> Answer:
-    from maxrel.markov.answer import answer_markov
+    from maxrel.markov.answers import answer_markov
 
     return answer_markov(case, solver)
 
 
 def _plot(result: Result, position: int) -> "Figure":
-    from maxrel.markov.chart import plot_markov
+    from maxrel.markov.view.chart import plot
 
-    return plot_markov(result, position)
+    return plot(result, position)
 
 
 markov = Model(
@@ -106,6 +106,6 @@ inspection, where each inspection restores the starting state.""",
     summary=SUMMARY,
     detail={"peak_time": "time of the state's highest peak; blank if it has none", **STATE},
     example=EXAMPLE,
-    describe=describe_markov,
+    describe=describe,
     plot=_plot,
 )

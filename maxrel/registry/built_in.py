@@ -13,7 +13,7 @@ BUILT_IN = {
     "maxent-life": "maxrel.life.maxent:maxent_life",
     "rcm": "maxrel.life.rcm:rcm",
     "structure": "maxrel.structure.model:structure",
-    "element-entropy": "maxrel.structure.elements:element_entropy",
+    "element-entropy": "maxrel.elements.model:element_entropy",
     "markov": "maxrel.markov.model:markov",
 }
 

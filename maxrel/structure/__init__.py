@@ -1,1 +1,1 @@
-"""Floor 3: reliability and entropy of systems and their elements."""
+"""Reliability, importance and entropy of a system: a network, a block diagram or a fault tree."""

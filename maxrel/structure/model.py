@@ -12,11 +12,11 @@ from maxrel.core.model import Model
 from maxrel.core.schema import Field, Schema
 from maxrel.core.table import Table
 from maxrel.declare.each_case import EachCase
-from maxrel.structure.answer import DEFAULT_CUT_SETS, Answerer
-from maxrel.structure.chart import plot
-from maxrel.structure.description import describe
-from maxrel.structure.openpsa import adapt
+from maxrel.structure.answers import DEFAULT_CUT_SETS, CaseSolver
+from maxrel.structure.openpsa.fault_tree import adapt
 from maxrel.structure.ranking import ranked
+from maxrel.structure.view.chart import plot
+from maxrel.structure.view.text import describe
 from maxrel.tables.rates import assumed_unit
 
 _DOC = """How reliable is a system, which elements matter, and how much of its entropy lies in failure?
@@ -124,7 +124,7 @@ def _case_for_each_top(cases: Cases, tables: Mapping[str, Table]) -> Cases:
 
 
 def _solve(cases: Cases, solver: str) -> Answers:
-    answers = EachCase(Answerer())(cases, solver)
+    answers = EachCase(CaseSolver())(cases, solver)
     if not (remark := assumed_unit(cases, "failure_rate", "time")):
         return answers
     summary = answers.summary

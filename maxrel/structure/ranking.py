@@ -9,7 +9,7 @@ from maxrel.core.arrays import Floats
 from maxrel.core.text import as_column, joined, sentences, texts
 
 _TIE = 1e-11
-"""Figures that differ by less than this part of themselves differ by rounding alone."""
+"""Evaluation that differ by less than this part of themselves differ by rounding alone."""
 
 
 def ranked(answers: Answers) -> Answers:

@@ -8,8 +8,9 @@ import pytest
 from scipy import stats
 
 import maxrel
-from maxrel.markov import course, elimination, march, steps
 from maxrel.markov.chain import Chain
+from maxrel.markov.long_run import gth_elimination
+from maxrel.markov.transient import matrix_exponential, solution, time_stepping
 from tests.markov.references import Reference, stiff_chain, table
 
 
@@ -40,9 +41,9 @@ def test_stiff_chains_agree_with_mpmath(seed):
 @pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("largest_dense", [2, 10])
 def test_the_steps_for_large_chains_agree_with_mpmath(seed, largest_dense, monkeypatch):
-    for module in (steps, march, course):
-        monkeypatch.setattr(module, "SMALL", 2)
-    monkeypatch.setattr(steps, "_LARGEST_DENSE", largest_dense)
+    for module in (matrix_exponential, time_stepping, solution):
+        monkeypatch.setattr(module, "DENSE_STATES", 2)
+    monkeypatch.setattr(matrix_exponential, "_LARGEST_DENSE", largest_dense)
     transitions = stiff_chain(seed)
     reference, detail = Reference(transitions), run(transitions, at=3e5).detail
     np.testing.assert_allclose(detail[["peak_probability", "peak_time"]], reference.highest(), rtol=1e-7)
@@ -125,8 +126,8 @@ def test_dense_elimination_agrees_with_sparse(spread, monkeypatch):
     source, target = np.nonzero(~np.eye(size, dtype=bool))
     rate = 10 ** random.uniform(-7, 2, len(source)) * np.where(target == 5, 10.0**-spread, 1)
     chain, states = Chain.of(size, source, target, rate), set(range(size - 1))
-    with localcontext(elimination.WIDE):
-        dense = elimination.occupation(chain, states, {0: 1.0})
-        monkeypatch.setattr(elimination, "_CROWDED", math.inf)
-        sparse = elimination.occupation(chain, states, {0: 1.0})
+    with localcontext(gth_elimination.WIDE_RANGE):
+        dense = gth_elimination.occupation(chain, states, {0: 1.0})
+        monkeypatch.setattr(gth_elimination, "_MAX_FILL_IN", math.inf)
+        sparse = gth_elimination.occupation(chain, states, {0: 1.0})
     assert [float(dense[state] / sparse[state]) for state in states] == pytest.approx([1] * 69, rel=1e-13)

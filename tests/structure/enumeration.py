@@ -7,7 +7,7 @@ from itertools import product
 import pytest
 from hypothesis import strategies as st
 
-CHANCES = st.sampled_from([0.0, 1.0, 0.5, 1e-7, 0.1, 0.25, 0.03, 0.6, 0.85, 0.31])
+PROBABILITIES = st.sampled_from([0.0, 1.0, 0.5, 1e-7, 0.1, 0.25, 0.03, 0.6, 0.85, 0.31])
 
 
 def check_against_enumeration(result, fails, q):

@@ -1,0 +1,1 @@
+"""The entropy of a system's elements, and a provision for their failures."""

@@ -1,0 +1,123 @@
+"""From one case's rows to a chain with named states."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from maxrel.core.arrays import Floats, Ints
+from maxrel.core.cases import Case
+from maxrel.core.errors import CaseError
+from maxrel.core.text import some, suggestion
+from maxrel.markov.chain import Chain
+from maxrel.markov.transient.inspection_cost import Costs
+from maxrel.tables.spelling import lookalikes
+
+_SLOWEST = 1e-100
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """One case. States are numbered in the order in which the table names them."""
+
+    names: list[str]
+    start: int
+    watch: int
+    whole: Chain
+    reached: Ints
+    """The states that can be reached, ``start`` first."""
+    chain: Chain
+    """The chain on those states, numbered in that order."""
+    costs: Costs | None
+    """For the states of ``chain``."""
+    notes: list[str]
+
+    def over_all_states(self, values: Floats, elsewhere: float) -> Floats:
+        """Figures for the states of ``chain`` (the last axis) as figures for all states."""
+        everywhere = np.full((*values.shape[:-1], len(self.names)), elsewhere, dtype=float)
+        everywhere[..., self.reached] = values
+        return everywhere
+
+
+def read_system(case: Case) -> System:
+    """Check a case's rows and options, and build its chain."""
+    codes, found = pd.factorize(np.column_stack((case["from"], case["to"])).ravel())
+    names, source, target, rate = list(found), codes[::2], codes[1::2], case["rate"]
+    _check_rows(case, names, source, target, rate)
+    start, watch = _state(case, "start", names, 0), _state(case, "watch", names, 1)
+    whole = Chain.of(len(names), source, target, rate)
+    reached = whole.reached(start)
+    notes = [
+        *_repeats(names, source, target),
+        *filter(None, [lookalikes(names, "states")]),
+        *_unreached(names, reached),
+    ]
+    costs = _costs(case, names, target, reached)
+    return System(names, start, watch, whole, reached, whole.among(reached), costs, notes)
+
+
+def _check_rows(case: Case, names: list[str], source: Ints, target: Ints, rate: Floats) -> None:
+    for row in np.flatnonzero(source == target).tolist():
+        raise CaseError(
+            f'{case.cite(row, "to")}: "{names[source[row]]}" leads to itself. '
+            "Delete the row: a system stays in a state until a transition takes it elsewhere."
+        )
+    for row in np.flatnonzero((rate > 0) & (rate < _SLOWEST)).tolist():
+        raise CaseError(
+            f"{case.cite(row, 'rate')}: {rate[row]:g} is below {_SLOWEST:g}. Write 0, or check the unit."
+        )
+
+
+def _state(case: Case, key: str, names: list[str], default: int) -> int:
+    name = case[key]
+    if name is None:
+        return default
+    if name not in names:
+        raise CaseError(
+            f'{case.cite(None, key)}: there is no state "{name}". '
+            f"The states are {some(names, 8)}.{suggestion(name, names)}"
+        )
+    return names.index(name)
+
+
+def _repeats(names: list[str], source: Ints, target: Ints) -> list[str]:
+    pairs, counts = np.unique(source * len(names) + target, return_counts=True)
+    repeated = [f"{names[pair // len(names)]} → {names[pair % len(names)]}" for pair in pairs[counts > 1]]
+    return [f"The rates of repeated transitions were added: {some(repeated, quote='')}."] if repeated else []
+
+
+def _unreached(names: list[str], reached: Ints) -> list[str]:
+    others = [names[state] for state in np.setdiff1d(np.arange(len(names)), reached)]
+    return [f'No path leads from "{names[reached[0]]}" to {some(others, last="or")}.'] if others else []
+
+
+def _costs(case: Case, names: list[str], target: Ints, reached: Ints) -> Costs | None:
+    given = [key for key in ("cost_repair", "cost_per_time") if not np.isnan(case[key]).all()]
+    if case["cost_inspection"] is None:
+        if given:
+            raise CaseError(
+                f"{case.cite(None, given[0])} needs the cost of one inspection. Set cost_inspection."
+            )
+        return None
+    for row in np.flatnonzero((target == reached[0]) & (case["cost_repair"] > 0)).tolist():
+        raise CaseError(
+            f'{case.cite(row, "cost_repair")}: a system found in "{names[reached[0]]}", the start, needs no '
+            "repair. A cost belongs to the state entered: put it on a row into the state repaired."
+        )
+    repair, running = (_by_state(case, key, names, target) for key in ("cost_repair", "cost_per_time"))
+    return Costs(case["cost_inspection"], repair[reached], running[reached])
+
+
+def _by_state(case: Case, key: str, names: list[str], target: Ints) -> Floats:
+    """A cost of each row's ``to`` state, given on one such row or alike on several. It is 0 if on none."""
+    column = case[key]
+    rows = np.flatnonzero(~np.isnan(column))
+    states, first = np.unique(target[rows], return_index=True)
+    costs = np.zeros(len(names))
+    costs[states] = column[rows[first]]
+    for row in rows[column[rows] != costs[target[rows]]]:
+        raise CaseError(
+            f'{case.cite(row, key)}: "{names[target[row]]}" costs {column[row]:g} here and '
+            f"{costs[target[row]]:g} on an earlier row. A cost belongs to the state entered: give it once."
+        )
+    return costs

@@ -1,0 +1,1 @@
+"""Steady state and first passage, which need no stepping through time."""

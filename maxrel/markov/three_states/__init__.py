@@ -1,0 +1,1 @@
+"""Goncharenko's two routes to the peaks of a three-state chain."""

@@ -1,0 +1,1 @@
+"""The state probabilities over time, and what is found from them."""

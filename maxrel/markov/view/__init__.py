@@ -1,0 +1,1 @@
+"""A result of ``markov`` as text and as a chart."""

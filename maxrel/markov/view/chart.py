@@ -1,0 +1,94 @@
+"""The chart of one chain: its states' probabilities over time and, with costs, the cost of each period."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from maxrel.core.arrays import Floats, Ints
+from maxrel.core.cases import Case
+from maxrel.core.result import Result, record_of, rows_of
+from maxrel.markov.inputs import System, read_system
+from maxrel.markov.transient.inspection_cost import CostCurve
+from maxrel.markov.transient.solution import NEARLY_SETTLED
+from maxrel.markov.transient.time_stepping import MARGIN, time_segments
+from maxrel.report.charts import label, new_figure
+from maxrel.report.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
+from maxrel.report.words import number
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_COLOURS = (ORANGE, BLUE, RED, GREEN, PURPLE, GREY)
+_DASHES = ("-", "--", ":", "-.", (0, (7, 2)), (0, (4, 1, 1, 1, 1, 1)))
+
+
+def plot(result: Result, position: int) -> "Figure":
+    """The watched state and the most probable others, with the peak and the cheapest period marked."""
+    system = read_system(Case(record_of(result).cases, position))
+    row, detail = result.summary.iloc[position], rows_of(result, position)
+    limit = detail["steady"].to_numpy()
+    weight = np.fmax(detail["peak_probability"].to_numpy(), limit)
+    weight[system.start], weight[system.watch] = 2, 3
+    shown = np.argsort(-weight, kind="stable")[: len(_COLOURS)]
+    marks = [time for time in (row["period"], row["cheapest_period"]) if np.isfinite(time)]
+    times, curves, curve = _trace(system, limit, shown, 2 * max(marks, default=0))
+    figure = new_figure(height=3.4 if curve is None else 5.2)
+    panels = figure.subplots(1 if curve is None else 2, sharex=True, squeeze=False)[:, 0]
+    for state, values, colour, dashes in zip(shown, curves.T, _COLOURS, _DASHES, strict=False):
+        width, name = 2.2 if state == system.watch else 1.3, label(system.names[state], 20)
+        panels[0].plot(times, values, color=colour, linestyle=dashes, linewidth=width, label=name)
+    _mark(panels[0], row["period"], row["peak_probability"], "peak at")
+    some = f" ({len(shown)} of {len(limit):,} states)" if len(shown) < len(limit) else ""
+    panels[0].set(title=f"State probabilities from “{label(row['start'])}”{some}", ylabel="probability")
+    panels[0].set_ylim(0, 1.03)
+    if curve is not None:
+        _draw_costs(panels[1], times[1:], curve, row)
+    for axes in panels:
+        axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
+    _scale_time(panels[-1], times, min([*marks, 2 / system.whole.exit_rate[system.start]]))
+    return figure
+
+
+def _trace(
+    system: System, limit: Floats, shown: Ints, until: float
+) -> tuple[Floats, Floats, CostCurve | None]:
+    """The times, and the shown states' probabilities, until they have settled and ``until`` is past."""
+    curve = None if system.costs is None else CostCurve(system.costs)
+    times: list[Floats] = []
+    curves: list[Floats] = []
+    for segment in time_segments(system.chain, limit[system.reached]):
+        kept = slice(MARGIN if times else 0, -MARGIN - 1)
+        times.append(segment.times[kept])
+        curves.append(system.over_all_states(segment.probability[kept], 0)[:, shown])
+        if curve is not None:
+            curve.add(segment)
+        if segment.gap < NEARLY_SETTLED and segment.span[1] > until:
+            break
+    time, values = np.concatenate(times), np.concatenate(curves)
+    moving = (np.abs(values - limit[shown]) > 0.01 * values.max(axis=0)).any(axis=1) | (time < until)
+    end = np.flatnonzero(moving).max(initial=MARGIN) + 2
+    return time[:end], values[:end], curve
+
+
+def _draw_costs(axes: "Axes", times: Floats, curve: CostCurve, row: Any) -> None:
+    periods = np.geomspace(np.fmin(times[0], row["cheapest_period"] / 4), times[-1], 600)
+    rates = curve.rate(periods)
+    axes.plot(periods, rates, color=BLUE, label="cost rate")
+    _mark(axes, row["cheapest_period"], row["cost_rate"], "cheapest at", "D")
+    _mark(axes, row["period"], row["cost_rate_at_peak"], "peak at")
+    top = np.nanmax([1.5 * row["cost_rate"], row["cost_rate_at_peak"], rates[-1]])
+    axes.set(title="Cost of inspecting at each period", ylabel="cost per unit of time", ylim=(0, 1.5 * top))
+
+
+def _mark(axes: "Axes", time: float, height: float, text: str, marker: str = "o") -> None:
+    if np.isfinite(time):
+        axes.plot([time], [height], marker, color=INK, markersize=5, label=f"{text} {number(time)}")
+
+
+def _scale_time(axes: "Axes", times: Floats, earliest: float) -> None:
+    """A logarithmic axis if the first thing worth seeing would be lost on a linear one."""
+    if times[-1] > 40 * earliest:
+        axes.set(xscale="log", xlim=(max(times[1], earliest / 50), times[-1]), xlabel="time (logarithmic)")
+    else:
+        axes.set(xlim=(0, times[-1]), xlabel="time")

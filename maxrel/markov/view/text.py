@@ -1,0 +1,91 @@
+"""A result of ``markov`` in words."""
+
+from typing import Any
+
+import numpy as np
+
+from maxrel.core.document import Block, Grid, Heading, Medium, Paragraph
+from maxrel.core.result import Result, record_of
+from maxrel.report.excerpts import ROOM, filled, left_out
+from maxrel.report.standard import describe_standard, describe_summary
+from maxrel.report.words import number, percent
+from maxrel.tables.rates import per_what
+from maxrel.tables.spelling import folded
+
+_UP = ("up", "ok", "working", "operating", "operational", "running", "available", "good", "inservice")
+_DOWN = ("down", "failed", "broken", "repair", "inrepair", "underrepair", "unavailable", "outofservice")
+
+
+def describe(result: Result, medium: Medium) -> list[Block]:
+    """One chain: its peak and its cheapest period, then its states. Several: a table of each."""
+    if len(result.summary) != 1:
+        return [*describe_summary(result, medium), *_states(result, medium, ["case", "name"])]
+    row = result.summary.iloc[0]
+    if row["status"] != "ok":
+        return describe_standard(result, medium)
+    unit = per_what(record_of(result).cases.source.units.get("rate", ""))
+    finding = _two_states(result.detail) or _peak(row)
+    blocks: list[Block] = [Paragraph(finding + (f" Times are in {unit}." if unit else ""), "finding")]
+    blocks += [Paragraph(text) for text in (_costs(row), _options(row), row["message"]) if text]
+    return [*blocks, *_states(result, medium, ["name"]), Paragraph(_legend(result), "aside")]
+
+
+def _two_states(states: Any) -> str:
+    """The shares of time of a system that goes to and fro. Only the names can tell which is availability."""
+    if len(states) != 2 or not (states["steady"] > 0).all():
+        return ""
+    names = [folded(name) for name in states["name"]]
+    shares = [
+        f'{percent(share, 2)} of the time in "{name}"'
+        + " (its availability)" * (own in _UP and other in _DOWN)
+        for name, share, own, other in zip(states["name"], states["steady"], names, names[::-1], strict=True)
+    ]
+    return f"In the long run the system spends {shares[0]}, and {shares[1]}."
+
+
+def _peak(row: Any) -> str:
+    opening = f'Starting from "{row["start"]}", the probability of "{row["watch"]}"'
+    if np.isnan(row["period"]):
+        return f"{opening} tends to {percent(row['steady'])}."
+    return (
+        f"{opening} peaks at time {number(row['period'])}, at {percent(row['peak_probability'])}, "
+        f"and tends to {percent(row['steady'])}."
+    )
+
+
+def _costs(row: Any) -> str:
+    if np.isnan(row["cost_rate"]):
+        return ""
+    choice = "never" if np.isinf(row["cheapest_period"]) else f"every {number(row['cheapest_period'])}"
+    text = f"It is cheapest to inspect {choice}, at {number(row['cost_rate'])} per unit of time."
+    if np.isnan(row["cost_rate_at_peak"]):
+        return text
+    return f"{text} Inspecting at the peak time costs {number(row['cost_rate_at_peak'])}."
+
+
+def _options(row: Any) -> str:
+    if np.isnan(row["h1"]):
+        return ""
+    return f"The entropy method's weights are h = {', '.join(number(row[h]) for h in ('h1', 'h2', 'h3'))}."
+
+
+def _states(result: Result, medium: Medium, keys: list[str]) -> list[Block]:
+    shown = result.detail.head(ROOM[medium].rows)
+    if shown.empty:
+        return []
+    frame = filled(shown[[*keys, *record_of(result).model.detail]])
+    return [
+        Heading("States"),
+        Grid(frame, sortable=len(shown) > ROOM["terminal"].rows, keys=len(keys)),
+        *left_out(len(shown), len(result.detail), "state", table="detail"),
+    ]
+
+
+def _legend(result: Result) -> str:
+    at = record_of(result).cases.values["at"][0]
+    return (
+        "A state with no peak_time has no peak. steady is the long run. mean_time is to the first visit, "
+        "and infinite if that may never come."
+        + ("" if np.isnan(at) else f" probability is at time {number(at)}.")
+        + ' For probabilities over time use --out results.xlsx, or result.extra["probabilities"] in Python.'
+    )

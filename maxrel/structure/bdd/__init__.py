@@ -1,0 +1,1 @@
+"""Binary decision diagrams, to which every layout is brought, and what is computed from them."""

@@ -1,0 +1,1 @@
+"""The decision diagrams of Boolean gates, from a block expression or a fault tree."""

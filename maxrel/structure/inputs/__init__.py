@@ -1,0 +1,1 @@
+"""From a case's rows to its layout and its elements' probabilities."""

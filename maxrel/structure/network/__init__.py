@@ -1,0 +1,1 @@
+"""The decision diagrams of a two-terminal network."""

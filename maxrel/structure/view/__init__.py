@@ -1,0 +1,1 @@
+"""A result of ``structure`` as text and as a chart."""
