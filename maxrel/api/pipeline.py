@@ -13,7 +13,7 @@ from maxrel.core.cases import Cases
 from maxrel.core.result import Record, Result
 from maxrel.core.table import Table, Upload
 from maxrel.report.presenter import PRESENTER
-from maxrel.tables.grouping import make_cases
+from maxrel.tables.cases.grouping import make_cases
 from maxrel.tables.read import check_columns, read_table, read_upload
 
 

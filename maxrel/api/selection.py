@@ -10,7 +10,7 @@ from maxrel.core.cases import Cases
 from maxrel.core.errors import InputError
 from maxrel.core.table import Table
 from maxrel.core.text import some, suggestion
-from maxrel.tables.grouping import places_among
+from maxrel.tables.cases.grouping import places_among
 from maxrel.tables.spelling import folded
 
 _QUOTED = re.compile(r'"([^"]*)"')

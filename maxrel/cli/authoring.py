@@ -11,7 +11,7 @@ from maxrel.declare.scaffold import new_files
 from maxrel.registry.built_in import BUILT_IN
 from maxrel.registry.catalogue import spelt
 from maxrel.report.words import one_line
-from maxrel.tables.write import check_target, whole_file
+from maxrel.tables.write.result import check_target, whole_file
 
 
 def write_new(name: str, numeric: bool) -> None:

@@ -16,7 +16,7 @@ from maxrel.core.text import listed, suggestion
 from maxrel.report.presenter import check_output, save
 from maxrel.report.terminal import print_result
 from maxrel.report.words import counted
-from maxrel.tables.write import write_result
+from maxrel.tables.write.result import write_result
 
 
 def solve_and_show(request: Request, shared: Shared) -> Status:

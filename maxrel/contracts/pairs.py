@@ -12,7 +12,7 @@ from maxrel.core.arrays import Column, Ints, offsets_of
 from maxrel.core.cases import Cases
 from maxrel.core.errors import InputError
 from maxrel.core.table import Table
-from maxrel.tables.grouping import make_cases
+from maxrel.tables.cases.grouping import make_cases
 
 OWN = "own"
 _SIDES = ("min_share", "max_share")

@@ -16,7 +16,7 @@ from maxrel.core.arrays import Floats
 from maxrel.core.cases import Cases
 from maxrel.core.text import some
 from maxrel.report.words import number
-from maxrel.tables.rates import assumed_unit
+from maxrel.tables.values.rate_units import assumed_unit
 
 
 def answer_elements(cases: Cases) -> Answers:

@@ -18,7 +18,7 @@ from maxrel.history.intervals import Intervals
 from maxrel.history.misspelt_contracts import near_misses
 from maxrel.history.rereadings import rereadings
 from maxrel.history.timeline import trace_history
-from maxrel.tables.grouping import split_among
+from maxrel.tables.cases.grouping import split_among
 
 
 def attach_log(cases: Cases, log: Table) -> Cases:

@@ -10,9 +10,9 @@ from maxrel.core.cases import Cases
 from maxrel.core.errors import InputError
 from maxrel.core.text import listed
 from maxrel.history.units import DAY, TIME_UNITS, unit_of
-from maxrel.tables.columns import shown
-from maxrel.tables.dates import read_date
-from maxrel.tables.keywords import read_number
+from maxrel.tables.cases.keywords import read_number
+from maxrel.tables.values.columns import shown
+from maxrel.tables.values.dates import read_date
 
 _TIME_WORDS = listed(TIME_UNITS, "or")
 

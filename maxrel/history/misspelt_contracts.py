@@ -11,7 +11,7 @@ from maxrel.core.cases import Cases
 from maxrel.core.table import Table
 from maxrel.core.text import Texts, sentences
 from maxrel.history.assets import spelling_codes
-from maxrel.tables.grouping import places_among
+from maxrel.tables.cases.grouping import places_among
 from maxrel.tables.spelling import folded
 
 _FILLERS = re.compile(r"\b(the|and|ltd|limited|plc|inc|llc|co|corp|company|gmbh|ag|sa|bv)\b", re.IGNORECASE)

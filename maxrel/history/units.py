@@ -6,7 +6,7 @@ import pyarrow.compute as pc
 from maxrel.core.cases import Cases
 from maxrel.core.text import Texts, sentences, texts
 from maxrel.tables.spelling import folded
-from maxrel.tables.units import known_unit
+from maxrel.tables.values.units import known_unit
 
 DAY = 86_400e6
 TIME_UNITS = {

@@ -13,7 +13,7 @@ from maxrel.core.table import Table
 from maxrel.core.text import Texts, as_column, joined, sentences, some, texts
 from maxrel.life.runs import Runs
 from maxrel.tables.spelling import folded
-from maxrel.tables.units import split_unit
+from maxrel.tables.values.units import split_unit
 
 _AGE = "(?:times?|ages?|li[fv]es?|hours|hrs|cycles|mileage|data|units)"
 _UNFAILED = "(?:susp|suspensions?|suspended|(?:right)?censor(?:ed|ing)?|survivors?|unfailed|stillrunning)"

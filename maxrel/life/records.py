@@ -8,7 +8,7 @@ import numpy as np
 from maxrel.core.arrays import Bools, Column, Floats, Ints
 from maxrel.core.cases import Cases, Faults
 from maxrel.life.runs import Runs
-from maxrel.tables.columns import with_default
+from maxrel.tables.values.columns import with_default
 
 
 @dataclass(frozen=True, eq=False)

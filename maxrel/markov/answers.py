@@ -17,7 +17,7 @@ from maxrel.markov.transient.peaks import Peaks
 from maxrel.markov.transient.solution import Transient, solve_transient
 from maxrel.markov.transient.time_stepping import probability_floor
 from maxrel.report.words import number
-from maxrel.tables.rates import assumed_unit
+from maxrel.tables.values.rate_units import assumed_unit
 
 _EVERY_PASSAGE = 200
 """Up to this many states, the time to reach each is found. Each takes an elimination of its own."""

@@ -18,7 +18,7 @@ _FORMATS = ("csv", "json", "xlsx", "parquet", "html")
 
 def check_output(path: str | PathLike[str], inputs: Iterable[str]) -> str:
     """The format that a path's ending names. Refuses a path that ``save`` would refuse."""
-    from maxrel.tables.write import check_target
+    from maxrel.tables.write.result import check_target
 
     check_target(path, inputs)
     form = Path(path).suffix.lower().removeprefix(".")
@@ -30,7 +30,7 @@ def check_output(path: str | PathLike[str], inputs: Iterable[str]) -> str:
 
 def save(result: Result, path: str | PathLike[str], summary_only: bool = False) -> None:
     """Write a result in the format that the path's ending names, whole or not at all."""
-    from maxrel.tables.write import whole_file, write_result
+    from maxrel.tables.write.result import whole_file, write_result
 
     form = check_output(path, record_of(result).paths)
     with whole_file(path) as stream:

@@ -17,7 +17,7 @@ from maxrel.structure.openpsa.fault_tree import adapt
 from maxrel.structure.ranking import ranked
 from maxrel.structure.view.chart import plot
 from maxrel.structure.view.text import describe
-from maxrel.tables.rates import assumed_unit
+from maxrel.tables.values.rate_units import assumed_unit
 
 _DOC = """How reliable is a system, which elements matter, and how much of its entropy lies in failure?
 

@@ -10,9 +10,9 @@ from maxrel.core.errors import InputError
 from maxrel.core.schema import Schema
 from maxrel.core.table import Reading, Table
 from maxrel.core.text import listed, suggestion
-from maxrel.tables.columns import shown
 from maxrel.tables.spelling import folded
-from maxrel.tables.units import known_unit, split_unit
+from maxrel.tables.values.columns import shown
+from maxrel.tables.values.units import known_unit, split_unit
 
 _CHOSEN, _NAMED, _SYNONYM, _GENERIC, _FALLBACK = range(5)
 _FIGURE = re.compile(r"[-+−$€£]?\s*[.,]?\d[\d\s.,'’]*(?:[eE][-+]?\d+)?\s*[%$€£]?")

@@ -13,19 +13,19 @@ from maxrel.core.schema import Field, Schema
 from maxrel.core.table import Reading, Source, Table, Upload
 from maxrel.core.text import listed
 from maxrel.tables.cells import Cells, RawTable, Remarks
-from maxrel.tables.columns import NUMERIC, categorical, is_blank, pick, shown
-from maxrel.tables.dates import read_dates
-from maxrel.tables.formats import raw_table
+from maxrel.tables.data_rows import data_rows, with_unit_row, without_blank_columns
+from maxrel.tables.formats.detect import raw_table
+from maxrel.tables.formats.records import from_frame
+from maxrel.tables.formats.upload import read_upload
 from maxrel.tables.headers import Headers, Match, check_columns
-from maxrel.tables.labels import filled_down, one_spelling, read_choice, read_text
-from maxrel.tables.numerals import read_numbers
-from maxrel.tables.rates import check_rates
-from maxrel.tables.records import from_frame
-from maxrel.tables.shares import Unscaled, scale_shares
-from maxrel.tables.trimming import data_rows, with_unit_row, without_blank_columns
-from maxrel.tables.units import check_units, known_unit, same_unit, split_unit
-from maxrel.tables.upload import read_upload
-from maxrel.tables.words import as_text, distinct
+from maxrel.tables.values.columns import NUMERIC, categorical, is_blank, pick, shown
+from maxrel.tables.values.dates import read_dates
+from maxrel.tables.values.distinct import as_text, distinct
+from maxrel.tables.values.labels import filled_down, one_spelling, read_choice, read_text
+from maxrel.tables.values.numbers import read_numbers
+from maxrel.tables.values.percentages import Unscaled, scale_shares
+from maxrel.tables.values.rate_units import check_rates
+from maxrel.tables.values.units import check_units, known_unit, same_unit, split_unit
 
 __all__ = ["check_columns", "read_table", "read_upload"]
 

@@ -10,7 +10,7 @@ import pandas as pd
 import maxrel
 from maxrel.batch.parcels import pack_cases, pack_task, unpack_task
 from maxrel.core.schema import Field, Schema
-from maxrel.tables.grouping import make_cases
+from maxrel.tables.cases.grouping import make_cases
 from maxrel.tables.read import read_table
 
 MODEL = """

@@ -11,7 +11,7 @@ from timing import best_time, report
 
 import maxrel
 from maxrel.contracts.schema import CONTRACTS
-from maxrel.tables.grouping import make_cases
+from maxrel.tables.cases.grouping import make_cases
 from maxrel.tables.read import read_table
 
 

@@ -6,7 +6,7 @@ from maxrel.compliance.log.evidence import weigh_log
 from maxrel.core.schema import Field, Schema
 from maxrel.history.attach import attach_log
 from maxrel.history.inputs import LOG
-from maxrel.tables.grouping import make_cases
+from maxrel.tables.cases.grouping import make_cases
 from maxrel.tables.read import read_table
 
 CONTRACTS = Schema(

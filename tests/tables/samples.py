@@ -7,7 +7,7 @@ import pandas as pd
 
 from maxrel.core.schema import Field, Schema
 from maxrel.core.table import Reading, Upload
-from maxrel.tables.grouping import make_cases
+from maxrel.tables.cases.grouping import make_cases
 from maxrel.tables.read import read_table
 
 CONTRACTS = Schema(

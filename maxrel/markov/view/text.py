@@ -9,8 +9,8 @@ from maxrel.core.result import Result, record_of
 from maxrel.report.excerpts import ROOM, filled, left_out
 from maxrel.report.standard import describe_standard, describe_summary
 from maxrel.report.words import number, percent
-from maxrel.tables.rates import per_what
 from maxrel.tables.spelling import folded
+from maxrel.tables.values.rate_units import per_what
 
 _UP = ("up", "ok", "working", "operating", "operational", "running", "available", "good", "inservice")
 _DOWN = ("down", "failed", "broken", "repair", "inrepair", "underrepair", "unavailable", "outofservice")

@@ -6,7 +6,7 @@ from graphlib import CycleError, TopologicalSorter
 
 from maxrel.core.errors import InputError
 from maxrel.core.text import listed, suggestion
-from maxrel.tables.xml import Tag
+from maxrel.tables.formats.xml import Tag
 
 EVENTS = ("gate", "basic-event", "house-event", "event")
 

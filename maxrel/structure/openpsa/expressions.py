@@ -5,7 +5,7 @@ import re
 from typing import NamedTuple
 
 from maxrel.structure.openpsa.definitions import Definition, Definitions
-from maxrel.tables.xml import Tag
+from maxrel.tables.formats.xml import Tag
 
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _PLAIN = ("float", "int", "parameter", "system-mission-time")

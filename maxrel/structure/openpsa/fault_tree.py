@@ -13,7 +13,7 @@ from maxrel.core.text import some
 from maxrel.structure.gates.logic import ALWAYS, NEVER, Logic
 from maxrel.structure.openpsa.definitions import EVENTS, Definition, Definitions
 from maxrel.structure.openpsa.expressions import Expressions
-from maxrel.tables.xml import Tag, read_xml
+from maxrel.tables.formats.xml import Tag, read_xml
 
 _OPENING = re.compile(rb"\s*<(\?xml|!--|!DOCTYPE|opsa-mef|open-psa)")
 _CONNECTIVES = ("and", "or", "atleast", "not", "xor", "nand", "nor", "iff", "imply", "cardinality")

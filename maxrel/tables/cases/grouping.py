@@ -1,0 +1,197 @@
+"""From a typed table and keywords to cases."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from difflib import get_close_matches
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from maxrel.core.arrays import Column, Ints, offsets_of
+from maxrel.core.cases import Cases
+from maxrel.core.errors import InputError
+from maxrel.core.schema import Field, Schema
+from maxrel.core.table import Reading, Source, Table
+from maxrel.core.text import listed, some, suggestion
+from maxrel.tables import limits
+from maxrel.tables.cases.fields import filled
+from maxrel.tables.cases.keywords import read_keywords
+from maxrel.tables.values.columns import NUMERIC, categorical, constant, is_blank
+
+
+def make_cases(
+    table: Table | None,
+    schema: Schema,
+    keywords: Mapping[str, Any] | None = None,
+    shared: Mapping[str, Any] | None = None,
+    reading: Reading | None = None,
+) -> Cases:
+    """Split a table into cases, in order of first appearance, and give each the keywords.
+
+    With no table, the keywords that are lists form the rows of one case.
+    """
+    notes = list(table.notes if table else ())
+    given = read_keywords(schema, keywords or {}, reading or Reading(), notes)
+    fields = schema.keyed()
+    named = frozenset(given)
+    if table is None:
+        _require(schema, None, {*given, *(shared or {})})
+        table, given = _from_keywords(schema, given, bool(shared))
+    else:
+        _require(schema, table, {*table.columns, *given, *(shared or {})})
+        table = _overridden(table, given, notes)
+    arrays = {key: value for key, value in given.items() if value.ndim and fields[key].shaped}
+    names, owner = _owners(table, given.pop("case", None))
+    frame = replace(
+        _frame(table, names, owner), shared={**(shared or {}), **arrays}, keywords=named, notes=tuple(notes)
+    )
+    return filled(frame, schema, table, owner, {key: given[key] for key in given if key not in arrays})
+
+
+def split_among(cases: Cases, table: Table, schema: Schema) -> Cases:
+    """The rows of a further table, split into the same cases. A case that it does not name has no rows.
+
+    Rows that name another case are left out, with a note.
+    """
+    _require(schema, table, set(table.columns))
+    notes = list(table.notes)
+    if "case" in table.columns:
+        column = table.columns["case"]
+        places = np.append(places_among(cases.names, column.categories), -1)
+        owner = places[column.codes]
+        if len(strangers := column.categories[places[:-1] < 0]):
+            notes.append(_left_out(cases, table, schema, strangers, table.lines[owner < 0]))
+    elif len(cases) == 1:
+        owner = np.zeros(len(table.lines), dtype=np.intp)
+    else:
+        raise InputError(
+            f"{table.source.name} has no column {schema.case.name}, but {cases.source.name} has several. "
+            f"Add the column, or name yours with --column {schema.case.name}=HEADER."
+        )
+    return filled(replace(_frame(table, cases.names, owner), notes=tuple(notes)), schema, table, owner, {})
+
+
+def _left_out(cases: Cases, table: Table, schema: Schema, strangers: "pd.Index[str]", lines: Ints) -> str:
+    near = get_close_matches(strangers[0], cases.names[:1000].tolist(), n=1, cutoff=0.7)
+    return (
+        f"{table.source.name}: the rows of {some(strangers.tolist())} were left out ({len(lines):,} in all, "
+        f"from row {lines[0]}), since {cases.source.name} has no such {schema.case.name}."
+        + "".join(f' Did you mean "{name}"?' for name in near)
+    )
+
+
+def places_among(names: "pd.Index[str]", words: "pd.Index[str]") -> Ints:
+    """Each word's place among the names, or -1. Letter case counts only where it tells two names apart."""
+    places = names.get_indexer(words)
+    if (places < 0).any():
+        small = names.str.casefold()
+        lone = np.flatnonzero(~small.duplicated(keep=False))
+        places = np.where(
+            places < 0, np.append(lone, -1)[small[lone].get_indexer(words.str.casefold())], places
+        )
+    return places
+
+
+def _frame(table: Table, names: "pd.Index[str]", owner: Ints) -> Cases:
+    """Cases that have their names and sizes, and no columns yet."""
+    sizes = np.bincount(owner + 1, minlength=len(names) + 1)[1:]
+    if sizes.max(initial=0) > limits.CASE_ROWS:
+        raise InputError(
+            f'{table.source.name}: case "{names[int(sizes.argmax())]}" has {sizes.max():,} rows, above the '
+            f"limit of {limits.CASE_ROWS:,}. If it is really several cases, name them in a column."
+        )
+    return Cases(names, offsets_of(sizes), {}, {}, table.source, table.lines)
+
+
+def _owners(table: Table, name: Any) -> tuple["pd.Index[str]", Ints]:
+    """The names of the cases, and the case of each row."""
+    if "case" not in table.columns:
+        if name is not None and name.ndim:
+            raise InputError("The name of a case cannot be a list. Put the names in a column of the table.")
+        only = "1" if name is None else str(name)
+        return pd.Index([only], dtype="str"), np.zeros(len(table.lines), dtype=np.intp)
+    column = table.columns["case"]
+    if is_blank(column).any():
+        raise InputError(f"{table.source.cite(None, 'case')}: some rows have no name. Name every row's case.")
+    codes = column.codes.astype(np.intp)
+    highest = np.maximum.accumulate(column.codes)
+    if (
+        len(codes)
+        and (codes[0], highest[-1]) == (0, len(column.categories) - 1)
+        and np.all(np.diff(highest) <= 1)
+    ):
+        return column.categories, codes
+    owner, order = pd.factorize(codes)
+    return column.categories[order], owner
+
+
+def _require(schema: Schema, table: Table | None, present: set[str]) -> None:
+    missing = [
+        field.name
+        for key, field in schema.keyed().items()
+        if field.required and key not in present and (table is not None or key not in ("case", "name"))
+    ]
+    if not missing and table is not None and table.unused and not table.columns:
+        missing = [field.name for field in schema.fields[:1]]
+    if not missing:
+        return
+    first = missing[0]
+    if table is None:
+        raise InputError(
+            f"Nothing gives {listed(missing)}. Give a table with such a column, or --set {first}=VALUE."
+        )
+    found = [*table.source.headers.values(), *table.unused]
+    near = suggestion(first, table.unused).removeprefix(" Did you mean ").removesuffix("?")
+    raise InputError(
+        f"{table.source.name} has no column {listed(missing, 'or')}. Its columns are {listed(found[:30])}. "
+        f'Add the column, name yours with --column "{first}={near or "HEADER"}", '
+        f"or give one value for all with --set {first}=VALUE."
+    )
+
+
+def _overridden(table: Table, given: Mapping[str, Any], notes: list[str]) -> Table:
+    """The table without the columns that keywords replace, and without their faults."""
+    replaced = [key for key in given if key in table.columns]
+    if not replaced:
+        return table
+    if "case" in replaced:
+        raise InputError(f"{table.source.name} names its cases in a column, so a keyword cannot name them.")
+    notes += [
+        f"{table.source.cite(None, key)}: this column was not used, since {key} is given as an option."
+        for key in replaced
+    ]
+    dropped = {message for key in replaced for message in table.column_faults.get(key, {}).values()}
+    faults = {row: message for row, message in table.faults.items() if message not in dropped}
+    for key in table.column_faults:
+        if key not in replaced:
+            faults = {**table.column_faults[key], **faults}
+    columns = {key: column for key, column in table.columns.items() if key not in replaced}
+    return replace(table, columns=columns, faults=faults)
+
+
+def _from_keywords(
+    schema: Schema, given: Mapping[str, Any], has_shared: bool
+) -> tuple[Table, dict[str, Any]]:
+    """The table that lists make, and the keywords that are left."""
+    fields = schema.keyed()
+    lists = {key: value for key, value in given.items() if value.ndim == 1 and fields[key].per == "row"}
+    if len({len(value) for value in lists.values()}) > 1:
+        lists = {key: value for key, value in lists.items() if not fields[key].shaped}
+    lengths = {len(value) for value in lists.values()}
+    if len(lengths) > 1:
+        counts = listed(f"{key} has {len(value)}" for key, value in lists.items())
+        raise InputError(f"Lists need one value for each row, but {counts}.")
+    rest = {key: value for key, value in given.items() if key not in lists}
+    one_row = any(not value.ndim and fields[key].per == "row" for key, value in rest.items() if key != "case")
+    size = lengths.pop() if lengths else int(one_row)
+    if not size and schema.needs_rows and not has_shared and not any(value.ndim for value in rest.values()):
+        raise InputError("This model needs a table. Give a file, or give its columns as lists with --set.")
+    columns = {key: _as_column(fields[key], value) for key, value in lists.items()}
+    return Table(Source("the options"), columns, np.arange(1, size + 1)), rest
+
+
+def _as_column(field: Field, values: Any) -> Column:
+    if field.kind in (*NUMERIC, "date"):
+        return values
+    return categorical(*pd.factorize(values)) if len(values) else constant(field, None, 0)

@@ -1,0 +1,1 @@
+"""From a file's bytes to headers and raw cells."""
