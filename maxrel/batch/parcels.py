@@ -20,7 +20,7 @@ from maxrel.core.arrays import Column
 from maxrel.core.cases import Cases
 from maxrel.core.errors import MaxrelError, ModelError
 from maxrel.core.model import Model
-from maxrel.declare.whereabouts import modules_beside
+from maxrel.declare.user_code import modules_beside
 
 _MANY_LABELS = 1000
 _REGISTERING = threading.Lock()

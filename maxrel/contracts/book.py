@@ -9,7 +9,7 @@ from maxrel.contracts.terms import Directory
 from maxrel.core.arrays import Bools, Floats, Ints
 from maxrel.core.cases import Cases
 from maxrel.solve.batched import pick, total
-from maxrel.solve.mixes import Mixes, centred
+from maxrel.solve.polytopes import Polytopes, centred
 
 NO_LIMIT = np.array([-np.inf, np.inf])[:, None, None]
 
@@ -64,7 +64,7 @@ class Book:
         dropped[side, row] = True
         return self.dropping(dropped)
 
-    def mixes(self, mean: Floats | None = None) -> Mixes:
+    def mixes(self, mean: Floats | None = None) -> Polytopes:
         """The mixes within the limits; or only those among them that have this mean life."""
         classes = len(self.life)
         least, most = np.clip(self.limits, 0, 1)
@@ -74,7 +74,7 @@ class Book:
         if mean is not None:
             conditions = np.concatenate([centred(self.life, mean)[None], conditions])
             equal = np.append(True, equal)
-        return Mixes(conditions, equal, least[:classes], most[:classes])
+        return Polytopes(conditions, equal, least[:classes], most[:classes])
 
 
 def books_of(cases: Cases) -> Iterator[Book]:

@@ -5,8 +5,8 @@ import numpy as np
 from maxrel.contracts.book import Book
 from maxrel.core.arrays import Bools, Floats
 from maxrel.solve.batched import total
-from maxrel.solve.linear import least_mix, minimise
-from maxrel.solve.mixes import centred
+from maxrel.solve.linear import minimise_over, minimise
+from maxrel.solve.polytopes import centred
 
 ROUNDING = 1e-11
 """Shares, or means relative to their size, that differ by less than this are the same."""
@@ -14,7 +14,7 @@ ROUNDING = 1e-11
 
 def least(book: Book, cost: Floats, mean: Floats | None = None) -> Floats:
     """The least of cost @ p within the limits (and at this mean); NaN if there is no such mix."""
-    return total(cost * least_mix(cost, book.mixes(mean)))
+    return total(cost * minimise_over(cost, book.mixes(mean)))
 
 
 def mean_range(book: Book) -> Floats:

@@ -6,7 +6,7 @@ from scipy.special import gammaln
 from maxrel.contracts.book import Book
 from maxrel.core.arrays import Floats
 from maxrel.solve.batched import total
-from maxrel.solve.linear import least_mix
+from maxrel.solve.linear import minimise_over
 
 
 def class_spreads(life: Floats, shape: Floats) -> Floats:
@@ -25,7 +25,7 @@ def class_spreads(life: Floats, shape: Floats) -> Floats:
 def widest_mix(book: Book, spreads: Floats, mean: Floats) -> tuple[Floats, Floats]:
     """Of the mixes within the limits that have this mean, the one whose lives scatter most; and its sd."""
     scatter = (spreads / mean) ** 2 + (book.life / mean - 1) ** 2
-    mix = least_mix(-scatter, book.mixes(mean))
+    mix = minimise_over(-scatter, book.mixes(mean))
     return mix, mean * np.sqrt(total(scatter * mix))
 
 

@@ -13,9 +13,9 @@ import cvxpy as cp
 from maxrel.core.arrays import Floats
 from maxrel.core.errors import CaseError, MaxrelError
 from maxrel.declare.signature import mistake
-from maxrel.declare.whereabouts import line_in
-from maxrel.solve.conic import CVXPY_LOCK
-from maxrel.solve.family import Family
+from maxrel.declare.user_code import line_in
+from maxrel.solve.conic.problem import CVXPY_LOCK
+from maxrel.solve.parametric import ParametricProblem
 
 _RESERVED = ("case", "name", "status", "message", "objective", "solver", "residual")
 _NO_VALUE = (
@@ -74,7 +74,7 @@ class _Input(cp.Parameter):  # type: ignore[misc]
 
 
 @lru_cache(maxsize=256)
-def build(function: Callable[..., Any], arguments: tuple[Argument, ...]) -> Family | NotConvex:
+def build(function: Callable[..., Any], arguments: tuple[Argument, ...]) -> ParametricProblem | NotConvex:
     """The problem for inputs of these shapes and signs. CaseError means that cvxpy refused such inputs."""
     with CVXPY_LOCK:
         parameters = {
@@ -82,18 +82,18 @@ def build(function: Callable[..., Any], arguments: tuple[Argument, ...]) -> Fami
             for name, shape, sign in arguments
             if shape is not None
         }
-        return _family(function, {name: parameters.get(name) for name, _, _ in arguments}, parameters)
+        return _parametric(function, {name: parameters.get(name) for name, _, _ in arguments}, parameters)
 
 
-def build_for(function: Callable[..., Any], values: Mapping[str, Floats | None]) -> Family | NotConvex:
+def build_for(function: Callable[..., Any], values: Mapping[str, Floats | None]) -> ParametricProblem | NotConvex:
     """The problem for one case, with its values as constants."""
     with CVXPY_LOCK:
-        return _family(function, {k: None if v is None else cp.Constant(v) for k, v in values.items()}, {})
+        return _parametric(function, {k: None if v is None else cp.Constant(v) for k, v in values.items()}, {})
 
 
-def _family(
+def _parametric(
     function: Callable[..., Any], inputs: dict[str, Any], parameters: dict[str, Any]
-) -> Family | NotConvex:
+) -> ParametricProblem | NotConvex:
     with warnings.catch_warnings(action="ignore"):
         problem = _call(function, inputs)
         if not isinstance(problem, cp.Problem):
@@ -103,7 +103,7 @@ def _family(
             if not isinstance(item, _Input) and item.value is None:
                 raise mistake(function, f'the Parameter "{item.name()}" has no value. Make it an argument.')
         variables = _named_variables(function, problem)
-        return Family(problem, parameters, variables) if problem.is_dcp() else NotConvex(_offender(problem))
+        return ParametricProblem(problem, parameters, variables) if problem.is_dcp() else NotConvex(_offender(problem))
 
 
 def _call(function: Callable[..., Any], inputs: dict[str, Any]) -> Any:

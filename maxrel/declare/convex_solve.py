@@ -10,7 +10,7 @@ from maxrel.core.errors import CaseError
 from maxrel.core.text import listed
 from maxrel.declare.convex_build import Argument, NotConvex, build, build_for
 from maxrel.declare.signature import mistake
-from maxrel.solve.family import Family
+from maxrel.solve.parametric import ParametricProblem
 from maxrel.solve.solutions import Solutions
 
 _SIGNS = (None, "nonpos", "nonneg", "nonneg")
@@ -25,11 +25,11 @@ def solve_declared(
     cases = lengths.pop() if lengths else 1
     arguments = tuple(Argument(name, given[name].shape[1:] if name in given else None) for name in inputs)
     try:
-        family = build(function, arguments)
+        parametric = build(function, arguments)
     except CaseError:
         return _one_by_one(function, solver, {name: given.get(name) for name in inputs}, cases)
-    if isinstance(family, Family):
-        return family.solve(given, cases, solver)
+    if isinstance(parametric, ParametricProblem):
+        return parametric.solve(given, cases, solver)
     return _by_signs(function, solver, arguments, given, cases)
 
 
@@ -40,16 +40,16 @@ def _one_by_one(
     solutions = Solutions.blank(cases, "invalid")
     for case in range(cases):
         try:
-            family = build_for(
+            parametric = build_for(
                 function, {k: None if v is None else v[case % len(v)] for k, v in inputs.items()}
             )
         except CaseError as error:
             solutions.message[case] = str(error)
             continue
-        if isinstance(family, NotConvex):
-            solutions.message[case] = f"This case's values make it non-convex: {family.offender}. Check them."
+        if isinstance(parametric, NotConvex):
+            solutions.message[case] = f"This case's values make it non-convex: {parametric.offender}. Check them."
         else:
-            solutions.put(np.array([case]), family.solve({}, 1, solver))
+            solutions.put(np.array([case]), parametric.solve({}, 1, solver))
     return solutions
 
 
@@ -73,12 +73,12 @@ def _by_signs(
         signed = tuple(
             item._replace(sign=_SIGNS[code]) for item, code in zip(arguments, pattern, strict=True)
         )
-        family = build(function, signed)
-        if isinstance(family, NotConvex):
-            solutions.put(at, Solutions.blank(len(at), "invalid", _wrong_signs(function, signed, family)))
+        parametric = build(function, signed)
+        if isinstance(parametric, NotConvex):
+            solutions.put(at, Solutions.blank(len(at), "invalid", _wrong_signs(function, signed, parametric)))
         else:
             some = {name: values if len(values) == 1 else values[at] for name, values in given.items()}
-            solutions.put(at, family.solve(some, len(at), solver))
+            solutions.put(at, parametric.solve(some, len(at), solver))
     return solutions
 
 

@@ -12,7 +12,7 @@ from types import ModuleType
 from maxrel.core.errors import ModelError
 from maxrel.core.model import Model
 from maxrel.core.text import suggestion
-from maxrel.declare.whereabouts import line_in, modules_beside
+from maxrel.declare.user_code import line_in, modules_beside
 
 _IMPORTING = threading.RLock()
 _DECORATORS = ("convex", "numeric")

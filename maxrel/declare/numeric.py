@@ -16,7 +16,7 @@ from maxrel.core.schema import Field
 from maxrel.core.text import listed
 from maxrel.declare.each_case import Answer, EachCase
 from maxrel.declare.signature import mistake, model_of
-from maxrel.declare.whereabouts import line_in
+from maxrel.declare.user_code import line_in
 
 
 def numeric(function: Callable[..., Mapping[str, Any]]) -> Model:

@@ -4,7 +4,7 @@ import numpy as np
 
 from maxrel.core.arrays import Bools, Floats
 from maxrel.solve.batched import pick, slices, total
-from maxrel.solve.mixes import Mixes, cheapest
+from maxrel.solve.polytopes import Polytopes, knapsack
 
 _FEASIBLE = 1e-12
 _PIVOT = 1e-9
@@ -12,16 +12,16 @@ _VERIFIED = 1e-10
 _LARGEST_TABLEAU = 20_000
 
 
-def least_mix(cost: Floats, mixes: Mixes) -> Floats:
-    """The mix of least cost in each set, as (states, cases). It is NaN where the set is empty."""
-    if not len(mixes.rows):
-        lower, upper = mixes.lower, mixes.upper
+def minimise_over(cost: Floats, polytopes: Polytopes) -> Floats:
+    """The distribution of least cost in each set, as (states, cases). It is NaN where the set is empty."""
+    if not len(polytopes.rows):
+        lower, upper = polytopes.lower, polytopes.upper
         excess = np.maximum(np.maximum(total(lower) - 1, 1 - total(upper)), (lower - upper).max(axis=0))
-        return np.where(excess > _FEASIBLE, np.nan, cheapest(cost, lower, upper))
-    rows = np.concatenate([np.ones((1, *mixes.lower.shape)), mixes.rows])
+        return np.where(excess > _FEASIBLE, np.nan, knapsack(cost, lower, upper))
+    rows = np.concatenate([np.ones((1, *polytopes.lower.shape)), polytopes.rows])
     levels = np.zeros((len(rows), rows.shape[-1]))
     levels[0] = 1
-    return minimise(cost, rows, levels, np.append(True, mixes.equal), mixes.lower, mixes.upper)
+    return minimise(cost, rows, levels, np.append(True, polytopes.equal), polytopes.lower, polytopes.upper)
 
 
 def minimise(

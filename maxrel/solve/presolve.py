@@ -4,7 +4,7 @@ import numpy as np
 
 from maxrel.core.arrays import Bools, Floats
 from maxrel.solve.batched import pick, total
-from maxrel.solve.mixes import Mixes, cheapest
+from maxrel.solve.polytopes import Polytopes, knapsack
 
 TOLERANCE = 1e-10
 """The largest error of a verified answer, relative to the terms of each condition."""
@@ -12,18 +12,18 @@ TOLERANCE = 1e-10
 _ROUNDING = 2e-15
 
 
-def tighten(mixes: Mixes) -> tuple[Mixes, Bools]:
+def tighten(polytopes: Polytopes) -> tuple[Polytopes, Bools]:
     """The same sets with tighter bounds and fewer live rows; and which of them are proved empty.
 
     A row that can only just be met (a mean at the end of its range) has no finite multiplier.
-    It pins states to their bounds instead, which gives exact zeros.
+    It fixes states to their bounds instead, which gives exact zeros.
     """
-    rows, lower, upper = mixes.rows.copy(), mixes.lower.copy(), mixes.upper.copy()
+    rows, lower, upper = polytopes.rows.copy(), polytopes.lower.copy(), polytopes.upper.copy()
     empty = (lower > upper + _ROUNDING).any(axis=0)
     empty |= (total(lower) > 1 + TOLERANCE) | (total(upper) < 1 - TOLERANCE)
     np.minimum(lower, upper, out=lower)
-    work = Mixes(rows, mixes.equal, lower, upper)
-    sides = [(j, sign) for j in range(len(rows)) for sign in ((1, -1) if mixes.equal[j] else (1,))]
+    work = Polytopes(rows, polytopes.equal, lower, upper)
+    sides = [(j, sign) for j in range(len(rows)) for sign in ((1, -1) if polytopes.equal[j] else (1,))]
     changed = not (upper.all() and not work.bounded and _straddle_zero(rows))
     while changed:
         changed, bounded = False, work.bounded
@@ -39,12 +39,12 @@ def tighten(mixes: Mixes) -> tuple[Mixes, Bools]:
     return work, empty
 
 
-def least_of(cost: Floats, mixes: Mixes, bounded: bool) -> tuple[Floats, Floats]:
+def least_of(cost: Floats, polytopes: Polytopes, bounded: bool) -> tuple[Floats, Floats]:
     """The least of cost @ p within the bounds alone, and the size of its terms."""
     if not bounded:
-        least = (cost if mixes.upper.all() else np.where(mixes.upper > 0, cost, np.inf)).min(axis=0)
+        least = (cost if polytopes.upper.all() else np.where(polytopes.upper > 0, cost, np.inf)).min(axis=0)
         return least, np.abs(least)
-    terms = cost * cheapest(cost, mixes.lower, mixes.upper)
+    terms = cost * knapsack(cost, polytopes.lower, polytopes.upper)
     return total(terms), total(np.abs(terms))
 
 
@@ -53,7 +53,7 @@ def _straddle_zero(rows: Floats) -> bool:
 
 
 def _face(cost: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-    """The bounds that hold exactly the cheapest mixes."""
-    filled = cheapest(cost, lower, upper) > lower + _ROUNDING
+    """The bounds that hold exactly the cheapest points."""
+    filled = knapsack(cost, lower, upper) > lower + _ROUNDING
     dearest = np.where(filled, cost, -np.inf).max(axis=0)
     return np.where(cost < dearest, upper, lower), np.where(cost > dearest, lower, upper)

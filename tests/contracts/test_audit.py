@@ -7,7 +7,7 @@ from scipy import stats
 
 import maxrel
 from maxrel.contracts.audit import EXAMPLE
-from maxrel.solve.backends import solvers_for
+from maxrel.solve.conic.backends import solvers_for
 from tests.benchmarks.fleet import Fleet
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import maxrel
-from maxrel.solve import attempts, backends
+from maxrel.solve.conic import backends, refinement
 
 SOLVERS = ["auto", *backends.solvers_for("auto")]
 LIFE = np.array([12.0, 8, 4])
@@ -120,7 +120,7 @@ def lie(monkeypatch, liars, change):
         reply = backends.ask(solver, interface, programme)
         return change(reply) if solver in liars else reply
 
-    monkeypatch.setattr(attempts, "ask", ask)
+    monkeypatch.setattr(refinement, "ask", ask)
     return asked
 
 

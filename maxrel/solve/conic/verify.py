@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from maxrel.core.arrays import Floats, least_by
-from maxrel.solve.backends import Programme, Reply
+from maxrel.solve.conic.backends import Programme, Reply
 
 TOLERANCE = 1e-8
 """The largest relative error of an answer that is accepted without remark."""

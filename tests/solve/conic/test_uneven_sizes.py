@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import maxrel
-from maxrel.solve.backends import solvers_for
+from maxrel.solve.conic.backends import solvers_for
 
 STEPS = np.arange(30.0)
 SEEN = 5 + STEPS / 3 + np.sin(STEPS)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import kl_div, rel_entr
 
 from maxrel.core.arrays import Bools, Floats
-from maxrel.solve.affine import CONSTANT, Expansion, NotAffineError, Terms, identity
+from maxrel.solve.canonical.affine import CONSTANT, Expansion, NotAffineError, Terms, identity
 from maxrel.solve.batched import total
 
 _ATOMS = {cp.entr: (-1, rel_entr), cp.rel_entr: (1, rel_entr), cp.kl_div: (1, kl_div)}

@@ -12,9 +12,9 @@ from cvxpy.reductions.solution import Solution
 
 from maxrel.core.arrays import Floats
 from maxrel.core.text import listed
-from maxrel.solve import verify
-from maxrel.solve.attempts import attempted
-from maxrel.solve.backends import Programme, programme_of, solvers_for
+from maxrel.solve.conic import verify
+from maxrel.solve.conic.refinement import attempted
+from maxrel.solve.conic.backends import Programme, programme_of, solvers_for
 
 CVXPY_LOCK = threading.RLock()
 """A Problem holds its Parameters' values and cvxpy has global state, so threads take turns."""
@@ -28,7 +28,7 @@ _UNBOUNDED = "The objective improves without limit, so there is no best answer. 
 
 
 @dataclass(frozen=True)
-class Finding:
+class ConicSolution:
     status: str
     """ok, infeasible, unbounded, invalid or failed."""
     message: str = ""
@@ -46,28 +46,28 @@ class ConicProblem:
         self._problem = problem
         self._copies: dict[str, Any] = {}
 
-    def solve(self, values: Mapping[int, Floats], choice: str) -> Finding:
-        """The first verified finding, given each Parameter's value by its id."""
-        findings = {}
+    def solve(self, values: Mapping[int, Floats], choice: str) -> ConicSolution:
+        """The first verified solution, given each Parameter's value by its id."""
+        tried = {}
         with CVXPY_LOCK, warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
             for parameter in self._problem.parameters():
                 if parameter.id in values:
                     parameter.value = values[parameter.id].reshape(parameter.shape)
             for solver in solvers_for(choice):
-                finding = findings[solver] = self._with(solver)
-                if finding.status != "failed" and not finding.residual > verify.TOLERANCE:
-                    return finding
-        if rough := [finding for finding in findings.values() if finding.status == "ok"]:
-            return replace(min(rough, key=lambda finding: finding.residual), message=_ROUGH)
-        troubles = [f"{solver} {finding.message}" for solver, finding in findings.items()]
+                found = tried[solver] = self._with(solver)
+                if found.status != "failed" and not found.residual > verify.TOLERANCE:
+                    return found
+        if rough := [found for found in tried.values() if found.status == "ok"]:
+            return replace(min(rough, key=lambda found: found.residual), message=_ROUGH)
+        troubles = [f"{solver} {found.message}" for solver, found in tried.items()]
         remedy = "Use --solver auto" if choice != "auto" else "Check that it has a finite optimum"
-        return Finding(
+        return ConicSolution(
             "failed",
             f"No answer to this case passed verification: {listed(troubles)}. {remedy}, and look for "
             "inputs at the very edge of what the constraints allow, or with a large offset to subtract.",
         )
 
-    def _with(self, solver: str) -> Finding:
+    def _with(self, solver: str) -> ConicSolution:
         if solver not in self._copies:
             self._copies[solver] = cp.Problem(self._problem.objective, self._problem.constraints)
         problem = self._copies[solver]
@@ -76,22 +76,22 @@ class ConicProblem:
                 solver.upper(), ignore_dpp=not problem.is_dpp(), solver_opts={"use_quad_obj": False}
             )
         except cp.SolverError:
-            return Finding("failed", "cannot take a problem of this kind")
+            return ConicSolution("failed", "cannot take a problem of this kind")
         except (ValueError, ZeroDivisionError):
-            return Finding("invalid", _NOT_FINITE)
+            return ConicSolution("invalid", _NOT_FINITE)
         programme = _without_infinite_bounds(programme_of(solver, data))
         if not all(np.isfinite(part).all() for part in (programme.c, programme.a.data, programme.b)):
-            return Finding("invalid", _NOT_FINITE)
+            return ConicSolution("invalid", _NOT_FINITE)
         starts = sorted(data["param_prob"].var_id_to_col.values())
         block = np.searchsorted(starts, np.arange(len(programme.c)), side="right") - 1
         status, trouble, x, error = attempted(solver, chain.solver, programme, block)
-        finding = Finding(status, _UNBOUNDED if status == "unbounded" else trouble, solver, residual=error)
+        found = ConicSolution(status, _UNBOUNDED if status == "unbounded" else trouble, solver, residual=error)
         if x is None:
-            return finding
+            return found
         solution = Solution(cp.OPTIMAL, programme.c @ x + inverses[-1]["offset"], {0: x}, {}, {})
         for reduction, inverse in reversed(list(zip(chain.reductions[:-1], inverses[:-1], strict=True))):
             solution = reduction.invert(solution, inverse)
-        return replace(finding, values=solution.primal_vars, objective=float(solution.opt_val))
+        return replace(found, values=solution.primal_vars, objective=float(solution.opt_val))
 
 
 def _without_infinite_bounds(programme: Programme) -> Programme:

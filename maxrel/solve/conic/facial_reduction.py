@@ -12,20 +12,20 @@ import cvxpy as cp
 import numpy as np
 
 from maxrel.core.arrays import Floats
-from maxrel.solve.conic import CVXPY_LOCK, ConicProblem, Finding
-from maxrel.solve.mixes import Mixes
+from maxrel.solve.conic.problem import CVXPY_LOCK, ConicProblem, ConicSolution
+from maxrel.solve.polytopes import Polytopes
 from maxrel.solve.presolve import tighten
 
 
-def solve_pinned(prior: Floats, mixes: Mixes, whole: float, solver: str) -> tuple[Finding, Floats] | None:
-    """The verified finding and mix of one case; None if this fails or the declared form is as good.
+def solve_on_face(prior: Floats, polytopes: Polytopes, whole: float, solver: str) -> tuple[ConicSolution, Floats] | None:
+    """The verified solution and shares of one case; None if this fails or the declared form is as good.
 
     Shares whose ``whole`` is not 1 come here too: it adds a constant to the objective, which costs digits.
     """
-    given = replace(mixes, upper=mixes.upper * (prior > 0))
+    given = replace(polytopes, upper=polytopes.upper * (prior > 0))
     tight, empty = tighten(given)
-    mixes = given if empty[0] else tight
-    rows, lower, upper = mixes.rows[..., 0], mixes.lower[:, 0], mixes.upper[:, 0]
+    polytopes = given if empty[0] else tight
+    rows, lower, upper = polytopes.rows[..., 0], polytopes.lower[:, 0], polytopes.upper[:, 0]
     free = lower != upper
     if free.all() and whole == 1:
         return None
@@ -34,13 +34,13 @@ def solve_pinned(prior: Floats, mixes: Mixes, whole: float, solver: str) -> tupl
     live = rows.any(axis=1)
     slopes = np.vstack([np.ones(free.sum()), rows[live][:, free]])
     levels = np.append(1 - p.sum(), -rows[live] @ p)
-    problem, variable, parameters = _standard(int(free.sum()), (True, *map(bool, mixes.equal[live])))
+    problem, variable, parameters = _standard(int(free.sum()), (True, *map(bool, polytopes.equal[live])))
     values = (prior[free, 0], slopes, levels, lower[free], upper[free])
-    finding = problem.solve({item.id: value for item, value in zip(parameters, values, strict=True)}, solver)
-    if finding.status != "ok":
-        return (finding, p * np.nan) if finding.status == "infeasible" else None
-    p[free] = np.clip(finding.values[variable.id], lower[free], upper[free])
-    return finding, p
+    found = problem.solve({item.id: value for item, value in zip(parameters, values, strict=True)}, solver)
+    if found.status != "ok":
+        return (found, p * np.nan) if found.status == "infeasible" else None
+    p[free] = np.clip(found.values[variable.id], lower[free], upper[free])
+    return found, p
 
 
 @lru_cache(maxsize=64)

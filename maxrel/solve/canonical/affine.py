@@ -79,7 +79,7 @@ class Expansion:
     """Each Parameter's values by its id, as (entries, cases) or (entries, 1)."""
     unknown: Callable[[Any], Terms]
     """The terms of a variable, or of any other part that is not affine. It may raise NotAffineError."""
-    loose: Any = None
+    freed: Any = None
     """A Parameter to treat as unknown."""
 
     def terms(self, expression: Any) -> Terms:
@@ -116,7 +116,7 @@ class Expansion:
         return np.array(each, dtype=float).reshape(-1, expression.size).T
 
     def _varies(self, expression: Any) -> bool:
-        return bool(expression.variables()) or any(item is self.loose for item in expression.parameters())
+        return bool(expression.variables()) or any(item is self.freed for item in expression.parameters())
 
     def _through(self, atom: Any) -> Terms:
         if isinstance(atom, MulExpression | DivExpression):

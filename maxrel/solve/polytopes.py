@@ -9,7 +9,7 @@ from maxrel.solve.batched import pick, total
 
 
 @dataclass(frozen=True, eq=False)
-class Mixes:
+class Polytopes:
     """For each case, every p with Σ p = 1, lower ≤ p ≤ upper, and rows @ p ≤ 0 (= 0 where ``equal``).
 
     As Σ p = 1, a condition a @ p ≤ b is the row a − b. This centring removes any common offset.
@@ -24,8 +24,8 @@ class Mixes:
     upper: Floats
     """(states, cases), at most 1."""
 
-    def take(self, which: Ints) -> "Mixes":
-        return Mixes(pick(self.rows, which), self.equal, pick(self.lower, which), pick(self.upper, which))
+    def take(self, which: Ints) -> "Polytopes":
+        return Polytopes(pick(self.rows, which), self.equal, pick(self.lower, which), pick(self.upper, which))
 
     @property
     def bounded(self) -> bool:
@@ -39,8 +39,8 @@ def centred(coefficients: Floats, level: Floats) -> Floats:
     return np.where(np.abs(row) < 4 * np.finfo(float).eps * np.abs(level), 0.0, row)
 
 
-def cheapest(cost: Floats, lower: Floats, upper: Floats) -> Floats:
-    """The mix of least cost within bounds alone: fill the cheapest states first."""
+def knapsack(cost: Floats, lower: Floats, upper: Floats) -> Floats:
+    """The distribution of least cost within bounds alone: fill the cheapest states first."""
     order = np.argsort(cost, axis=0, kind="stable")
     room = np.take_along_axis(upper - lower, order, axis=0)
     before = np.cumsum(room, axis=0) - room
@@ -49,11 +49,11 @@ def cheapest(cost: Floats, lower: Floats, upper: Floats) -> Floats:
     return lower + added
 
 
-def proportional(score: Floats, lower: Floats, upper: Floats, bounded: bool) -> tuple[Floats, Floats, Bools]:
-    """The mix p = clip(exp(score + shift), lower, upper), the shift that makes Σ p = 1, and who is unclipped.
+def clipped_softmax(score: Floats, lower: Floats, upper: Floats, bounded: bool) -> tuple[Floats, Floats, Bools]:
+    """p = clip(exp(score + shift), lower, upper), the shift that makes Σ p = 1, and who is unclipped.
 
-    Each round shares out what is left, then pins the states on the side that oversteps more
-    (Bitran and Hax's method). A state once pinned is pinned in the answer.
+    Each round shares out what is left, then fixes the states on the side that oversteps more
+    (Bitran and Hax's method). A state once fixed is fixed in the answer.
     """
     top = score.max(axis=0)
     weight = np.exp(score - top)
@@ -66,11 +66,11 @@ def proportional(score: Floats, lower: Floats, upper: Floats, bounded: bool) -> 
         if not excess.any():
             break
         free &= excess * np.where(total(excess) > 0, 1.0, -1.0) <= 0
-        pinned = clipped * ~free
+        fixed = clipped * ~free
         open_score = np.where(free, score, -np.inf)
         top = np.maximum(open_score.max(axis=0), -1e300)
         weight = np.exp(open_score - top)
-        factor = np.maximum(1 - total(pinned), 0) / np.maximum(total(weight), 1)
-        p = pinned + weight * factor
+        factor = np.maximum(1 - total(fixed), 0) / np.maximum(total(weight), 1)
+        p = fixed + weight * factor
         shift = np.where((factor > 0) & (top > -1e300), np.log(factor) - top, shift)
     return p, shift, free

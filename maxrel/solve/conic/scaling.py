@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from maxrel.core.arrays import Floats, Ints, greatest_by
-from maxrel.solve.backends import Programme
+from maxrel.solve.conic.backends import Programme
 
 
 class Scaling:

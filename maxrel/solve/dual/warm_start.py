@@ -11,13 +11,13 @@ from scipy.linalg import lapack
 
 from maxrel.core.arrays import Floats
 
-REACH = 2.0
+MAX_OVERSHOOT = 2.0
 """How far past certainty, in nats, one step may raise a state's weight."""
 
 _STEPS = 300
 
 
-def head_start(score: Floats, rows: Floats) -> tuple[Floats, Floats]:
+def warm_start(score: Floats, rows: Floats) -> tuple[Floats, Floats]:
     """Multipliers λ, and score − λ @ rows less a constant. It stops at the first sign of trouble."""
     multipliers = np.zeros(len(rows))
     root, value = _normalised(score)
@@ -32,7 +32,7 @@ def head_start(score: Floats, rows: Floats) -> tuple[Floats, Floats]:
         step = lapack.dpotrs(triangle, gradient)[0]
         slope = float(step @ gradient)
         rise = slope - step @ rows
-        length = 1 / max((rise / (REACH - value - score)).max(), 1)
+        length = 1 / max((rise / (MAX_OVERSHOOT - value - score)).max(), 1)
         for _ in range(8):
             trial = score + length * rise
             new_root, new_value = _normalised(trial)

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from maxrel.core.arrays import Floats, Ints, greatest_by
-from maxrel.solve import verify
-from maxrel.solve.backends import Programme, ask
-from maxrel.solve.scaling import Scaling
+from maxrel.solve.conic import verify
+from maxrel.solve.conic.backends import Programme, ask
+from maxrel.solve.conic.scaling import Scaling
 
 _REFINEMENTS = 4
 

@@ -7,12 +7,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
-from maxrel.solve.linear import least_mix
-from maxrel.solve.mixes import Mixes, centred
-from maxrel.solve.newton import least_divergence
+from maxrel.solve.linear import minimise_over
+from maxrel.solve.polytopes import Polytopes, centred
+from maxrel.solve.dual.newton import least_divergence
 
 
-def random_mixes(seed, states, count, bounded, whole_numbers, cases=1):
+def random_polytopes(seed, states, count, bounded, whole_numbers, cases=1):
     """Sets round a known mix. Whole numbers make them degenerate, and a shift makes some empty."""
     random = np.random.default_rng(seed)
 
@@ -24,19 +24,19 @@ def random_mixes(seed, states, count, bounded, whole_numbers, cases=1):
     p = p if whole_numbers else (p + 0.1 / states) / 1.1
     levels = (rows * p).sum(axis=1) + steps(-1, 1, (count, cases)) / 8 * (random.random(cases) < 0.3)
     below, above = (steps(0, 2, p.shape) / 8 if bounded else 1 for _ in range(2))
-    mixes = Mixes(
+    polytopes = Polytopes(
         centred(rows, levels[:, None]),
         random.random(count) < 0.5,
         np.clip(p - below, 0, 1),
         np.clip(p + above, 0, 1),
     )
-    return random.uniform(0.1, 1, p.shape), mixes
+    return random.uniform(0.1, 1, p.shape), polytopes
 
 
-def by_highs(cost, mixes, case=0):
-    rows, equal = mixes.rows[..., case], mixes.equal
+def by_highs(cost, polytopes, case=0):
+    rows, equal = polytopes.rows[..., case], polytopes.equal
     equalities = np.vstack([np.ones(len(cost)), rows[equal]])
-    bounds = np.column_stack([mixes.lower[:, case], mixes.upper[:, case]])
+    bounds = np.column_stack([polytopes.lower[:, case], polytopes.upper[:, case]])
     return linprog(
         cost, rows[~equal], np.zeros((~equal).sum()), equalities, np.eye(len(equalities))[0], bounds
     )
@@ -48,17 +48,17 @@ SETS = st.tuples(st.integers(0, 10**6), st.integers(2, 9), st.integers(0, 4), st
 @pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
 @given(SETS)
 def test_newton_agrees_with_clarabel_and_on_emptiness_with_highs(recipe):
-    prior, mixes = random_mixes(*recipe)
-    outcome = least_divergence(prior, mixes)
-    feasible = by_highs(prior[:, 0], mixes).status == 0
+    prior, polytopes = random_polytopes(*recipe)
+    outcome = least_divergence(prior, polytopes)
+    feasible = by_highs(prior[:, 0], polytopes).status == 0
     assert (outcome.solved[0], outcome.infeasible[0]) == (feasible, not feasible)
     if feasible:
         p = cp.Variable(len(prior))
         rows = [
             row @ p == 0 if same else row @ p <= 0
-            for row, same in zip(mixes.rows[..., 0], mixes.equal, strict=True)
+            for row, same in zip(polytopes.rows[..., 0], polytopes.equal, strict=True)
         ]
-        bounds = [cp.sum(p) == 1, p >= mixes.lower[:, 0], p <= mixes.upper[:, 0]]
+        bounds = [cp.sum(p) == 1, p >= polytopes.lower[:, 0], p <= polytopes.upper[:, 0]]
         problem = cp.Problem(cp.Minimize(cp.sum(cp.rel_entr(p, prior[:, 0]))), rows + bounds)
         problem.solve(solver="CLARABEL", tol_gap_abs=1e-12, tol_gap_rel=1e-12, tol_feas=1e-12)
         assert outcome.p[:, 0] == pytest.approx(p.value, abs=2e-6)
@@ -66,32 +66,32 @@ def test_newton_agrees_with_clarabel_and_on_emptiness_with_highs(recipe):
 
 @given(SETS)
 def test_simplex_agrees_with_highs(recipe):
-    cost, mixes = random_mixes(*recipe, cases=4)
-    mix = least_mix(cost - 0.5, mixes)
+    cost, polytopes = random_polytopes(*recipe, cases=4)
+    mix = minimise_over(cost - 0.5, polytopes)
     for case in range(4):
-        peer = by_highs(cost[:, case] - 0.5, mixes, case)
+        peer = by_highs(cost[:, case] - 0.5, polytopes, case)
         expected = peer.fun if peer.status == 0 else np.nan
         assert (cost[:, case] - 0.5) @ mix[:, case] == pytest.approx(expected, abs=1e-9, nan_ok=True)
 
 
 def test_a_large_linear_programme_agrees_with_highs():
-    cost, mixes = random_mixes(3, 300, 70, False, False)
-    assert cost[:, 0] @ least_mix(cost, mixes)[:, 0] == pytest.approx(by_highs(cost[:, 0], mixes).fun)
+    cost, polytopes = random_polytopes(3, 300, 70, False, False)
+    assert cost[:, 0] @ minimise_over(cost, polytopes)[:, 0] == pytest.approx(by_highs(cost[:, 0], polytopes).fun)
 
 
 @given(SETS)
 def test_a_case_has_the_same_digits_alone_as_in_a_batch(recipe):
-    prior, mixes = random_mixes(*recipe, cases=5)
-    together = least_divergence(prior, mixes).p
+    prior, polytopes = random_polytopes(*recipe, cases=5)
+    together = least_divergence(prior, polytopes).p
     for case in np.arange(5)[:, None]:
-        np.testing.assert_array_equal(least_divergence(prior[:, case], mixes.take(case)).p, together[:, case])
+        np.testing.assert_array_equal(least_divergence(prior[:, case], polytopes.take(case)).p, together[:, case])
 
 
 def solve_moments(features, target, equal=True):
     states = features.shape[1]
     rows = centred(features, target[:, None])[..., None]
-    mixes = Mixes(rows, np.full(len(target), equal), np.zeros((states, 1)), np.ones((states, 1)))
-    return least_divergence(np.ones((states, 1)), mixes)
+    polytopes = Polytopes(rows, np.full(len(target), equal), np.zeros((states, 1)), np.ones((states, 1)))
+    return least_divergence(np.ones((states, 1)), polytopes)
 
 
 @pytest.mark.parametrize("rate", [1, 30, 100])

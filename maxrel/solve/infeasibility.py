@@ -8,10 +8,10 @@ import numpy as np
 
 from maxrel.core.arrays import Bools, Floats
 from maxrel.core.text import Texts, digits_apart, joined, sentences
-from maxrel.solve.affine import CONSTANT, NotAffineError, Terms
+from maxrel.solve.canonical.affine import CONSTANT, NotAffineError, Terms
 from maxrel.solve.batched import pick
-from maxrel.solve.conditions import Conditions, conditions_of, shares_of, sole_variable
-from maxrel.solve.conic import CVXPY_LOCK, ConicProblem
+from maxrel.solve.canonical.constraints import AffineConstraints, affine_constraints, shares_of, sole_variable
+from maxrel.solve.conic.problem import CVXPY_LOCK, ConicProblem
 from maxrel.solve.linear import minimise
 
 _MOST_ENTRIES = 24
@@ -80,7 +80,7 @@ def _sentences(name: str, value: Floats, low: Floats, high: Floats) -> tuple[Tex
 def _attainable(
     problem: Any,
     constraints: Sequence[Any],
-    loose: Any,
+    freed: Any,
     entry: int,
     data: Mapping[int, Floats],
     allowed: Bools,
@@ -90,54 +90,54 @@ def _attainable(
     ends, left = np.full((2, allowed.shape[-1]), np.nan), np.ones(allowed.shape[-1], bool)
     try:
         variable = sole_variable(problem)
-        conditions = conditions_of(constraints, variable, data, loose)
+        conditions = affine_constraints(constraints, variable, data, freed)
         ends, left = _by_simplex(
-            _one_loose(conditions, variable.size, entry, data[loose.id]), variable.size, allowed
+            _one_freed(conditions, variable.size, entry, data[freed.id]), variable.size, allowed
         )
     except (NotAffineError, ArithmeticError):
         pass
-    if loose.size == 1 and left.any():
-        ends[:, left] = _by_cones(constraints, loose, {key: v[:, left] for key, v in data.items()}, solver)
+    if freed.size == 1 and left.any():
+        ends[:, left] = _by_cones(constraints, freed, {key: v[:, left] for key, v in data.items()}, solver)
     return ends
 
 
-def _one_loose(conditions: Conditions, states: int, entry: int, values: Floats) -> Conditions:
-    """Put back the values of all entries of the loose Parameter but one, which gets column ``states``."""
+def _one_freed(conditions: AffineConstraints, states: int, entry: int, values: Floats) -> AffineConstraints:
+    """Put back the values of all entries of the freed Parameter but one, which gets column ``states``."""
     rows, column, value = conditions.terms
     fixed = (column >= states) & (column != states + entry)
     value = value * np.where(fixed[:, None], values[np.where(fixed, column - states, 0)], 1)
     column = np.where(fixed, CONSTANT, np.minimum(column, states))
-    return Conditions(Terms(rows, column, value).merged(), conditions.equal)
+    return AffineConstraints(Terms(rows, column, value).merged(), conditions.equal)
 
 
-def _by_simplex(conditions: Conditions, states: int, allowed: Bools) -> tuple[Floats, Bools]:
-    """Two linear programmes in the mix and the input θ; and the cases that are not of this form."""
+def _by_simplex(conditions: AffineConstraints, states: int, allowed: Bools) -> tuple[Floats, Bools]:
+    """Two linear programmes in the distribution and the input θ; and the cases that are not of this form."""
     terms, cases = conditions.terms, allowed.shape[-1]
     tied = np.unique(terms.entry[terms.column == states])
     if not len(tied):
         raise NotAffineError
-    others = Conditions(terms.where(~np.isin(terms.entry, tied)), conditions.equal)
-    mixes, whole, usable = shares_of(others, states, cases)
+    others = AffineConstraints(terms.where(~np.isin(terms.entry, tied)), conditions.equal)
+    polytopes, whole, usable = shares_of(others, states, cases)
     matrix = conditions.dense(tied, states + 1, cases)
     pace = matrix[:, states]
-    corners = -(matrix[:, :states] * whole + matrix[:, -1:]) / pace[:, None]  # θ at each pure mix
+    corners = -(matrix[:, :states] * whole + matrix[:, -1:]) / pace[:, None]  # θ at each vertex
     usable &= np.isfinite(corners).all(axis=(0, 1))
     least, most = corners.min(axis=(0, 1)), corners.max(axis=(0, 1))
     width = np.where(most > least, most - least, np.abs(most) + (most == 0))
     # θ = least + width·w. Any finite end has w in 0 to 1, so an optimum at −1 or 2 means no end.
-    rows = np.zeros((1 + len(mixes.rows) + len(tied), states + 1, cases))
-    rows[0, :-1], rows[1 : -len(tied), :-1] = 1, mixes.rows
+    rows = np.zeros((1 + len(polytopes.rows) + len(tied), states + 1, cases))
+    rows[0, :-1], rows[1 : -len(tied), :-1] = 1, polytopes.rows
     rows[-len(tied) :, :-1] = -np.sign(pace)[:, None] * (corners - least) / width
     rows[-len(tied) :, -1] = np.sign(pace)
     edge, at = np.ones((1, cases)), np.flatnonzero(usable)
     given = [
         rows,
         np.eye(len(rows), 1),
-        np.vstack([mixes.lower, -edge]),
-        np.vstack([mixes.upper * allowed, 2 * edge]),
+        np.vstack([polytopes.lower, -edge]),
+        np.vstack([polytopes.upper * allowed, 2 * edge]),
     ]
     rows, levels, lower, upper = (pick(part, at) for part in given)
-    equal = np.concatenate([[True], mixes.equal, conditions.equal[tied]])
+    equal = np.concatenate([[True], polytopes.equal, conditions.equal[tied]])
     ends = np.full((2, cases), np.nan)
     for side, sign in enumerate((1, -1)):
         w = minimise(sign * np.eye(states + 1, 1, -states), rows, levels, equal, lower, upper)[-1]
@@ -145,21 +145,21 @@ def _by_simplex(conditions: Conditions, states: int, allowed: Bools) -> tuple[Fl
     return least + width * ends, ~usable
 
 
-def _by_cones(constraints: Sequence[Any], loose: Any, data: Mapping[int, Floats], solver: str) -> Floats:
+def _by_cones(constraints: Sequence[Any], freed: Any, data: Mapping[int, Floats], solver: str) -> Floats:
     """Make the Parameter a variable, where that leaves the constraints convex, and push it each way."""
-    ends = np.full((2, data[loose.id].shape[1]), np.nan)
+    ends = np.full((2, data[freed.id].shape[1]), np.nan)
     with CVXPY_LOCK:
-        unknown = cp.Variable(loose.shape)
-        freed = [constraint.tree_copy({id(loose): unknown}) for constraint in constraints]
-        problems = [cp.Problem(sense(cp.sum(unknown)), freed) for sense in (cp.Minimize, cp.Maximize)]
-        if not problems[0].is_dcp() or any(item is loose for item in problems[0].parameters()):
+        unknown = cp.Variable(freed.shape)
+        relaxed = [constraint.tree_copy({id(freed): unknown}) for constraint in constraints]
+        problems = [cp.Problem(sense(cp.sum(unknown)), relaxed) for sense in (cp.Minimize, cp.Maximize)]
+        if not problems[0].is_dcp() or any(item is freed for item in problems[0].parameters()):
             return ends
     for side, problem in enumerate(map(ConicProblem, problems)):
         for i in range(ends.shape[1]):
-            finding = problem.solve({key: values[:, i] for key, values in data.items()}, solver)
-            ends[side, i] = (2 * side - 1) * np.inf if finding.status == "unbounded" else finding.objective
+            found = problem.solve({key: values[:, i] for key, values in data.items()}, solver)
+            ends[side, i] = (2 * side - 1) * np.inf if found.status == "unbounded" else found.objective
     noise = 1e-8 * np.maximum(
-        np.where(np.isfinite(ends), np.abs(ends), 0).max(axis=0), np.abs(data[loose.id][0])
+        np.where(np.isfinite(ends), np.abs(ends), 0).max(axis=0), np.abs(data[freed.id][0])
     )
     ends = np.where(np.abs(ends) < noise, 0, ends)
     # That a total could be 0 is true of any set of proportions, and explains nothing.

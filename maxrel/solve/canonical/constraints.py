@@ -1,4 +1,4 @@
-"""Reading cvxpy constraints on one variable as a set of mixes."""
+"""Reading cvxpy constraints on one variable as a polytope."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -7,13 +7,13 @@ import numpy as np
 from cvxpy.constraints import Equality, Inequality, NonNeg, NonPos, Zero
 
 from maxrel.core.arrays import Bools, Floats, Ints
-from maxrel.solve.affine import CONSTANT, Expansion, NotAffineError, Terms, identity, together
-from maxrel.solve.mixes import Mixes, centred
+from maxrel.solve.canonical.affine import CONSTANT, Expansion, NotAffineError, Terms, identity, together
+from maxrel.solve.polytopes import Polytopes, centred
 
 _SIDES = {Equality: 0, Zero: 0, Inequality: 1, NonPos: 1, NonNeg: -1}
 
 
-class Conditions(NamedTuple):
+class AffineConstraints(NamedTuple):
     """Each entry of ``terms`` is at most 0, or is 0 where ``equal``."""
 
     terms: Terms
@@ -30,9 +30,9 @@ class Conditions(NamedTuple):
 
 
 class Shares(NamedTuple):
-    """The variable is ``whole`` × a mix. Only the cases marked ``usable`` have that form."""
+    """The variable is ``whole`` × a distribution. Only the cases marked ``usable`` have that form."""
 
-    mixes: Mixes
+    polytopes: Polytopes
     whole: Floats
     usable: Bools
 
@@ -47,17 +47,17 @@ def sole_variable(problem: Any) -> Any:
     return variables[0]
 
 
-def conditions_of(
-    constraints: Sequence[Any], variable: Any, data: Mapping[int, Floats], loose: Any = None
-) -> Conditions:
-    """Affine constraints as terms. The columns of a ``loose`` Parameter follow the variable's."""
+def affine_constraints(
+    constraints: Sequence[Any], variable: Any, data: Mapping[int, Floats], freed: Any = None
+) -> AffineConstraints:
+    """Affine constraints as terms. The columns of a ``freed`` Parameter follow the variable's."""
 
     def unknown(part: Any) -> Terms:
-        if part is not variable and part is not loose:
+        if part is not variable and part is not freed:
             raise NotAffineError
         return identity(part.size, 0 if part is variable else variable.size)
 
-    expansion = Expansion(data, unknown, loose)
+    expansion = Expansion(data, unknown, freed)
     parts, equal = [], np.zeros(0, bool)
     for constraint in constraints:
         if type(constraint) not in _SIDES:
@@ -67,10 +67,10 @@ def conditions_of(
         equal = np.append(equal, np.full(constraint.expr.size, side == 0))
     if not parts:
         raise NotAffineError
-    return Conditions(together(parts).merged(), equal)
+    return AffineConstraints(together(parts).merged(), equal)
 
 
-def shares_of(conditions: Conditions, states: int, cases: int, nonneg: bool = False) -> Shares:
+def shares_of(conditions: AffineConstraints, states: int, cases: int, nonneg: bool = False) -> Shares:
     """Split conditions into the sum of all shares, bounds on single shares, and the other rows.
 
     ``nonneg`` says that no share can be negative, whether or not the conditions do.
@@ -96,11 +96,11 @@ def shares_of(conditions: Conditions, states: int, cases: int, nonneg: bool = Fa
     usable = ~broken & np.isfinite(whole) & np.isfinite(rows).all(axis=(0, 1)) & ~np.isnan(upper).any(axis=0)
     usable &= (~np.isnan(lower) if nonneg or states == 1 else lower >= 0).all(axis=0)
     live = rows.any(axis=(1, 2))
-    mixes = Mixes(rows[live], equal[live], np.clip(lower / whole, 0, 2), np.clip(upper / whole, -1, 1))
-    return Shares(mixes, whole, usable)
+    polytopes = Polytopes(rows[live], equal[live], np.clip(lower / whole, 0, 2), np.clip(upper / whole, -1, 1))
+    return Shares(polytopes, whole, usable)
 
 
-def _bounds(conditions: Conditions, single: Bools, states: int, cases: int) -> tuple[Floats, Floats]:
+def _bounds(conditions: AffineConstraints, single: Bools, states: int, cases: int) -> tuple[Floats, Floats]:
     """The bounds set by rows of the form a·p + k ≤ 0. A row 0·p + k ≤ 0 allows all or nothing."""
     lower, upper = np.full((states, cases), -np.inf), np.full((states, cases), np.inf)
     if not single.any():

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from maxrel.core.arrays import Bools, Floats
-from maxrel.solve.affine import NotAffineError
+from maxrel.solve.canonical.affine import NotAffineError
 from maxrel.solve.batched import pick, slices
-from maxrel.solve.conditions import conditions_of, shares_of, sole_variable
-from maxrel.solve.conic import ConicProblem, Finding
-from maxrel.solve.entropy_form import EntropyForm, entropy_form
-from maxrel.solve.newton import least_divergence
-from maxrel.solve.pinned import solve_pinned
-from maxrel.solve.reach import explain
+from maxrel.solve.canonical.constraints import affine_constraints, shares_of, sole_variable
+from maxrel.solve.conic.problem import ConicProblem, ConicSolution
+from maxrel.solve.canonical.entropy_form import EntropyForm, entropy_form
+from maxrel.solve.dual.newton import least_divergence
+from maxrel.solve.conic.facial_reduction import solve_on_face
+from maxrel.solve.infeasibility import explain
 from maxrel.solve.solutions import Solutions
 
 DUAL_NEWTON = "dual-newton"
@@ -22,7 +22,7 @@ _ROOM = 2_000_000
 """About how many coefficients to hold at a time."""
 
 
-class Family:
+class ParametricProblem:
     """A DCP problem, the Parameters that take the data, and the variables to report, each by name."""
 
     def __init__(self, problem: Any, parameters: Mapping[str, Any], variables: Mapping[str, Any]) -> None:
@@ -86,36 +86,36 @@ class Family:
         """Settle the cases that have the entropy form on the dual, or else by their unforced states."""
         ((name, variable),) = self._variables.items()
         cases = len(solutions.status)
-        conditions = conditions_of(self._stated, variable, data)
-        mixes, whole, usable = shares_of(conditions, variable.size, cases, nonneg=True)
+        conditions = affine_constraints(self._stated, variable, data)
+        polytopes, whole, usable = shares_of(conditions, variable.size, cases, nonneg=True)
         usable &= form.usable
         p, settled = np.full((variable.size, cases), np.nan), np.zeros(cases, bool)
         if solver == "auto":
             at = np.flatnonzero(usable)
-            outcome = least_divergence(pick(form.prior, at), mixes.take(at))
+            outcome = least_divergence(pick(form.prior, at), polytopes.take(at))
             p[:, at], solutions.residual[at] = outcome.p, outcome.residual
             solutions.status[at[outcome.solved]] = "ok"
             solutions.status[at[outcome.infeasible]] = "infeasible"
             settled[at] = outcome.solved | outcome.infeasible
             solutions.solver[settled] = DUAL_NEWTON
         for at in np.flatnonzero(usable & ~settled)[:, None]:
-            if pinned := solve_pinned(pick(form.prior, at), mixes.take(at), whole[at[0]], solver):
-                finding, p[:, at[0]] = pinned
-                _record(finding, at[0], solutions)
+            if reduced := solve_on_face(pick(form.prior, at), polytopes.take(at), whole[at[0]], solver):
+                found, p[:, at[0]] = reduced
+                _record(found, at[0], solutions)
                 settled[at] = True
         solutions.variables[name] = (p * whole).T.reshape(cases, *variable.shape)
         solutions.objective = form.value(p * whole) + 0.0
         return settled
 
     def _on_cones(self, case: int, data: Mapping[int, Floats], solver: str, solutions: Solutions) -> None:
-        finding = self._conic.solve({key: v[:, case % v.shape[1]] for key, v in data.items()}, solver)
-        _record(finding, case, solutions)
-        for name, variable in self._variables.items() if finding.values else ():
-            value = finding.values[variable.id]
+        found = self._conic.solve({key: v[:, case % v.shape[1]] for key, v in data.items()}, solver)
+        _record(found, case, solutions)
+        for name, variable in self._variables.items() if found.values else ():
+            value = found.values[variable.id]
             solutions.variables[name][case] = value.toarray() if hasattr(value, "toarray") else value
 
 
-def _record(finding: Finding, case: int, solutions: Solutions) -> None:
-    solutions.status[case] = "failed" if finding.status == "unbounded" else finding.status
-    solutions.message[case], solutions.solver[case] = finding.message, finding.solver
-    solutions.objective[case], solutions.residual[case] = finding.objective, finding.residual
+def _record(found: ConicSolution, case: int, solutions: Solutions) -> None:
+    solutions.status[case] = "failed" if found.status == "unbounded" else found.status
+    solutions.message[case], solutions.solver[case] = found.message, found.solver
+    solutions.objective[case], solutions.residual[case] = found.objective, found.residual

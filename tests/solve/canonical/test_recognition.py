@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import maxrel
-from maxrel.solve.conditions import conditions_of, shares_of
+from maxrel.solve.canonical.constraints import affine_constraints, shares_of
 
 LIFE = np.array([12.0, 8, 4, 6])
 PRIOR = np.array([0.4, 0.3, 0.2, 0.1])
@@ -139,5 +139,5 @@ def test_a_joint_distribution_with_known_margins_is_their_product():
 def test_conditions_on_the_data_alone_add_no_row_but_still_hold():
     p, prior = cp.Variable(300), cp.Parameter(300)
     data = {prior.id: np.column_stack([np.ones(300), -np.ones(300)])}
-    shares = shares_of(conditions_of([cp.sum(p) == 1, p >= 0, prior >= 0], p, data), 300, 2)
-    assert (len(shares.mixes.rows), shares.usable.tolist()) == (0, [True, False])
+    shares = shares_of(affine_constraints([cp.sum(p) == 1, p >= 0, prior >= 0], p, data), 300, 2)
+    assert (len(shares.polytopes.rows), shares.usable.tolist()) == (0, [True, False])

@@ -1,0 +1,1 @@
+"""Reading a cvxpy problem as arrays of coefficients, for all cases at once."""

@@ -1,0 +1,1 @@
+"""Any convex problem, solved by a conic solver whose reply is then verified."""

@@ -1,0 +1,1 @@
+"""Entropy problems, solved for many cases at once by Newton's method on the dual."""
