@@ -5,7 +5,7 @@ import numpy as np
 from maxrel.contracts.book import Book
 from maxrel.core.arrays import Bools, Floats
 from maxrel.solve.batched import total
-from maxrel.solve.linear import minimise_over, minimise
+from maxrel.solve.linear import minimise, minimise_over
 from maxrel.solve.polytopes import centred
 
 ROUNDING = 1e-11

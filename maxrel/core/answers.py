@@ -6,13 +6,15 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
+from pandas.api.extensions import ExtensionArray
 
 from maxrel.core.arrays import Ints
 
 STATUSES = ("ok", "infeasible", "invalid", "failed")
 
 
-Columns: TypeAlias = Any
+Columns: TypeAlias = pd.DataFrame | Mapping[str, NDArray[Any] | ExtensionArray]
 """A DataFrame, or a dict of arrays of one length. For one case, a frame costs more than solving it."""
 
 
@@ -25,6 +27,11 @@ class Answers:
     tables: Mapping[str, Columns] = field(default_factory=dict)
     """"detail" and any further tables. In each, the column ``case`` is a position in ``summary``."""
 
+    @property
+    def frame(self) -> pd.DataFrame:
+        """``summary`` as a DataFrame."""
+        return _frame(self.summary)
+
 
 def unanswered(status: str, messages: Any) -> Answers:
     """Answers with no figures, one for each message."""
@@ -36,9 +43,7 @@ def merge(parts: Sequence[tuple[Ints, Answers]]) -> Answers:
     parts = [part for part in parts if len(part[0])] or parts[:1]
     if len(parts) == 1 and np.all(np.diff(parts[0][0]) > 0):
         return parts[0][1]
-    summary = _stack(
-        [_frame(answers.summary) for _, answers in parts], np.concatenate([at for at, _ in parts])
-    )
+    summary = _stack([answers.frame for _, answers in parts], np.concatenate([at for at, _ in parts]))
     tables = {}
     for key in dict.fromkeys(key for _, answers in parts for key in answers.tables):
         holders = [(at, _frame(answers.tables[key])) for at, answers in parts if key in answers.tables]

@@ -1,8 +1,9 @@
 """What every run returns."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
 from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
@@ -10,8 +11,8 @@ import pandas as pd
 
 from maxrel.core.arrays import Ints
 from maxrel.core.cases import Cases
+from maxrel.core.document import Block, Medium
 from maxrel.core.errors import InputError
-from maxrel.core.model import Model
 from maxrel.core.table import Source
 
 if TYPE_CHECKING:
@@ -27,11 +28,35 @@ class Presenter(Protocol):
     def save(self, result: "Result", path: str | PathLike[str]) -> None: ...
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class ModelView:
+    """The part of a model that its results need: what the figures mean, and how to show them."""
+
+    name: str
+    doc: str
+    """Its first line says what the model answers."""
+    _: KW_ONLY
+    summary: Mapping[str, str] = field(default_factory=dict)
+    """The figures that ``summary`` always has, in order, each with its meaning."""
+    detail: Mapping[str, str] = field(default_factory=dict)
+    """The same for ``detail``."""
+    path: Path | None = None
+    """The file that declares a user's model."""
+    labels: tuple[str, ...] = ()
+    """Keys of ``Cases.values`` that name a case together with ``case``, in every output table."""
+    describe: Callable[["Result", Medium], Sequence[Block]] | None = None
+    """Replaces the standard description of a result."""
+    plot: Callable[["Result", int], "Figure"] | None = None
+    """Replaces the standard chart of the case at a position."""
+    distribution: Callable[["Result", int], Any] | None = None
+    """The fitted life of the case at a position."""
+
+
 @dataclass(frozen=True, eq=False)
 class Record:
     """How a result came about: what charts and reports need beyond the figures."""
 
-    model: Model
+    model: ModelView
     cases: Cases
     """The input, in the order of ``summary``."""
     owners: Mapping[str, Ints]

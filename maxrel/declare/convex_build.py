@@ -85,10 +85,14 @@ def build(function: Callable[..., Any], arguments: tuple[Argument, ...]) -> Para
         return _parametric(function, {name: parameters.get(name) for name, _, _ in arguments}, parameters)
 
 
-def build_for(function: Callable[..., Any], values: Mapping[str, Floats | None]) -> ParametricProblem | NotConvex:
+def build_for(
+    function: Callable[..., Any], values: Mapping[str, Floats | None]
+) -> ParametricProblem | NotConvex:
     """The problem for one case, with its values as constants."""
     with CVXPY_LOCK:
-        return _parametric(function, {k: None if v is None else cp.Constant(v) for k, v in values.items()}, {})
+        return _parametric(
+            function, {k: None if v is None else cp.Constant(v) for k, v in values.items()}, {}
+        )
 
 
 def _parametric(
@@ -103,7 +107,11 @@ def _parametric(
             if not isinstance(item, _Input) and item.value is None:
                 raise mistake(function, f'the Parameter "{item.name()}" has no value. Make it an argument.')
         variables = _named_variables(function, problem)
-        return ParametricProblem(problem, parameters, variables) if problem.is_dcp() else NotConvex(_offender(problem))
+        return (
+            ParametricProblem(problem, parameters, variables)
+            if problem.is_dcp()
+            else NotConvex(_offender(problem))
+        )
 
 
 def _call(function: Callable[..., Any], inputs: dict[str, Any]) -> Any:

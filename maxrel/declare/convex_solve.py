@@ -25,11 +25,11 @@ def solve_declared(
     cases = lengths.pop() if lengths else 1
     arguments = tuple(Argument(name, given[name].shape[1:] if name in given else None) for name in inputs)
     try:
-        parametric = build(function, arguments)
+        problem = build(function, arguments)
     except CaseError:
         return _one_by_one(function, solver, {name: given.get(name) for name in inputs}, cases)
-    if isinstance(parametric, ParametricProblem):
-        return parametric.solve(given, cases, solver)
+    if isinstance(problem, ParametricProblem):
+        return problem.solve(given, cases, solver)
     return _by_signs(function, solver, arguments, given, cases)
 
 
@@ -40,16 +40,18 @@ def _one_by_one(
     solutions = Solutions.blank(cases, "invalid")
     for case in range(cases):
         try:
-            parametric = build_for(
+            problem = build_for(
                 function, {k: None if v is None else v[case % len(v)] for k, v in inputs.items()}
             )
         except CaseError as error:
             solutions.message[case] = str(error)
             continue
-        if isinstance(parametric, NotConvex):
-            solutions.message[case] = f"This case's values make it non-convex: {parametric.offender}. Check them."
+        if isinstance(problem, NotConvex):
+            solutions.message[case] = (
+                f"This case's values make it non-convex: {problem.offender}. Check them."
+            )
         else:
-            solutions.put(np.array([case]), parametric.solve({}, 1, solver))
+            solutions.put(np.array([case]), problem.solve({}, 1, solver))
     return solutions
 
 
@@ -73,12 +75,12 @@ def _by_signs(
         signed = tuple(
             item._replace(sign=_SIGNS[code]) for item, code in zip(arguments, pattern, strict=True)
         )
-        parametric = build(function, signed)
-        if isinstance(parametric, NotConvex):
-            solutions.put(at, Solutions.blank(len(at), "invalid", _wrong_signs(function, signed, parametric)))
+        problem = build(function, signed)
+        if isinstance(problem, NotConvex):
+            solutions.put(at, Solutions.blank(len(at), "invalid", _wrong_signs(function, signed, problem)))
         else:
             some = {name: values if len(values) == 1 else values[at] for name, values in given.items()}
-            solutions.put(at, parametric.solve(some, len(at), solver))
+            solutions.put(at, problem.solve(some, len(at), solver))
     return solutions
 
 

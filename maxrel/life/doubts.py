@@ -58,7 +58,7 @@ def status_doubts(cases: Cases) -> Texts:
 def with_doubts(cases: Cases, answers: Answers) -> Answers:
     """The answers, with any doubt of the statuses at the head of each message."""
     message = joined(status_doubts(cases), texts(answers.summary["message"]))
-    return replace(answers, summary=answers.summary.assign(message=as_column(message)))
+    return replace(answers, summary=answers.frame.assign(message=as_column(message)))
 
 
 def _has_status(cases: Cases) -> bool:

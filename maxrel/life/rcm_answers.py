@@ -32,9 +32,9 @@ def answer_rcm(cases: Cases, solver: str) -> Answers:
     risk = np.where(aimless, DEFAULT_RISK, cases.values["risk"])
     cases = replace(cases, values={**cases.values, "risk": risk})
     maxent = EachCase(answer_maxent)(cases, solver)
-    fits = {"weibull": answer_weibull(cases).summary, "maxent-life": maxent.summary}
+    fits = {"weibull": answer_weibull(cases).frame, "maxent-life": maxent.frame}
     rows = {name: fit.to_dict("records") for name, fit in fits.items()}
-    multipliers = maxent.tables.get("detail", pd.DataFrame({"case": []}))
+    multipliers = pd.DataFrame(maxent.tables.get("detail", {"case": []}))
     doubts = status_doubts(cases).to_pylist()
 
     def advise(case: Case, _solver: str) -> Answer:

@@ -8,8 +8,8 @@ import numpy as np
 
 from maxrel.core.arrays import Bools, Floats
 from maxrel.core.text import Texts, digits_apart, joined, sentences
-from maxrel.solve.canonical.affine import CONSTANT, NotAffineError, Terms
 from maxrel.solve.batched import pick
+from maxrel.solve.canonical.affine import CONSTANT, NotAffineError, Terms
 from maxrel.solve.canonical.constraints import AffineConstraints, affine_constraints, shares_of, sole_variable
 from maxrel.solve.conic.problem import CVXPY_LOCK, ConicProblem
 from maxrel.solve.linear import minimise

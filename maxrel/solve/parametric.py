@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from maxrel.core.arrays import Bools, Floats
-from maxrel.solve.canonical.affine import NotAffineError
 from maxrel.solve.batched import pick, slices
+from maxrel.solve.canonical.affine import NotAffineError
 from maxrel.solve.canonical.constraints import affine_constraints, shares_of, sole_variable
-from maxrel.solve.conic.problem import ConicProblem, ConicSolution
 from maxrel.solve.canonical.entropy_form import EntropyForm, entropy_form
-from maxrel.solve.dual.newton import least_divergence
 from maxrel.solve.conic.facial_reduction import solve_on_face
+from maxrel.solve.conic.problem import ConicProblem, ConicSolution
+from maxrel.solve.dual.newton import least_divergence
 from maxrel.solve.infeasibility import explain
 from maxrel.solve.solutions import Solutions
 

@@ -49,7 +49,9 @@ def knapsack(cost: Floats, lower: Floats, upper: Floats) -> Floats:
     return lower + added
 
 
-def clipped_softmax(score: Floats, lower: Floats, upper: Floats, bounded: bool) -> tuple[Floats, Floats, Bools]:
+def clipped_softmax(
+    score: Floats, lower: Floats, upper: Floats, bounded: bool
+) -> tuple[Floats, Floats, Bools]:
     """p = clip(exp(score + shift), lower, upper), the shift that makes Σ p = 1, and who is unclipped.
 
     Each round shares out what is left, then fixes the states on the side that oversteps more

@@ -127,7 +127,7 @@ def _solve(cases: Cases, solver: str) -> Answers:
     answers = EachCase(CaseSolver())(cases, solver)
     if not (remark := assumed_unit(cases, "failure_rate", "time")):
         return answers
-    summary = answers.summary
+    summary = answers.frame
     rated = np.bincount(cases.owner, ~np.isnan(cases.rows["failure_rate"]), len(cases)) > 0
     message = summary["message"].mask(rated & (summary["status"] == "ok"), f"{remark} " + summary["message"])
     return replace(answers, summary=summary.assign(message=message.str.strip()))

@@ -14,7 +14,7 @@ _TIE = 1e-11
 
 def ranked(answers: Answers) -> Answers:
     """Add both ranks, and a remark on each case for which they differ."""
-    summary = answers.summary
+    summary = answers.frame
     if "unreliability" not in summary:
         return answers
     works, fails, entropy = (

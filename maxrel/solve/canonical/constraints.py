@@ -96,7 +96,9 @@ def shares_of(conditions: AffineConstraints, states: int, cases: int, nonneg: bo
     usable = ~broken & np.isfinite(whole) & np.isfinite(rows).all(axis=(0, 1)) & ~np.isnan(upper).any(axis=0)
     usable &= (~np.isnan(lower) if nonneg or states == 1 else lower >= 0).all(axis=0)
     live = rows.any(axis=(1, 2))
-    polytopes = Polytopes(rows[live], equal[live], np.clip(lower / whole, 0, 2), np.clip(upper / whole, -1, 1))
+    polytopes = Polytopes(
+        rows[live], equal[live], np.clip(lower / whole, 0, 2), np.clip(upper / whole, -1, 1)
+    )
     return Shares(polytopes, whole, usable)
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.special import kl_div, rel_entr
 
 from maxrel.core.arrays import Bools, Floats
-from maxrel.solve.canonical.affine import CONSTANT, Expansion, NotAffineError, Terms, identity
 from maxrel.solve.batched import total
+from maxrel.solve.canonical.affine import CONSTANT, Expansion, NotAffineError, Terms, identity
 
 _ATOMS = {cp.entr: (-1, rel_entr), cp.rel_entr: (1, rel_entr), cp.kl_div: (1, kl_div)}
 """Each atom as a sign times a divergence. With Σ p fixed, the two divergences differ by a constant."""

@@ -17,7 +17,9 @@ from maxrel.solve.polytopes import Polytopes
 from maxrel.solve.presolve import tighten
 
 
-def solve_on_face(prior: Floats, polytopes: Polytopes, whole: float, solver: str) -> tuple[ConicSolution, Floats] | None:
+def solve_on_face(
+    prior: Floats, polytopes: Polytopes, whole: float, solver: str
+) -> tuple[ConicSolution, Floats] | None:
     """The verified solution and shares of one case; None if this fails or the declared form is as good.
 
     Shares whose ``whole`` is not 1 come here too: it adds a constant to the objective, which costs digits.

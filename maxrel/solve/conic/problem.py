@@ -13,8 +13,8 @@ from cvxpy.reductions.solution import Solution
 from maxrel.core.arrays import Floats
 from maxrel.core.text import listed
 from maxrel.solve.conic import verify
-from maxrel.solve.conic.refinement import attempted
 from maxrel.solve.conic.backends import Programme, programme_of, solvers_for
+from maxrel.solve.conic.refinement import attempted
 
 CVXPY_LOCK = threading.RLock()
 """A Problem holds its Parameters' values and cvxpy has global state, so threads take turns."""
@@ -85,7 +85,9 @@ class ConicProblem:
         starts = sorted(data["param_prob"].var_id_to_col.values())
         block = np.searchsorted(starts, np.arange(len(programme.c)), side="right") - 1
         status, trouble, x, error = attempted(solver, chain.solver, programme, block)
-        found = ConicSolution(status, _UNBOUNDED if status == "unbounded" else trouble, solver, residual=error)
+        found = ConicSolution(
+            status, _UNBOUNDED if status == "unbounded" else trouble, solver, residual=error
+        )
         if x is None:
             return found
         solution = Solution(cp.OPTIMAL, programme.c @ x + inverses[-1]["offset"], {0: x}, {}, {})

@@ -1,6 +1,6 @@
 """Least relative entropy over polytopes, by Newton's method on the dual, for many cases at once.
 
-To minimise Σ p ln(p / prior), give each row a multiplier λ (at least 0 for an inequality). The distribution that
+To minimise Σ p ln(p / prior), give each row a multiplier λ (at least 0 for an inequality). The p that
 minimises the Lagrangian is p = clip(prior · exp(shift − λ @ rows), lower, upper). The dual function is
 concave, its gradient is rows @ p, and its curvature is the rows' covariance over the unclipped states.
 """
@@ -90,7 +90,7 @@ def _size(rows: Floats, p: Floats, floor: Floats) -> Floats:
 
 
 def _ascend(score: Floats, polytopes: Polytopes) -> tuple[Floats, Floats, Bools]:
-    """Maximise the dual until each case is done: its distribution, its duality gap, and whether it is infeasible."""
+    """Maximise the dual until each case is done: its p, its duality gap, and whether it is infeasible."""
     cases = score.shape[1]
     p, gap, infeasible = np.full(score.shape, np.nan), np.full(cases, np.nan), np.zeros(cases, bool)
     bounded, floor, at = polytopes.bounded, _floor(polytopes.rows), np.arange(cases)
@@ -123,7 +123,9 @@ def _start(score: Floats, polytopes: Polytopes, bounded: bool) -> tuple[Floats, 
     multipliers = np.zeros((count, cases))
     if states > max(FEW_STATES, count) and count and polytopes.equal.all() and not bounded:
         for i in range(cases):
-            multipliers[:, i], score[:, i] = warm_start(score[:, i], np.ascontiguousarray(polytopes.rows[..., i]))
+            multipliers[:, i], score[:, i] = warm_start(
+                score[:, i], np.ascontiguousarray(polytopes.rows[..., i])
+            )
     return multipliers, score
 
 
@@ -159,7 +161,9 @@ def _direction(point: _Point, polytopes: Polytopes, size: Floats, active: Bools)
         active = active & ~blocked
 
 
-def _advance(point: _Point, step: Floats, means: Floats, polytopes: Polytopes, bounded: bool) -> tuple[_Point, Bools]:
+def _advance(
+    point: _Point, step: Floats, means: Floats, polytopes: Polytopes, bounded: bool
+) -> tuple[_Point, Bools]:
     """The next point along a direction, by backtracking; and the cases that could not move."""
     common = -total(step * means, 0)
     rise = -combination(step, polytopes.rows) - common
@@ -198,12 +202,16 @@ def _longest(point: _Point, rise: Floats, polytopes: Polytopes, bounded: bool) -
     pace = rise / (MAX_OVERSHOOT - np.minimum(level, 0))
     if bounded:
         capped = ~point.free & (point.p >= polytopes.upper)
-        pace = np.where(capped, -rise / (MAX_OVERSHOOT + np.maximum(level - np.log(polytopes.upper), 0)), pace)
+        pace = np.where(
+            capped, -rise / (MAX_OVERSHOOT + np.maximum(level - np.log(polytopes.upper), 0)), pace
+        )
         pace = np.where(polytopes.upper > polytopes.lower, pace, 0)
     return np.asarray(1 / np.maximum(pace.max(axis=0), 1))
 
 
 def _proves_empty(multipliers: Floats, polytopes: Polytopes, size: Floats, bounded: bool) -> Bools:
     """Farkas's test: λ @ rows @ p is at most 0 throughout the polytope, yet positive within the bounds."""
-    cost = combination(multipliers, polytopes.rows) - 1e-14 * combination(np.abs(multipliers), np.abs(polytopes.rows))
+    cost = combination(multipliers, polytopes.rows) - 1e-14 * combination(
+        np.abs(multipliers), np.abs(polytopes.rows)
+    )
     return least_of(cost, polytopes, bounded)[0] > TOLERANCE * total(np.abs(multipliers) * size, 0)

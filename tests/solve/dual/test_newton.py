@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
+from maxrel.solve.dual.newton import least_divergence
 from maxrel.solve.linear import minimise_over
 from maxrel.solve.polytopes import Polytopes, centred
-from maxrel.solve.dual.newton import least_divergence
 
 
 def random_polytopes(seed, states, count, bounded, whole_numbers, cases=1):
@@ -76,7 +76,9 @@ def test_simplex_agrees_with_highs(recipe):
 
 def test_a_large_linear_programme_agrees_with_highs():
     cost, polytopes = random_polytopes(3, 300, 70, False, False)
-    assert cost[:, 0] @ minimise_over(cost, polytopes)[:, 0] == pytest.approx(by_highs(cost[:, 0], polytopes).fun)
+    assert cost[:, 0] @ minimise_over(cost, polytopes)[:, 0] == pytest.approx(
+        by_highs(cost[:, 0], polytopes).fun
+    )
 
 
 @given(SETS)
@@ -84,7 +86,9 @@ def test_a_case_has_the_same_digits_alone_as_in_a_batch(recipe):
     prior, polytopes = random_polytopes(*recipe, cases=5)
     together = least_divergence(prior, polytopes).p
     for case in np.arange(5)[:, None]:
-        np.testing.assert_array_equal(least_divergence(prior[:, case], polytopes.take(case)).p, together[:, case])
+        np.testing.assert_array_equal(
+            least_divergence(prior[:, case], polytopes.take(case)).p, together[:, case]
+        )
 
 
 def solve_moments(features, target, equal=True):
