@@ -8,7 +8,7 @@ from scipy.optimize.elementwise import find_root
 
 from maxrel.core.arrays import Bools, Floats, Ints
 from maxrel.core.text import Texts, joined, sentences
-from maxrel.life.fields import SLIGHT_SAVING
+from maxrel.life.inputs.schema import SLIGHT_SAVING
 
 B10 = -np.log1p(-0.1)
 """The cumulative hazard at which a tenth have failed."""
@@ -25,28 +25,28 @@ class Life(Protocol):
     def take(self, which: Ints) -> Self:
         """The lives of the cases at these positions."""
 
-    def cumulative(self, age: Floats) -> Floats:
+    def cumulative_hazard(self, age: Floats) -> Floats:
         """H = −ln R."""
 
-    def age(self, cumulative: Floats) -> Floats:
-        """The inverse of ``cumulative``."""
+    def age_at(self, cumulative: Floats) -> Floats:
+        """The inverse of ``cumulative_hazard``."""
 
     def hazard(self, age: Floats) -> Floats:
         """dH/dt."""
 
-    def service(self, age: Floats) -> Floats:
+    def restricted_mean(self, age: Floats) -> Floats:
         """The integral of R up to an age: the mean time in service of a unit replaced then at the latest."""
 
 
 def cost_rate(life: Life, age: Floats, planned: Floats, failure: Floats) -> Floats:
-    """[planned · R(age) + failure · F(age)] / service(age)."""
-    return (planned - (failure - planned) * np.expm1(-life.cumulative(age))) / life.service(age)
+    """[planned · R(age) + failure · F(age)] / restricted_mean(age)."""
+    return (planned - (failure - planned) * np.expm1(-life.cumulative_hazard(age))) / life.restricted_mean(age)
 
 
 def cheapest_age(life: Life, planned: Floats, failure: Floats) -> Floats:
     """The age of least cost rate, or NaN where running to failure is as good.
 
-    The cost rate has a minimum where h · service − F rises through planned / (failure − planned). The search
+    The cost rate has a minimum where h · restricted mean − F rises through planned / (failure − planned). The search
     runs over ln H, which has no unit, and compares all such minima and the age at which failures begin.
     """
     ages = np.full(len(planned), np.nan)
@@ -58,8 +58,8 @@ def cheapest_age(life: Life, planned: Floats, failure: Floats) -> Floats:
 
     def slope(log_cumulative: Floats, at: Ints) -> Floats:
         some, cumulative = life.take(at), np.exp(log_cumulative)
-        age = some.age(cumulative)
-        return some.hazard(age) * some.service(age) + np.expm1(-cumulative) - ratio[at]
+        age = some.age_at(cumulative)
+        return some.hazard(age) * some.restricted_mean(age) + np.expm1(-cumulative) - ratio[at]
 
     early = np.linspace(np.minimum(np.log(ratio), 0) - 45, -4, 20, endpoint=False)
     grid = np.vstack([early, np.linspace(np.full(len(which), -4), 3.3, 60)])
@@ -71,7 +71,7 @@ def cheapest_age(life: Life, planned: Floats, failure: Floats) -> Floats:
         found[node, at] = find_root(slope, (grid[node, at], grid[node + 1, at]), args=(at,)).x
     node, at = np.nonzero(~np.isnan(found))
     rates, some = np.full(grid.shape, np.inf), life.take(at)
-    found[node, at] = some.age(np.exp(found[node, at]))
+    found[node, at] = some.age_at(np.exp(found[node, at]))
     rates[node, at] = np.fmin(cost_rate(some, found[node, at], planned[at], failure[at]), np.inf)
     best = rates.argmin(axis=0), np.arange(len(which))
     ages[which] = np.where(rates[best] < (1 - _LEAST_SAVING) * failure / life.mean, found[best], np.nan)
@@ -87,18 +87,18 @@ def cost_check(options: Mapping[str, Floats]) -> tuple[Bools, str]:
 def life_figures(
     life: Life, options: Mapping[str, Floats], oldest: Floats
 ) -> tuple[dict[str, Floats], Texts]:
-    """``fields.FIGURES`` for each case, and what there is to say of its replacement age.
+    """``FIGURES`` for each case, and what there is to say of its replacement age.
 
     ``oldest`` is the greatest age that a unit on record has reached.
     """
     at, risk, planned, failure = (options[key] for key in ("at", "risk", "cost_planned", "cost_failure"))
     cheapest = cheapest_age(life, planned, failure)
-    age = np.fmin(cheapest, life.age(-np.log1p(-risk)))
+    age = np.fmin(cheapest, life.age_at(-np.log1p(-risk)))
     rate, to_failure = cost_rate(life, age, planned, failure), failure / life.mean
-    cumulative, saving = life.cumulative(at), 1 - rate / to_failure
+    cumulative, saving = life.cumulative_hazard(at), 1 - rate / to_failure
     figures = {
         "mttf": life.mean,
-        "b10": life.age(np.full(len(at), B10)),
+        "b10": life.age_at(np.full(len(at), B10)),
         "failure_probability": -np.expm1(-cumulative),
         "reliability": np.exp(-cumulative),
         "hazard": life.hazard(at),

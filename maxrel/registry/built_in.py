@@ -9,9 +9,9 @@ if TYPE_CHECKING:
 BUILT_IN = {
     "contract-audit": "maxrel.contracts.audit:contract_audit",
     "contract-compare": "maxrel.contracts.compare:contract_compare",
-    "weibull": "maxrel.life.weibull:weibull",
-    "maxent-life": "maxrel.life.maxent:maxent_life",
-    "rcm": "maxrel.life.rcm:rcm",
+    "weibull": "maxrel.life.weibull.model:weibull",
+    "maxent-life": "maxrel.life.maxent.model:maxent_life",
+    "rcm": "maxrel.life.rcm.model:rcm",
     "structure": "maxrel.structure.model:structure",
     "element-entropy": "maxrel.elements.model:element_entropy",
     "markov": "maxrel.markov.model:markov",

@@ -1,0 +1,1 @@
+"""What the life models read: their columns and options, and the records in them."""

@@ -1,0 +1,65 @@
+"""Signs that units which still work have been counted as failures, or left out."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from maxrel.core.answers import Answers
+from maxrel.core.cases import Cases
+from maxrel.core.errors import InputError
+from maxrel.core.table import Table
+from maxrel.core.text import Texts, as_column, joined, sentences, some, texts
+from maxrel.survival.groups import Groups
+from maxrel.tables.spelling import folded
+from maxrel.tables.values.units import split_unit
+
+_AGE = "(?:times?|ages?|li[fv]es?|hours|hrs|cycles|mileage|data|units)"
+_UNFAILED = "(?:susp|suspensions?|suspended|(?:right)?censor(?:ed|ing)?|survivors?|unfailed|stillrunning)"
+_SUSPENSION_AGES = re.compile(rf"(?:{_AGE}(?:to|at|of)?)?{_UNFAILED}{_AGE}?")
+
+
+def refuse_side_by_side(cases: Cases, _tables: Mapping[str, Table]) -> Cases:
+    """Refuse a table with the ages of suspensions in a column of their own, which would be left out."""
+    apart = [header for header in cases.unused if _SUSPENSION_AGES.fullmatch(folded(split_unit(header)[0]))]
+    if apart and not _has_status(cases):
+        raise InputError(
+            f'{cases.source.name}: "{apart[0]}" seems to hold the ages of units that have not failed, and '
+            "without them the life would come out too short. Put all ages in one column, time, with a column "
+            "status that says failed or suspended. If every unit did fail, add --set status=failed."
+        )
+    return cases
+
+
+def status_warnings(cases: Cases) -> Texts:
+    """For each case, a warning if rows may have been taken as failures that are none."""
+    groups, status = Groups(cases.sizes), cases.rows["status"]
+    aged = ~np.isnan(cases.rows["time"]) & (cases.rows["count"] > 0)
+    blanks = groups.total(1.0 * (aged & (status.codes < 0)))
+    if not _has_status(cases):
+        return sentences(
+            "There is no status column, so every row was taken as a failure. If {unused} tells which units "
+            'had not failed, name it with --column "status={header}". ',
+            (blanks > 0) & bool(cases.unused),
+            unused=some(cases.unused, 3, "or"),
+            header=cases.unused[0] if len(cases.unused) == 1 else "HEADER",
+        )
+    # Where only the suspensions are marked, a blank plainly means a failure.
+    plain = groups.any(np.asarray(status == "suspended")) & ~groups.any(np.asarray(status == "failed"))
+    return sentences(
+        "Rows with a blank status ({blanks}) were taken as failures. If those units had not failed, "
+        "mark them suspended, or the life comes out too short. ",
+        (blanks > 0) & ~plain,
+        blanks=blanks,
+    )
+
+
+def with_status_warnings(cases: Cases, answers: Answers) -> Answers:
+    """The answers, with any doubt of the statuses at the head of each message."""
+    message = joined(status_warnings(cases), texts(answers.summary["message"]))
+    return replace(answers, summary=answers.frame.assign(message=as_column(message)))
+
+
+def _has_status(cases: Cases) -> bool:
+    return "status" in cases.keywords or "status" in cases.source.headers

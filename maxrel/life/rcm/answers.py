@@ -1,0 +1,142 @@
+"""Setting the two life models side by side, and recommending an age."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from maxrel.core.answers import Answers
+from maxrel.core.cases import Case, Cases
+from maxrel.core.errors import CaseError
+from maxrel.declare.each_case import Answer, EachCase
+from maxrel.life.view.advice import unit_of
+from maxrel.life.inputs.statuses import status_warnings
+from maxrel.life.inputs.schema import COMPARED, SLIGHT_SAVING
+from maxrel.life.maxent.answers import answer_maxent, life_of
+from maxrel.life.rcm.messages import Row, recommendation, warnings
+from maxrel.life.replacement import Life, cost_rate
+from maxrel.life.weibull.answers import answer_weibull
+from maxrel.survival.weibull.distribution import WeibullLife
+from maxrel.report.words import number, percent
+
+DEFAULT_RISK = 0.1
+_FAILED = "failure_probability_at_replacement"
+
+
+@np.errstate(all="ignore")
+def answer_rcm(cases: Cases, solver: str) -> Answers:
+    """Fit both models to every case, and advise on each."""
+    aimless = np.isnan(cases.values["risk"]) & np.isnan(cases.values["cost_planned"])
+    risk = np.where(aimless, DEFAULT_RISK, cases.values["risk"])
+    cases = replace(cases, values={**cases.values, "risk": risk})
+    maxent = EachCase(answer_maxent)(cases, solver)
+    fits = {"weibull": answer_weibull(cases).frame, "maxent-life": maxent.frame}
+    rows = {name: fit.to_dict("records") for name, fit in fits.items()}
+    multipliers = pd.DataFrame(maxent.tables.get("detail", {"case": []}))
+    doubts = status_warnings(cases).to_pylist()
+
+    def advise(case: Case, _solver: str) -> Answer:
+        own = multipliers[multipliers["case"] == case.position].drop(columns="case")
+        at = case.position
+        return _advise(case, {name: rows[name][at] for name in rows}, own, aimless[at], doubts[at].strip())
+
+    return EachCase(advise)(cases, solver)
+
+
+def last_shutdown(age: float, every: float | None) -> float:
+    """The last multiple of ``every`` at or before an age; the age itself if there is none."""
+    if every is None:
+        return age
+    whole = np.floor(age / every * (1 + 1e-12))
+    return float(whole * every) if whole >= 1 else age
+
+
+def _advise(
+    case: Case, fits: Mapping[str, Row], multipliers: pd.DataFrame, aimless: bool, doubt: str
+) -> Answer:
+    fitted = {name: row for name, row in fits.items() if row["status"] == "ok"}
+    if not fitted:
+        reasons = {row["message"]: f"{name}: {row['message']}" for name, row in fits.items()}
+        both = "Neither life model can be fitted. " + " ".join(reasons.values())
+        invalid = any(row["status"] == "invalid" for row in fits.values())
+        reason = both if len(reasons) > 1 else next(iter(reasons))
+        raise CaseError(f"{doubt} {reason}".strip(), "invalid" if invalid else "failed")
+    ages = {
+        name: float(np.nan_to_num(row["replace_at"], nan=np.inf, posinf=np.inf))
+        for name, row in fitted.items()
+    }
+    follows = min(ages, key=ages.__getitem__)
+    summary: dict[str, Any] = {"follows": follows}
+    remarks, risk = [doubt], case["risk"]
+    if np.isfinite(ages[follows]):
+        lives = {
+            name: _weibull_of(row) if name == "weibull" else life_of(case, multipliers)
+            for name, row in fitted.items()
+        }
+        summary |= _figures(case, lives[follows], ages[follows])
+        later = _next_shutdown(case, summary, lives)
+        remarks.append(_other_course(case, later) if later else _outcome(case, summary))
+        risk = None if later else risk
+    remarks = [recommendation(case, summary, fitted, risk), *remarks, *warnings(case, summary, fits, ages)]
+    if aimless:
+        remarks.append(f"With no costs and no risk set, the risk is taken as {percent(DEFAULT_RISK)}.")
+    detail = {
+        "name": list(fits),
+        "model_status": [row["status"] for row in fits.values()],
+        **{key: [row.get(key, np.nan) for row in fits.values()] for key in COMPARED},
+        "model_message": [row["message"] for row in fits.values()],
+    }
+    extra = {"multipliers": {str(key): column.to_numpy() for key, column in multipliers.items()}}
+    return Answer(summary, detail, " ".join(filter(None, remarks)), extra if len(multipliers) else {})
+
+
+def _weibull_of(row: Row) -> WeibullLife:
+    """The fitted life; or where nothing has failed, the life at its lower bound."""
+    scale = row["scale_low"] if np.isnan(row["scale"]) else row["scale"]
+    return WeibullLife(np.array([row["shape"]]), np.array([scale]), np.zeros(1))
+
+
+def _figures(case: Case, life: Life, unrounded: float) -> dict[str, float]:
+    age = np.array([last_shutdown(unrounded, case["shutdown_every"])])
+    planned, failure = (case.cases.values[key][[case.position]] for key in ("cost_planned", "cost_failure"))
+    rate = cost_rate(life, age, planned, failure)
+    return {
+        "replace_at": age[0],
+        "replace_at_unrounded": unrounded,
+        _FAILED: -np.expm1(-life.cumulative_hazard(age))[0],
+        "cost_rate": rate[0],
+        "saving": 1 - (rate * life.mean / failure)[0],
+    }
+
+
+def _next_shutdown(case: Case, summary: Row, lives: Mapping[str, Life]) -> Row | None:
+    """The figures of the next shutdown, if rounding down has spoilt the saving and the risk allows a wait."""
+    if not (summary["saving"] < SLIGHT_SAVING and summary["replace_at"] < summary["replace_at_unrounded"]):
+        return None
+    age = summary["replace_at"] + case["shutdown_every"]
+    later = {name: _figures(case, life, age) for name, life in lives.items()}
+    own, risk = later[summary["follows"]], case["risk"]
+    if risk is None or (
+        own["saving"] > summary["saving"] and all(row[_FAILED] <= risk for row in later.values())
+    ):
+        return own
+    return None
+
+
+def _outcome(case: Case, summary: Row) -> str:
+    age = number(summary["replace_at"], 6 if case["shutdown_every"] else 4)
+    return f"About {percent(summary[_FAILED])} will have failed by {age}{unit_of(case.cases)}."
+
+
+def _other_course(case: Case, later: Row) -> str:
+    shutdown = f"the next shutdown, at {number(later['replace_at'], 6)}{unit_of(case.cases)},"
+    if later["saving"] < SLIGHT_SAVING:
+        if case["risk"] is not None:
+            return f"Waiting for {shutdown} costs less, and keeps within the risk."
+        return f"Waiting for {shutdown} saves little or nothing: run to failure, or change the shutdowns."
+    return (
+        f"Waiting for {shutdown} would save {percent(later['saving'])}, "
+        f"but {percent(later[_FAILED])} would have failed by then."
+    )

@@ -1,0 +1,1 @@
+"""Life results as sentences, tables and charts."""

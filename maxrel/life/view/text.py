@@ -1,0 +1,125 @@
+"""The results of the life models in words: a plain sentence, then the figures."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from maxrel.core.cases import Case
+from maxrel.core.document import Block, Grid, Heading, Medium, Paragraph
+from maxrel.core.result import Result, record_of, rows_of
+from maxrel.life.view.advice import advice, shape_range, unit_of
+from maxrel.report.standard import case_tables, describe_standard, describe_summary
+from maxrel.report.words import number, percent
+
+Row = Mapping[Any, Any]
+_SHARES = (
+    "failure_probability",
+    "reliability",
+    "saving",
+    "failure_probability_at_replacement",
+    "fit_distance",
+)
+
+
+def describe_weibull(result: Result, medium: Medium) -> list[Block]:
+    """The Weibull fit."""
+    return _describe(result, medium, _weibull_finding)
+
+
+def describe_maxent(result: Result, medium: Medium) -> list[Block]:
+    """The maximum-entropy life."""
+    return _describe(result, medium, _life_finding)
+
+
+def describe_rcm(result: Result, medium: Medium) -> list[Block]:
+    """The recommendation, then the two models side by side."""
+    if len(result.summary) != 1:
+        return describe_summary(result, medium)
+    row = result.summary.iloc[0].to_dict()
+    if row["status"] != "ok":
+        return describe_standard(result, medium)
+    lead, _, caveats = row["message"].partition(". ")
+    models = rows_of(result, 0).set_index("name")
+    meanings = record_of(result).model.detail
+    sides = [
+        (key, *(_shown(key, value) for value in models[key]), meaning)
+        for key, meaning in meanings.items()
+        if key not in ("model_status", "model_message") and models[key].notna().any()
+    ]
+    frame = pd.DataFrame(sides, columns=["figure", *models.index, "meaning"])
+    return [
+        Paragraph(lead.removesuffix(".") + ".", "finding"),
+        *([Paragraph(caveats)] if caveats else []),
+        _figures(result, row),
+        Heading("The two life models"),
+        Grid(frame, dict.fromkeys(models.index, "figure")),
+        *(Paragraph(f"{name}: {note}", "aside") for name, note in models["model_message"].items() if note),
+    ]
+
+
+def _describe(result: Result, medium: Medium, finding: Callable[[Row, Case, str], str]) -> list[Block]:
+    if len(result.summary) != 1:
+        return describe_summary(result, medium)
+    row = result.summary.iloc[0].to_dict()
+    if row["status"] != "ok":
+        return describe_standard(result, medium)
+    cases = record_of(result).cases
+    return [
+        Paragraph(finding(row, Case(cases, 0), unit_of(cases)), "finding"),
+        *([Paragraph(row["message"])] if row["message"] else []),
+        _figures(result, row),
+        *(case_tables(result, 0, medium) if medium == "page" else []),
+    ]
+
+
+def _weibull_finding(row: Row, case: Case, unit: str) -> str:
+    level = percent(case["confidence"])
+    if np.isnan(row["b10"]):
+        least = f"With {level} confidence, nine in ten outlive {number(row['b10_low'])}{unit}."
+        return least + _replacement(row, case, unit)
+    bounds = ""
+    if not np.isnan(row["b10_low"]):
+        bounds = f" ({level} bounds {number(row['b10_low'])} to {number(row['b10_high'])})"
+    trend = ""
+    if row["shape_low"] > 1:
+        trend = "These parts wear out. "
+    elif row["shape_high"] < 1:
+        trend = "These parts fail less often as they age. "
+    elif not np.isnan(row["shape_low"]):
+        trend = "The records do not show whether these parts wear out. "
+    return trend + _life_finding(row, case, unit, bounds)
+
+
+def _life_finding(row: Row, case: Case, unit: str, bounds: str = "") -> str:
+    text = f"One in ten fails by {number(row['b10'])}{unit}{bounds}, "
+    text += f"and the mean life is {number(row['mttf'])}{unit}."
+    if case["at"] is not None:
+        text += f" By {number(case['at'])}{unit}, {percent(row['failure_probability'])} have failed."
+    return text + _replacement(row, case, unit)
+
+
+def _replacement(row: Row, case: Case, unit: str) -> str:
+    if np.isnan(row["replace_at"]):
+        return ""
+    return " " + advice(number(row["replace_at"]) + unit, row["saving"], case["risk"], *shape_range(row))
+
+
+def _figures(result: Result, row: Row) -> Grid:
+    """One line for each figure, with its bounds beside it."""
+    lines = []
+    for key, meaning in record_of(result).model.summary.items():
+        shown = [_shown(key, row.get(key + end, np.nan)) for end in ("", "_low", "_high")]
+        if any(shown) and not key.endswith(("_low", "_high")):
+            lines.append((key, *shown, meaning))
+    frame = pd.DataFrame(lines, columns=["figure", "value", "low", "high", "meaning"])
+    return Grid(frame.loc[:, frame.ne("").any()], dict.fromkeys(("value", "low", "high"), "figure"))
+
+
+def _shown(key: str, value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    if pd.isna(value):
+        return ""
+    return percent(value) if key in _SHARES else number(value)

@@ -1,0 +1,1 @@
+"""The Weibull law, its likelihood, and the fit of greatest likelihood."""
