@@ -7,7 +7,7 @@ import numpy as np
 from maxrel.core.arrays import Floats, Ints, greatest_by, least_by, offsets_of
 from maxrel.core.arrays import spans as positions
 from maxrel.history.intervals import Intervals
-from maxrel.survival.kaplan_meier import sample_of
+from maxrel.survival.kaplan_meier import kaplan_meier
 
 _CHANCE = 0.001
 _TRIED = 3
@@ -76,8 +76,8 @@ def _long_gaps(spans: Intervals, life: Floats) -> Gaps:
 
 def _hazard(spans: Intervals, sizes: Ints, owner: Ints, age: Floats) -> Floats:
     """The cumulative hazard of these contracts at these ages."""
-    sample = sample_of(spans.length, spans.finished, spans.asset, sizes)
-    running = sample.running(sample.finished / sample.at_risk)
+    sample = kaplan_meier(spans.length, spans.finished, sizes)
+    running = sample.cumsum(sample.hazard)
     # Complex numbers sort by their real part first, so one search serves all contracts.
-    place = np.searchsorted(sample.owner + 1j * sample.length, owner + 1j * age, side="right")
+    place = np.searchsorted(sample.owner + 1j * sample.age, owner + 1j * age, side="right")
     return np.where(place > offsets_of(sizes)[owner], running[place - 1], 0)

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.special import chdtrc
 
 from maxrel.core.arrays import Floats
+from maxrel.life.replacement import Life
 from maxrel.survival.ranks import adjusted_ranks, median_rank
 from maxrel.survival.records import Records
-from maxrel.life.replacement import Life
 from maxrel.survival.turnbull import turnbull
 from maxrel.survival.weibull.distribution import WeibullLife
 

@@ -40,13 +40,15 @@ class Life(Protocol):
 
 def cost_rate(life: Life, age: Floats, planned: Floats, failure: Floats) -> Floats:
     """[planned · R(age) + failure · F(age)] / restricted_mean(age)."""
-    return (planned - (failure - planned) * np.expm1(-life.cumulative_hazard(age))) / life.restricted_mean(age)
+    return (planned - (failure - planned) * np.expm1(-life.cumulative_hazard(age))) / life.restricted_mean(
+        age
+    )
 
 
 def cheapest_age(life: Life, planned: Floats, failure: Floats) -> Floats:
     """The age of least cost rate, or NaN where running to failure is as good.
 
-    The cost rate has a minimum where h · restricted mean − F rises through planned / (failure − planned). The search
+    The cost rate has a minimum where h · ∫R − F rises through planned / (failure − planned). The search
     runs over ln H, which has no unit, and compares all such minima and the age at which failures begin.
     """
     ages = np.full(len(planned), np.nan)

@@ -12,7 +12,10 @@ from maxrel.core.arrays import Bools, Floats, Ints, offsets_of, spans
 
 @dataclass(frozen=True, eq=False)
 class Groups:
-    """Case ``i`` owns the next ``sizes[i]`` rows. A case may own none."""
+    """Case ``i`` owns the next ``sizes[i]`` rows. A case may own none.
+
+    No result for one case depends on the others, even by rounding.
+    """
 
     sizes: Ints
 
@@ -38,7 +41,7 @@ class Groups:
 
     def weighted(self, values: Floats, weights: Floats) -> Floats:
         """The total of values times weights."""
-        return np.einsum("i,i", values, weights)[None] if len(self) == 1 else self.total(values * weights)
+        return self.total(values * weights)
 
     def min(self, values: Any) -> Floats:
         return self._reduce(np.minimum, values, np.inf)
@@ -50,12 +53,16 @@ class Groups:
         return self.total(marked) > 0
 
     def cumsum(self, values: Floats) -> Floats:
-        """Cumulative sums that start afresh in each case, so that no case rounds another's."""
-        if len(self) == 1:
-            return np.cumsum(values)
+        """Cumulative sums that start afresh in each case."""
         return pd.Series(values).groupby(self.owner).cumsum().to_numpy()
 
-    def order(self, values: Floats) -> Ints:
+    def cumprod(self, values: Floats) -> Floats:
+        """Cumulative products within each case."""
+        if len(self) == 1:
+            return np.cumprod(values)
+        return pd.Series(values).groupby(self.owner).cumprod().to_numpy()
+
+    def argsort(self, values: Any) -> Ints:
         """The rows by ascending value within each case."""
         order = np.argsort(values)
         return order if len(self) == 1 else order[np.argsort(self.owner[order], kind="stable")]

@@ -1,13 +1,13 @@
-"""The Kaplan-Meier curves of many logs at once, and their reduction to a few steps each."""
+"""The Kaplan-Meier curves of many cases at once, and their reduction to a few steps each."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from maxrel.core.arrays import Bools, Floats, Ints, greatest_by, offsets_of
+from maxrel.core.arrays import Bools, Floats, Ints
+from maxrel.survival.groups import Groups
 
 BINS = 32
 """Failures are pooled in this many equal spans of age. The mean is kept; the variance loses span²/12."""
@@ -26,80 +26,88 @@ class Steps(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
-    """Intervals, sorted by case, then length, with a finished one before an open one of its length."""
+class KaplanMeier(Groups):
+    """Records sorted by case, then age, with a failure before a suspension of its age."""
 
-    length: Floats
-    finished: Bools
-    asset: Ints
-    sizes: Ints
-
-    @cached_property
-    def owner(self) -> Ints:
-        """The case of each interval."""
-        return np.repeat(np.arange(len(self.sizes)), self.sizes)
-
-    def total(self, values: Floats | Bools) -> Floats:
-        """The sum within each case, which does not depend on the other cases even by rounding."""
-        return np.bincount(self.owner, values, len(self.sizes)).astype(float)
-
-    def running(self, values: Floats) -> Floats:
-        """The cumulative sum within each case."""
-        return pd.Series(values).groupby(self.owner).cumsum().to_numpy()
-
-    def greatest(self, values: Floats) -> Floats:
-        """The maximum within each case, and at least 0."""
-        return greatest_by(self.owner, values, len(self.sizes), 0)
+    age: Floats
+    failed: Bools
+    order: Ints
+    """Each record's position before sorting."""
+    weight: Floats | None = None
+    """The units that each record stands for; None if one each."""
+    not_entered: Floats | float = 0.0
+    """The units that come under observation only at each record's age or later."""
 
     @cached_property
-    def count(self) -> Floats:
-        """The number of finished intervals in each case."""
-        return self.total(self.finished)
+    def events(self) -> Floats:
+        """The units that failed in each record."""
+        return self.failed * (1.0 if self.weight is None else self.weight)
+
+    @cached_property
+    def failures(self) -> Floats:
+        """The units that failed in each case."""
+        return self.total(self.events)
 
     @cached_property
     def horizon(self) -> Floats:
-        """The greatest age that a part was seen to reach."""
-        return self.greatest(self.length)
+        """The greatest age that a unit was seen to reach."""
+        return self.greatest(self.age)
+
+    def greatest(self, values: Floats) -> Floats:
+        """The maximum within each case, and at least 0."""
+        return np.maximum(self.max(values), 0)
 
     @cached_property
-    def at_risk(self) -> Ints:
-        """For each interval, the number that lasted at least as long, counting ties one by one."""
-        return offsets_of(self.sizes)[1:][self.owner] - np.arange(len(self.length))
+    def at_risk(self) -> Floats:
+        """For each record, the units under observation that lasted as long, counting ties one by one."""
+        if self.weight is None:
+            return np.asarray(self.repeat(self.offsets[1:]) - np.arange(len(self.age)) - self.not_entered)
+        remaining = self.repeat(self.total(self.weight)) - self.cumsum(self.weight) + self.weight
+        return np.asarray(remaining - self.not_entered)
+
+    @cached_property
+    def hazard(self) -> Floats:
+        """The share of the units at risk that fail in each record. Its running sum is Nelson and Aalen's."""
+        return np.divide(self.events, self.at_risk, out=np.zeros(len(self.age)), where=self.failed)
+
+    @cached_property
+    def survival(self) -> Floats:
+        """The share that outlives each record: Π (1 − hazard) as far as it."""
+        return self.cumprod(1 - self.hazard)
 
     @cached_property
     def reaching(self) -> Floats:
-        """The share of parts that last as long as each interval: Π (1 − 1/at risk) over earlier failures."""
-        factor = np.roll(1 - self.finished / self.at_risk, 1)
-        factor[self.at_risk == self.sizes[self.owner]] = 1
-        return pd.Series(factor).groupby(self.owner).cumprod().to_numpy()
+        """The share that lasts as long as each record."""
+        reaching = np.roll(self.survival, 1)
+        reaching[self.offsets[:-1][self.sizes > 0]] = 1
+        return reaching
 
     @cached_property
     def mass(self) -> Floats:
-        """The share of parts that each finished interval stands for."""
-        return self.reaching * self.finished / self.at_risk
+        """The drop of the curve at each record."""
+        return self.reaching * self.hazard
 
     @cached_property
     def surviving(self) -> Floats:
-        """The share of parts that outlive the horizon."""
-        last_open = self.total((self.at_risk == 1) & ~self.finished)
-        return np.where(self.sizes > 0, last_open * self.total(self.reaching * (self.at_risk == 1)), 1.0)
+        """The share that outlives the horizon."""
+        return np.minimum(self.min(self.survival), 1)
 
-    def reopening(self, length: Floats) -> "Sample":
-        """The sample with one finished interval of this length, in each case that has one, taken as open."""
-        match = self.finished & (self.length == length[self.owner])
-        last = match & ~(np.roll(match, -1) & (self.at_risk > 1))
-        return replace(self, finished=self.finished & ~last) if last.any() else self
+    def suspending(self, age: Floats) -> "KaplanMeier":
+        """The curves with one failure at this age, in each case that has one, taken as a suspension."""
+        match = self.failed & (self.age == age[self.owner])
+        last = match & ~(np.roll(match, -1) & (np.diff(self.owner, append=-1) == 0))
+        return replace(self, failed=self.failed & ~last) if last.any() else self
 
     def steps(self, chosen: Bools) -> Steps:
-        """The curve as far as the chosen finished intervals go, which must be each case's shortest.
+        """The curve as far as the chosen failures go, which must be each case's shortest.
 
         A step lies at the mean age of the failures pooled in it, and drops as far as they do together.
-        They count as (Σ mass)² / Σ mass², their number unless open intervals end among them.
+        They count as (Σ mass)² / Σ mass², their number unless suspensions lie among them.
         The first step, at age 0, holds only a trace.
         """
         cases = len(self.sizes)
-        top = self.greatest(self.length * chosen)[self.owner]
-        depth = np.where(chosen, top - self.length, 0)
+        top = self.greatest(self.age * chosen)[self.owner]
+        depth = np.where(chosen, top - self.age, 0)
         span = self.greatest(depth)[self.owner]
         # The stretch keeps round numbers off the edges of the bins, where rounding would choose their side.
         place = BINS - (depth / np.where(span > 0, span, 1) * (BINS - 1 / np.pi)).astype(np.intp)
@@ -116,10 +124,25 @@ class Sample:
         failed = drop**2 / np.where(drop > 0, pooled(mass**2), 1)
         spared = np.maximum(failed * after / divisor, TRACE)
         failed[0], spared[0] = TRACE, np.maximum(self.sizes, TRACE)
-        return Steps(pooled(mass * self.length[chosen]) / divisor, failed, spared)
+        return Steps(pooled(mass * self.age[chosen]) / divisor, failed, spared)
 
 
-def sample_of(length: Floats, finished: Bools, asset: Ints, sizes: Ints) -> Sample:
-    """Sort intervals that lie case after case."""
-    order = np.lexsort((~finished, length, np.repeat(np.arange(len(sizes)), sizes)))
-    return Sample(length[order], finished[order], asset[order], sizes)
+def kaplan_meier(
+    age: Floats, failed: Bools, sizes: Ints, weight: Floats | None = None, entry: Floats | None = None
+) -> KaplanMeier:
+    """The curves of records that lie case after case, each watched from new or from its ``entry`` age.
+
+    A unit suspended at the age of a failure is still at risk; one that enters at that age is not.
+    """
+    groups = Groups(sizes)
+    # Ages are not negative, so their bits sort as they do; the spare bit puts failures first among ties.
+    order = groups.argsort((age + 0.0).view(np.uint64) << np.uint64(1) | ~failed)
+    curve = KaplanMeier(sizes, age[order], failed[order], order, None if weight is None else weight[order])
+    if entry is None or not entry.any():
+        return curve
+    units = np.ones(len(age)) if weight is None else weight
+    both = Groups(2 * sizes)
+    merged = np.lexsort((np.r_[age, entry], np.tile(groups.owner, 2)))
+    entered = np.empty(2 * len(age))
+    entered[merged] = both.cumsum(np.r_[np.zeros(len(age)), units][merged])
+    return replace(curve, not_entered=(groups.repeat(groups.total(units)) - entered[: len(age)])[order])

@@ -5,10 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from maxrel.core.arrays import Bools, Column, Floats, Ints
-from maxrel.core.cases import Cases, Faults
+from maxrel.core.arrays import Bools, Floats, Ints
 from maxrel.survival.groups import Groups
-from maxrel.tables.columns import with_default
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,5 +72,3 @@ class Records:
     def _with(self, groups: Groups, rows: Ints | slice) -> "Records":
         columns = self.entry[rows], self.lower[rows], self.upper[rows], self.count[rows]
         return Records(groups, *columns, self.row[rows])
-
-

@@ -3,8 +3,8 @@
 import numpy as np
 
 from maxrel.core.arrays import Floats
-from maxrel.survival.records import Records
 from maxrel.survival.groups import Groups
+from maxrel.survival.records import Records
 
 _STEPS = 1000
 _TOLERANCE = 1e-8

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from scipy import integrate, optimize, special, stats
 
 from maxrel.compliance.log.evidence import weigh_log
-from maxrel.survival.kaplan_meier import sample_of
-from maxrel.survival.tails import fit_weibull, life_left, life_left_at_late_rate
+from maxrel.survival.kaplan_meier import kaplan_meier
+from maxrel.survival.tails import life_left, life_left_at_late_rate, weibull_tail
 from tests.benchmarks.fleet import RAIL_CARS, Contract, Fleet
 
 FINISHED = [3, 5, 5, 7, 8, 10, 11, 12, 12, 14, 15, 19]
@@ -16,9 +16,7 @@ FIGURES = ("mean", "naive_mean", "low", "high", "count", "error", "thin")
 
 def one_sample(finished, still_open):
     length = np.concatenate([finished, still_open]).astype(float)
-    return sample_of(
-        length, np.arange(len(length)) < len(finished), np.arange(len(length)), np.array([len(length)])
-    )
+    return kaplan_meier(length, np.arange(len(length)) < len(finished), np.array([len(length)]))
 
 
 @pytest.fixture(scope="module")
@@ -57,7 +55,7 @@ def test_the_weibull_fit_is_scipys(shape):
     lives = np.random.default_rng(1).weibull(shape, 80)
     finished, still_open = lives[lives < 1.1], np.full(np.sum(lives >= 1.1), 1.1)
     law = stats.weibull_min(*stats.weibull_min.fit(stats.CensoredData(finished, right=still_open), floc=0))
-    assert np.ravel(fit_weibull(one_sample(finished, still_open))) == pytest.approx(
+    assert np.ravel(weibull_tail(one_sample(finished, still_open))) == pytest.approx(
         [law.args[0], law.mean()], rel=1e-4
     )
 

@@ -6,13 +6,13 @@ import numpy as np
 from scipy import special
 
 from maxrel.compliance.log.duty import assets_differ
-from maxrel.core.arrays import Bools, Floats, greatest_by
+from maxrel.core.arrays import Bools, Floats, Ints, greatest_by
 from maxrel.core.cases import Cases
 from maxrel.core.text import Texts, joined, sentences, texts
 from maxrel.history.units import after_a_number, units_of
 from maxrel.survival.empirical_likelihood import Profile
-from maxrel.survival.kaplan_meier import Sample, sample_of
-from maxrel.survival.tails import fit_weibull, life_left, life_left_at_late_rate
+from maxrel.survival.kaplan_meier import KaplanMeier, kaplan_meier
+from maxrel.survival.tails import life_left, life_left_at_late_rate, weibull_tail
 
 FEWEST = 10
 """With fewer finished intervals, a log says too little of the spread of lives to accuse anyone."""
@@ -84,79 +84,74 @@ class LogEvidence:
 def weigh_log(cases: Cases) -> LogEvidence:
     """Weigh the intervals that ``attach_log`` gave these contracts. Each must have at least one."""
     log = cases.linked["log"]
-    sample = sample_of(log.rows["length"], log.rows["finished"] > 0, log.rows["asset"], log.sizes)
+    sample = kaplan_meier(log.rows["length"], log.rows["finished"] > 0, log.sizes)
     longest_life = greatest_by(cases.owner, cases.rows["life"], len(cases), 0)
-    shape, fitted_mean = fit_weibull(sample)
+    shape, fitted_mean = weibull_tail(sample)
     fitted_left = life_left(sample.horizon, shape, fitted_mean)
-    mean = sample.total(sample.mass * sample.length) + sample.surviving * (sample.horizon + fitted_left)
+    mean = sample.total(sample.mass * sample.age) + sample.surviving * (sample.horizon + fitted_left)
     ample_left = np.maximum(
         life_left(sample.horizon, shape, np.maximum(fitted_mean, longest_life)),
         life_left_at_late_rate(sample),
     )
     # A log that stops at a replacement omits the quiet time after it, and so has one failure too many.
-    lenient = sample.reopening(log.values["closing"])
-    test = MeanTest(_longest(lenient, longest_life, ample_left), _shortest(sample), sample.count)
+    lenient = sample.suspending(log.values["closing"])
+    test = MeanTest(_longest(lenient, longest_life, ample_left), _shortest(sample), sample.failures)
     low, high = test.bounds(cases.values["confidence"])
-    few, short = sample.count < FEWEST, sample.surviving > MOST_SURVIVING
+    few, short = sample.failures < FEWEST, sample.surviving > MOST_SURVIVING
     unit = after_a_number(units_of(cases))
     return LogEvidence(
         mean=mean,
-        naive_mean=sample.total(sample.length * sample.finished)
-        / np.where(sample.count, sample.count, np.nan),
+        naive_mean=sample.total(sample.age * sample.failed)
+        / np.where(sample.failures, sample.failures, np.nan),
         low=low,
         high=high,
-        count=sample.count,
+        count=sample.failures,
         error=_standard_error(sample, fitted_left),
         thin=few | short,
-        caveats=joined(*_doubts(sample, few, short, unit), texts(log.values["caveats"])),
+        caveats=joined(*_doubts(sample, log.rows["asset"], few, short, unit), texts(log.values["caveats"])),
         assumptions=joined(texts(log.values["assumptions"]), _assumptions(sample, ample_left, unit)),
         test=test,
     )
 
 
-def _longest(sample: Sample, longest_life: Floats, left: Floats) -> Profile:
+def _longest(sample: KaplanMeier, longest_life: Floats, left: Floats) -> Profile:
     """The reading for a claim that parts last too short: those that outlive the log have ``left`` to go.
 
     Half a part is added that outlives the longest stated life. A likelihood ratio is too sure when a rare
     class happens not to be seen, and this is the usual half-count remedy.
     """
-    steps = sample.steps(sample.finished)
+    steps = sample.steps(sample.failed)
     spared = steps.spared + 0.5 * (steps.age < longest_life * (1 - 1e-9))
     return Profile(steps._replace(spared=spared), sample.horizon + np.nan_to_num(left))
 
 
-def _shortest(sample: Sample) -> Profile:
+def _shortest(sample: KaplanMeier) -> Profile:
     """The reading for a claim that parts last too long: none outlives the greatest age seen."""
-    return Profile(
-        sample.steps(sample.finished & (sample.length < sample.horizon[sample.owner])), sample.horizon
-    )
+    return Profile(sample.steps(sample.failed & (sample.age < sample.horizon[sample.owner])), sample.horizon)
 
 
-def _standard_error(sample: Sample, left: Floats) -> Floats:
+def _standard_error(sample: KaplanMeier, left: Floats) -> Floats:
     """The root of Greenwood's Σ A² / n(n − 1), where A is the area under the curve beyond a failure.
 
     The area beyond the horizon adds the variance of an exponential mean from a quarter of the failures.
     """
     tail = sample.surviving * left
-    area = sample.running(sample.mass * sample.length) + (sample.reaching - sample.mass) * sample.length
-    whole = sample.total(sample.mass * sample.length) + sample.surviving * sample.horizon + tail
+    area = sample.cumsum(sample.mass * sample.age) + (sample.reaching - sample.mass) * sample.age
+    whole = sample.total(sample.mass * sample.age) + sample.surviving * sample.horizon + tail
     terms = (
-        sample.finished
-        * (whole[sample.owner] - area) ** 2
-        / sample.at_risk
-        / np.maximum(sample.at_risk - 1, 1)
+        sample.failed * (whole[sample.owner] - area) ** 2 / sample.at_risk / np.maximum(sample.at_risk - 1, 1)
     )
-    variance = sample.total(terms) + 4 * tail**2 / np.maximum(sample.count, 1)
-    return np.where(sample.count > 1, np.sqrt(variance), np.nan)
+    variance = sample.total(terms) + 4 * tail**2 / np.maximum(sample.failures, 1)
+    return np.where(sample.failures > 1, np.sqrt(variance), np.nan)
 
 
-def _doubts(sample: Sample, few: Bools, short: Bools, unit: Texts) -> tuple[Texts, ...]:
+def _doubts(sample: KaplanMeier, assets: Ints, few: Bools, short: Bools, unit: Texts) -> tuple[Texts, ...]:
     return (
         sentences(
             "The log is too thin to accuse on: it has too few finished intervals ({count}, where "
             f"{FEWEST} are needed). Add assets or keep the log for longer. ",
             few,
-            count=sample.count,
+            count=sample.failures,
         ),
         sentences(
             "The log is too short to accuse on: {share:2}% of parts outlive the greatest age seen, "
@@ -169,24 +164,24 @@ def _doubts(sample: Sample, few: Bools, short: Bools, unit: Texts) -> tuple[Text
         sentences(
             "Some assets wear parts faster than others, and their many intervals pull the mean down. "
             "If their duty differs, audit them apart or by meter. ",
-            assets_differ(sample),
+            assets_differ(sample, assets),
         ),
     )
 
 
-def _assumptions(sample: Sample, left: Floats, unit: Texts) -> Texts:
+def _assumptions(sample: KaplanMeier, left: Floats, unit: Texts) -> Texts:
     return sentences(
         "The mean counts finished intervals ({count}), and the ages of the parts still in place ({open}).\n"
         "Every replacement is in the log and follows a failure or wear-out, not a plan.\n"
         "Lives are independent, and alike on all assets and over the whole period.\n"
         "{tail}",
         np.ones(len(left), dtype=bool),
-        count=sample.count,
-        open=sample.sizes - sample.count,
+        count=sample.failures,
+        open=sample.sizes - sample.failures,
         tail=sentences(
             "Parts that outlive the greatest age seen, {age}{unit}, last on average no more than "
             "{left:3}{unit} longer.",
-            sample.count > 0,
+            sample.failures > 0,
             age=sample.horizon,
             left=left,
             unit=unit,

@@ -10,7 +10,7 @@ from maxrel.tables.values.columns import with_default
 
 
 def statuses(cases: Cases) -> Column:
-    """Each row's status. The schema leaves a blank as it is, so that ``statuses`` can tell it from "failed"."""
+    """Each row's status. The schema leaves a blank as it is, so that it can be told from "failed"."""
     return with_default(cases.rows["status"], "failed")
 
 

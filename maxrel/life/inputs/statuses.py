@@ -56,7 +56,7 @@ def status_warnings(cases: Cases) -> Texts:
 
 
 def with_status_warnings(cases: Cases, answers: Answers) -> Answers:
-    """The answers, with any doubt of the statuses at the head of each message."""
+    """The answers, with any warning about the statuses at the head of each message."""
     message = joined(status_warnings(cases), texts(answers.summary["message"]))
     return replace(answers, summary=answers.frame.assign(message=as_column(message)))
 

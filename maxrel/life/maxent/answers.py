@@ -8,16 +8,16 @@ from maxrel.core.arrays import Floats
 from maxrel.core.cases import Case
 from maxrel.core.errors import CaseError
 from maxrel.declare.each_case import Answer
-from maxrel.life.maxent.likelihood import Evidence
+from maxrel.life.inputs.records import read_records
 from maxrel.life.inputs.schema import DECISION
+from maxrel.life.maxent.distribution import MaxentLife
 from maxrel.life.maxent.fit import dual_life, linear_life
 from maxrel.life.maxent.inputs import facts_of, opinion_of, order_of, require_variety, support_of
-from maxrel.life.maxent.distribution import MaxentLife
+from maxrel.life.maxent.likelihood import Evidence
 from maxrel.life.maxent.opinion import WIDENED, conflict
-from maxrel.survival.records import Records
-from maxrel.life.inputs.records import read_records
 from maxrel.life.replacement import B10, cost_check, life_figures
 from maxrel.report.words import number, percent
+from maxrel.survival.records import Records
 
 _ALONE = "Without the opinion there is an answer, so check it first, or lower expert_weight."
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from maxrel.core.errors import CaseError
-from maxrel.life.maxent.newton import maximise_likelihood
 from maxrel.life.maxent.density import Density
-from maxrel.life.maxent.likelihood import Evidence
 from maxrel.life.maxent.distribution import MaxentLife, Support
+from maxrel.life.maxent.likelihood import Evidence
+from maxrel.life.maxent.newton import maximise_likelihood
 
 _REACHES = (12, 48, 200, 1e3, 1e4, 1e6)
 """Ranges of standardised time on which the density is sought in turn, before its whole support."""
@@ -66,7 +66,9 @@ def _search(evidence: Evidence, blank: Density, solver: str) -> Density:
     """Solve on a finite range, where a maximum always exists, and carry the answer to the whole support."""
     order = len(blank.multipliers)
     if order == 1 and blank.high == np.inf and not evidence.complete:
-        found = maximise_likelihood(evidence, replace(blank, multipliers=np.array([1 / (1 + evidence.extent)])))
+        found = maximise_likelihood(
+            evidence, replace(blank, multipliers=np.array([1 / (1 + evidence.extent)]))
+        )
         if found:
             return found
     # A unit variance with the mean at a distance d from one end needs a range of 1/d towards the other.
@@ -108,7 +110,11 @@ def _on_range(evidence: Evidence, part: Density, solver: str) -> Density | None:
 def _carried(evidence: Evidence, part: Density, blank: Density) -> Density | None:
     """The peak on the whole support, unless most of this density's probability lies outside its range."""
     whole = replace(blank, multipliers=part.multipliers)
-    return maximise_likelihood(evidence, whole) if whole.proper and whole.log_normaliser < part.log_normaliser + 3 else None
+    return (
+        maximise_likelihood(evidence, whole)
+        if whole.proper and whole.log_normaliser < part.log_normaliser + 3
+        else None
+    )
 
 
 def _from_fewer_moments(evidence: Evidence, blank: Density, solver: str) -> Density | None:

@@ -4,8 +4,8 @@ import numpy as np
 
 from maxrel.core.cases import Case
 from maxrel.core.errors import CaseError, InputError
-from maxrel.life.maxent.likelihood import Evidence, fewest_points
 from maxrel.life.maxent.distribution import Support
+from maxrel.life.maxent.likelihood import Evidence, fewest_points
 from maxrel.survival.records import Records
 
 

@@ -7,9 +7,9 @@ from maxrel.core.cases import Case, Cases
 from maxrel.core.model import Model
 from maxrel.core.result import Result, record_of, rows_of
 from maxrel.declare.each_case import EachCase
-from maxrel.life.view.text import describe_maxent
-from maxrel.life.inputs.statuses import refuse_side_by_side, with_status_warnings
 from maxrel.life.inputs.schema import COUNTS, FIGURES, MAXENT, MAXENT_METHODS, VALVES, life_schema
+from maxrel.life.inputs.statuses import refuse_side_by_side, with_status_warnings
+from maxrel.life.view.text import describe_maxent
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -45,8 +45,8 @@ def _plot(result: Result, position: int) -> "Figure":
 
 
 def _distribution(result: Result, position: int) -> Any:
-    from maxrel.life.scipy_distribution import scipy_maxent
     from maxrel.life.maxent.answers import life_of
+    from maxrel.life.scipy_distribution import scipy_maxent
 
     return scipy_maxent(life_of(Case(record_of(result).cases, position), rows_of(result, position)))
 

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.special import betaincinv
 
-from maxrel.survival.weibull.likelihood import Likelihood
-from maxrel.survival.records import Records
 from maxrel.life.weibull.estimates import confidence_region, free_shapes, probability_bounds
 from maxrel.report.words import number, percent
+from maxrel.survival.records import Records
+from maxrel.survival.weibull.likelihood import Likelihood
 
 WIDENED = (
     "The density widens to cover both, so even a hopeful opinion can bring replacement earlier: "

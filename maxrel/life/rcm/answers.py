@@ -11,15 +11,15 @@ from maxrel.core.answers import Answers
 from maxrel.core.cases import Case, Cases
 from maxrel.core.errors import CaseError
 from maxrel.declare.each_case import Answer, EachCase
-from maxrel.life.view.advice import unit_of
-from maxrel.life.inputs.statuses import status_warnings
 from maxrel.life.inputs.schema import COMPARED, SLIGHT_SAVING
+from maxrel.life.inputs.statuses import status_warnings
 from maxrel.life.maxent.answers import answer_maxent, life_of
 from maxrel.life.rcm.messages import Row, recommendation, warnings
 from maxrel.life.replacement import Life, cost_rate
+from maxrel.life.view.advice import unit_of
 from maxrel.life.weibull.answers import answer_weibull
-from maxrel.survival.weibull.distribution import WeibullLife
 from maxrel.report.words import number, percent
+from maxrel.survival.weibull.distribution import WeibullLife
 
 DEFAULT_RISK = 0.1
 _FAILED = "failure_probability_at_replacement"

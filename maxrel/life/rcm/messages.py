@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from maxrel.core.cases import Case
-from maxrel.life.view.advice import advice, shape_range, unit_of
 from maxrel.life.maxent.opinion import WIDENED
 from maxrel.life.replacement import BEYOND_RECORDS
+from maxrel.life.view.advice import advice, shape_range, unit_of
 from maxrel.life.weibull.answers import FEW_FAILURES, NO_WEAR_SHOWN, POOR_FIT, SHAPE_CERTAIN
 from maxrel.report.words import number
 

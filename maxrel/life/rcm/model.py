@@ -7,9 +7,17 @@ from maxrel.core.cases import Case, Cases
 from maxrel.core.model import Model
 from maxrel.core.result import Result, record_of, rows_of
 from maxrel.core.schema import Field
-from maxrel.life.view.text import describe_rcm
+from maxrel.life.inputs.schema import (
+    COMPARED,
+    MAXENT,
+    MAXENT_METHODS,
+    VALVES,
+    WEIBULL,
+    WEIBULL_METHODS,
+    life_schema,
+)
 from maxrel.life.inputs.statuses import refuse_side_by_side
-from maxrel.life.inputs.schema import COMPARED, MAXENT, MAXENT_METHODS, VALVES, WEIBULL, WEIBULL_METHODS, life_schema
+from maxrel.life.view.text import describe_rcm
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,8 +41,8 @@ def _plot(result: Result, position: int) -> "Figure":
 
 def _distribution(result: Result, position: int) -> Any:
     """The life of the model that the recommendation follows."""
-    from maxrel.life.scipy_distribution import scipy_maxent, scipy_weibull
     from maxrel.life.maxent.answers import life_of
+    from maxrel.life.scipy_distribution import scipy_maxent, scipy_weibull
 
     if result.summary["follows"].iloc[position] == "weibull":
         row = rows_of(result, position).iloc[0]

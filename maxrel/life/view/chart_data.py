@@ -8,15 +8,15 @@ from maxrel.core.arrays import Floats
 from maxrel.core.cases import Case
 from maxrel.core.result import Result, record_of, rows_of
 from maxrel.life.goodness_of_fit import plotting_positions
-from maxrel.survival.weibull.likelihood import Likelihood
-from maxrel.life.maxent.answers import life_of
-from maxrel.life.view.charts import ChartData, draw
-from maxrel.survival.records import Records
 from maxrel.life.inputs.records import read_records
+from maxrel.life.maxent.answers import life_of
 from maxrel.life.replacement import Life
+from maxrel.life.view.charts import ChartData, draw
 from maxrel.life.weibull.answers import options_of
 from maxrel.life.weibull.estimates import confidence_region, fit_alike, free_shapes
+from maxrel.survival.records import Records
 from maxrel.survival.weibull.distribution import WeibullLife
+from maxrel.survival.weibull.likelihood import Likelihood
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -32,7 +32,9 @@ def plot_life(result: Result, position: int, weibull: bool, multipliers: str | N
         lives["Maximum entropy"] = life_of(case, rows_of(result, position, multipliers))
     points = _points(records, next(iter(lives.values())))
     suspensions = records.lower[~records.failed & records.exposed]
-    return draw(ChartData(case, lives, result.summary["replace_at"].iloc[position], points, suspensions, outline))
+    return draw(
+        ChartData(case, lives, result.summary["replace_at"].iloc[position], points, suspensions, outline)
+    )
 
 
 def _weibull(case: Case, records: Records) -> tuple[dict[str, Life], Life | None]:

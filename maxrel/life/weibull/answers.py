@@ -9,13 +9,13 @@ from maxrel.core.answers import Answers, merge, unanswered
 from maxrel.core.arrays import Bools, Floats, Ints
 from maxrel.core.cases import Cases
 from maxrel.core.text import Texts, as_column, joined, sentences
-from maxrel.life.inputs.schema import DECISION, WEIBULL
 from maxrel.life.goodness_of_fit import plotting_positions
-from maxrel.survival.records import Records
 from maxrel.life.inputs.records import faults_where, read_records, statuses
-from maxrel.life.weibull.inputs import NO_LEAST_SHAPE, weibull_faults
+from maxrel.life.inputs.schema import DECISION, WEIBULL
 from maxrel.life.replacement import life_figures
 from maxrel.life.weibull.estimates import Columns, fit_alike, free_shapes
+from maxrel.life.weibull.inputs import NO_LEAST_SHAPE, weibull_faults
+from maxrel.survival.records import Records
 
 FEW_FAILURES = 10
 POOR_FIT = 0.01

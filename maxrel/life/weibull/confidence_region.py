@@ -1,7 +1,7 @@
 """Likelihood-ratio bounds: the least and greatest value of a figure over the confidence region.
 
-The region holds every (shape, intercept) whose log-likelihood is at least ``floor``. Each figure is monotone in
-the intercept, so its extremes lie on the region's upper or lower edge. An edge is traced by an angle, with
+The region holds every (shape, intercept) whose log-likelihood is at least ``floor``. Each figure is monotone
+in the intercept, so its extremes lie on the region's upper or lower edge. An edge is traced by an angle, with
 ln shape = middle − half-width · cos(angle), which makes it smooth where it turns at the extreme shapes.
 """
 
@@ -13,7 +13,7 @@ from scipy.optimize.elementwise import find_minimum
 
 from maxrel.core.arrays import Floats, Ints
 from maxrel.survival.weibull.fit import LEAST_SHAPE
-from maxrel.survival.weibull.likelihood import Likelihood, FixedShape
+from maxrel.survival.weibull.likelihood import FixedShape, Likelihood
 
 Figure = Callable[[Floats, Floats, Ints], Floats]
 """A figure that falls as the intercept rises, from shapes, intercepts and the positions of their cases."""
@@ -47,7 +47,10 @@ class ConfidenceRegion:
         edges = {1: upper, -1: lower}
         searches = [(figure, side) for figure in figures.values() for side in edges]
         scans = [
-            [side * figure(shape, intercept, every) for shape, intercept in zip(shapes, edges[side], strict=True)]
+            [
+                side * figure(shape, intercept, every)
+                for shape, intercept in zip(shapes, edges[side], strict=True)
+            ]
             for figure, side in searches
         ]
         least = self._least(searches, np.swapaxes(scans, 1, 2))

@@ -6,14 +6,14 @@ import numpy as np
 from scipy.special import chdtri, gammaln
 
 from maxrel.core.arrays import Bools, Floats, Ints
-from maxrel.life.weibull.confidence_region import Figure, ConfidenceRegion
-from maxrel.survival.weibull.fit import best_shape, corrected_shape, shape_bounds
 from maxrel.life.goodness_of_fit import curvature_test
-from maxrel.survival.weibull.likelihood import Likelihood, FixedShape, log_ratio
+from maxrel.life.replacement import B10
+from maxrel.life.weibull.confidence_region import ConfidenceRegion, Figure
 from maxrel.life.weibull.rank_regression import rank_regression
 from maxrel.survival.records import Records
-from maxrel.life.replacement import B10
 from maxrel.survival.weibull.distribution import WeibullLife
+from maxrel.survival.weibull.fit import best_shape, corrected_shape, shape_bounds
+from maxrel.survival.weibull.likelihood import FixedShape, Likelihood, log_ratio
 
 Columns = dict[str, Floats]
 """Figures for each case. "shape", "unit" and "intercept" make its ``WeibullLife``."""
@@ -84,7 +84,9 @@ def _take_stated(records: Records, options: Mapping[str, Floats]) -> Columns:
     life = WeibullLife(options["shape"], options["scale"], np.zeros(len(records.groups)))
     loglik, seen = np.full(len(records.groups), np.nan), np.flatnonzero(records.oldest > 0)
     data = Likelihood.of(records.take(seen))
-    loglik[seen] = FixedShape(data, life.shape[seen]).loglik(life.take(seen).log_cumulative_hazard(data.oldest))
+    loglik[seen] = FixedShape(data, life.shape[seen]).loglik(
+        life.take(seen).log_cumulative_hazard(data.oldest)
+    )
     return {"shape": life.shape, "unit": life.unit, "intercept": life.intercept, "loglik": loglik}
 
 

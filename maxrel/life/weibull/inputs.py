@@ -6,9 +6,9 @@ import numpy as np
 
 from maxrel.core.arrays import Bools, Floats
 from maxrel.core.cases import Cases, Faults
-from maxrel.survival.records import Records
 from maxrel.life.inputs.records import cite_first, faults_where
 from maxrel.life.replacement import cost_check
+from maxrel.survival.records import Records
 
 _MOST_RANKED = 10_000_000
 _SET_SHAPE = "Set shape to a value known for this kind of part"

@@ -6,9 +6,9 @@ from maxrel.core.answers import Answers
 from maxrel.core.cases import Cases
 from maxrel.core.model import Model
 from maxrel.core.result import Result
-from maxrel.life.view.text import describe_weibull
-from maxrel.life.inputs.statuses import refuse_side_by_side, with_status_warnings
 from maxrel.life.inputs.schema import COUNTS, FIGURES, VALVES, WEIBULL, WEIBULL_METHODS, life_schema
+from maxrel.life.inputs.statuses import refuse_side_by_side, with_status_warnings
+from maxrel.life.view.text import describe_weibull
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

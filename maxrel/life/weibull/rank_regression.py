@@ -10,7 +10,7 @@ from maxrel.survival.weibull.likelihood import log_ratio
 
 
 def rank_regression(records: Records, on_x: Bools, shape: Floats) -> tuple[Floats, Floats]:
-    """The shape and intercept of the least-squares line through every failure, with ``shape`` where it is known.
+    """The shape and intercept of the least-squares line through every failure, with any known ``shape``.
 
     The axes are x = ln(t / oldest) and y = ln(−ln(1 − median rank)); ``on_x`` minimises the errors in x.
     """
@@ -23,7 +23,7 @@ def rank_regression(records: Records, on_x: Bools, shape: Floats) -> tuple[Float
     mean_x, mean_y = groups.total(x) / groups.sizes, groups.total(y) / groups.sizes
     x, y = x - groups.repeat(mean_x), y - groups.repeat(mean_y)
     xy = groups.total(x * y)
-    slope = np.where(np.isnan(shape), np.where(on_x, groups.total(y * y) / xy, xy / groups.total(x * x)), shape)
+    slope = np.where(
+        np.isnan(shape), np.where(on_x, groups.total(y * y) / xy, xy / groups.total(x * x)), shape
+    )
     return slope, mean_y - slope * mean_x
-
-

@@ -6,13 +6,22 @@ import numpy as np
 from scipy.optimize.elementwise import find_root
 
 from maxrel.core.arrays import Floats, Ints
-from maxrel.survival.weibull.likelihood import Likelihood, FixedShape
 from maxrel.survival.records import Records
+from maxrel.survival.weibull.distribution import WeibullLife
+from maxrel.survival.weibull.likelihood import FixedShape, Likelihood
 
 LEAST_SHAPE = 1e-7
 """A shape this small stands for 0: over all the ages that a float can hold, H changes by 0.01%."""
 _LOG_LEAST, _LOG_MOST = np.log(LEAST_SHAPE), np.log(1e30)
 _SCAN = 0.25
+
+
+@np.errstate(all="ignore")
+def fit_weibull(records: Records, shapes: tuple[float, float] = (0, np.inf)) -> WeibullLife:
+    """The most likely lives with a shape in this range. Each case needs a failure, and a unit that lived."""
+    data = Likelihood.of(records)
+    shape = np.clip(best_shape(data), *shapes)
+    return WeibullLife(shape, data.oldest, FixedShape(data, shape).best_intercept)
 
 
 def best_shape(data: Likelihood) -> Floats:

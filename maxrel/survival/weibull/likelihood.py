@@ -1,9 +1,10 @@
 """The Weibull likelihood of many cases, with every kind of record.
 
-With x = ln(t / oldest), the cumulative hazard is H = exp(intercept + shape·x). A unit adds −[H(lower) − H(entry)]
-for the time it was seen to survive; an exact failure adds ln h(t); a failure within an interval adds
-ln(1 − exp(−[H(upper) − H(lower)])). At a fixed shape the sum is concave in the intercept, so every fit and bound
-is a search over the shape alone. Ages are measured against the oldest survivor so that no power overflows.
+With x = ln(t / oldest), the cumulative hazard is H = exp(intercept + shape·x): a line on the Weibull plot.
+A unit adds −[H(lower) − H(entry)] for the time it was seen to survive; an exact failure adds ln h(t); a
+failure within an interval adds ln(1 − exp(−[H(upper) − H(lower)])). At a fixed shape the sum is concave in
+the intercept, so every fit and bound is a search over the shape alone. Ages are measured against the oldest
+survivor so that no power overflows.
 """
 
 from dataclasses import dataclass
@@ -13,9 +14,9 @@ import numpy as np
 from scipy.special import xlogy
 
 from maxrel.core.arrays import Bools, Floats, Ints
+from maxrel.survival.groups import Groups
 from maxrel.survival.records import Records
 from maxrel.survival.roots import falling_root
-from maxrel.survival.groups import Groups
 
 _LOG_CERTAIN = 6.5
 """ln H beyond which exp(−H) is below 1e-288."""
@@ -32,7 +33,7 @@ def log_ratio(top: Floats, bottom: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class AgeIntervals:
-    """AgeIntervals of age, each ending at x and ``width`` long in log time (infinite if it starts at age 0)."""
+    """Ranges of age, each ending at x and ``width`` long in log time (infinite from age 0)."""
 
     groups: Groups
     x: Floats
@@ -98,7 +99,9 @@ class Likelihood:
 
     def take(self, which: Ints) -> "Likelihood":
         totals = self.oldest[which], self.exact[which], self.exact_x[which]
-        return Likelihood(*totals, self.survived.take(which), self.intervals.take(which), self.multimodal[which])
+        return Likelihood(
+            *totals, self.survived.take(which), self.intervals.take(which), self.multimodal[which]
+        )
 
 
 class FixedShape:
@@ -138,10 +141,12 @@ class FixedShape:
         mean_x = survived.groups.weighted(self._hazard * survived.log_hazard_slope(shape), survived.count)
         slope = data.exact_x - np.exp(self._best) * mean_x / self._exposure
         pull = _interval_terms(self._offset + self._intervals.groups.repeat(self._best))[1]
-        return data.exact + shape * (slope + self._over_intervals(pull * self._intervals.log_hazard_slope(shape)))
+        return data.exact + shape * (
+            slope + self._over_intervals(pull * self._intervals.log_hazard_slope(shape))
+        )
 
     def edge(self, floor: Floats, side: int) -> Floats:
-        """The intercept above (side 1) or below (side −1) the best at which the log-likelihood is ``floor``."""
+        """The intercept above (side 1) or below (side −1) the best with log-likelihood ``floor``."""
         best, exact = self._best, self._data.exact
         peak, _, curvature = self._terms(best)
         target = np.minimum(floor - self._base, peak)
