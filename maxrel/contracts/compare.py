@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from maxrel.contracts import columns, limits
+from maxrel.contracts import answers, limits
 from maxrel.contracts.assessment import Assessment, assess
-from maxrel.contracts.audit import contract_audit
-from maxrel.contracts.book import Book
+from maxrel.contracts.batch import Batch
+from maxrel.contracts.inputs import CONTRACTS, LIMITS
+from maxrel.contracts.model import contract_audit
 from maxrel.contracts.pairs import paired
 from maxrel.contracts.preparing import prepare_contracts
-from maxrel.contracts.schema import CONTRACTS, LIMITS
 from maxrel.contracts.spread import class_spreads, widest_mix
 from maxrel.contracts.view.compare import describe_compare
 from maxrel.contracts.wording import limits_named
@@ -30,13 +30,13 @@ OVERSTEP = Field(
     above=0,
 )
 SUMMARY = {
-    **columns.SUMMARY,
+    **answers.SUMMARY,
     "headroom": "the most by which all limits could be tightened together and still explain the mean",
     "redundant": "the limits that the others imply",
     "replacements_to_enforce": "the count that catches a contractor who oversteps, with 80% power",
 }
 DETAIL = {
-    **columns.DETAIL,
+    **answers.DETAIL,
     "min_share_relaxation": "the least lowering of this limit alone that would explain the mean; inf if none",
     "max_share_relaxation": "the least raising of this limit alone that would explain the mean; inf if none",
     "min_share_headroom": "the most by which this limit alone could be raised and still explain the mean",
@@ -52,41 +52,39 @@ def _solve(cases: Cases, solver: str) -> Answers:
     with np.errstate(all="ignore"):
         found = assess(cases, solver)
         summary, implied = found.summary, []
-        for book in found.books:
-            met = book.take(np.flatnonzero(~np.isnan(summary["compliant_mean_min"][book.which])))
+        for batch in found.batches:
+            met = batch.take(np.flatnonzero(~np.isnan(summary.compliant_mean_min[batch.which])))
             implied.append((met, limits.redundant(met)))
             _enforcement(found, met)
-            _slack(found, book.take(np.flatnonzero(~np.isnan(summary["relaxation"][book.which]))))
-        summary["redundant"] = as_column(limits_named(found, implied))
-        count = found.evidence.count_to_show(summary["overstep_gap"], summary["overstep_sd"])
-        summary["replacements_to_enforce"] = np.where(summary["limit_count"] > 0, count, np.nan)
-        return columns.answers_of(found, SUMMARY, DETAIL)
+            _slack(found, batch.take(np.flatnonzero(~np.isnan(summary.relaxation[batch.which]))))
+        summary.redundant = as_column(limits_named(found, implied))
+        count = found.evidence.count_to_show(summary.overstep_gap, summary.overstep_sd)
+        summary.replacements_to_enforce = np.where(summary.limit_count > 0, count, np.nan)
+        return answers.answers_of(found, SUMMARY, DETAIL)
 
 
-def _slack(found: Assessment, book: Book) -> None:
+def _slack(found: Assessment, batch: Batch) -> None:
     """How far the limits could or must move to just explain the mean: all together, and each alone."""
-    mean = found.summary["attainable_mean"][book.which]
-    together, alone = limits.widening(book, mean), limits.widening_alone(book, mean)
-    limited = found.summary["limit_count"][book.which] > 0
-    found.summary.fill(book.which, headroom=np.where(limited & (together <= 0), np.abs(together), np.nan))
-    for side, delta in zip(("min_share", "max_share"), alone, strict=True):
-        headroom = np.where(delta <= 0, np.abs(delta), np.nan)
-        found.detail.fill(
-            book.rows, **{f"{side}_relaxation": np.maximum(delta, 0), f"{side}_headroom": headroom}
-        )
+    mean = found.summary.attainable_mean[batch.which]
+    together, alone = limits.widening(batch, mean), limits.widening_alone(batch, mean)
+    limited = found.summary.limit_count[batch.which] > 0
+    found.summary.headroom[batch.which] = np.where(limited & (together <= 0), np.abs(together), np.nan)
+    detail, rows = found.detail, batch.rows
+    detail.min_share_relaxation[rows], detail.max_share_relaxation[rows] = np.maximum(alone, 0)
+    headroom = np.where(alone <= 0, np.abs(alone), np.nan)
+    detail.min_share_headroom[rows], detail.max_share_headroom[rows] = headroom
 
 
-def _enforcement(found: Assessment, book: Book) -> None:
+def _enforcement(found: Assessment, batch: Batch) -> None:
     """How far the mean moves if every limit is overstepped: down if it can, or else up."""
-    low, high = (found.summary[key][book.which] for key in ("compliant_mean_min", "compliant_mean_max"))
-    step = np.array([-1, 1])[:, None, None] * found.cases.values["overstep"][book.which]
-    lower, higher = limits.mean_range(replace(book, limits=book.limits + step))
+    low, high = found.summary.compliant_mean_min[batch.which], found.summary.compliant_mean_max[batch.which]
+    step = np.array([-1, 1])[:, None, None] * found.cases.values["overstep"][batch.which]
+    lower, higher = limits.mean_range(replace(batch, limits=batch.limits + step))
     down, up = low - lower > limits.ROUNDING * low, higher - high > limits.ROUNDING * high
-    spreads = class_spreads(book.life, book.per_class(found.cases.rows["shape"]))
-    _, sd = widest_mix(book, spreads, np.where(down, low, high))
-    found.summary.fill(
-        book.which, overstep_gap=np.select([down, up], [low - lower, higher - high], 0), overstep_sd=sd
-    )
+    spreads = class_spreads(batch.life, batch.per_class(found.cases.rows["shape"]))
+    _, sd = widest_mix(batch, spreads, np.where(down, low, high))
+    found.summary.overstep_gap[batch.which] = np.select([down, up], [low - lower, higher - high], 0)
+    found.summary.overstep_sd[batch.which] = sd
 
 
 contract_compare = replace(

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from maxrel.contracts.class_names import ClassIndex, key_of
+from maxrel.contracts.inputs import LIMITS
 from maxrel.contracts.preparing import unknown_class
-from maxrel.contracts.schema import LIMITS
-from maxrel.contracts.terms import Directory, key_of
 from maxrel.core.arrays import Column, Ints, offsets_of
 from maxrel.core.cases import Cases
 from maxrel.core.errors import InputError
@@ -58,10 +58,10 @@ def _terms_of(limits: Table) -> Cases:
 
 def _with_limits(pairs: Cases, which: Ints, terms: Cases) -> Cases:
     """The pairs, with all limits of those at ``which`` replaced by the matching case of ``terms``."""
-    directory, names, owner = Directory(pairs), terms.rows["name"], which[terms.owner]
-    target = directory.find(owner, names)
+    index, names, owner = ClassIndex(pairs), terms.rows["name"], which[terms.owner]
+    target = index.find(owner, names)
     joint = np.flatnonzero(target < 0)
-    asker, found, word = directory.mentions(owner[joint], names[joint])
+    asker, found, word = index.mentions(owner[joint], names[joint])
     faults = {int(which[case]): message for case, message in terms.faults.items()}
     for at in np.flatnonzero(found < 0):
         row = int(joint[asker[at]])

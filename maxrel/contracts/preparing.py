@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from maxrel.contracts.terms import Directory, parts_of
+from maxrel.contracts.class_names import ClassIndex, parts_of
 from maxrel.core.arrays import least_by
 from maxrel.core.cases import Cases
 from maxrel.core.errors import InputError
@@ -58,7 +58,7 @@ def _refuse_suppliers_of_classes(cases: Cases) -> None:
 
 def _class_faults(cases: Cases) -> dict[int, str]:
     names, life, owner = cases.rows["name"], cases.rows["life"], cases.owner
-    directory = Directory(cases)
+    index = ClassIndex(cases)
     faults: dict[int, str] = {}
 
     def fault(row: int, column: str, text: str) -> None:
@@ -70,7 +70,7 @@ def _class_faults(cases: Cases) -> dict[int, str]:
         fault(
             row, "life", 'this is blank. Give the class its mean life. Only a row such as "a + b" has none.'
         )
-    for earlier, later in zip(*directory.repeats(), strict=True):
+    for earlier, later in zip(*index.repeats(), strict=True):
         fault(
             later, "name", f'"{names[later]}" is also on row {cases.lines[earlier]}. Give each class one row.'
         )
@@ -78,7 +78,7 @@ def _class_faults(cases: Cases) -> dict[int, str]:
     for row in np.flatnonzero(life / _WIDEST_RATIO > shortest[owner]).tolist():
         fault(row, "life", "this is over a million times another class's life. Give all lives in one unit.")
     rows = np.flatnonzero(joint)
-    asker, found, word = directory.mentions(owner[rows], names[rows])
+    asker, found, word = index.mentions(owner[rows], names[rows])
     for at in np.flatnonzero((found < 0) & np.isnan(life[rows[asker]])):
         row = rows[asker[at]]
         fault(row, "name", unknown_class(cases, int(owner[row]), word[at]))

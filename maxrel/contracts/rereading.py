@@ -5,20 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from maxrel.contracts.figures import Figures
+from maxrel.contracts.figures import ContractFigures
 from maxrel.contracts.verdict import BREACH, CONSISTENT, INCONCLUSIVE, NO_VERDICT
 from maxrel.core.arrays import Ints
 from maxrel.core.cases import Cases
 from maxrel.history.rereadings import LENIENT, STRICT
 
 
-def withhold_doubtful(cases: Cases, summary: Figures, verdicts_of: Callable[[Cases], Ints]) -> None:
+def withhold_doubtful(cases: Cases, summary: ContractFigures, verdicts_of: Callable[[Cases], Ints]) -> None:
     """Make a verdict inconclusive unless every binding reading of the log gives it.
 
     Adds ``as_written`` and ``reread``, the verdicts before and after; ``withheld``, where they differ or
     rows are missing; and ``fragile``, for a breach that needs short intervals which may well be real.
     """
-    written = summary["verdict"]
+    written = summary.verdict
     reread, fragile, incomplete = written.copy(), np.zeros(len(cases), bool), np.zeros(len(cases), bool)
     if "log" in cases.linked:
         incomplete = cases.linked["log"].values["incomplete"] & (written == CONSISTENT)
@@ -32,7 +32,8 @@ def withhold_doubtful(cases: Cases, summary: Figures, verdicts_of: Callable[[Cas
                 reread[at] = np.where(changed & binding[at], other, reread[at])
                 fragile[at] |= changed & ~binding[at]
     withheld = (reread != written) | incomplete
-    summary |= {"as_written": written, "reread": reread, "withheld": withheld, "fragile": fragile & ~withheld}
-    summary["verdict"] = np.where(withheld, INCONCLUSIVE, written)
-    blank = dict.fromkeys(("p_value", "replacements_needed", "saving_per_replacement"), np.nan)
-    summary.fill(np.flatnonzero(withheld), **blank)
+    summary.as_written, summary.reread = written, reread
+    summary.withheld, summary.fragile = withheld, fragile & ~withheld
+    summary.verdict = np.where(withheld, INCONCLUSIVE, written)
+    for column in (summary.p_value, summary.replacements_needed, summary.saving_per_replacement):
+        column[withheld] = np.nan

@@ -3,7 +3,7 @@
 import cvxpy as cp
 import numpy as np
 
-from maxrel.contracts.book import Book
+from maxrel.contracts.batch import Batch
 from maxrel.core.arrays import Bools, Floats
 from maxrel.declare.convex import convex, solve_arrays
 from maxrel.declare.signature import PerCase, PerState
@@ -28,20 +28,20 @@ def most_probable_compliant_mix(
     return cp.Problem(cp.Maximize(cp.sum(cp.entr(p))), [cp.sum(p) == 1, life @ p == mean, *limits])
 
 
-def most_probable(book: Book, mean: Floats, solver: str, *, compliant: bool) -> Solutions:
+def most_probable(batch: Batch, mean: Floats, solver: str, *, compliant: bool) -> Solutions:
     """Solve one of the two declarations for each contract."""
-    arguments = {"life": book.life.T, "mean": mean}
+    arguments = {"life": batch.life.T, "mean": mean}
     if not compliant:
         return solve_arrays(most_probable_mix, solver, arguments)
-    arguments |= {"min_share": book.limits[0].T, "max_share": book.limits[1].T}
-    if len(book.groups):
-        arguments["groups"] = np.moveaxis(book.groups, -1, 0)
+    arguments |= {"min_share": batch.limits[0].T, "max_share": batch.limits[1].T}
+    if len(batch.groups):
+        arguments["groups"] = np.moveaxis(batch.groups, -1, 0)
     return solve_arrays(most_probable_compliant_mix, solver, arguments)
 
 
-def share_range(book: Book, low: Floats, high: Floats) -> Floats:
+def share_range(batch: Batch, low: Floats, high: Floats) -> Floats:
     """The least and greatest share of each row, over all mixes whose mean lies from low to high."""
-    shortest, longest = book.life.min(axis=0), book.life.max(axis=0)
+    shortest, longest = batch.life.min(axis=0), batch.life.max(axis=0)
     low, high = np.clip(low, shortest, longest), np.clip(high, shortest, longest)
 
     def greatest(own_shortest: Floats, own_longest: Floats) -> Floats:
@@ -49,17 +49,17 @@ def share_range(book: Book, low: Floats, high: Floats) -> Floats:
         too_short = np.where(own_longest < low, (longest - low) / (longest - own_longest), 1)
         return np.where(own_shortest > high, (high - shortest) / (own_shortest - shortest), too_short)
 
-    ordered = np.sort(np.concatenate([book.life, np.full((1, len(book)), np.inf)]), axis=0)
-    second_longest = ordered[-3] if len(book.life) > 1 else -np.inf
-    other_shortest = np.where(book.life == shortest, ordered[1], shortest)
-    other_longest = np.where(book.life == longest, second_longest, longest)
-    inside, outside = _ends(book, book.groups > 0), _ends(book, book.groups == 0)
+    ordered = np.sort(np.concatenate([batch.life, np.full((1, len(batch)), np.inf)]), axis=0)
+    second_longest = ordered[-3] if len(batch.life) > 1 else -np.inf
+    other_shortest = np.where(batch.life == shortest, ordered[1], shortest)
+    other_longest = np.where(batch.life == longest, second_longest, longest)
+    inside, outside = _ends(batch, batch.groups > 0), _ends(batch, batch.groups == 0)
     least = 1 - greatest(
         np.concatenate([other_shortest, outside[0]]), np.concatenate([other_longest, outside[1]])
     )
-    most = greatest(np.concatenate([book.life, inside[0]]), np.concatenate([book.life, inside[1]]))
+    most = greatest(np.concatenate([batch.life, inside[0]]), np.concatenate([batch.life, inside[1]]))
     return np.where(np.isnan(low + high), np.nan, np.array([least, most]))
 
 
-def _ends(book: Book, chosen: Bools) -> tuple[Floats, Floats]:
-    return np.where(chosen, book.life, np.inf).min(axis=1), np.where(chosen, book.life, -np.inf).max(axis=1)
+def _ends(batch: Batch, chosen: Bools) -> tuple[Floats, Floats]:
+    return np.where(chosen, batch.life, np.inf).min(axis=1), np.where(chosen, batch.life, -np.inf).max(axis=1)

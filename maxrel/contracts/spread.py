@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import gammaln
 
-from maxrel.contracts.book import Book
+from maxrel.contracts.batch import Batch
 from maxrel.core.arrays import Floats
 from maxrel.solve.batched import total
 from maxrel.solve.linear import minimise_over
@@ -22,10 +22,10 @@ def class_spreads(life: Floats, shape: Floats) -> Floats:
     return np.asarray(life * np.sqrt(np.maximum(squared_cv, 0)))
 
 
-def widest_mix(book: Book, spreads: Floats, mean: Floats) -> tuple[Floats, Floats]:
+def widest_mix(batch: Batch, spreads: Floats, mean: Floats) -> tuple[Floats, Floats]:
     """Of the mixes within the limits that have this mean, the one whose lives scatter most; and its sd."""
-    scatter = (spreads / mean) ** 2 + (book.life / mean - 1) ** 2
-    mix = minimise_over(-scatter, book.mixes(mean))
+    scatter = (spreads / mean) ** 2 + (batch.life / mean - 1) ** 2
+    mix = minimise_over(-scatter, batch.mixes(mean))
     return mix, mean * np.sqrt(total(scatter * mix))
 
 

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from maxrel.contracts import evidence as kinds
 from maxrel.contracts.assessment import Assessment
-from maxrel.contracts.book import Book
+from maxrel.contracts.batch import Batch
 from maxrel.contracts.limits import ROUNDING, conflicting
 from maxrel.contracts.pairs import OWN
 from maxrel.contracts.verdict import BREACH, CONSISTENT, INCONCLUSIVE, NO_VERDICT, UNEXPLAINED, VERDICTS
@@ -47,18 +47,18 @@ def messages(found: Assessment, unit: Texts) -> Texts:
 def assumptions(found: Assessment) -> Texts:
     """One sentence a line."""
     choices = texts([_ASSUMED[kind] + saving for kind in range(len(kinds.KINDS)) for saving in ("", _SAVING)])
-    priced = ~np.isnan(found.summary["saving_per_replacement"])
+    priced = ~np.isnan(found.summary.saving_per_replacement)
     own = pc.utf8_rtrim_whitespace(choices).take(2 * found.evidence.kind + priced)
     if found.evidence.log is None:
         return own
     return joined(own, texts(["\n"] * len(own)), _from_log(found, "assumptions"))
 
 
-def limits_named(found: Assessment, marked: list[tuple[Book, Bools]]) -> Texts:
+def limits_named(found: Assessment, marked: list[tuple[Batch, Bools]]) -> Texts:
     """For each contract, the marked limits: "original at least 80%, restored at most 5%"."""
     chosen = np.zeros((len(found.cases.lines), 2), bool)
-    for book, marks in marked:
-        chosen[book.rows] = np.moveaxis(marks, 0, -1)
+    for batch, marks in marked:
+        chosen[batch.rows] = np.moveaxis(marks, 0, -1)
     row, side = np.nonzero(chosen)
     columns = found.cases.rows
     phrases = sentences(
@@ -74,27 +74,31 @@ def limits_named(found: Assessment, marked: list[tuple[Book, Bools]]) -> Texts:
 
 def _findings(found: Assessment, unit: Texts) -> list[Texts]:
     evidence, summary = found.evidence, found.summary
-    verdict, gap, nearest = summary["verdict"], summary["gap"], summary["nearest_compliant_mean"]
-    exact, withheld, limited = evidence.kind == kinds.EXACT, summary["withheld"], summary["limit_count"] > 0
+    verdict, gap, nearest = summary.verdict, summary.gap, summary.nearest_compliant_mean
+    exact, withheld, limited = evidence.kind == kinds.EXACT, summary.withheld, summary.limit_count > 0
     doubtful = (verdict == INCONCLUSIVE) & ~evidence.thin & ~withheld
     drafted = _drafted(found)
-    contradictory = np.isnan(summary["compliant_mean_min"])
+    contradictory = np.isnan(summary.compliant_mean_min)
     columns: dict[str, Any] = {
         "mean": evidence.mean,
         "nearest": nearest,
         "digits": np.where(gap > 0, np.maximum(digits_apart(evidence.mean, nearest) - 1, 4), 4),
         "unit": after_a_number(unit),
         "limits": texts(["the agreed limits", "the limits of these terms"]).take(1 * drafted),
-        **{key: texts([*VERDICTS, ""]).take(summary[key]) for key in ("as_written", "reread")},
+        "as_written": texts([*VERDICTS, ""]).take(summary.as_written),
+        "reread": texts([*VERDICTS, ""]).take(summary.reread),
         "side": texts(["at most", "at least"]).take(1 * (evidence.mean < nearest)),
         "count": evidence.count,
         "noun": texts(["replacements", "replacement"]).take(1 * (evidence.count == 1)),
         "confidence": evidence.confidence,
-        "p": np.maximum(summary["p_value"], 1e-4),
-        "p_digits": np.where(np.abs(summary["p_value"] / (1 - evidence.confidence) - 1) < 0.05, 4, 2),
-        "sign": texts(["=", "<"]).take(1 * (summary["p_value"] < 1e-4)),
+        "p": np.maximum(summary.p_value, 1e-4),
+        "p_digits": np.where(np.abs(summary.p_value / (1 - evidence.confidence) - 1) < 0.05, 4, 2),
+        "sign": texts(["=", "<"]).take(1 * (summary.p_value < 1e-4)),
         "conflict": _conflicts(found, contradictory),
-        **{key: summary[key] for key in ("shortest", "longest", "compliant_mean_min", "compliant_mean_max")},
+        "shortest": summary.shortest,
+        "longest": summary.longest,
+        "compliant_mean_min": summary.compliant_mean_min,
+        "compliant_mean_max": summary.compliant_mean_max,
     }
     forms = {
         f"Breach: {_LASTED}, but {_ALLOWED}. ": verdict == BREACH,
@@ -105,7 +109,7 @@ def _findings(found: Assessment, unit: Texts) -> list[Texts]:
         ),
         f"Inconclusive: {WITHHELD}. ": withheld,
         'It would be "{as_written}" as the log stands, and "{reread}" with them set aside. ': (
-            summary["as_written"] != summary["reread"]
+            summary.as_written != summary.reread
         ),
         f"Inconclusive: {_LASTED} and {_ALLOWED}, but with "
         "{count} {noun} that gap could be chance (p {sign} {p:p_digits}). ": doubtful & (gap > 0),
@@ -131,19 +135,21 @@ def _findings(found: Assessment, unit: Texts) -> list[Texts]:
 
 
 def _conflicts(found: Assessment, contradictory: Bools) -> Texts:
-    books = [book.take(at) for book in found.books if len(at := np.flatnonzero(contradictory[book.which]))]
-    return limits_named(found, [(book, conflicting(book)) for book in books])
+    batches = [
+        batch.take(at) for batch in found.batches if len(at := np.flatnonzero(contradictory[batch.which]))
+    ]
+    return limits_named(found, [(batch, conflicting(batch)) for batch in batches])
 
 
 def _caveats(found: Assessment) -> list[Texts]:
     evidence, summary = found.evidence, found.summary
-    kind, verdict = evidence.kind, summary["verdict"]
+    kind, verdict = evidence.kind, summary.verdict
     typed = (kind != kinds.LOG) & (kind != kinds.NONE)
-    blind = summary["compliant_mean_max"] - summary["compliant_mean_min"] >= (
-        summary["longest"] - summary["shortest"] - ROUNDING * summary["longest"]
+    blind = summary.compliant_mean_max - summary.compliant_mean_min >= (
+        summary.longest - summary.shortest - ROUNDING * summary.longest
     )
-    outside = np.abs(evidence.mean - summary["attainable_mean"]) > ROUNDING * evidence.mean
-    exact, unlimited = (kind == kinds.EXACT) & (verdict != NO_VERDICT), summary["limit_count"] == 0
+    outside = np.abs(evidence.mean - summary.attainable_mean) > ROUNDING * evidence.mean
+    exact, unlimited = (kind == kinds.EXACT) & (verdict != NO_VERDICT), summary.limit_count == 0
     unused = some(found.cases.unused, 10)
     short_rows = found.cases.linked[LENIENT].values["short_rows"] if LENIENT in found.cases.linked else ""
     forms = {
@@ -153,13 +159,13 @@ def _caveats(found: Assessment) -> list[Texts]:
         ),
         "observed_sd is far too small for any mix with this mean. Check that it is the standard deviation "
         "of single lives, and not the standard error of their mean. ": (
-            (kind == kinds.OBSERVED_SD) & (evidence.measured_sd < summary["least_sd"] / 2)
+            (kind == kinds.OBSERVED_SD) & (evidence.measured_sd < summary.least_sd / 2)
         ),
         "One replacement has no standard deviation, so observed_sd is not used. ": (
             typed & (evidence.count == 1) & ~np.isnan(found.cases.values["observed_sd"])
         ),
         "The mean lies outside the stated lives, so the shares are those of the nearest life. ": (
-            outside & ~np.isnan(summary["entropy"]) & (verdict != NO_VERDICT)
+            outside & ~np.isnan(summary.entropy) & (verdict != NO_VERDICT)
         ),
         "The contract sets no limit. ": unlimited & ~_drafted(found) & (verdict != CONSISTENT),
         "These terms set no limit. ": unlimited & _drafted(found) & (verdict != CONSISTENT),
@@ -167,12 +173,12 @@ def _caveats(found: Assessment) -> list[Texts]:
             bool(unused) & (exact | (unlimited & ~_drafted(found)))
         ),
         "The breach rests on very short intervals ({short_rows}). They are few enough to be real, but check "
-        "that they are not double entries. ": summary["fragile"],
-        "No mean life could show a breach of these limits. ": blind & (summary["limit_count"] > 0),
+        "that they are not double entries. ": summary.fragile,
+        "No mean life could show a breach of these limits. ": blind & (summary.limit_count > 0),
         "The log has no rows for this contract, so its observed_mean is used. ": typed
         & ("log" in found.cases.linked),
-        "Some classes have no price, so no saving is estimated. ": summary["partly_priced"] == 1,
-        "The most probable compliant mix could not be verified, and is left blank. ": summary["unheld"] == 1,
+        "Some classes have no price, so no saving is estimated. ": summary.partly_priced,
+        "The most probable compliant mix could not be verified, and is left blank. ": summary.unverified,
     }
     columns = {"unused": unused, "short_rows": short_rows}
     return [sentences(form, where, **columns) for form, where in forms.items() if where.any()]

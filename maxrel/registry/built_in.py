@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from maxrel.core.model import Model
 
 BUILT_IN = {
-    "contract-audit": "maxrel.contracts.audit:contract_audit",
+    "contract-audit": "maxrel.contracts.model:contract_audit",
     "contract-compare": "maxrel.contracts.compare:contract_compare",
     "weibull": "maxrel.life.weibull.model:weibull",
     "maxent-life": "maxrel.life.maxent.model:maxent_life",

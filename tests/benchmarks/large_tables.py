@@ -10,7 +10,7 @@ from batches import contract_table
 from timing import best_time, report
 
 import maxrel
-from maxrel.contracts.schema import CONTRACTS
+from maxrel.contracts.inputs import CONTRACTS
 from maxrel.tables.cases.grouping import make_cases
 from maxrel.tables.read import read_table
 

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import maxrel
-from maxrel.contracts.audit import EXAMPLE
+from maxrel.contracts.model import EXAMPLE
 from maxrel.solve.conic.backends import solvers_for
 from tests.benchmarks.fleet import Fleet
 

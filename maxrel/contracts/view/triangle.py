@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from maxrel.contracts.terms import members
+from maxrel.contracts.class_names import members
 from maxrel.contracts.view.contract import ROUNDING, Contract
 from maxrel.contracts.view.marks import ALLOWED, AT_MEAN, ESTIMATE, INTERVAL, new_axes, show_legend
 from maxrel.core.arrays import Floats

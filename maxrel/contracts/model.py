@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from maxrel.contracts.answers import DETAIL, SUMMARY, answers_of
 from maxrel.contracts.assessment import assess
-from maxrel.contracts.columns import DETAIL, SUMMARY, answers_of
+from maxrel.contracts.inputs import CONTRACTS
 from maxrel.contracts.preparing import prepare_contracts, require_column
-from maxrel.contracts.schema import CONTRACTS
 from maxrel.contracts.view.audit import describe_audit
 from maxrel.contracts.view.charts import plot_audit
 from maxrel.core.answers import Answers

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from maxrel.contracts.terms import Directory
+from maxrel.contracts.class_names import ClassIndex
 from maxrel.core.arrays import Bools, Floats, Ints
 from maxrel.core.cases import Cases
 from maxrel.solve.batched import pick, total
@@ -15,7 +15,7 @@ NO_LIMIT = np.array([-np.inf, np.inf])[:, None, None]
 
 
 @dataclass(frozen=True, eq=False)
-class Book:
+class Batch:
     """Each contract has the same number of classes, and of rows that limit a group of classes."""
 
     which: Ints
@@ -32,8 +32,8 @@ class Book:
     def __len__(self) -> int:
         return len(self.which)
 
-    def take(self, at: Ints) -> "Book":
-        return Book(*(pick(part, at) for part in vars(self).values()))
+    def take(self, at: Ints) -> "Batch":
+        return Batch(*(pick(part, at) for part in vars(self).values()))
 
     def per_class(self, column: Floats) -> Floats:
         """A column of the table, on the rows of classes."""
@@ -54,11 +54,11 @@ class Book:
         """Each side (0 least, 1 greatest) and row at which some contract has a limit."""
         return [(int(side), int(row)) for row, side in np.argwhere(np.isfinite(self.limits).any(axis=2).T)]
 
-    def dropping(self, dropped: Bools) -> "Book":
+    def dropping(self, dropped: Bools) -> "Batch":
         """These contracts without the limits marked."""
         return replace(self, limits=np.where(dropped, NO_LIMIT, self.limits))
 
-    def without(self, side: int, row: int) -> "Book":
+    def without(self, side: int, row: int) -> "Batch":
         """These contracts without one limit."""
         dropped = np.zeros((*self.limits.shape[:2], 1), bool)
         dropped[side, row] = True
@@ -77,7 +77,7 @@ class Book:
         return Polytopes(conditions, equal, least[:classes], most[:classes])
 
 
-def books_of(cases: Cases) -> Iterator[Book]:
+def batches_of(cases: Cases) -> Iterator[Batch]:
     """Split valid contracts by shape. A limit of "at least 0" or "at most 100%" is no limit."""
     life, least, most = (cases.rows[key] for key in ("life", "min_share", "max_share"))
     limits = np.array([np.where(least > 0, least, -np.inf), np.where(most < 1, most, np.inf)])
@@ -88,7 +88,7 @@ def books_of(cases: Cases) -> Iterator[Book]:
     member: Ints = group_rows
     if len(group_rows):
         order = np.lexsort((joint, cases.owner))
-        asker, member, _ = Directory(cases).mentions(cases.owner[group_rows], cases.rows["name"][group_rows])
+        asker, member, _ = ClassIndex(cases).mentions(cases.owner[group_rows], cases.rows["name"][group_rows])
         holder = group_rows[asker]
     place = np.empty_like(order)
     place[order] = np.arange(len(order)) - cases.offsets[cases.owner]
@@ -106,4 +106,4 @@ def books_of(cases: Cases) -> Iterator[Book]:
             place[member[here]],
             np.searchsorted(which, cases.owner[holder[here]]),
         ] = 1
-        yield Book(which, rows, life[rows[:classes]], groups, np.take(limits, rows, axis=1))
+        yield Batch(which, rows, life[rows[:classes]], groups, np.take(limits, rows, axis=1))

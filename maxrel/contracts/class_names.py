@@ -39,7 +39,7 @@ class Mentions(NamedTuple):
     word: Column
 
 
-class Directory:
+class ClassIndex:
     """Finds the classes of many contracts by name."""
 
     def __init__(self, cases: Cases) -> None:

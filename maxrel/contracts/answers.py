@@ -54,32 +54,30 @@ DETAIL = {
 def answers_of(found: Assessment, summary_keys: Mapping[str, str], detail_keys: Mapping[str, str]) -> Answers:
     cases, evidence, summary, detail = found.cases, found.evidence, found.summary, found.detail
     unit = units_of(cases)
-    failed = ~np.isnan(evidence.mean) & np.isnan(summary["residual"])
+    failed = ~np.isnan(evidence.mean) & np.isnan(summary.residual)
     message = messages(found, unit)
     if failed.any():
-        message = pc.if_else(failed, texts(summary["trouble"]), message)
-    status = np.select([failed, np.isnan(summary["compliant_mean_min"])], [2, 1], 0)
+        message = pc.if_else(failed, texts(summary.trouble), message)
+    status = np.select([failed, np.isnan(summary.compliant_mean_min)], [2, 1], 0)
     words = {
         "status": texts(["ok", "infeasible", "failed"]).take(status),
         "message": message,
-        "verdict": pa.array([*VERDICTS, None], unit.type).take(
-            np.where(failed, NO_VERDICT, summary["verdict"])
-        ),
+        "verdict": pa.array([*VERDICTS, None], unit.type).take(np.where(failed, NO_VERDICT, summary.verdict)),
         "unit": unit,
         "evidence": texts(KINDS).take(evidence.kind),
         "assumptions": assumptions(found),
-        "solver": pa.array(summary["solver"], from_pandas=True).cast(unit.type),
+        "solver": pa.array(summary.solver, from_pandas=True).cast(unit.type),
     }
-    summary |= {key: as_column(column) for key, column in words.items()}
-    summary |= {
+    columns = vars(summary) | {key: as_column(column) for key, column in words.items()}
+    columns |= {
         "observed_mean": evidence.mean,
-        "naive_mean": evidence.with_log(summary["naive_mean"], "naive_mean"),
+        "naive_mean": evidence.with_log(np.full(len(cases), np.nan), "naive_mean"),
         "replacements": evidence.count,
         "confidence": evidence.confidence,
     }
-    detail |= {key: cases.rows[key] for key in ("name", "life", "min_share", "max_share")}
-    rows = {"case": cases.owner, **{key: detail[key] for key in ("name", *detail_keys)}}
+    by_row = vars(detail) | {key: cases.rows[key] for key in ("name", "life", "min_share", "max_share")}
+    rows = {"case": cases.owner, **{key: by_row[key] for key in ("name", *detail_keys)}}
     return Answers(
-        pd.DataFrame({key: summary[key] for key in ("status", "message", *summary_keys)}, copy=False),
+        pd.DataFrame({key: columns[key] for key in ("status", "message", *summary_keys)}, copy=False),
         {"detail": pd.DataFrame(rows, copy=False)},
     )
