@@ -11,7 +11,11 @@ from maxrel.core.errors import MaxrelError
 from maxrel.core.version import __version__
 
 __all__ = [
+    "CaseLimit",
+    "Label",
+    "Limit",
     "MaxrelError",
+    "Observed",
     "PerCase",
     "PerState",
     "Result",
@@ -25,8 +29,9 @@ __all__ = [
 
 # These names bring in pandas, so each is imported on first use and `maxrel --help` stays quick.
 _HOMES = {
-    "PerCase": "maxrel.declare.signature",
-    "PerState": "maxrel.declare.signature",
+    **dict.fromkeys(
+        ("CaseLimit", "Label", "Limit", "Observed", "PerCase", "PerState"), "maxrel.declare.signature"
+    ),
     "Result": "maxrel.core.result",
     "audit": "maxrel.api.calls",
     "compare": "maxrel.api.calls",
@@ -40,7 +45,7 @@ if TYPE_CHECKING:
     from maxrel.core.result import Result
     from maxrel.declare.convex import convex
     from maxrel.declare.numeric import numeric
-    from maxrel.declare.signature import PerCase, PerState
+    from maxrel.declare.signature import CaseLimit, Label, Limit, Observed, PerCase, PerState
 else:
 
     def __getattr__(name):

@@ -1,6 +1,6 @@
 """The decorator that makes a model of a function which returns a cvxpy problem."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,7 +13,8 @@ from maxrel.core.cases import Cases
 from maxrel.core.model import Model
 from maxrel.core.schema import Field
 from maxrel.core.text import as_column, texts
-from maxrel.declare.signature import model_of
+from maxrel.declare.arguments import grouped
+from maxrel.declare.signature import arguments_of, model_of
 from maxrel.solve.solutions import Solutions
 
 SOLVER_FIGURES = {
@@ -43,8 +44,13 @@ def convex(function: Callable[..., Any]) -> Model:
     """
     model = model_of(function, _Declared(function, ()))
     return replace(
-        model, solve=_Declared(function, model.schema.fields), summary=SOLVER_FIGURES, chunk=16_384
+        model, solve=_Declared(function, arguments_of(function)), summary=SOLVER_FIGURES, chunk=16_384
     )
+
+
+def convex_function(model: Model) -> Callable[..., Any] | None:
+    """The function that declares a convex model; None for any other model."""
+    return model.solve.function if isinstance(model.solve, _Declared) else None
 
 
 def solve_arrays(model: Model, solver: str, arguments: Mapping[str, Floats]) -> Solutions:
@@ -61,7 +67,7 @@ class _Declared:
     def __call__(self, cases: Cases, solver: str) -> Answers:
         parts = []
         for which, rows in cases.by_size():
-            for alike, inputs, faults in self._inputs(cases, which, rows):
+            for alike, inputs, faults in grouped(self.fields, cases, which, rows):
                 if faults:
                     parts.append((which[alike], unanswered("invalid", faults)))
                     continue
@@ -78,33 +84,6 @@ class _Declared:
         return solve_declared(
             self.function, solver, {item.name: arguments.get(item.name) for item in self.fields}
         )
-
-    def _inputs(
-        self, cases: Cases, which: Ints, rows: Ints
-    ) -> Iterator[tuple[Ints, dict[str, Floats], list[str]]]:
-        """Split cases of one size by the optional inputs that they give. One given in part is a fault."""
-        arrays, given = {}, np.zeros(len(which), dtype=object if len(self.fields) > 60 else np.int64)
-        faults: dict[int, str] = {}
-        for item in self.fields:
-            if item.name in cases.shared:
-                arrays[item.name] = np.asarray(cases.shared[item.name], dtype=float)[None]
-                continue
-            values = cases.rows[item.name][rows] if item.per == "row" else cases.values[item.name][which]
-            arrays[item.name] = values
-            if item.required or item.default is not None:
-                continue
-            blank = np.isnan(values).reshape(len(which), -1)
-            given = 2 * given + ~blank.all(axis=1)
-            for case in np.flatnonzero(blank.any(axis=1) & ~blank.all(axis=1)):
-                cell = cases.cite(rows[case, blank[case].argmax()], item.name)
-                faults[int(case)] = f"{cell}: this is blank. Give it on every row of the case, or on none."
-        if faults:
-            yield np.array(list(faults)), {}, list(faults.values())
-            given[list(faults)] = -1
-        for pattern in np.unique(given[given >= 0]):
-            alike = np.flatnonzero(given == pattern)
-            some = {name: values if len(values) == 1 else values[alike] for name, values in arrays.items()}
-            yield alike, {name: values for name, values in some.items() if not np.isnan(values[0]).all()}, []
 
 
 def _answers(solutions: Solutions, cases: Cases, rows: Ints) -> Answers:

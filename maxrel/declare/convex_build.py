@@ -4,16 +4,19 @@ import inspect
 import re
 import sys
 import warnings
+from bisect import bisect
 from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import cvxpy as cp
+import numpy as np
+from cvxpy.lin_ops.lin_utils import get_id
 
 from maxrel.core.arrays import Floats
 from maxrel.core.errors import CaseError, MaxrelError
 from maxrel.declare.signature import mistake
-from maxrel.declare.user_code import line_in
+from maxrel.declare.user_code import line_in, lines_run
 from maxrel.solve.conic.problem import CVXPY_LOCK
 from maxrel.solve.parametric import ParametricProblem
 
@@ -42,10 +45,13 @@ class Argument(NamedTuple):
     """None for an optional input that was not given."""
     sign: str | None = None
     """"nonneg" or "nonpos"."""
+    words: tuple[str, ...] | None = None
+    """The text of a label, which is no Parameter and has no shape."""
 
 
 class NotConvex(NamedTuple):
     offender: str
+    part: Any
 
 
 class _ValueUsedError(Exception):
@@ -79,10 +85,22 @@ def build(function: Callable[..., Any], arguments: tuple[Argument, ...]) -> Para
     with CVXPY_LOCK:
         parameters = {
             name: _Input(shape, name=name, **({sign: True} if sign else {}))
-            for name, shape, sign in arguments
+            for name, shape, sign, _ in arguments
             if shape is not None
         }
-        return _parametric(function, {name: parameters.get(name) for name, _, _ in arguments}, parameters)
+        inputs = {name: np.array(words) if words else parameters.get(name) for name, _, _, words in arguments}
+        return _parametric(function, inputs, parameters)
+
+
+def line_of(
+    function: Callable[..., Any], arguments: tuple[Argument, ...], culprit: Callable[[Any], Any]
+) -> int | None:
+    """The line that makes the expression or constraint which ``culprit`` picks from what ``build`` gives."""
+    with CVXPY_LOCK, lines_run(inspect.unwrap(function).__code__.co_filename, get_id) as lines:
+        built = build.__wrapped__(function, arguments)
+    part = culprit(built)
+    before = bisect([stamp for stamp, _ in lines], getattr(part, "id", 0))
+    return lines[before - 1][1] if before else None
 
 
 def build_for(
@@ -91,7 +109,9 @@ def build_for(
     """The problem for one case, with its values as constants."""
     with CVXPY_LOCK:
         return _parametric(
-            function, {k: None if v is None else cp.Constant(v) for k, v in values.items()}, {}
+            function,
+            {k: v if v is None or v.dtype.kind == "U" else cp.Constant(v) for k, v in values.items()},
+            {},
         )
 
 
@@ -107,11 +127,7 @@ def _parametric(
             if not isinstance(item, _Input) and item.value is None:
                 raise mistake(function, f'the Parameter "{item.name()}" has no value. Make it an argument.')
         variables = _named_variables(function, problem)
-        return (
-            ParametricProblem(problem, parameters, variables)
-            if problem.is_dcp()
-            else NotConvex(_offender(problem))
-        )
+        return ParametricProblem(problem, parameters, variables) if problem.is_dcp() else _offender(problem)
 
 
 def _call(function: Callable[..., Any], inputs: dict[str, Any]) -> Any:
@@ -154,7 +170,7 @@ def _named_variables(function: Callable[..., Any], problem: Any) -> dict[str, An
     return named
 
 
-def _offender(problem: Any) -> str:
+def _offender(problem: Any) -> NotConvex:
     """The smallest part that breaks the DCP rules."""
     wholes = [("the objective", problem.objective)]
     wholes += [(f"constraint {number}", item) for number, item in enumerate(problem.constraints, 1)]
@@ -163,8 +179,9 @@ def _offender(problem: Any) -> str:
     while inner := [item for item in part.args if not item.is_dcp()]:
         part = inner[0]
     if part is not whole:
-        return f"{place} holds {part}, which cvxpy cannot show to be convex or concave"
+        return NotConvex(f"{place} holds {part}, which cvxpy cannot show to be convex or concave", part)
     if whole is problem.objective:
         rule = "maximise what is concave, or minimise what is convex"
-        return f"the objective, {whole}, is {whole.expr.curvature.lower()}: {rule}"
-    return f"{place}, {whole}, is not convex: == needs affine sides, and <= a convex left and a concave right"
+        return NotConvex(f"the objective, {whole}, is {whole.expr.curvature.lower()}: {rule}", whole.expr)
+    rule = "== needs affine sides, and <= a convex left and a concave right"
+    return NotConvex(f"{place}, {whole}, is not convex: {rule}", whole)

@@ -1,14 +1,14 @@
 """Solving a declared function's problem for arrays of inputs."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
-from maxrel.core.arrays import Floats
+from maxrel.core.arrays import Floats, Ints
 from maxrel.core.errors import CaseError
 from maxrel.core.text import listed
-from maxrel.declare.convex_build import Argument, NotConvex, build, build_for
+from maxrel.declare.convex_build import Argument, NotConvex, build, build_for, line_of
 from maxrel.declare.signature import mistake
 from maxrel.solve.parametric import ParametricProblem
 from maxrel.solve.solutions import Solutions
@@ -20,17 +20,34 @@ def solve_declared(
     function: Callable[..., Any], solver: str, inputs: Mapping[str, Floats | None]
 ) -> Solutions:
     """Each input's first axis is the case, or has length 1. None stands for an optional input left out."""
-    given = {name: np.asarray(value, dtype=float) for name, value in inputs.items() if value is not None}
-    lengths = {len(value) for value in given.values()} - {1}
-    cases = lengths.pop() if lengths else 1
-    arguments = tuple(Argument(name, given[name].shape[1:] if name in given else None) for name in inputs)
+    arguments, given, cases = described(inputs)
     try:
         problem = build(function, arguments)
     except CaseError:
-        return _one_by_one(function, solver, {name: given.get(name) for name in inputs}, cases)
+        return _one_by_one(function, solver, inputs, cases)
     if isinstance(problem, ParametricProblem):
         return problem.solve(given, cases, solver)
-    return _by_signs(function, solver, arguments, given, cases)
+    solutions = Solutions.blank(cases)
+    for at, _, outcome in by_signs(function, arguments, given, cases):
+        if isinstance(outcome, str):
+            solutions.put(at, Solutions.blank(len(at), "invalid", outcome))
+        else:
+            some = {name: values if len(values) == 1 else values[at] for name, values in given.items()}
+            solutions.put(at, outcome.solve(some, len(at), solver))
+    return solutions
+
+
+def described(inputs: Mapping[str, Any]) -> tuple[tuple[Argument, ...], dict[str, Floats], int]:
+    """What building a problem needs to know of these inputs, the numeric ones, and the number of cases."""
+    arguments, given = [], {}
+    for name, value in inputs.items():
+        if value is None or value.dtype.kind == "U":
+            arguments.append(Argument(name, None, words=None if value is None else tuple(value[0].tolist())))
+        else:
+            given[name] = np.asarray(value, dtype=float)
+            arguments.append(Argument(name, value.shape[1:]))
+    lengths = {len(value) for value in given.values()} - {1}
+    return tuple(arguments), given, lengths.pop() if lengths else 1
 
 
 def _one_by_one(
@@ -55,20 +72,18 @@ def _one_by_one(
     return solutions
 
 
-def _by_signs(
-    function: Callable[..., Any],
-    solver: str,
-    arguments: tuple[Argument, ...],
-    given: Mapping[str, Floats],
-    cases: int,
-) -> Solutions:
-    """A model such as a weighted entropy is convex only given its inputs' signs: tell cvxpy each case's."""
+def by_signs(
+    function: Callable[..., Any], arguments: tuple[Argument, ...], given: Mapping[str, Floats], cases: int
+) -> Iterator[tuple[Ints, tuple[Argument, ...], ParametricProblem | str]]:
+    """A model such as a weighted entropy is convex only given its inputs' signs: tell cvxpy each case's.
+
+    Each group of cases has its positions, its signed arguments, and its problem or else why it has none.
+    """
     codes = np.zeros((cases, len(arguments)), int)
     for i, argument in enumerate(arguments):
         if argument.name in given:
             values = given[argument.name].reshape(len(given[argument.name]), -1)
             codes[:, i] = 2 * (values >= 0).all(axis=1) + (values <= 0).all(axis=1)
-    solutions = Solutions.blank(cases)
     patterns, pattern_of = np.unique(codes, axis=0, return_inverse=True)
     for number, pattern in enumerate(patterns):
         at = np.flatnonzero(pattern_of == number)
@@ -76,12 +91,11 @@ def _by_signs(
             item._replace(sign=_SIGNS[code]) for item, code in zip(arguments, pattern, strict=True)
         )
         problem = build(function, signed)
-        if isinstance(problem, NotConvex):
-            solutions.put(at, Solutions.blank(len(at), "invalid", _wrong_signs(function, signed, problem)))
-        else:
-            some = {name: values if len(values) == 1 else values[at] for name, values in given.items()}
-            solutions.put(at, problem.solve(some, len(at), solver))
-    return solutions
+        yield (
+            at,
+            signed,
+            _wrong_signs(function, signed, problem) if isinstance(problem, NotConvex) else problem,
+        )
 
 
 def _wrong_signs(function: Callable[..., Any], signed: tuple[Argument, ...], fault: NotConvex) -> str:
@@ -90,6 +104,7 @@ def _wrong_signs(function: Callable[..., Any], signed: tuple[Argument, ...], fau
             function,
             f"the problem is not convex by cvxpy's rules (DCP): {fault.offender}. "
             "Rewrite that part (−p ln p is cp.entr(p)), or use @maxrel.numeric with a scipy optimiser.",
+            line_of(function, signed, lambda built: built.part),
         )
     negative = listed(
         (item.name for item in signed if item.shape is not None and item.sign != "nonneg"), "or"

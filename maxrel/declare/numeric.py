@@ -15,7 +15,7 @@ from maxrel.core.model import Model
 from maxrel.core.schema import Field
 from maxrel.core.text import listed
 from maxrel.declare.each_case import Answer, EachCase
-from maxrel.declare.signature import mistake, model_of
+from maxrel.declare.signature import arguments_of, mistake, model_of
 from maxrel.declare.user_code import line_in
 
 
@@ -47,7 +47,7 @@ def numeric(function: Callable[..., Mapping[str, Any]]) -> Model:
     ([2.0], [0.25, 0.75])
     """
     model = model_of(function, EachCase(_Call(function, ())))
-    return replace(model, solve=EachCase(_Call(function, model.schema.fields)))
+    return replace(model, solve=EachCase(_Call(function, arguments_of(function))))
 
 
 @dataclass(frozen=True)
@@ -120,6 +120,8 @@ def _argument(case: Case, item: Field) -> Any:
     value = case[item.name]
     if not isinstance(value, np.ndarray):
         return value
+    if item.kind == "text":
+        return np.array([word or "" for word in value], dtype=str) if any(value) else None
     if not item.required and item.default is None and np.isnan(value).all():
         return None
     return value.copy()

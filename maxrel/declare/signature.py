@@ -18,6 +18,26 @@ PerState: TypeAlias = Annotated[Any, "one value for each row of a case"]
 PerCase: TypeAlias = Annotated[Any, "one value for the whole case"]
 """Marks an argument that has one value for the whole case."""
 
+Observed: TypeAlias = Annotated[Any, "one value for the whole case, measured with error"]
+"""Marks a ``PerCase`` that was measured. An audit allows for its error, in NAME_se or NAME_sd."""
+
+Limit: TypeAlias = Annotated[Any, "one value for each row of a case, set by the contract"]
+"""Marks a ``PerState`` that the contract sets. A constraint that holds one is part of the contract."""
+
+CaseLimit: TypeAlias = Annotated[Any, "one value for the whole case, set by the contract"]
+"""Marks a ``PerCase`` that the contract sets."""
+
+Label: TypeAlias = Annotated[Any, "text on each row of a case"]
+"""Marks a column of text, such as a supplier. It arrives as a NumPy array of strings."""
+
+_MARKERS = {
+    "PerState": PerState,
+    "PerCase": PerCase,
+    "Observed": Observed,
+    "Limit": Limit,
+    "CaseLimit": CaseLimit,
+    "Label": Label,
+}
 _REMEDY = "Annotate it with maxrel.PerState (a value on each row) or maxrel.PerCase (one value a case)."
 
 
@@ -25,7 +45,7 @@ def model_of(function: Callable[..., Any], solve: Callable[[Cases, str], Answers
     """The model that a function declares."""
     if not inspect.isfunction(inspect.unwrap(function)):
         raise ModelError("maxrel.convex and maxrel.numeric go on the line above a def, with no brackets.")
-    fields = tuple(_field(function, item) for item in inspect.signature(function).parameters.values())
+    fields = tuple(item for item in arguments_of(function) if item.name != "name")
     path = _path(function)
     return Model(
         name=function.__name__.strip("_").replace("_", "-"),
@@ -33,6 +53,20 @@ def model_of(function: Callable[..., Any], solve: Callable[[Cases, str], Answers
         schema=Schema(fields, needs_rows=False),
         solve=solve,
         path=path if path.is_file() else None,
+    )
+
+
+def arguments_of(function: Callable[..., Any]) -> tuple[Field, ...]:
+    """The input that each argument stands for. A ``Label`` called name gets the rows' own names."""
+    return tuple(_field(function, item) for item in inspect.signature(function).parameters.values())
+
+
+def marked(function: Callable[..., Any], *words: str) -> tuple[str, ...]:
+    """The arguments that have any of these annotations."""
+    return tuple(
+        name
+        for name, item in inspect.signature(function).parameters.items()
+        if any(_marks(item.annotation, _MARKERS[word], word) for word in words)
     )
 
 
@@ -50,18 +84,23 @@ def _field(function: Callable[..., Any], argument: inspect.Parameter) -> Field:
     name, default = argument.name, argument.default
     if argument.kind not in (argument.POSITIONAL_OR_KEYWORD, argument.KEYWORD_ONLY):
         raise mistake(function, f"{argument} cannot be a column. Give each input a plain, named argument.")
-    if name in ("case", "name"):
+    words = [word for word, marker in _MARKERS.items() if _marks(argument.annotation, marker, word)]
+    if name == "case" or (name == "name" and words != ["Label"]):
         raise mistake(function, f'the column "{name}" holds labels, not numbers. Rename the argument.')
     if argument.annotation is argument.empty:
         raise mistake(function, f'the argument "{name}" has no annotation. {_REMEDY}')
-    per_state = _marks(argument.annotation, PerState, "PerState")
-    if per_state == _marks(argument.annotation, PerCase, "PerCase"):
+    if len(words) != 1:
         raise mistake(function, f'the annotation of "{name}" does not say how it is read. {_REMEDY}')
+    if words == ["Label"]:
+        if not (default is argument.empty or isinstance(default, str | None)):
+            raise mistake(function, f'the default of "{name}" is {default!r}. Make it a text, or None.')
+        text = default if isinstance(default, str) else None
+        return Field(name, kind="text", required=default is argument.empty, default=text)
     if not (default is argument.empty or default is None or isinstance(default, Real)):
         raise mistake(function, f'the default of "{name}" is {default!r}. Make it one number, or None.')
     return Field(
         name,
-        per="row" if per_state else "case",
+        per="row" if words[0] in ("PerState", "Limit") else "case",
         required=default is argument.empty,
         default=float(default) if isinstance(default, Real) else None,
         infinite=True,

@@ -4,8 +4,11 @@ import site
 import sys
 import sysconfig
 import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from types import ModuleType
+from types import FrameType, ModuleType
+from typing import Any
 
 
 def line_in(error: BaseException, filename: str) -> int | None:
@@ -13,6 +16,24 @@ def line_in(error: BaseException, filename: str) -> int | None:
     frames = traceback.walk_tb(error.__traceback__)
     lines = [line for frame, line in frames if frame.f_code.co_filename == filename]
     return lines[-1] if lines else None
+
+
+@contextmanager
+def lines_run(filename: str, stamp: Callable[[], int]) -> Iterator[list[tuple[int, int]]]:
+    """The lines of that file that run within the block, each after a stamp taken as it began."""
+    lines = []
+
+    def trace(frame: FrameType, event: str, _: Any) -> Any:
+        if event == "line":
+            lines.append((stamp(), frame.f_lineno))
+        return trace if frame.f_code.co_filename == filename else None
+
+    other = sys.gettrace()
+    sys.settrace(trace)
+    try:
+        yield lines
+    finally:
+        sys.settrace(other)
 
 
 def modules_beside(folder: Path) -> dict[str, ModuleType]:

@@ -39,7 +39,21 @@ TOTALS = Model(
 
 
 def test_the_public_names_are_these_and_all_exist():
-    names = {"run", "audit", "compare", "convex", "numeric", "PerState", "PerCase", "Result", "MaxrelError"}
+    names = {
+        "run",
+        "audit",
+        "compare",
+        "convex",
+        "numeric",
+        "PerState",
+        "Observed",
+        "Limit",
+        "CaseLimit",
+        "Label",
+        "PerCase",
+        "Result",
+        "MaxrelError",
+    }
     assert set(maxrel.__all__) == set(dir(maxrel)) == {*names, "__version__"}
     assert all(getattr(maxrel, name) is not None for name in names)
     assert not hasattr(maxrel, "Model")
