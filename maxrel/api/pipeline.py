@@ -11,10 +11,11 @@ from maxrel.api.selection import discreet, selected
 from maxrel.batch.solving import answer
 from maxrel.core.cases import Cases
 from maxrel.core.result import Record, Result
-from maxrel.core.table import Table, Upload
+from maxrel.core.table import Reading, Table, Upload
 from maxrel.report.presenter import PRESENTER
 from maxrel.tables.cases.grouping import make_cases
 from maxrel.tables.read import check_columns, read_table, read_upload
+from maxrel.tables.where import check_conditions
 
 
 def execute(request: Request) -> Result:
@@ -29,6 +30,7 @@ def solve_cases(request: Request, cases: Cases, tables: Mapping[str, Table]) -> 
         cases = model.prepare(cases, {key: tables[key] for key in model.tables if key in tables})
     if request.only:
         cases = selected(cases, request.only)
+    model = replace(model, labels=(*cases.labels, *model.labels))
     answers = answer(model, cases, request.settings)
     record = Record(
         model=model,
@@ -53,8 +55,8 @@ def read_cases(request: Request) -> tuple[Cases, dict[str, Table]]:
     cases = make_cases(table, model.schema, request.keywords, shared, request.reading)
     tables = {} if table is None else {"data": table}
     for key, data in request.tables.items():
-        reading = replace(request.reading, sheet=request.sheets.get(key))
-        tables[key] = read_table(data, model.tables[key], reading, key)
+        tables[key] = read_table(data, model.tables[key], _reading_of(request, key), key)
+    check_conditions(request.reading.where, (tables[key] for key in _filtered(request) if key in tables))
     check_columns(request.reading, [model.schema, *model.tables.values()], tables.values())
     return cases, tables
 
@@ -73,7 +75,19 @@ def _main_table(request: Request) -> tuple[Table | None, Mapping[str, Any]]:
     if model.adapt and isinstance(data, str | os.PathLike):
         data = read_upload(data)
     adapted = model.adapt(data) if model.adapt and isinstance(data, Upload) else None
-    return adapted or (read_table(data, model.schema, request.reading, "data"), {})
+    return adapted or (read_table(data, model.schema, _reading_of(request, "data"), "data"), {})
+
+
+def _filtered(request: Request) -> tuple[str, ...]:
+    """The tables that ``--where`` applies to."""
+    return ("log", "assets") if "log" in request.tables else ("data",)
+
+
+def _reading_of(request: Request, key: str) -> Reading:
+    sheet = request.reading.sheet if key == "data" else request.sheets.get(key)
+    return replace(
+        request.reading, sheet=sheet, where=request.reading.where if key in _filtered(request) else ()
+    )
 
 
 def _options(request: Request) -> dict[str, Any]:

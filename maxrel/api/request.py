@@ -1,7 +1,7 @@
 """What one run is asked to do, whether the command line or Python asked."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from os import PathLike
 from typing import Any
 
@@ -60,7 +60,7 @@ def request_from(model: Model, data: Any, inputs: Mapping[str, Any], notes: tupl
 
     tables = taken(*model.tables)
     sheets = taken(*(f"{key}_sheet" for key in model.tables))
-    reading = Reading(**taken(*_READING))
+    reading = _with_lists(Reading(**taken(*_READING)))
     settings = Settings(**taken(*_SETTINGS))
     only = _names(taken("only"))
     notes += tuple(
@@ -74,10 +74,22 @@ def request_from(model: Model, data: Any, inputs: Mapping[str, Any], notes: tupl
     return Request(model, data, given, tables, reading, sheets, settings, notes, only)
 
 
+def _with_lists(reading: Reading) -> Reading:
+    """The reading with a list wherever one item was given alone."""
+    if not isinstance(reading.words, Mapping):
+        raise InputError('words must be a dict of meanings to your codes, such as {"planned": ["PM02"]}.')
+    words = {str(meaning): _as_list(codes) for meaning, codes in reading.words.items()}
+    return replace(reading, where=_as_list(reading.where), words=words)
+
+
+def _as_list(given: Any) -> list[str]:
+    return list(map(str, given if pd.api.types.is_list_like(given) else [given]))
+
+
 def _names(given: Mapping[str, Any]) -> tuple[str, ...]:
     if not given:
         return ()
-    names = tuple(map(str, given["only"] if pd.api.types.is_list_like(given["only"]) else [given["only"]]))
+    names = tuple(_as_list(given["only"]))
     if not names:
         raise InputError("only is empty. Name a case, or leave it out.")
     return names

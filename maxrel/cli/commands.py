@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 from typer import Argument, Option
 
-from maxrel.cli.options import Folders, Inputs, Judging, Limits, Log, Shared, with_groups
+from maxrel.cli.options import Folders, Inputs, Judging, Limits, Log, Shared, Watch, with_groups
 from maxrel.cli.streams import plain_errors
 from maxrel.core.errors import InputError
 from maxrel.core.version import __version__
@@ -57,26 +57,44 @@ def maxrel(
 
 @app.command()
 @with_groups
-def audit(contracts: Contracts, log: Log, judging: Judging, shared: Shared) -> None:
+def audit(contracts: Contracts, log: Log, watch: Watch, judging: Judging, shared: Shared) -> None:
     """Judge whether parts last as long as a contract's limits require."""
-    _solve("contract-audit", contracts, shared, folders=None, inputs=vars(judging), tables=vars(log))
+    _solve(
+        "contract-audit",
+        contracts,
+        shared,
+        folders=None,
+        inputs=vars(watch) | vars(judging),
+        tables=vars(log),
+    )
 
 
 @app.command()
 @with_groups
-def compare(contracts: Contracts, limits: Limits, log: Log, judging: Judging, shared: Shared) -> None:
+def compare(
+    contracts: Contracts, limits: Limits, log: Log, watch: Watch, judging: Judging, shared: Shared
+) -> None:
     """Audit contracts under their own limits and under other terms."""
     tables = vars(limits) | vars(log)
-    _solve("contract-compare", contracts, shared, folders=None, inputs=vars(judging), tables=tables)
+    _solve(
+        "contract-compare", contracts, shared, folders=None, inputs=vars(watch) | vars(judging), tables=tables
+    )
 
 
 @app.command()
 @with_groups
 def run(
-    model: ModelName, file: File = None, folders: Folders = None, *, shared: Shared, log: Log, limits: Limits
+    model: ModelName,
+    file: File = None,
+    folders: Folders = None,
+    *,
+    shared: Shared,
+    log: Log,
+    watch: Watch,
+    limits: Limits,
 ) -> None:
     """Solve every case of a table with a model."""
-    _solve(model, file, shared, folders=folders or (), tables=vars(log) | vars(limits))
+    _solve(model, file, shared, folders=folders or (), inputs=vars(watch), tables=vars(log) | vars(limits))
 
 
 @app.command()

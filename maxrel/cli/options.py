@@ -37,6 +37,18 @@ Inputs = Annotated[Texts, _text("NAME=VALUE", "Give an input for every case.", "
 class Log:
     log: Annotated[Text, _text("FILE", "A log of replacements.")] = None
     log_sheet: Annotated[Text, _text("NAME", "The log's sheet in its workbook.")] = None
+    assets: Annotated[Text, _text("FILE", "Every asset watched, with its start and end.")] = None
+    assets_sheet: Annotated[Text, _text("NAME", "The assets' sheet in their workbook.")] = None
+
+
+@dataclass(frozen=True)
+class Watch:
+    """The inputs that say what a log covers."""
+
+    start: Annotated[Text, _text("DATE", "Every asset had a new part at this date or reading.")] = None
+    since: Annotated[Text, _text("DATE", "Count only the parts fitted from then on.")] = None
+    until: Annotated[Text, _text("DATE", "When observation ended.")] = None
+    unit: Annotated[Text, _text("WORD", "The unit of life, from hours to years.")] = None
 
 
 @dataclass(frozen=True)
@@ -49,9 +61,7 @@ class Limits:
 class Judging:
     """The inputs of an audit that have options of their own."""
 
-    until: Annotated[Text, _text("DATE", "When observation ended.")] = None
     confidence: Annotated[Text, _text("LEVEL", "How sure a verdict must be; 0.95 unless given.")] = None
-    unit: Annotated[Text, _text("WORD", "The unit of life, from hours to years.")] = None
 
 
 @dataclass(frozen=True)
@@ -66,6 +76,10 @@ class Shared:
     fail_on: Annotated[Texts, _text("WORD", "Exit with 3 if a case has this verdict or status.")] = None
     sheet: Annotated[Text, _text("NAME", "The sheet of a workbook.")] = None
     column: Annotated[Texts, _text("OURS=THEIRS", "Say which header holds a column.")] = None
+    where: Annotated[Texts, _text("COLUMN=VALUE", "Keep only these rows; also != and ~ for contains.")] = None
+    word: Annotated[
+        Texts, _text("MEANING=CODE", "A log's own code for replaced, planned, end or ignore.")
+    ] = None
     decimal: Annotated[Text, _choice("The decimal mark.", "point", "comma")] = None
     dates: Annotated[Text, _choice("The order of day and month.", "day-first", "month-first")] = None
     encoding: Annotated[Text, _text("NAME", "The encoding of a text file, such as cp1251.")] = None
@@ -74,7 +88,7 @@ class Shared:
     scheduler: Annotated[Text, _text("ADDRESS", "Solve on this Dask cluster.")] = None
 
 
-_GROUPS = (Log, Limits, Judging, Shared)
+_GROUPS = (Log, Watch, Limits, Judging, Shared)
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:

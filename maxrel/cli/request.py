@@ -35,12 +35,28 @@ def request_from_options(
         file,
         keywords=_pairs([*flagged, *(shared.inputs or ())], "--set", "NAME=VALUE"),
         tables={key: path for key, path in given.items() if not key.endswith("_sheet")},
-        reading=Reading(shared.sheet, columns, shared.decimal, shared.dates, shared.encoding),
+        reading=Reading(
+            shared.sheet,
+            columns,
+            shared.decimal,
+            shared.dates,
+            shared.encoding,
+            where=shared.where or (),
+            words=_words(shared.word or ()),
+        ),
         sheets={key.removesuffix("_sheet"): sheet for key, sheet in given.items() if key.endswith("_sheet")},
         settings=Settings(shared.solver, shared.jobs, shared.scheduler),
         notes=notes,
         only=tuple(shared.only or ()),
     )
+
+
+def _words(items: Sequence[str]) -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {}
+    for item in items:
+        for meaning, code in _pairs([item], "--word", "MEANING=CODE").items():
+            found.setdefault(meaning, []).append(code)
+    return found
 
 
 def _pairs(items: Sequence[str], flag: str, form: str) -> dict[str, str]:

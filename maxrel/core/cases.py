@@ -42,6 +42,8 @@ class Cases:
     notes: tuple[str, ...] = ()
     unused: tuple[str, ...] = ()
     """The table's headers that matched no field."""
+    labels: tuple[str, ...] = ()
+    """Keys of ``values`` that the input made part of a case's name, so that ``names`` may repeat."""
 
     def __len__(self) -> int:
         return len(self.offsets) - 1

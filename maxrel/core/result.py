@@ -46,6 +46,8 @@ class ModelView:
     """Keys of ``Cases.values`` that name a case together with ``case``, in every output table."""
     describe: Callable[["Result", Medium], Sequence[Block]] | None = None
     """Replaces the standard description of a result."""
+    appendix: Callable[["Result", Medium], Sequence[Block]] | None = None
+    """Follows the description, whichever it is: what the other party needs to check the input."""
     plot: Callable[["Result", int], "Figure"] | None = None
     """Replaces the standard chart of the case at a position."""
     distribution: Callable[["Result", int], Any] | None = None

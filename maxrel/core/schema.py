@@ -39,6 +39,14 @@ class Field:
     """Other headers that mean this column. As keywords they are refused, and the name is suggested."""
     fallbacks: tuple[str, ...] = ()
     """Headers that mean it only where no better one is present."""
+    last_resorts: tuple[str, ...] = ()
+    """Headers that mean it where none of the above does, best first. A note says which of several won."""
+    in_table: bool = True
+    """False for an input that only a keyword gives, since a header of its name may mean something else."""
+    or_number: bool = False
+    """For a date: whether a column of plain numbers is read as numbers, such as meter readings."""
+    unfiltered: tuple[str, ...] = ()
+    """Words that keep a row which ``--where`` would drop only because it has a blank."""
     choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """For a choice: each value, and its other spellings."""
     flags: Mapping[str, tuple[str, str]] = field(default_factory=dict)
@@ -61,7 +69,9 @@ class Schema:
     needs_rows: bool = True
     """False where keywords alone can make a case with no rows."""
     keeps_unused: bool = False
-    """Whether the model looks into the columns that match no field, in ``Table.spare``."""
+    """Whether the model looks into the columns that match no field, in ``Table.spare``, and notes them."""
+    subcase: str | None = None
+    """A per-case text field, such as the kind of part, that splits cases further where it groups rows."""
 
     def keyed(self) -> dict[str, Field]:
         """Every column by its key in a typed table, the labels first."""

@@ -1,7 +1,9 @@
 """A user's table once it is read and typed, and where it came from."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from maxrel.core.arrays import Column, Ints
 
@@ -37,6 +39,35 @@ class Source:
 
 
 @dataclass(frozen=True)
+class Reading:
+    """The user's answers to what a file leaves open."""
+
+    sheet: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """The user's header for each of our column names."""
+    decimal: str | None = None
+    """"point" or "comma"."""
+    dates: str | None = None
+    """"day-first" or "month-first"."""
+    encoding: str | None = None
+    where: Sequence[str] = ()
+    """Conditions that rows must meet, such as ``Component=Brake pad``."""
+    words: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """A site's own codes in a log, by what they mean."""
+
+
+@dataclass(frozen=True)
+class Condition:
+    """One ``--where``, as typed and in its parts."""
+
+    text: str
+    header: str
+    sign: str
+    """"=", "!=" or "~"."""
+    value: str
+
+
+@dataclass(frozen=True)
 class Table:
     """Typed columns of equal length, keyed as in ``Schema.keyed``. Absent columns are left out."""
 
@@ -53,17 +84,24 @@ class Table:
     """The headers that matched no field."""
     spare: Mapping[str, Column] = field(default_factory=dict)
     """Those columns as text, by header, if the schema keeps them."""
+    reading: Reading = field(default_factory=Reading)
+    conditions: tuple[Condition, ...] = ()
+    """The conditions that the rows were kept by."""
+    filtered_out: int = 0
+    """How many rows did not meet them."""
 
+    def take(self, rows: Ints) -> "Table":
+        """The rows at these positions, which must be ascending."""
 
-@dataclass(frozen=True)
-class Reading:
-    """The user's answers to what a file leaves open."""
+        def moved(faults: Mapping[int, str]) -> dict[int, str]:
+            at = np.flatnonzero(np.isin(rows, list(faults))).tolist() if faults else ()
+            return {new: faults[int(rows[new])] for new in at}
 
-    sheet: str | None = None
-    columns: Mapping[str, str] = field(default_factory=dict)
-    """The user's header for each of our column names."""
-    decimal: str | None = None
-    """"point" or "comma"."""
-    dates: str | None = None
-    """"day-first" or "month-first"."""
-    encoding: str | None = None
+        return replace(
+            self,
+            columns={key: column[rows] for key, column in self.columns.items()},
+            spare={key: column[rows] for key, column in self.spare.items()},
+            lines=self.lines[rows],
+            faults=moved(self.faults),
+            column_faults={key: moved(faults) for key, faults in self.column_faults.items()},
+        )

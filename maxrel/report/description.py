@@ -17,7 +17,16 @@ if TYPE_CHECKING:
 
 
 def describe(result: Result, medium: Medium, summary_only: bool = False) -> list[Block]:
-    """The blocks that show a result. A page has tables and charts even if the model describes none."""
+    """The blocks that show a result."""
+    appendix = record_of(result).model.appendix
+    return [
+        *_findings(result, medium, summary_only),
+        *(appendix(result, medium) if appendix and not summary_only else ()),
+    ]
+
+
+def _findings(result: Result, medium: Medium, summary_only: bool) -> list[Block]:
+    """A page has tables and charts even if the model describes none."""
     own = describe_summary if summary_only else record_of(result).model.describe
     blocks = list((own or describe_standard)(result, medium))
     if medium == "terminal":

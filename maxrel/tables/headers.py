@@ -1,20 +1,21 @@
 """Which row is the header, and which of our columns each header means."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Any
 
 from maxrel.core.errors import InputError
 from maxrel.core.schema import Schema
+from maxrel.core.shell import quoted
 from maxrel.core.table import Reading, Table
 from maxrel.core.text import listed, suggestion
 from maxrel.tables.spelling import folded
 from maxrel.tables.values.columns import shown
 from maxrel.tables.values.units import known_unit, split_unit
 
-_CHOSEN, _NAMED, _SYNONYM, _GENERIC, _FALLBACK = range(5)
+_CHOSEN, _NAMED, _SYNONYM, _GENERIC, _FALLBACK, _LAST_RESORT = range(6)
 _FIGURE = re.compile(r"[-+−$€£]?\s*[.,]?\d[\d\s.,'’]*(?:[eE][-+]?\d+)?\s*[%$€£]?")
 
 
@@ -37,7 +38,7 @@ class Headers:
         self.schema = schema
         self.fields = schema.keyed()
         self.ours = _known(schema)
-        self.exact = {field.name: key for key, field in self.fields.items()}
+        self.exact = {field.name: key for key, field in self.fields.items() if field.in_table}
         self.chosen = {
             folded(str(theirs)): self.ours[folded(ours)]
             for ours, theirs in reading.columns.items()
@@ -58,7 +59,8 @@ class Headers:
             return None
         if whole != stem and whole in self.ours and not known_unit(unit or ""):
             unit = None
-        if unit is None and own.rank == _SYNONYM and self.fields[own.key].measure and known_unit(header):
+        names_its_unit = own.rank == _SYNONYM or own.rank >= _LAST_RESORT
+        if unit is None and names_its_unit and self.fields[own.key].measure and known_unit(header):
             unit = header.lower()
         return Match(own.key, own.rank, unit, own.flag)
 
@@ -98,6 +100,22 @@ class Headers:
                 )
             used[position] = match
         return dict(sorted(used.items()))
+
+    def rival_notes(self, headers: Sequence[str], used: Mapping[int, Match], name: str) -> list[str]:
+        """Say which header was taken for a column that exports have several candidates for."""
+        notes = []
+        for position, taken in used.items():
+            field = self.fields[taken.key]
+            found = ((header, self.match(header)) for at, header in enumerate(headers) if at not in used)
+            rivals = {header: match.rank for header, match in found if match and match.key == taken.key}
+            if rivals and field.last_resorts and taken.rank > _CHOSEN:
+                best = min(rivals, key=rivals.__getitem__)
+                notes.append(
+                    f"{name}: {shown(headers[position])} was taken as the {field.name}, and not "
+                    f"{listed(map(shown, rivals), 'or')}. For another, add "
+                    f"--column {quoted(f'{field.name}={best}')}."
+                )
+        return notes
 
     def unused_notes(self, unused: Sequence[str], taken: Iterable[str], name: str) -> list[str]:
         """Name the unused columns, each with a note of its own where it looks like one that is missing."""
@@ -153,7 +171,7 @@ def is_figure(cell: Any) -> bool:
 def _known(schema: Schema) -> dict[str, Match]:
     """Every header that means one of the schema's columns, folded."""
     known: dict[str, Match] = {}
-    fields = schema.keyed()
+    fields = {key: field for key, field in schema.keyed().items() if field.in_table}
     for key, field in fields.items():
         known.setdefault(folded(field.name), Match(key, _NAMED))
     for key, field in fields.items():
@@ -164,6 +182,9 @@ def _known(schema: Schema) -> dict[str, Match]:
     for key, field in fields.items():
         for word in field.fallbacks:
             known.setdefault(folded(word), Match(key, _FALLBACK))
+    for key, field in fields.items():
+        for rank, word in enumerate(field.last_resorts, _LAST_RESORT):
+            known.setdefault(folded(word), Match(key, rank))
     return {key: Match(key, _GENERIC) for key in ("case", "name")} | known
 
 

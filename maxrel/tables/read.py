@@ -19,13 +19,14 @@ from maxrel.tables.formats.records import from_frame
 from maxrel.tables.formats.upload import read_upload
 from maxrel.tables.headers import Headers, Match, check_columns
 from maxrel.tables.values.columns import NUMERIC, categorical, is_blank, pick, shown
-from maxrel.tables.values.dates import read_dates
+from maxrel.tables.values.dates import holds_dates, read_dates
 from maxrel.tables.values.distinct import as_text, distinct
 from maxrel.tables.values.labels import filled_down, one_spelling, read_choice, read_text
 from maxrel.tables.values.numbers import read_numbers
 from maxrel.tables.values.percentages import Unscaled, scale_shares
 from maxrel.tables.values.rate_units import check_rates
 from maxrel.tables.values.units import check_units, known_unit, same_unit, split_unit
+from maxrel.tables.where import conditions_on, wanted_rows
 
 __all__ = ["check_columns", "read_table", "read_upload"]
 
@@ -45,7 +46,7 @@ def read_table(data: Any, schema: Schema, reading: Reading | None = None, label:
     headers = Headers(schema, reading)
     if isinstance(data, str | os.PathLike | Upload):
         upload = data if isinstance(data, Upload) else read_upload(data)
-        option = f"--{label}-sheet" if label in ("log", "limits") else "--sheet"
+        option = f"--{label}-sheet" if label != "data" else "--sheet"
         name, raw = raw_table(upload, headers, reading, option)
         source = Source(name, upload.sha256)
     else:
@@ -56,18 +57,31 @@ def read_table(data: Any, schema: Schema, reading: Reading | None = None, label:
         raw = data_rows(raw, {at: headers.fields[match.key] for at, match in used.items()}, source.name)
     if not len(raw.lines) or not raw.columns:
         raise InputError(f"{source.name} has no rows of data. Put the figures beneath the header.")
+    notes = [*raw.notes, *headers.rival_notes(raw.headers, used, source.name)]
+    fields = {at: headers.fields[match.key] for at, match in used.items()}
+    conditions, size = conditions_on(raw, fields, reading.where), len(raw.lines)
+    wanted = wanted_rows(raw, fields, conditions, reading, source.name, notes) if conditions else None
+    # A blank name of a case is that of the row above, which may not be among those wanted.
+    cases = [raw.columns[at] for at, match in used.items() if match.key == "case"]
+    if wanted is not None and all(cells.take(wanted).filled().all() for cells in cases):
+        columns = [cells.take(wanted) for cells in raw.columns]
+        raw, wanted = replace(raw, columns=columns, lines=raw.lines[wanted]), None
     source = replace(
         source,
         headers={match.key: raw.headers[at] or match.key for at, match in used.items()},
         units={match.key: match.unit for match in used.values() if match.unit},
     )
     unused = tuple(header or "(no header)" for at, header in enumerate(raw.headers) if at not in used)
-    notes = [*raw.notes, *headers.unused_notes(unused, source.headers, source.name)]
+    if not schema.keeps_unused:
+        notes += headers.unused_notes(unused, source.headers, source.name)
     kept = [cells for at, cells in enumerate(raw.columns) if at not in used and schema.keeps_unused]
     spare = {
         header: categorical(*distinct(as_text(cells))) for header, cells in zip(unused, kept, strict=False)
     }
-    return replace(_typed(raw, used, headers.fields, source, reading, notes), unused=unused, spare=spare)
+    table = replace(_typed(raw, used, headers.fields, source, reading, notes), unused=unused, spare=spare)
+    table = table if wanted is None else table.take(wanted)
+    asked = tuple(condition for among in conditions.values() for condition in among)
+    return replace(table, reading=reading, conditions=asked, filtered_out=size - len(table.lines))
 
 
 def _matched(raw: RawTable, headers: Headers, name: str) -> tuple[RawTable, dict[int, Match]]:
@@ -98,6 +112,8 @@ def _typed(
         key, field, cells = match.key, fields[match.key], raw.columns[at]
         if field.kind in NUMERIC:
             numeric[key] = (field, cells, remarks[key])
+        elif field.or_number and not holds_dates(cells):
+            numeric[key] = (replace(field, kind="number"), cells, remarks[key])
         elif field.kind == "date":
             columns[key] = read_dates(cells, reading.dates, remarks[key])
         elif field.kind == "choice":

@@ -17,7 +17,8 @@ from maxrel.core.text import listed, some, suggestion
 from maxrel.tables import limits
 from maxrel.tables.cases.fields import filled
 from maxrel.tables.cases.keywords import read_keywords
-from maxrel.tables.values.columns import NUMERIC, categorical, constant, is_blank
+from maxrel.tables.spelling import folded
+from maxrel.tables.values.columns import NUMERIC, categorical, constant, is_blank, shown
 
 
 def make_cases(
@@ -43,8 +44,16 @@ def make_cases(
         table = _overridden(table, given, notes)
     arrays = {key: value for key, value in given.items() if value.ndim and fields[key].shaped}
     names, owner = _owners(table, given.pop("case", None))
+    labels: tuple[str, ...] = ()
+    if schema.subcase in table.columns:
+        table, names, owner = _split_further(table, schema.subcase, names, owner, notes)
+        labels = (schema.subcase,) * (schema.subcase in table.columns)
     frame = replace(
-        _frame(table, names, owner), shared={**(shared or {}), **arrays}, keywords=named, notes=tuple(notes)
+        _frame(table, names, owner),
+        shared={**(shared or {}), **arrays},
+        keywords=named,
+        notes=tuple(notes),
+        labels=labels,
     )
     return filled(frame, schema, table, owner, {key: given[key] for key in given if key not in arrays})
 
@@ -124,6 +133,25 @@ def _owners(table: Table, name: Any) -> tuple["pd.Index[str]", Ints]:
         return column.categories, codes
     owner, order = pd.factorize(codes)
     return column.categories[order], owner
+
+
+def _split_further(
+    table: Table, key: str, names: "pd.Index[str]", owner: Ints, notes: list[str]
+) -> tuple[Table, "pd.Index[str]", Ints]:
+    """A case for each name and value of a column, in which a blank takes the value above it in its case.
+
+    A column that differs on every row describes the rows, as a part number does, and is dropped.
+    """
+    column = table.columns[key]
+    group, words = pd.factorize(column.categories.map(folded))
+    codes = pd.Series(np.append(group, np.nan)[column.codes]).groupby(owner).ffill().fillna(-1).to_numpy(int)
+    split, pairs = pd.factorize(owner * (len(words) + 1) + codes + 1)
+    others = {name: other for name, other in table.columns.items() if name != key}
+    if len(pairs) == len(owner) or (codes < 0).all():
+        notes.append(f"{table.source.name}: the column {shown(table.source.headers[key])} was not used.")
+        return replace(table, columns=others), names, owner
+    spelt = categorical(codes, column.categories[np.unique(group, return_index=True)[1]])
+    return replace(table, columns={**others, key: spelt}), names[pairs // (len(words) + 1)], split
 
 
 def _require(schema: Schema, table: Table | None, present: set[str]) -> None:

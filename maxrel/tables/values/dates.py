@@ -39,6 +39,15 @@ def read_dates(cells: Cells, order: str | None, remarks: Remarks) -> Column:
     return dates
 
 
+def holds_dates(cells: Cells) -> bool:
+    """Whether any cell can only be a date, and not a number."""
+    words = [] if cells.text is None else distinct(cells.text)[1][:1000].to_pylist()
+    written = (word for word in words if not re.fullmatch(r"\d+([.,]\d+)?", word))
+    return cells.dates is not None or any(
+        not np.isnat(np.array(both_orders(word), "M8[us]")).all() for word in written
+    )
+
+
 def read_date(value: Any, option: str, reading: Reading | None = None) -> np.datetime64:
     """One date given as an option, in any form that a column may have."""
     remarks = _OptionRemarks(Source(option), option, np.zeros(1, dtype=int), [])

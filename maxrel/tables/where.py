@@ -1,0 +1,147 @@
+"""Keeping the rows that ``--where`` asks for, before any cell is given a meaning."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from difflib import get_close_matches
+
+import numpy as np
+import pyarrow.compute as pc
+
+from maxrel.core.arrays import Bools, Ints
+from maxrel.core.errors import InputError
+from maxrel.core.schema import Field
+from maxrel.core.shell import quoted
+from maxrel.core.table import Condition, Reading, Table
+from maxrel.core.text import Texts, listed, some, suggestion, texts
+from maxrel.tables.cells import Cells, RawTable, marks
+from maxrel.tables.spelling import folded
+from maxrel.tables.values.distinct import as_text, distinct
+from maxrel.tables.values.units import split_unit
+
+_FORM = re.compile(r"\s*(.+?)\s*(!=|==?|~)\s*(.*?)\s*", re.S)
+_MOST_COMPARED = 2000
+
+
+def conditions_on(
+    raw: RawTable, used: Mapping[int, Field], where: Iterable[str]
+) -> dict[int, list[Condition]]:
+    """By column, the conditions that name it, by its header or by our name for it."""
+    names = {folded(field.name): at for at, field in used.items()}
+    for spelling in (lambda header: split_unit(header)[0], lambda header: header):
+        names |= {folded(spelling(header)): at for at, header in reversed(list(enumerate(raw.headers)))}
+    found: dict[int, list[Condition]] = {}
+    for text in where:
+        parts = _FORM.fullmatch(text)
+        if parts is None:
+            raise InputError(
+                f"--where {quoted(text)} cannot be read. Write COLUMN=VALUE, COLUMN!=VALUE, or COLUMN~WORD "
+                "for cells that contain a word."
+            )
+        if (at := names.get(folded(parts[1]))) is not None:
+            value = " ".join(parts[3].split())
+            found.setdefault(at, []).append(
+                Condition(text, raw.headers[at], parts[2].replace("==", "="), value)
+            )
+    return found
+
+
+def wanted_rows(
+    raw: RawTable,
+    used: Mapping[int, Field],
+    conditions: Mapping[int, Sequence[Condition]],
+    reading: Reading,
+    name: str,
+    notes: list[str],
+) -> Ints:
+    """The rows that meet a ``=`` or ``~`` of each column that has one, and every ``!=``."""
+    rows, excused = np.arange(len(raw.lines)), np.zeros(len(raw.lines), bool)
+    remarks = []
+    for at, asked in conditions.items():
+        cells = raw.columns[at] if len(rows) == len(raw.lines) else raw.columns[at].take(rows)
+        codes, words = distinct(as_text(cells))
+        fits = _fitting(words, asked)
+        keep = fits[codes]
+        if not (keep & ~excused[rows]).any():
+            raise InputError(_no_row(name, asked, words, len(rows) < len(raw.lines)))
+        if any(condition.sign != "!=" for condition in asked) and not fits[-1]:
+            blank = np.flatnonzero(codes < 0)
+            lasting = _unfiltered(raw, used, rows[blank], reading)
+            keep[blank[lasting]] = excused[rows[blank[lasting]]] = True
+            if count := np.count_nonzero(~lasting):
+                first = raw.lines[rows[blank[~lasting][0]]]
+                remarks.append(
+                    f"{count:,} that were left out have a blank {raw.headers[at]}, as row {first} has."
+                )
+            remarks += _near_misses(words, fits[:-1], asked)
+        rows = rows[keep]
+    shown = listed(quoted(condition.text) for asked in conditions.values() for condition in asked)
+    notes.append(
+        " ".join([f"{name}: {len(rows):,} of {len(raw.lines):,} rows meet --where {shown}.", *remarks])
+    )
+    return rows
+
+
+def check_conditions(where: Iterable[str], tables: Iterable[Table]) -> None:
+    """Refuse a condition on a column that none of the tables has."""
+    tables = list(tables)
+    met = {condition.text for table in tables for condition in table.conditions}
+    headers = [header for table in tables for header in (*table.source.headers.values(), *table.unused)]
+    for text in where:
+        if text not in met:
+            column = re.split(r"!=|=|~", text)[0].strip()
+            files = listed((table.source.name for table in tables), "or") or "the run"
+            raise InputError(
+                f'--where {quoted(text)}: {files} has no column "{column}".{suggestion(column, headers)} '
+                f"The headers are {listed(headers[:30]) or 'none'}."
+            )
+
+
+def _fitting(words: Texts, asked: Sequence[Condition]) -> Bools:
+    """Whether each word, and last a blank, meets the conditions. Letter case does not count."""
+    small = pc.utf8_lower(texts([*words.to_pylist(), ""]))
+    wanted, barred = [], np.zeros(len(small), bool)
+    for condition in asked:
+        test = pc.match_substring if condition.sign == "~" else pc.equal
+        found = marks(test(small, pc.utf8_lower(condition.value).as_py()))
+        if condition.sign == "!=":
+            barred |= found
+        else:
+            wanted.append(found)
+    return np.asarray((np.any(wanted, axis=0) if wanted else True) & ~barred)
+
+
+def _unfiltered(raw: RawTable, used: Mapping[int, Field], rows: Ints, reading: Reading) -> Bools:
+    """Which of these rows hold a word that concerns every kind of row, as the sale of an asset does."""
+    found = np.zeros(len(rows), bool)
+    own = {folded(word) for word in reading.words.get("end", ())}
+    for at, cells in enumerate(raw.columns):
+        known = own | {folded(word) for word in (used[at].unfiltered if at in used else ())}
+        if known and len(rows):
+            found |= _holding(cells.take(rows), known)
+    return found
+
+
+def _holding(cells: Cells, known: set[str]) -> Bools:
+    codes, words = distinct(as_text(cells))
+    return np.array([*(folded(word) in known for word in words.to_pylist()), False])[codes]
+
+
+def _near_misses(words: Texts, fits: Bools, asked: Sequence[Condition]) -> list[str]:
+    others = {word.lower(): word for word in words.filter(~fits)[:_MOST_COMPARED].to_pylist()}
+    return [
+        f'"{others[near]}" is much like "{condition.value}": to keep it too, add '
+        f"--where {quoted(f'{condition.header}={others[near]}')}."
+        for condition in asked
+        if condition.sign == "="
+        for near in get_close_matches(condition.value.lower(), others, n=3, cutoff=0.85)
+        if re.findall(r"\d+", near) == re.findall(r"\d+", condition.value)
+    ]
+
+
+def _no_row(name: str, asked: Sequence[Condition], words: Texts, narrowed: bool) -> str:
+    held = words[:_MOST_COMPARED].to_pylist()
+    return (
+        f"{name}: no row meets --where {listed(quoted(condition.text) for condition in asked)}"
+        f"{' as well as the other conditions' * narrowed}.{suggestion(asked[0].value, held)} "
+        f"{asked[0].header} holds {some(held, 8) or 'nothing'}."
+    )
