@@ -18,7 +18,7 @@ _NO_DETAIL = pd.DataFrame({"case": np.empty(0, np.intp), "name": pd.array([], dt
 def assemble(answers: Answers, record: Record, notes: tuple[str, ...]) -> Result:
     """The Result, with each case's position replaced by its name and the declared figures always present."""
     model, cases = record.model, record.cases
-    labels = {"case": _text(cases.names), **{key: _text(cases.values[key]) for key in model.labels}}
+    labels = {"case": _text(cases.names), **{key: _label(cases.values[key]) for key in model.labels}}
     summary = _laid_out(labels, ("status", "message"), model.summary, answers.summary)
     owners, tables = {}, {}
     for key, frame in {"detail": _NO_DETAIL, **answers.tables}.items():
@@ -41,6 +41,11 @@ def _laid_out(
         if key not in columns:
             columns[key] = _figures(frame[key]) if key in frame else np.full(len(labels["case"]), np.nan)
     return pd.DataFrame(columns, copy=False)
+
+
+def _label(column: Any) -> Any:
+    """Swept numbers and dates stay what they are."""
+    return column if isinstance(column, np.ndarray) and column.dtype.kind in "fM" else _text(column)
 
 
 def _figures(column: Any) -> Any:

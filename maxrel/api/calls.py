@@ -31,6 +31,10 @@ def run(model: str | PathLike[str] | Model, data: Data | None = None, **inputs: 
 
         only : str or list of str
             The names of the cases to solve, if not all.
+        sweep : mapping of str to list
+            Solve every case at every value of these inputs. ``summary`` has a row for each.
+        ranges : bool
+            Also give the least and greatest value of each named variable over all feasible points.
         solver : {"auto", "ecos", "clarabel", "scs"}
             A named solver is the only one tried.
         jobs : int

@@ -3,15 +3,18 @@
 import os
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from maxrel.api.assembly import assemble
 from maxrel.api.request import Request
 from maxrel.api.selection import discreet, selected
+from maxrel.api.sweep import Sweep, read_sweep
 from maxrel.batch.solving import answer
 from maxrel.core.cases import Cases
 from maxrel.core.result import Record, Result
 from maxrel.core.table import Reading, Table, Upload
+from maxrel.declare.convex import with_ranges
 from maxrel.report.presenter import PRESENTER
 from maxrel.tables.cases.grouping import make_cases
 from maxrel.tables.read import check_columns, read_table, read_upload
@@ -20,18 +23,38 @@ from maxrel.tables.where import check_conditions
 
 def execute(request: Request) -> Result:
     """Read the input, solve every case, and lay out the answers."""
-    return solve_cases(request, *read_cases(request))
+    if request.ranges:
+        request = replace(request, model=with_ranges(request.model))
+    sweep = read_sweep(request.model.schema, request.sweep, request.keywords, request.reading)
+    if sweep is None:
+        return solve_cases(request, *read_cases(request))
+    cases, tables = read_cases(replace(request, keywords={**request.keywords, **sweep.first}))
+    return solve_cases(replace(request, notes=(*request.notes, *sweep.notes)), cases, tables, sweep)
 
 
-def solve_cases(request: Request, cases: Cases, tables: Mapping[str, Table]) -> Result:
+def solve_cases(
+    request: Request, cases: Cases, tables: Mapping[str, Table], sweep: Sweep | None = None
+) -> Result:
     """The result for cases that have been read."""
     model = request.model
-    if model.prepare:
-        cases = model.prepare(cases, {key: tables[key] for key in model.tables if key in tables})
-    if request.only:
-        cases = selected(cases, request.only)
+
+    def chosen(cases: Cases) -> Cases:
+        return selected(cases, request.only) if request.only else cases
+
+    def prepared(cases: Cases) -> Cases:
+        further = {key: tables[key] for key in model.tables if key in tables}
+        return chosen(model.prepare(cases, further) if model.prepare else cases)
+
+    if sweep is None:
+        cases = prepared(cases)
+    else:
+        cases = sweep.expanded(cases, prepared) if model.prepare else sweep.expanded(chosen(cases), None)
+        model = replace(model, finish=model.finish and partial(sweep.finished, finish=model.finish))
     model = replace(model, labels=(*cases.labels, *model.labels))
     answers = answer(model, cases, request.settings)
+    if sweep is not None:
+        cases = sweep.applied(cases)
+        model = replace(model, labels=(*model.labels, *sweep.points), finish=request.model.finish)
     record = Record(
         model=model,
         cases=cases,
@@ -40,6 +63,7 @@ def solve_cases(request: Request, cases: Cases, tables: Mapping[str, Table]) -> 
         options=_options(request),
         paths=input_paths(request),
         presenter=PRESENTER,
+        swept=tuple(sweep.points) if sweep else (),
     )
     notes = (*request.notes, *(note for table in tables.values() for note in table.notes), *cases.notes)
     if request.only or (cases.names[:1] == cases.names[-1:]).all():
@@ -96,4 +120,6 @@ def _options(request: Request) -> dict[str, Any]:
     sheets = {f"{key}_sheet": sheet for key, sheet in request.sheets.items()}
     solver = {} if request.settings.solver == "auto" else {"solver": request.settings.solver}
     only = {"only": list(request.only)} if request.only else {}
-    return {**reading, **sheets, **solver, **only, **request.keywords}
+    studies = {f"sweep {name}": values for name, values in request.sweep.items()}
+    studies |= {"ranges": True} if request.ranges else {}
+    return {**reading, **sheets, **solver, **only, **studies, **request.keywords}

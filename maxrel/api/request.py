@@ -34,8 +34,13 @@ class Request:
     notes: tuple[str, ...] = ()
     only: tuple[str, ...] = ()
     """The names of the cases to solve; empty for all."""
+    sweep: Mapping[str, Any] = field(default_factory=dict)
+    """The inputs to sweep, each with its values as they were given."""
+    ranges: bool = False
 
     def __post_init__(self) -> None:
+        if self.ranges not in (True, False):
+            raise InputError(f"ranges is {self.ranges!r}. Give True or False.")
         for key in {**self.tables, **self.sheets}:
             if key not in self.model.tables:
                 raise InputError(f"{self.model.name} reads no {key} table. Leave it out.")
@@ -63,15 +68,16 @@ def request_from(model: Model, data: Any, inputs: Mapping[str, Any], notes: tupl
     reading = _with_lists(Reading(**taken(*_READING)))
     settings = Settings(**taken(*_SETTINGS))
     only = _names(taken("only"))
+    studies = taken("sweep", "ranges")
     notes += tuple(
         f"{name}= was taken as the input of {model.name}, and not as the setting of that name."
-        for name in (*_READING, *_SETTINGS, "only")
+        for name in (*_READING, *_SETTINGS, "only", "sweep", "ranges")
         if name in given
     )
     if not isinstance(reading.columns, Mapping):
         raise InputError('columns must be a dict of our names to yours, such as {"life": "Rated life"}.')
     sheets = {name.removesuffix("_sheet"): sheet for name, sheet in sheets.items()}
-    return Request(model, data, given, tables, reading, sheets, settings, notes, only)
+    return Request(model, data, given, tables, reading, sheets, settings, notes, only, **studies)
 
 
 def _with_lists(reading: Reading) -> Reading:

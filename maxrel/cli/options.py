@@ -70,6 +70,8 @@ class Shared:
 
     inputs: Inputs = None
     only: Annotated[Texts, _text("NAME", "Solve and report only this case.")] = None
+    sweep: Annotated[Texts, _text("NAME=VALUES", "Solve at each of 8,9,10, or of 8:12:41.")] = None
+    ranges: Annotated[bool, Option("--ranges", help="Give each variable's feasible range.")] = False
     format: Annotated[Format, Option(help="What standard output shows.", case_sensitive=False)] = Format.TABLE
     summary: Annotated[bool, Option("--summary", help="Give one row a case.")] = False
     out: Annotated[Path | None, _text("FILE", "Write a .csv .json .xlsx .parquet or .html file.")] = None

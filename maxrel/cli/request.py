@@ -48,6 +48,8 @@ def request_from_options(
         settings=Settings(shared.solver, shared.jobs, shared.scheduler),
         notes=notes,
         only=tuple(shared.only or ()),
+        sweep=_pairs(shared.sweep or (), "--sweep", "NAME=VALUES, as in mean=8,9,10 or mean=8:12:41"),
+        ranges=shared.ranges,
     )
 
 

@@ -70,6 +70,8 @@ class Record:
     paths: tuple[str, ...]
     """The input files, which must never be overwritten."""
     presenter: Presenter
+    swept: tuple[str, ...] = ()
+    """The inputs that were swept. They are also among the model's labels."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -110,6 +112,8 @@ class Result:
         fitted = self._record.model.distribution
         if fitted is None:
             raise InputError(f"{self.model} fits no life distribution. Use weibull, maxent-life or rcm.")
+        if self._record.swept:
+            raise InputError("A sweep has a fitted life for each value. Run with one value, without sweep.")
         if case is None and len(self.summary) > 1:
             raise InputError("This result has several cases. Name one: result.distribution(case).")
         position = 0 if case is None else self._position(case)

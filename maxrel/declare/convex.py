@@ -10,6 +10,7 @@ import pyarrow as pa
 from maxrel.core.answers import Answers, merge, unanswered
 from maxrel.core.arrays import Floats, Ints
 from maxrel.core.cases import Cases
+from maxrel.core.errors import InputError
 from maxrel.core.model import Model
 from maxrel.core.schema import Field
 from maxrel.core.text import as_column, texts
@@ -57,6 +58,13 @@ def solve_arrays(model: Model, solver: str, arguments: Mapping[str, Floats]) -> 
     """Solve a convex model for arrays whose first axis is the case, or has length 1 if all cases share it."""
     assert isinstance(model.solve, _Declared)
     return model.solve.arrays(solver, arguments)
+
+
+def with_ranges(model: Model) -> Model:
+    """The model, giving also the least and greatest value of each variable. An audit always gives them."""
+    if "verdict" in model.summary:
+        return model
+    raise InputError(f"{model.name} is not a convex problem with named variables, so it has no --ranges.")
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from dataclasses import replace
 from numbers import Real
 from pathlib import Path
 from typing import Annotated, Any, TypeAlias, get_args
@@ -10,7 +11,8 @@ from maxrel.core.answers import Answers
 from maxrel.core.cases import Cases
 from maxrel.core.errors import ModelError
 from maxrel.core.model import Model
-from maxrel.core.schema import Field, Schema
+from maxrel.core.schema import CASE, NAME, Field, Schema
+from maxrel.tables.spelling import folded
 
 PerState: TypeAlias = Annotated[Any, "one value for each row of a case"]
 """Marks an argument that has one value for each row (state) of a case."""
@@ -50,7 +52,7 @@ def model_of(function: Callable[..., Any], solve: Callable[[Cases, str], Answers
     return Model(
         name=function.__name__.strip("_").replace("_", "-"),
         doc=inspect.getdoc(function) or "",
-        schema=Schema(fields, needs_rows=False),
+        schema=_schema(fields),
         solve=solve,
         path=path if path.is_file() else None,
     )
@@ -68,6 +70,16 @@ def marked(function: Callable[..., Any], *words: str) -> tuple[str, ...]:
         for name, item in inspect.signature(function).parameters.items()
         if any(_marks(item.annotation, _MARKERS[word], word) for word in words)
     )
+
+
+def _schema(fields: tuple[Field, ...]) -> Schema:
+    """A table laid out for the audit names its cases "contract" and its rows "class"."""
+    taken = {folded(item.name) for item in fields}
+    case, name = (
+        label if word in taken else replace(label, fallbacks=(word,))
+        for label, word in ((CASE, "contract"), (NAME, "class"))
+    )
+    return Schema(fields, case, name, needs_rows=False)
 
 
 def mistake(function: Callable[..., Any], problem: str, line: int | None = None) -> ModelError:

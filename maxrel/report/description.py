@@ -11,6 +11,7 @@ from maxrel.core.result import Result, record_of
 from maxrel.report.excerpts import ROOM, case_name
 from maxrel.report.standard import describe_standard, describe_summary
 from maxrel.report.standard_charts import case_chart, overview_chart
+from maxrel.report.sweep import describe_sweep, sweep_chart
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -27,7 +28,8 @@ def describe(result: Result, medium: Medium, summary_only: bool = False) -> list
 
 def _findings(result: Result, medium: Medium, summary_only: bool) -> list[Block]:
     """A page has tables and charts even if the model describes none."""
-    own = describe_summary if summary_only else record_of(result).model.describe
+    own = describe_sweep if record_of(result).swept else record_of(result).model.describe
+    own = describe_summary if summary_only else own
     blocks = list((own or describe_standard)(result, medium))
     if medium == "terminal":
         return blocks
@@ -37,6 +39,8 @@ def _findings(result: Result, medium: Medium, summary_only: bool) -> list[Block]
         return blocks
     headings = (at for at, block in enumerate(blocks) if at and isinstance(block, Heading))
     end = next(headings, len(blocks))  # of the first section
+    if record_of(result).swept:
+        return [*blocks, sweep_chart(result, np.arange(len(result.summary)))]
     if len(result.summary) > 1:
         return [*blocks[:end], overview_chart(result), *blocks[end:], *_case_charts(result, summary_only)]
     charts = [_chart_of(result, int(at)) for at in np.flatnonzero(result.summary["status"] == "ok")]
@@ -45,6 +49,10 @@ def _findings(result: Result, medium: Medium, summary_only: bool) -> list[Block]
 
 def plot(result: Result, position: int | None) -> "Figure":
     """The chart of the case at a position; with no position, of the only case or else of all."""
+    if record_of(result).swept:
+        names = result.summary["case"]
+        shown = np.arange(len(names)) if position is None else np.flatnonzero(names == names.iloc[position])
+        return sweep_chart(result, shown).draw()
     if position is None and len(result.summary) != 1:
         blocks = describe(result, "page")
         overviews = (block for block in blocks if isinstance(block, Chart) and block.overview)

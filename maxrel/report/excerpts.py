@@ -42,8 +42,17 @@ def whereabouts(table: str) -> str:
 
 def case_name(result: Result, position: int) -> str:
     """A case's name, with any further labels that tell it from others."""
-    name, *labels = (str(result.summary[key].iloc[position]) for key in key_columns(result))
+    swept, values = (
+        record_of(result).swept,
+        {k: result.summary[k].iloc[position] for k in key_columns(result)},
+    )
+    name, *labels = (f"{key} {exact(value)}" if key in swept else str(value) for key, value in values.items())
     return f"{name} ({', '.join(labels)})" if labels else name
+
+
+def exact(value: object) -> str:
+    """A swept value, with the digits that tell it from its neighbours."""
+    return f"{value:.14g}" if isinstance(value, float) else cell(value)
 
 
 def is_named(result: Result) -> bool:

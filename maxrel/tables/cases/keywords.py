@@ -83,6 +83,7 @@ def _typed(field: Field, value: Any, reading: Reading, notes: list[str]) -> Any:
             return array.reshape(())
         wanted = "one value" if field.per == "case" else "one value, or a list of one for each row"
         hint = " Write a number as 1250.5, with no comma." if field.kind in NUMERIC else ""
+        hint += f" To try each in turn, use --sweep {field.name}=VALUES." * (field.per == "case")
         raise InputError(f"{field.name} takes {wanted}, but {array.size} were given.{hint}")
     return array
 
