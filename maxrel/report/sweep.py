@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 _COLOURS = (BLUE, ORANGE, GREEN, PURPLE, RED, GREY)
 _MOST_STRETCHES = 8
+_MOST_OF_ROWS = 2
 _BANDS = ("_min", "_max")
 
 Curves = dict[str, pd.DataFrame]
@@ -60,7 +61,7 @@ def sweep_chart(result: Result, positions: Ints) -> Chart:
         groups = rows.groupby("name", sort=False)
         by_row = {str(name): own for (name, own), _ in zip(groups, _COLOURS, strict=False)}
         caption = f"The first {len(by_row)} of {len(groups):,} rows." if len(groups) > len(by_row) else ""
-        panels = [(key, by_row) for key in _changing(by_row, key_columns(result))[:2]] + panels
+        panels = [(key, by_row) for key in _changing(by_row, key_columns(result))[:_MOST_OF_ROWS]] + panels
     if not panels or any(curve["outcome"].nunique() > 1 for curve in curves.values()):
         panels.insert(0, ("outcome", curves))
     if len(panels) > MOST_PANELS:
@@ -117,7 +118,7 @@ def _changing(curves: Curves, labels: list[str]) -> list[str]:
     changing = pd.concat(changes, axis=1).any(axis=1)
     owner = {f"{key}{end}": key for key in changing.index for end in _BANDS}
     keys = dict.fromkeys(owner.get(key, key) for key in changing.index[changing])
-    return sorted(keys, key=lambda key: key == "objective")
+    return sorted(keys, key=lambda key: key == "objective" or key.endswith(("_low", "_high")))
 
 
 def _figure(swept: str, panels: list[tuple[str, Curves]]) -> "Figure":
