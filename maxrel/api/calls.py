@@ -47,8 +47,8 @@ def run(model: str | PathLike[str] | Model, data: Data | None = None, **inputs: 
             The table's own header for each of the model's column names.
         decimal : {"point", "comma"}
             The decimal mark, where the file leaves it open.
-        dates : {"day-first", "month-first"}
-            The order of day and month, where the file leaves it open.
+        dates : {"day-first", "month-first", "year-first"}
+            The order of day, month and year, where the file leaves it open.
 
     Returns
     -------

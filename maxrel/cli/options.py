@@ -83,7 +83,9 @@ class Shared:
         Texts, _text("MEANING=CODE", "A log's own code for replaced, planned, end or ignore.")
     ] = None
     decimal: Annotated[Text, _choice("The decimal mark.", "point", "comma")] = None
-    dates: Annotated[Text, _choice("The order of day and month.", "day-first", "month-first")] = None
+    dates: Annotated[Text, _choice("The order within a date.", "day-first", "month-first", "year-first")] = (
+        None
+    )
     encoding: Annotated[Text, _text("NAME", "The encoding of a text file, such as cp1251.")] = None
     solver: Annotated[str, _choice("The only solver to try.", "auto", "ecos", "clarabel", "scs")] = "auto"
     jobs: Annotated[int, Option(metavar="N", help="Solve in N local processes.")] = 1

@@ -48,7 +48,7 @@ class Reading:
     decimal: str | None = None
     """"point" or "comma"."""
     dates: str | None = None
-    """"day-first" or "month-first"."""
+    """"day-first", "month-first" or "year-first"."""
     encoding: str | None = None
     where: Sequence[str] = ()
     """Conditions that rows must meet, such as ``Component=Brake pad``."""

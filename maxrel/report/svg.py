@@ -4,9 +4,7 @@ import hashlib
 import io
 import warnings
 from typing import TYPE_CHECKING
-from xml.etree.ElementTree import Element, tostring
-
-from defusedxml.ElementTree import fromstring
+from xml.etree.ElementTree import Element, fromstring, tostring
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

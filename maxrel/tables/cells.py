@@ -20,6 +20,8 @@ ERROR_CELL = r"^(#(N/A|N/D|N/B|NV|Н/Д|¡?¿?[\p{Lu}_/0 ]{3,}[!?]|GETTING_DATA|
 """What spreadsheets show, in their several languages, in a cell whose formula failed."""
 NO_VALUE = "#NOT CALCULATED!"
 """Stands for a formula that was saved without its value."""
+DAY_ZERO = "1899-12-30"
+DAY_ZERO_1904 = "1904-01-01"
 NOTHING = ("-", "--", "–", "—", "na", "n/a", "n.a.", "nan", "nat", "null", "none", "<na>", r"\n")
 """What people and programs write, in lower case, for a number or a date that is not there."""
 
@@ -73,6 +75,10 @@ class RawTable:
     """What is wrong with a row as a whole, by line."""
     separator: str | None = None
     """What parts the cells of a text file."""
+    day_zero: str = DAY_ZERO
+    """The date from which a workbook counts its day numbers."""
+    titles: tuple[str, ...] = ()
+    """The text of each row above the header, which a printed list repeats on every page."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +123,10 @@ def matches(words: Texts, pattern: str) -> Bools:
 def error_words(word: str) -> str:
     """What to say of a spreadsheet's error cell."""
     if word == NO_VALUE:
-        return "this formula was saved without its value. Open the file in a spreadsheet and save it again."
+        return (
+            "this formula was saved without its value. Open the file in a spreadsheet and save it again "
+            "(in LibreOffice, press Ctrl+Shift+F9 first), or type the value."
+        )
     return f"the cell shows the error {word}. Mend its formula, or type the value."
 
 
@@ -146,6 +155,8 @@ def from_objects(objects: Sequence[Any]) -> Cells:
             numbers[row] = float(item)
         elif isinstance(item, datetime.date | np.datetime64):
             dates[row] = _in_utc(item)
+        elif isinstance(item, datetime.timedelta | np.timedelta64):
+            text[row] = _hours_and_minutes(item)
         else:
             text[row] = str(item)
     return Cells(
@@ -186,6 +197,16 @@ def _strings(items: Sequence[str | None]) -> Texts:
     except UnicodeError:
         mended = [item and item.encode(errors="backslashreplace").decode() for item in items]
         return pa.array(mended, pa.large_string())
+
+
+def _hours_and_minutes(duration: Any) -> str | None:
+    """A duration as a spreadsheet shows it: 1230:30, or 1230:30:05 if it has seconds."""
+    if pd.isna(duration):
+        return None
+    total = round(pd.Timedelta(duration).total_seconds(), 6)
+    minutes, seconds = divmod(abs(total), 60)
+    rest = f":{seconds:09.6f}".rstrip("0").rstrip(".") if seconds else ""
+    return f"{'-' * (total < 0)}{minutes // 60:.0f}:{minutes % 60:02.0f}{rest}"
 
 
 def _in_utc(moment: Any) -> Any:

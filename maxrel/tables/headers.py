@@ -11,7 +11,7 @@ from maxrel.core.schema import Schema
 from maxrel.core.shell import quoted
 from maxrel.core.table import Reading, Table
 from maxrel.core.text import listed, suggestion
-from maxrel.tables.spelling import folded
+from maxrel.tables.spelling import folded, half_width
 from maxrel.tables.values.columns import shown
 from maxrel.tables.values.units import known_unit, split_unit
 
@@ -93,7 +93,11 @@ class Headers:
             (position, match), *others = sorted(found, key=lambda pair: pair[1].rank)
             if others and others[0][1].rank == match.rank:
                 one, other, ours = headers[position], headers[others[0][0]], self.fields[key].name
-                choose = "" if folded(one) == folded(other) else f', or choose with --column "{ours}={one}"'
+                choose = (
+                    ""
+                    if folded(one) == folded(other)
+                    else f", or choose with --column {quoted(f'{ours}={one}')}"
+                )
                 raise InputError(
                     f"{name} has two columns for {ours}: {shown(one)} and {shown(other)}. "
                     f"Rename or remove one{choose}."
@@ -128,7 +132,7 @@ class Headers:
             if ours := _near(folded(split_unit(header)[0]), free):
                 notes.append(
                     f"{name}: the column {shown(header)} was not used. Did you mean {ours}? "
-                    f'If so, rename it or add --column "{ours}={header}".'
+                    f"If so, rename it or add --column {quoted(f'{ours}={header}')}."
                 )
             else:
                 plain.append(shown(header))
@@ -165,7 +169,9 @@ def tidy(cell: Any) -> str:
 
 def is_figure(cell: Any) -> bool:
     """Whether a cell looks like a number, in any locale."""
-    return isinstance(cell, int | float) or (isinstance(cell, str) and bool(_FIGURE.fullmatch(cell.strip())))
+    return isinstance(cell, int | float) or (
+        isinstance(cell, str) and bool(_FIGURE.fullmatch(half_width(cell).strip()))
+    )
 
 
 def _known(schema: Schema) -> dict[str, Match]:

@@ -14,12 +14,12 @@ from maxrel.core.table import Reading, Source, Table, Upload
 from maxrel.core.text import listed
 from maxrel.tables.cells import Cells, RawTable, Remarks
 from maxrel.tables.data_rows import data_rows, with_unit_row, without_blank_columns
+from maxrel.tables.formats.dataframe import from_frame
 from maxrel.tables.formats.detect import raw_table
-from maxrel.tables.formats.records import from_frame
 from maxrel.tables.formats.upload import read_upload
 from maxrel.tables.headers import Headers, Match, check_columns
 from maxrel.tables.values.columns import NUMERIC, categorical, is_blank, pick, shown
-from maxrel.tables.values.dates import holds_dates, read_dates
+from maxrel.tables.values.dates import ORDERS, holds_dates, read_dates
 from maxrel.tables.values.distinct import as_text, distinct
 from maxrel.tables.values.labels import filled_down, one_spelling, read_choice, read_text
 from maxrel.tables.values.numbers import read_numbers
@@ -30,7 +30,7 @@ from maxrel.tables.where import conditions_on, wanted_rows
 
 __all__ = ["check_columns", "read_table", "read_upload"]
 
-_SETTINGS = {"decimal": ("point", "comma"), "dates": ("day-first", "month-first")}
+_SETTINGS = {"decimal": ("point", "comma"), "dates": ORDERS}
 
 
 def read_table(data: Any, schema: Schema, reading: Reading | None = None, label: str = "data") -> Table:
@@ -115,7 +115,7 @@ def _typed(
         elif field.or_number and not holds_dates(cells):
             numeric[key] = (replace(field, kind="number"), cells, remarks[key])
         elif field.kind == "date":
-            columns[key] = read_dates(cells, reading.dates, remarks[key])
+            columns[key] = read_dates(cells, reading.dates, remarks[key], raw.day_zero)
         elif field.kind == "choice":
             columns[key] = read_choice(field, cells, match.flag, remarks[key])
         else:

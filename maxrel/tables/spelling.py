@@ -7,6 +7,13 @@ from functools import lru_cache
 
 from maxrel.core.schema import Field
 
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x3000: 0x20, 0xFFE5: 0xA5}
+
+
+def half_width(text: str) -> str:
+    """Text with the full-width digits, letters and signs of East Asian keyboards as ordinary ones."""
+    return text if text.isascii() else text.translate(_FULL_WIDTH)
+
 
 @lru_cache(maxsize=4096)
 def folded(text: str) -> str:

@@ -12,6 +12,7 @@ from maxrel.core.arrays import Column, Ints, offsets_of
 from maxrel.core.cases import Cases
 from maxrel.core.errors import InputError
 from maxrel.core.schema import Field, Schema
+from maxrel.core.shell import quoted
 from maxrel.core.table import Reading, Source, Table
 from maxrel.core.text import listed, some, suggestion
 from maxrel.tables import limits
@@ -91,13 +92,15 @@ def _left_out(cases: Cases, table: Table, schema: Schema, strangers: "pd.Index[s
 
 
 def places_among(names: "pd.Index[str]", words: "pd.Index[str]") -> Ints:
-    """Each word's place among the names, or -1. Letter case counts only where it tells two names apart."""
+    """Each word's place among the names, or -1. Case and width count only where they tell names apart."""
     places = names.get_indexer(words)
     if (places < 0).any():
-        small = names.str.casefold()
+        small = names.str.normalize("NFKC").str.casefold()
         lone = np.flatnonzero(~small.duplicated(keep=False))
         places = np.where(
-            places < 0, np.append(lone, -1)[small[lone].get_indexer(words.str.casefold())], places
+            places < 0,
+            np.append(lone, -1)[small[lone].get_indexer(words.str.normalize("NFKC").str.casefold())],
+            places,
         )
     return places
 
@@ -173,7 +176,7 @@ def _require(schema: Schema, table: Table | None, present: set[str]) -> None:
     near = suggestion(first, table.unused).removeprefix(" Did you mean ").removesuffix("?")
     raise InputError(
         f"{table.source.name} has no column {listed(missing, 'or')}. Its columns are {listed(found[:30])}. "
-        f'Add the column, name yours with --column "{first}={near or "HEADER"}", '
+        f"Add the column, name yours with --column {quoted(first + '=' + (near or 'HEADER'))}, "
         f"or give one value for all with --set {first}=VALUE."
     )
 

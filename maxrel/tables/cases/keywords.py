@@ -15,9 +15,10 @@ from maxrel.core.schema import Field, Schema
 from maxrel.core.table import Reading
 from maxrel.core.text import listed, suggestion
 from maxrel.tables import limits
-from maxrel.tables.spelling import folded, spellings
+from maxrel.tables.spelling import folded, half_width, spellings
 from maxrel.tables.values.columns import NUMERIC, out_of_bounds, shown
 from maxrel.tables.values.dates import read_date
+from maxrel.tables.values.durations import in_hours, takes_durations
 
 _NUMBER = re.compile(r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,4})?%?|inf|infinity)", re.I | re.A)
 _ITEM = re.compile(r"[^\[\],]+")
@@ -128,7 +129,9 @@ def _numbers(field: Field, value: Any, reading: Reading, notes: list[str]) -> Fl
 def _number(field: Field, item: Any) -> float:
     if not isinstance(item, str):
         return np.nan if item is None or item is pd.NA else float(item)
-    text = re.sub(r"\s+%", "%", item.strip()).replace("−", "-")
+    text = re.sub(r"\s+%", "%", half_width(item).strip()).replace("−", "-")
+    if takes_durations(field) and not np.isnan(hours := in_hours(text)):
+        return hours
     if not _NUMBER.fullmatch(text):
         raise InputError(f"{field.name}: {shown(item)} is not a number. Write it as 1250.5, 1e-3 or 15%.")
     return float(Decimal(text[:-1]).scaleb(-2)) if text.endswith("%") else float(text)
@@ -136,7 +139,7 @@ def _number(field: Field, item: Any) -> float:
 
 def _parsed(field: Field, text: str, reading: Reading, notes: list[str]) -> Any:
     """``12,8,4`` or ``[[1,2],[3,4]]`` as lists of strings. With decimal commas, ``;`` parts the items."""
-    text = text.strip()
+    text = half_width(text).strip()
     if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", text) and reading.decimal != "comma":
         if ",0" in text:
             raise InputError(

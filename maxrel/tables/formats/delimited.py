@@ -85,8 +85,8 @@ def _regular(
 
     if not top or b' "' in content[: content.rfind(b'"') + 1]:
         return None
-    names, start, notes = locate(top, headers, name)
-    names = names or [""]
+    head, start = locate(top, headers, name)
+    names = head.headers or [""]
     keys = [str(position) for position in range(len(names))]
     try:
         table = arrow_csv.read_csv(
@@ -102,7 +102,7 @@ def _regular(
     if b'"' in content and not _one_line_each(content, top[:start], start + len(table)):
         return None
     columns = [from_arrow(column) for column in table.columns]
-    return RawTable(names, columns, np.arange(len(table)) + start + 1, notes)
+    return replace(head, headers=names, columns=columns, lines=np.arange(len(table)) + start + 1)
 
 
 def _one_line_each(content: bytes, above: list[list[str]], rows: int) -> bool:

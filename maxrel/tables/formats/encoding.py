@@ -2,7 +2,10 @@
 
 import codecs
 import re
+from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
+from typing import cast
 
 from maxrel.core.errors import InputError
 from maxrel.core.table import Upload
@@ -14,6 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_DECLARED = re.compile(rb"""(?:charset|encoding) *= *["']?([\w-]+)""", re.I)
 _PAGES = ("cp1252", "cp1251", "cp850", "mac_roman", "cp866", "koi8_r", "mac_cyrillic", "cp1250")
 _LATIN = "àáâãäåæçèéêëìíîïñòóôõöøùúûüßœąćčęěłńřśšůźżžőűăşţ"
 _COMMON_CYRILLIC = "оеаинтсрвлкмдп"
@@ -42,6 +46,32 @@ def to_utf8(upload: Upload, encoding: str | None) -> tuple[bytes, tuple[str, ...
             "Save it as CSV, xlsx, xls, ods, Parquet or JSON records."
         )
     return content, tuple(notes)
+
+
+def markup_text(upload: Upload, encoding: str | None) -> tuple[str, tuple[str, ...]]:
+    """The text of XML, HTML or a web archive, and a note if its encoding had to be guessed."""
+    if upload.content.lstrip()[:13].lower() == b"mime-version:":
+        from email import message_from_bytes
+
+        pages = [
+            part for part in message_from_bytes(upload.content).walk() if "html" in part.get_content_type()
+        ]
+        upload = replace(
+            upload, content=b"".join(cast(bytes, page.get_payload(decode=True)) for page in pages)
+        )
+        encoding = encoding or next((page.get_content_charset() for page in pages), None)
+    # Exporters declare encodings that they do not use, so text that is sound UTF-8 is taken as that.
+    if (
+        encoding is None
+        and not _is_utf8(upload.content)
+        and (found := _DECLARED.search(upload.content[:4000]))
+    ):
+        with suppress(LookupError, UnicodeError):
+            declared = codecs.lookup(found[1].decode()).name
+            upload.content.decode(declared := "cp1252" if declared == "iso8859-1" else declared)
+            encoding = None if declared.startswith("utf") else declared
+    content, notes = to_utf8(upload, encoding)
+    return content.decode().lstrip(), notes
 
 
 def _recoded(upload: Upload, encoding: str) -> bytes:

@@ -1,6 +1,7 @@
 """Finding the table in rows of cells: below any titles, and beside any blank columns."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import zip_longest
 from typing import Any
 
@@ -15,8 +16,8 @@ from maxrel.tables.values.columns import shown
 Rows = Sequence[Sequence[Any]]
 
 
-def locate(rows: Rows, headers: Headers, name: str) -> tuple[list[str], int, tuple[str, ...]]:
-    """The headers, the position of the first row beneath them, and a note on what stood above.
+def locate(rows: Rows, headers: Headers, name: str) -> tuple[RawTable, int]:
+    """A table that has its headers and no cells yet, and the position of the first row beneath them.
 
     A bare column of numbers has no headers.
     """
@@ -30,7 +31,7 @@ def locate(rows: Rows, headers: Headers, name: str) -> tuple[list[str], int, tup
         first = next((position for position, row in enumerate(top) if any(map(is_figure, row))), len(top))
         above = [position for position in range(first) if widths[position]]
         if not above and max(widths) == 1 and headers.schema.bare:
-            return [], first, ()
+            return RawTable([], [], np.arange(0)), first
         if not above:
             known = ",".join(field.name for field in headers.fields.values() if field.required)
             raise InputError(
@@ -38,20 +39,22 @@ def locate(rows: Rows, headers: Headers, name: str) -> tuple[list[str], int, tup
                 + (f", such as {known}." if known else ".")
             )
         at = max(reversed(above) if first < len(top) else above, key=lambda position: widths[position])
-    titles = [tidy(cell) for row in top[:at] for cell in row if tidy(cell)]
-    note = f"{name}: the header is in row {at + 1}. What stands above it was not read"
-    return [tidy(cell) for cell in top[at]], at + 1, (f"{note}: {shown(titles[0])}.",) if titles else ()
+    titles = tuple(" ".join(filter(None, map(tidy, row))) for row in top[:at])
+    first_title = next((tidy(cell) for row in top[:at] for cell in row if tidy(cell)), "")
+    note = f"{name}: the header is in row {at + 1}. What stands above it was not read: {shown(first_title)}."
+    names = [tidy(cell) for cell in top[at]]
+    return RawTable(names, [], np.arange(0), (note,) if first_title else (), titles=titles), at + 1
 
 
 def from_rows(rows: Rows, headers: Headers, name: str) -> RawTable:
     """The table in a sheet's rows."""
-    names, start, notes = locate(rows, headers, name)
+    head, start = locate(rows, headers, name)
     body = rows[start:]
     check_area(len(body), max(map(len, body), default=0), name)
     columns = [from_objects(column) for column in zip_longest(*body)]
-    columns += [from_objects([None] * len(body))] * (len(names) - len(columns))
-    names += [""] * (len(columns) - len(names))
-    return RawTable(names, columns, np.arange(len(body)) + start + 1, notes)
+    columns += [from_objects([None] * len(body))] * (len(head.headers) - len(columns))
+    names = [*head.headers, *[""] * (len(columns) - len(head.headers))]
+    return replace(head, headers=names, columns=columns, lines=np.arange(len(body)) + start + 1)
 
 
 def check_width(columns: int, name: str) -> None:

@@ -2,10 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
-from xml.parsers.expat import ErrorString
-
-from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import DefusedXMLParser, ParseError
+from xml.parsers import expat
 
 from maxrel.core.errors import InputError
 from maxrel.core.table import Upload
@@ -28,61 +25,95 @@ class Tag:
     """Whether it holds anything but tags and white space."""
 
 
-def read_xml(upload: Upload) -> Tag:
-    """The outermost tag of a file. A document type that the file names is not opened."""
-    builder = _Builder(upload.name)
-    try:
-        builder.parser.feed(upload.content)
-        builder.parser.close()
-    except DefusedXmlException:
-        raise InputError(
-            f"{upload.name} declares an XML entity, and entities are never expanded. "
-            "Write its text in place, and remove the <!ENTITY> declaration."
-        ) from None
-    except ParseError as error:
-        raise InputError(
-            f"{upload.name}, line {error.position[0]}: this is not well-formed XML "
-            f"({ErrorString(error.code)}). Correct it, or export the file again."
-        ) from None
-    except (LookupError, ValueError):
-        raise InputError(f"{upload.name} names an encoding that cannot be read. Save it as UTF-8.") from None
-    # Where an unread document type might declare an entity, expat drops it from an attribute in silence.
-    if builder.has_doctype and _ENTITY.search(upload.content.replace(b"\0", b"")):
-        raise InputError(f"{upload.name} uses an XML entity, and entities are never expanded. Write it out.")
-    return builder.open[0].children[0]
+class Handler:
+    """Receives the elements of one XML document in turn. A document type that it names is not opened."""
 
-
-class _Builder:
-    """The parser's target. It stops at a limit before the rest of the file is parsed."""
-
-    def __init__(self, file: str) -> None:
+    def __init__(self, file: str, namespaces: bool = False) -> None:
         self.file = file
-        self.open = [Tag("", {}, 0)]
-        self.count = 0
-        self.parser = DefusedXMLParser(target=self, forbid_entities=True, forbid_external=True)
-        self.expat = self.parser.parser
-        self.expat.StartDoctypeDeclHandler = self._doctype
-        self.has_doctype = False
+        self.parser = expat.ParserCreate(namespace_separator="}" if namespaces else None)
+        self._has_doctype = False
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        """An element opens."""
+
+    def end(self, tag: str) -> None:
+        """An element closes."""
+
+    def text(self, text: str) -> None:
+        """Text stands between two tags."""
+
+    def read(self, content: bytes | str) -> None:
+        """Pass the whole document to the three methods above."""
+        parser = self.parser
+        parser.buffer_text = True
+        parser.StartElementHandler, parser.EndElementHandler = self.start, self.end
+        parser.CharacterDataHandler = self.text
+        parser.StartDoctypeDeclHandler, parser.EntityDeclHandler = self._doctype, self._entity
+        try:
+            parser.Parse(content, True)
+        except expat.ExpatError as error:
+            raise InputError(
+                f"{self.file}, line {error.lineno}: this is not well-formed XML "
+                f"({expat.ErrorString(error.code)}). Correct it, or export the file again."
+            ) from None
+        except (LookupError, ValueError):
+            if expat.ErrorString(parser.ErrorCode) != expat.errors.XML_ERROR_UNKNOWN_ENCODING:
+                raise
+            raise InputError(
+                f"{self.file} names an encoding that cannot be read. Save it as UTF-8."
+            ) from None
+        # Where an unread document type might declare an entity, expat drops it from an attribute in silence.
+        if self._has_doctype:
+            signs = content.encode() if isinstance(content, str) else content.replace(b"\0", b"")
+            if _ENTITY.search(signs):
+                self._entity()
 
     def _doctype(self, name: str, system: str | None, public: str | None, has_subset: int) -> None:
-        self.has_doctype = system is not None or bool(has_subset)
+        self._has_doctype = system is not None or bool(has_subset)
 
-    def start(self, name: str, attributes: dict[str, str]) -> None:
-        tag = Tag(name, attributes, self.expat.CurrentLineNumber)
+    def _entity(self, *_: object) -> None:
+        raise InputError(
+            f"{self.file} declares XML entities or uses them, and entities are never expanded. "
+            "Write their text in place, and remove any <!ENTITY> declaration."
+        )
+
+
+def read_xml(upload: Upload) -> Tag:
+    """The outermost tag of a file."""
+    tree = _Tree(upload.name)
+    tree.read(upload.content)
+    return tree.open[0].children[0]
+
+
+class _Tree(Handler):
+    """It stops at a limit before the rest of the file is parsed."""
+
+    def __init__(self, file: str) -> None:
+        super().__init__(file, namespaces=True)
+        self.open = [Tag("", {}, 0)]
+        self.count = 0
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        line = self.parser.CurrentLineNumber
         self.count += 1
         if len(self.open) > MAX_DEPTH:
             raise InputError(
-                f"{self.file}, line {tag.line}: tags are nested more than {MAX_DEPTH:,} deep, which is "
+                f"{self.file}, line {line}: tags are nested more than {MAX_DEPTH:,} deep, which is "
                 "the limit. Define the inner parts separately, and refer to them by name."
             )
         if self.count > MAX_TAGS:
             raise InputError(f"{self.file} has more than {MAX_TAGS:,} tags, which is the limit. Split it.")
-        self.open[-1].children.append(tag)
-        self.open.append(tag)
+        element = Tag(_braced(tag), {_braced(key): value for key, value in attributes.items()}, line)
+        self.open[-1].children.append(element)
+        self.open.append(element)
 
-    def end(self, name: str) -> None:
+    def end(self, tag: str) -> None:
         self.open.pop()
 
-    def data(self, text: str) -> None:
+    def text(self, text: str) -> None:
         if text.strip():
             self.open[-1].has_text = True
+
+
+def _braced(name: str) -> str:
+    return "{" + name if "}" in name else name

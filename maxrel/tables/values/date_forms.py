@@ -31,8 +31,11 @@ _FILLERS = re.compile(
 )
 
 
-def both_orders(word: str) -> tuple[Any, Any]:
-    """A date as read day first and as read month first: the same where the form leaves no doubt."""
+def in_each_order(word: str, year_first: bool) -> tuple[Any, Any, Any]:
+    """A date as read day first, month first and year first: the same where the form leaves no doubt.
+
+    In 22-Mar-15 the year is taken to be last, as spreadsheets write it, unless ``year_first`` is asked for.
+    """
     text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", word[:80].lower().lstrip("'")))
     seconds = 0.0
     if time := _TIME.search(text):
@@ -40,15 +43,18 @@ def both_orders(word: str) -> tuple[Any, Any]:
     parts = re.findall(r"[0-9]+|[^\s0-9/.,'年月日-]+", _FILLERS.sub(" ", text))
     figures = [part for part in parts if part.isascii() and part.isdigit()]
     if len(parts) != 3 or len(figures) < 2 or np.isnan(seconds):
-        return None, None
+        return None, None, None
     if len(figures) == 2:
         month = _month(next(part for part in parts if part not in figures))
-        year, day = figures if len(figures[0]) == 4 else figures[::-1]
-        return (moment(_year(year), month, int(day), seconds),) * 2
-    if len(figures[0]) == 4:
-        return (moment(int(figures[0]), int(figures[1]), int(figures[2]), seconds),) * 2
-    one, other, year_ = int(figures[0]), int(figures[1]), _year(figures[2])
-    return moment(year_, other, one, seconds), moment(year_, one, other, seconds)
+        leads = len(figures[0]) == 4 or (year_first and len(figures[1]) < 4 and parts[1] not in figures)
+        year, day = figures if leads else figures[::-1]
+        return (moment(_year(year), month, int(day), seconds),) * 3
+    one, two, three = map(int, figures)
+    from_year = moment(_year(figures[0]), two, three, seconds) if len(figures[2]) < 3 else None
+    if len(figures[0]) == 4 or "年" in text:
+        return (from_year,) * 3
+    last = _year(figures[2])
+    return moment(last, two, one, seconds), moment(last, one, two, seconds), from_year
 
 
 def _seconds(time: re.Match[str]) -> float:

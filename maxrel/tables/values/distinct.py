@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from maxrel.core.arrays import Ints
 from maxrel.core.text import Texts
 from maxrel.tables.cells import Cells, marks, matches
+from maxrel.tables.spelling import half_width
 
 _SPACES = r"[\s\p{Z}\x{85}]+"
 _INVISIBLE = r"[\x{200b}\x{200e}\x{200f}\x{2060}\x{feff}\x{ad}]"
@@ -31,6 +32,13 @@ def distinct(text: Texts) -> tuple[Ints, Texts]:
     words = pc.replace_with_mask(words, untidy, _composed(tidy))
     merged, words = _encoded(pc.if_else(pc.equal(pc.binary_length(words), 0), None, words))
     return np.append(merged, -1)[codes], words
+
+
+def half_width_words(words: Texts) -> Texts:
+    """The words, with any full-width digits, letters and signs as ordinary ones."""
+    if b"\xef" not in content(words):
+        return words
+    return pa.array([half_width(word) for word in words.to_pylist()], words.type)
 
 
 def as_text(cells: Cells) -> Texts:

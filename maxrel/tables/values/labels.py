@@ -7,11 +7,12 @@ import pyarrow.compute as pc
 from maxrel.core.arrays import Column, Ints
 from maxrel.core.errors import InputError
 from maxrel.core.schema import Field
+from maxrel.core.shell import quoted
 from maxrel.core.text import listed, suggestion, texts
 from maxrel.tables.cells import ERROR_CELL, Cells, Remarks, error_words, matches
 from maxrel.tables.spelling import folded, spellings
 from maxrel.tables.values.columns import categorical, shown, with_default
-from maxrel.tables.values.distinct import as_text, content, distinct
+from maxrel.tables.values.distinct import as_text, content, distinct, half_width_words
 
 _NO = ("0", "no", "n", "false", "f", "nein", "falsch", "non", "faux", "falso", "нет", "ложь")
 _YES = ("1", "yes", "y", "true", "t", "x", "ja", "wahr", "oui", "vrai", "sí", "verdadero", "да", "истина")
@@ -24,6 +25,9 @@ def read_text(cells: Cells, remarks: Remarks) -> Column:
     if any(sign in content(words) for sign in (b"#", b":")):
         errors = np.flatnonzero(matches(words, ERROR_CELL)).tolist()
         remarks.fault_words(codes, {at: error_words(words[at].as_py()) for at in errors})
+    if (narrow := half_width_words(words)) is not words:  # one name in two widths keeps its first spelling
+        same = narrow.dictionary_encode().indices.to_numpy()
+        codes, words = np.append(same, -1)[codes], words.take(np.unique(same, return_index=True)[1])
     return categorical(codes, words)
 
 
@@ -39,6 +43,8 @@ def read_choice(field: Field, cells: Cells, flag: tuple[str, str] | None, remark
         raise InputError(_which_is_which(field, typed, remarks))
     values = list(field.choices)
     allowed = "1 or 0" if flag else listed(values, "or")
+    errors = np.flatnonzero(matches(words, ERROR_CELL)).tolist()
+    remarks.fault_words(codes, {at: error_words(typed[at]) for at in errors})
     remarks.fault_words(
         codes,
         {
@@ -62,8 +68,8 @@ def _which_is_which(field: Field, typed: list[str], remarks: Remarks) -> str:
     theirs = remarks.source.headers[remarks.key]
     return (
         f"{remarks.cite()}: tools disagree on what {listed(map(shown, typed))} stand for here. Let the "
-        f'header say what 1 or yes means: rename it {header} or {other}, or add --column "{header}={theirs}" '
-        f'or --column "{other}={theirs}".'
+        f"header say what 1 or yes means: rename it {header} or {other}, or add "
+        f"--column {quoted(f'{header}={theirs}')} or --column {quoted(f'{other}={theirs}')}."
     )
 
 

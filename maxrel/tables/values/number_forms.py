@@ -11,6 +11,8 @@ from maxrel.core.arrays import Bools, Floats
 from maxrel.core.schema import Field
 from maxrel.core.text import Texts
 from maxrel.tables.cells import NOTHING, marks, matches
+from maxrel.tables.values.distinct import half_width_words
+from maxrel.tables.values.durations import hours_of, takes_durations
 from maxrel.tables.values.units import known_unit
 
 _CURRENCY = (
@@ -38,6 +40,8 @@ class Forms:
     """Which words stand for a blank."""
     unit: str | None
     """The unit that every word carries, if one does."""
+    durations: Bools
+    """Which words are hours and minutes."""
 
     def evidence(self) -> set[str]:
         """The decimal marks that some word can only have."""
@@ -47,6 +51,7 @@ class Forms:
 
 def read_forms(words: Texts, field: Field) -> Forms:
     """Read tidy words under both decimal marks."""
+    words = half_width_words(words)
     nothing = marks(pc.is_in(pc.utf8_lower(words), pa.array(NOTHING, words.type)))
     nothing = nothing | matches(words, _DASHED_AMOUNT)
     for pattern, replacement in _PLAINER:
@@ -64,9 +69,12 @@ def read_forms(words: Texts, field: Field) -> Forms:
         mark: factor * _values(digits, point, group, field.kind != "share")
         for mark, point, group in (("point", ".", ","), ("comma", ",", "."))
     }
+    hours = hours_of(words) if takes_durations(field) else np.full(len(words), np.nan)
+    durations = ~np.isnan(hours)
     for reading in values.values():
         reading[percent] = hundredths(reading[percent])
-    return Forms(values, percent, nothing, unit)
+        reading[durations] = hours[durations]
+    return Forms(values, percent, nothing, unit, durations)
 
 
 def hundredths(values: Floats) -> Floats:

@@ -14,6 +14,7 @@ from maxrel.core.text import Texts
 from maxrel.tables.cells import ERROR_CELL, Cells, Remarks, error_words, matches
 from maxrel.tables.values.columns import shown
 from maxrel.tables.values.distinct import content, distinct
+from maxrel.tables.values.durations import settle_durations
 from maxrel.tables.values.number_forms import Forms, read_forms
 
 _ADVICE = {
@@ -62,6 +63,10 @@ def read_numbers(
             )
         if cells.text is not None and cells.numbers is not None:
             values = np.where(np.isnan(cells.numbers), values, cells.numbers)
+        if key in slow and slow[key].forms.durations.any():
+            unit = settle_durations(
+                values, np.append(slow[key].forms.durations, False)[slow[key].codes], cells, remarks
+            )
         _fault_dates(cells, remarks)
         result[key] = values, percent, unit
     return result

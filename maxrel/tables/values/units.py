@@ -6,13 +6,13 @@ from collections.abc import Mapping
 from maxrel.core.errors import InputError
 from maxrel.core.schema import Field
 from maxrel.core.table import Source
-from maxrel.tables.spelling import folded
+from maxrel.tables.spelling import folded, half_width
 
 _SPELLINGS = {
     "%": "percent pct percentage prozent проц",
     "seconds": "second sec secs s сек",
     "minutes": "minute mins мин",
-    "hours": "hour hr hrs h std stunden heures horas ч час часы часов",
+    "hours": "hour hr hrs h h:mm hh:mm h:mm:ss hh:mm:ss std stunden heures horas ч час часы часов",
     "days": "day d tage jours días дн дни дней сут",
     "weeks": "week wk wks wochen нед",
     "months": "month mo mos mth mths monate mois meses мес месяцы месяцев",
@@ -36,6 +36,7 @@ def split_unit(header: str) -> tuple[str, str | None]:
     """``Life (months)``, ``life_months`` or ``Life, months`` as the name and the unit."""
     if len(header) > 200:
         return header, None
+    header = half_width(header)
     if found := _BRACKETED.fullmatch(header):
         return found[1], found[2].removeprefix("in ") or None
     if found := _RATE.fullmatch(header):

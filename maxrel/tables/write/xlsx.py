@@ -1,7 +1,8 @@
-"""Results as a workbook: real numbers, text that stays text, and as many sheets as the rows need."""
+"""Results as a workbook: real numbers, text that stays text, and as many sheets as it takes."""
 
 import io
 import re
+from collections.abc import Iterator
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -13,10 +14,11 @@ import xlsxwriter
 from maxrel.core.errors import InputError
 from maxrel.core.result import Result, record_of
 from maxrel.core.version import __version__
-from maxrel.tables.write.arrow_tables import PIECE, arrow_table
+from maxrel.tables.write.arrow_tables import PIECE, arrow_table, label_keys
 
 SHEET_ROWS = 1_048_575
 """What a sheet holds beneath its header."""
+SHEET_COLUMNS = 16_384
 CELL_CHARACTERS = 32_767
 _COMMON = {
     "case": "the name of the case, such as a contract",
@@ -36,10 +38,19 @@ def write_xlsx(result: Result, stream: BinaryIO, summary_only: bool) -> None:
     packed = io.BytesIO()  # a zip file needs to seek, and a failing stream should raise its own error
     with xlsxwriter.Workbook(packed, {"constant_memory": True, "use_zip64": True}) as book:
         for name, frame in frames:
-            table = arrow_table(frame)
-            for start in range(0, max(len(table), 1), SHEET_ROWS):
-                _fill(book, book.add_worksheet(_free_name(book, name)), table[start : start + SHEET_ROWS])
+            for part in _sheetfuls(arrow_table(frame), [*label_keys(result), "name"]):
+                _fill(book, book.add_worksheet(_free_name(book, name)), part)
     stream.write(packed.getbuffer())
+
+
+def _sheetfuls(table: Any, labels: list[str]) -> Iterator[Any]:
+    """The table in parts that a sheet can hold. Each has the columns that name its rows."""
+    names = table.column_names
+    labels = [key for key in names if key in labels]
+    rest, room = [key for key in names[SHEET_COLUMNS:] if key not in labels], SHEET_COLUMNS - len(labels)
+    for keys in (names[:SHEET_COLUMNS], *(labels + rest[at : at + room] for at in range(0, len(rest), room))):
+        for start in range(0, max(len(table), 1), SHEET_ROWS):
+            yield table.select(keys)[start : start + SHEET_ROWS]
 
 
 def _notes(result: Result) -> pd.DataFrame:

@@ -1,1 +1,1 @@
-"""Reading xlsx, xls and ods workbooks."""
+"""Files that hold sheets: xlsx, xls, ods, SpreadsheetML, and web pages, whose sheets are their tables."""

@@ -1,93 +1,70 @@
-"""OpenDocument spreadsheets.
+"""OpenDocument spreadsheets."""
 
-A few bytes of one can repeat a cell a billion times, so runs are measured before they are laid out.
-"""
-
-from datetime import datetime
+import re
+from datetime import datetime, timedelta
 from typing import Any
-from zipfile import ZipFile
 
-from maxrel.core.table import Upload
-from maxrel.tables.cells import NO_VALUE, Percent
-from maxrel.tables.formats.grid import check_area
-from maxrel.tables.formats.workbooks.sheet import Merge, Rows, Sheet, scan, unmerge
+from maxrel.tables.cells import DAY_ZERO, NO_VALUE, Percent
+from maxrel.tables.formats.workbooks.sheet import Sheet, SparseSheet
+from maxrel.tables.formats.xml import Handler
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
+_FLOATING = ("office:annotation", "draw:", "dr3d:", "table:shapes", "table:tracked-changes", "table:dde-link")
+"""What may hold text or tables that are no part of a sheet: comments, text boxes, charts, old values."""
+_DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 
 
-def ods_sheets(upload: Upload, archive: ZipFile) -> list[Sheet]:
-    """The sheets, in the order of their tabs."""
-    content = _Content(upload.name)
-    scan(archive.read("content.xml"), content.start, content.end, content.text)
-    return content.sheets
+def ods_sheets(content: bytes | str, file: str) -> list[Sheet]:
+    """The sheets in a workbook's content.xml, in the order of their tabs."""
+    handler = _Content(file)
+    handler.read(content)
+    return handler.sheets
 
 
-class _Runs:
-    """One sheet's filled cells, each with its row and column, and how far down and across it repeats."""
-
-    def __init__(self, name: str) -> None:
-        self.name = name
-        self.cells: list[tuple[int, int, int, int, Any]] = []
-        self.merges: list[Merge] = []
-
-    def rows(self) -> Rows:
-        height = max((row + down for row, _, down, _, _ in self.cells), default=0)
-        width = max((column + across for _, column, _, across, _ in self.cells), default=0)
-        check_area(height, max(width, 8), self.name)
-        rows: Rows = [[""] * width for _ in range(height)]
-        for row, column, down, across, value in self.cells:
-            for cells in rows[row : row + down]:
-                cells[column : column + across] = [value] * across
-        return unmerge(rows, self.merges)
-
-
-class _Content:
-    """The handlers of one pass over content.xml."""
-
-    def __init__(self, name: str) -> None:
-        self.name = name
+class _Content(Handler):
+    def __init__(self, file: str) -> None:
+        super().__init__(file)
         self.sheets: list[Sheet] = []
         self.hidden: set[str] = set()
-        self.runs = _Runs(name)
-        self.style = ""
-        self.row = self.column = self.down = self.comments = 0
+        self.sheet = SparseSheet(file)
+        self.style, self.day_zero = "", DAY_ZERO
+        self.row = self.column = self.down = self.floating = 0
         self.cell: dict[str, str] = {}
         self.words: list[str] = []
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
-        if tag in _CELLS:
+        if self.floating or tag.startswith(_FLOATING):
+            self.floating += 1
+        elif tag in _CELLS:
             self.cell, self.words = attributes, []
         elif tag in ("text:p", "text:s", "text:tab", "text:line-break"):
             self.text(" ")
-        elif tag == "office:annotation":
-            self.comments += 1
         elif tag == "table:table-row":
             self.column, self.down = 0, _repeats(attributes, "rows-repeated")
         elif tag == "table:table":
             name = attributes.get("table:name", "")
-            self.runs, self.row = _Runs(f"{self.name}, sheet {name}"), 0
-            self.sheets.append(
-                Sheet(name, attributes.get("table:style-name") not in self.hidden, self.runs.rows)
-            )
+            self.sheet, self.row = SparseSheet(f"{self.file}, sheet {name}"), 0
+            visible = attributes.get("table:style-name") not in self.hidden
+            self.sheets.append(Sheet(name, visible, self.sheet.rows, self.day_zero))
+        elif tag == "table:null-date":
+            self.day_zero = datetime.fromisoformat(attributes.get("table:date-value", DAY_ZERO)).isoformat()
         elif tag == "style:style":
             self.style = attributes.get("style:name", "")
         elif attributes.get("table:display") == "false":
             self.hidden.add(self.style)
 
     def text(self, text: str) -> None:
-        if not self.comments:
+        if not self.floating:
             self.words.append(text)
 
     def end(self, tag: str) -> None:
-        if tag in _CELLS:
-            across = _repeats(self.cell, "columns-repeated")
-            if (value := _value(self.cell, "".join(self.words).strip())) != "":
-                self.runs.cells.append((self.row, self.column, self.down, across, value))
-                if (span := _repeats(self.cell, "rows-spanned")) > 1:
-                    self.runs.merges.append((self.row, self.row + span, self.column))
+        if self.floating:
+            self.floating -= 1
+        elif tag in _CELLS:
+            across, span = _repeats(self.cell, "columns-repeated"), _repeats(self.cell, "rows-spanned")
+            value = _value(self.cell, "".join(self.words).strip())
+            self.sheet.put(self.row, self.column, value, span, self.down, across)
             self.column += across
-        elif tag == "office:annotation":
-            self.comments -= 1
         elif tag == "table:table-row":
             self.row += self.down
 
@@ -102,6 +79,8 @@ def _value(cell: dict[str, str], shown: str) -> Any:
         "table:formula" in cell and shown.startswith(("#", "Err:"))
     ):
         return shown or "#N/A"
+    if _never_calculated(cell, shown):
+        return NO_VALUE
     if kind in ("float", "currency", "percentage") and "office:value" in cell:
         number = float(cell["office:value"])
         if kind == "percentage":
@@ -111,6 +90,22 @@ def _value(cell: dict[str, str], shown: str) -> Any:
         return datetime.fromisoformat(cell["office:date-value"])
     if kind == "boolean":
         return cell["office:boolean-value"].lower() == "true"
-    if kind is None and not shown and "table:formula" in cell and "calcext:value-type" not in cell:
-        return NO_VALUE
-    return cell.get("office:string-value") or shown or cell.get("office:time-value", "")
+    if kind == "time" and "office:time-value" in cell:
+        return _duration(cell["office:time-value"]) or shown
+    return cell.get("office:string-value") or shown
+
+
+def _duration(text: str) -> timedelta | None:
+    """An ISO duration such as PT1230H30M00S."""
+    if not (found := _DURATION.fullmatch(text)):
+        return None
+    days, hours, minutes, seconds = (float(part or 0) for part in found.groups()[1:])
+    return timedelta(days, seconds, minutes=minutes, hours=hours) * (-1 if found[1] else 1)
+
+
+def _never_calculated(cell: dict[str, str], shown: str) -> bool:
+    """A spreadsheet stores what a formula shows. A script stores nothing, or a bare 0."""
+    if "table:formula" not in cell or shown or "calcext:value-type" in cell:
+        return False
+    stored = [value for key, value in cell.items() if key.startswith("office:") and key.endswith("value")]
+    return "office:string-value" not in cell and set(stored) <= {"", "0", "0.0"}

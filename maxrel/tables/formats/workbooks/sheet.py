@@ -1,17 +1,12 @@
-"""What the three kinds of workbook have in common."""
+"""What all kinds of workbook have in common."""
 
-import io
 import re
-import zipfile
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
-from xml.parsers import expat
 
-from maxrel.core.errors import InputError
-from maxrel.core.table import Upload
-from maxrel.tables import limits
-from maxrel.tables.cells import Percent
+from maxrel.tables.cells import DAY_ZERO, Percent
+from maxrel.tables.formats.grid import check_area
 
 Rows = list[list[Any]]
 Merge = tuple[int, int, int]
@@ -25,6 +20,36 @@ class Sheet:
     name: str
     visible: bool
     rows: Callable[[], Rows]
+    day_zero: str = DAY_ZERO
+
+
+class SparseSheet:
+    """Filled cells, each with its place and how far down and across it repeats.
+
+    A few bytes can put a cell a billion rows away, so a sheet is measured before it is laid out.
+    """
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.cells: list[tuple[int, int, int, int, Any]] = []
+        self.merges: list[Merge] = []
+
+    def put(self, row: int, column: int, value: Any, span: int = 1, down: int = 1, across: int = 1) -> None:
+        """Add a cell that is merged over ``span`` rows."""
+        if value != "":
+            self.cells.append((row, column, down, across, value))
+            if span > 1:
+                self.merges.append((row, row + span, column))
+
+    def rows(self) -> Rows:
+        height = max((row + down for row, _, down, _, _ in self.cells), default=0)
+        width = max((column + across for _, column, _, across, _ in self.cells), default=0)
+        check_area(height, max(width, 8), self.name)
+        rows: Rows = [[""] * width for _ in range(height)]
+        for row, column, down, across, value in self.cells:
+            for cells in rows[row : row + down]:
+                cells[column : column + across] = [value] * across
+        return unmerge(rows, self.merges)
 
 
 def formatted(value: Any, code: str) -> Any:
@@ -43,6 +68,14 @@ def is_percent(code: str) -> bool:
     return "%" in code and "%" in re.sub(r'"[^"]*"|[\\_*].|\[[^\]]*\]', "", code)
 
 
+def is_duration(code: str) -> bool:
+    """Whether a number format shows a time with no date, as ``[h]:mm`` and ``h:mm:ss`` do."""
+    if not re.search(r":|\[[hms]|Time", code):
+        return False
+    bare = re.sub(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]', "", code.lower())
+    return bool(re.search(r"\[[hms]|[hm]:|time", bare)) and not re.search("[dy]", bare.replace("medium", ""))
+
+
 def unmerge(rows: Rows, merges: Iterable[Merge]) -> Rows:
     """Give every row of a merged cell the value that it shows."""
     for first, stop, column in merges:
@@ -51,39 +84,3 @@ def unmerge(rows: Rows, merges: Iterable[Merge]) -> Rows:
                 row.extend([""] * (column + 1 - len(row)))
                 row[column] = rows[first][column]
     return rows
-
-
-def open_archive(upload: Upload) -> zipfile.ZipFile:
-    """A zipped workbook, once its parts are known to be of a tolerable size and to declare no entities."""
-    archive = zipfile.ZipFile(io.BytesIO(upload.content))
-    if sum(part.file_size for part in archive.infolist()) > limits.UNPACKED_BYTES:
-        raise InputError(
-            f"{upload.name} unpacks to more than the limit of {limits.UNPACKED_BYTES / 2**20:,.0f} MiB. "
-            "Save the table alone as CSV."
-        )
-    for part in archive.infolist():
-        with archive.open(part) as stream:
-            opening = stream.read(2**20)
-            while stream.read(2**24):  # reading to the end shows up a part whose stated size is false
-                pass
-        if part.filename.endswith((".xml", ".rels")) and b"<!ENTITY" in opening:
-            raise InputError(f"{upload.name} declares XML entities, which are never expanded. Save it again.")
-    return archive
-
-
-def scan(
-    content: bytes,
-    start: Callable[[str, dict[str, str]], None],
-    end: Callable[[str], None] | None = None,
-    text: Callable[[str], None] | None = None,
-) -> None:
-    """Pass each element of an XML part to the handlers. A document type is refused, so nothing expands."""
-
-    def refuse(*_: object) -> None:
-        raise ValueError("it declares an XML document type")
-
-    parser = expat.ParserCreate()
-    parser.buffer_text = True
-    parser.StartDoctypeDeclHandler = refuse
-    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, text
-    parser.Parse(content, True)

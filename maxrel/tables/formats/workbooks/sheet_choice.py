@@ -1,24 +1,31 @@
 """Opening a workbook, and choosing its sheet."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
 from maxrel.core.errors import InputError
 from maxrel.core.schema import Schema
-from maxrel.core.table import Upload
+from maxrel.core.table import Reading, Upload
 from maxrel.core.text import listed, some, suggestion
 from maxrel.tables import limits
 from maxrel.tables.cells import RawTable
+from maxrel.tables.formats.encoding import markup_text
 from maxrel.tables.formats.grid import from_rows
-from maxrel.tables.formats.workbooks.sheet import Rows, Sheet, open_archive
+from maxrel.tables.formats.workbooks.archive import Archive
+from maxrel.tables.formats.workbooks.html import html_sheets
+from maxrel.tables.formats.workbooks.ods import ods_sheets
+from maxrel.tables.formats.workbooks.sheet import Rows, Sheet
+from maxrel.tables.formats.workbooks.spreadsheetml import spreadsheetml_sheets
 from maxrel.tables.headers import Headers
 
 
-def read_workbook(upload: Upload, headers: Headers, wanted: str | None, option: str) -> tuple[str, RawTable]:
+def read_workbook(upload: Upload, headers: Headers, reading: Reading, option: str) -> tuple[str, RawTable]:
     """The name by which messages cite the sheet, and its table. ``option`` is the flag that names one."""
+    wanted = reading.sheet
     with _damage_explained(upload.name):
-        sheets = _sheets(upload)
+        sheets, notes = _sheets(upload, reading.encoding)
         shown = [sheet for sheet in sheets if sheet.visible] if wanted is None else []
         candidates = shown or (
             [_named(sheets, str(wanted), upload.name, option)] if wanted is not None else sheets
@@ -29,37 +36,50 @@ def read_workbook(upload: Upload, headers: Headers, wanted: str | None, option: 
     }
     if not filled:
         raise InputError(f"{upload.name}: {listed(f'sheet {name}' for name in contents)} holds nothing.")
-    if wanted is None and len(filled) == 1:
-        return upload.name, from_rows(next(iter(filled.values())), headers, upload.name)
-    chosen = _fitting(filled, headers, upload.name, option) if wanted is None else next(iter(filled))
-    name = f"{upload.name}, sheet {chosen}"
+    chosen = _fitting(filled, headers, upload.name, option) if len(filled) > 1 else next(iter(filled))
+    name = upload.name if wanted is None and len(filled) == 1 else f"{upload.name}, sheet {chosen}"
     table = from_rows(filled[chosen], headers, name)
-    if wanted is None:
-        note = (
-            f'{upload.name}: sheet "{chosen}" was read, as the one whose header fits. Choose with {option}.'
+    if len(filled) > 1:
+        notes += (
+            f'{upload.name}: sheet "{chosen}" was read, as the one whose header fits. Choose with {option}.',
         )
-        table = replace(table, notes=(note, *table.notes))
-    return name, table
+    return name, replace(table, notes=notes + table.notes, day_zero=sheets[0].day_zero)
 
 
-def _sheets(upload: Upload) -> list[Sheet]:
-    if not upload.content.startswith(b"PK"):
+def _sheets(upload: Upload, encoding: str | None) -> tuple[list[Sheet], tuple[str, ...]]:
+    """The sheets of any kind of workbook, and a note if its encoding had to be guessed."""
+    if upload.content.startswith(b"PK"):
+        return _zipped_sheets(Archive(upload)), ()
+    if upload.content.startswith(b"\xd0\xcf"):
         if "EncryptedPackage".encode("utf-16-le") in upload.content:
             raise InputError(f"{upload.name} is protected by a password. Save a copy without one.")
         from maxrel.tables.formats.workbooks.xls import xls_sheets
 
-        return xls_sheets(upload)
-    archive = open_archive(upload)
-    if "xl/workbook.xml" in archive.namelist():
-        from maxrel.tables.formats.workbooks.xlsx import xlsx_sheets
+        return xls_sheets(upload.content), ()
+    text, notes = markup_text(upload, encoding)
+    first = re.search(r"<(?![?!])(?:\w+:)?([\w-]+)", text)
+    root = first[1] if first else ""
+    if root == "Workbook":
+        return spreadsheetml_sheets(text, upload.name), notes
+    if root == "document" and "<office:spreadsheet" in text:
+        return ods_sheets(text, upload.name), notes
+    if sheets := html_sheets(text, upload.name):
+        return sheets, notes
+    raise InputError(f"{upload.name} is XML or a web page, not a table. Save it as CSV or xlsx.")
 
-        return xlsx_sheets(upload, archive)
-    if "content.xml" in archive.namelist():
-        from maxrel.tables.formats.workbooks.ods import ods_sheets
 
-        return ods_sheets(upload, archive)
+def _zipped_sheets(archive: Archive) -> list[Sheet]:
+    named = [part for kind, part in archive.links("").values() if kind == "officeDocument"]
+    for part in (*named, "xl/workbook.xml"):
+        if part in archive and not part.lower().endswith(".bin"):
+            from maxrel.tables.formats.workbooks.xlsx import xlsx_sheets
+
+            if sheets := xlsx_sheets(archive, part):
+                return sheets
+    if "content.xml" in archive and (sheets := ods_sheets(archive.read("content.xml"), archive.name)):
+        return sheets
     raise InputError(
-        f"{upload.name} is not an xlsx, xls or ods workbook. Unpack it, or save it as xlsx or CSV."
+        f"{archive.name} is not an xlsx, xls or ods workbook. Unpack it, or save it as xlsx or CSV."
     )
 
 

@@ -1,4 +1,4 @@
-"""Inputs whose columns have names and types already: DataFrames, Parquet and JSON."""
+"""JSON: a list of records, one record a line, or an object of columns."""
 
 import json
 import re
@@ -7,66 +7,14 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import pandas as pd
-import pyarrow as pa
 
 from maxrel.core.errors import InputError
 from maxrel.tables import limits
-from maxrel.tables.cells import Cells, RawTable, from_arrow, from_objects
-from maxrel.tables.formats.grid import check_area, check_width
+from maxrel.tables.cells import RawTable, from_objects
+from maxrel.tables.formats.grid import check_area
 from maxrel.tables.headers import tidy
 
 _STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.S)
-
-
-def from_frame(data: Any, name: str) -> RawTable:
-    """A DataFrame, or anything that makes one. Rows are numbered as if the header were row 1."""
-    try:
-        frame = data if isinstance(data, pd.DataFrame) else pd.DataFrame(data)
-    except (TypeError, ValueError):
-        raise InputError(
-            f"{name} must be a DataFrame or the path of a file, not a {type(data).__name__} like this."
-        ) from None
-    check_width(frame.shape[1], name)
-    if named := [level for level in frame.index.names if level is not None and level not in frame.columns]:
-        frame = frame.reset_index(level=named)
-    headers = [tidy(header) for header in frame.columns]
-    columns = [_cells(frame.iloc[:, position]) for position in range(len(headers))]
-    return RawTable([""] if headers == ["0"] else headers, columns, np.arange(len(frame)) + 2)
-
-
-def _cells(column: "pd.Series[Any]") -> Cells:
-    if column.dtype == object:
-        return from_objects(column.tolist())
-    if column.dtype == np.float64:
-        return Cells(len(column), numbers=column.to_numpy())
-    try:
-        return from_arrow(pa.array(column, from_pandas=True))
-    except (pa.ArrowException, TypeError):
-        return from_objects(column.tolist())
-
-
-def read_parquet(content: bytes, name: str) -> RawTable:
-    """A Parquet file, whose own account of its size is checked before it is unpacked."""
-    import pyarrow.parquet as pq
-
-    try:
-        file = pq.ParquetFile(pa.BufferReader(content))
-        about = file.metadata
-        check_width(about.num_columns, name)
-        size = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
-        if size > limits.UNPACKED_BYTES or about.num_rows * about.num_columns > limits.PARQUET_CELLS:
-            raise InputError(
-                f"{name} unpacks to more than the limit of {limits.UNPACKED_BYTES / 2**20:,.0f} MiB or "
-                f"{limits.PARQUET_CELLS:,} cells. Split it into several files of whole cases."
-            )
-        table = file.read(use_threads=False)
-        table.validate(full=True)
-        kept = [at for at, header in enumerate(table.column_names) if not header.startswith("__index_level_")]
-        columns = [from_arrow(table.column(at)) for at in kept]
-    except (pa.ArrowException, OSError, ValueError) as error:
-        raise InputError(f"{name} is a damaged Parquet file ({error}). Export it again.") from None
-    return RawTable([tidy(table.column_names[at]) for at in kept], columns, np.arange(len(table)) + 2)
 
 
 def is_json(content: bytes, name: str) -> bool:
@@ -76,7 +24,7 @@ def is_json(content: bytes, name: str) -> bool:
 
 
 def read_json(content: bytes, name: str) -> RawTable:
-    """A list of records, one record a line, or an object of columns. The first record is row 1."""
+    """The table in JSON text. The first record is row 1."""
     signs = np.frombuffer(re.sub(rb"[^\[\]{}]+", b"", _STRING.sub(b"", content)), np.uint8)
     if np.cumsum(np.where(np.isin(signs, list(b"[{")), 1, -1)).max(initial=0) > limits.NESTING:
         raise InputError(
