@@ -9,6 +9,7 @@ from maxrel.core.cases import Case
 from maxrel.core.errors import CaseError
 from maxrel.core.text import some
 from maxrel.declare.each_case import Answer
+from maxrel.markov.availability import availability_figures
 from maxrel.markov.chain import Chain
 from maxrel.markov.inputs import System, read_system
 from maxrel.markov.long_run.steady_state import closed_classes, first_passage, steady_state
@@ -47,7 +48,11 @@ def answer_markov(case: Case, solver: str) -> Answer:
     summary: dict[str, Any] = {"period": watched.pop("peak_time"), **watched, **options}
     summary |= _cost_figures(system, transient, limit, summary["period"])
     summary |= {"start": system.names[system.start], "watch": system.names[system.watch]}
-    remarks = [*_on_peaks(system, transient, peaks, summary), *_on_others(system, transient, summary)]
+    figures, remarks = availability_figures(system, classes, limit, case["at"])
+    summary |= figures
+    if system.down is None or case["watch"] is not None:
+        remarks += _on_peaks(system, transient, peaks, summary)
+    remarks += _on_others(system, transient, summary)
     if case["at"] is not None and (remark := assumed_unit(case.cases, "rate", "at")):
         remarks.append(remark)
     history = {"probabilities": _history(system, transient)}
@@ -98,7 +103,7 @@ def _passages(system: System, classes: Ints) -> tuple[Floats, Floats]:
     found = np.full((2, system.chain.size), np.nan)
     for place, state in enumerate(system.reached):
         if system.chain.size <= _EVERY_PASSAGE or state in (system.start, system.watch):
-            found[:, place] = first_passage(system.chain, classes, place)
+            found[:, place] = first_passage(system.chain, classes, {place})
     return system.over_all_states(found[0], 0), system.over_all_states(found[1], np.inf)
 
 

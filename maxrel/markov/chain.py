@@ -1,5 +1,6 @@
 """A continuous-time Markov chain, and the flow of probability through it."""
 
+from collections.abc import Container
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from maxrel.core.arrays import Floats, Ints
+from maxrel.core.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,11 +54,16 @@ class Chain:
         kept = (source >= 0) & (target >= 0)
         return Chain(len(states), source[kept], target[kept], self.rate[kept])
 
-    def reached(self, start: int, stop: int | None = None) -> Ints:
+    def absorbed_in(self, states: Bools) -> "Chain":
+        """The same chain, but that nothing leaves the states marked."""
+        kept = ~states[self.source]
+        return Chain(self.size, self.source[kept], self.target[kept], self.rate[kept])
+
+    def reached(self, start: int, stop: Container[int] = ()) -> Ints:
         """The states that a path from ``start`` can visit, ``start`` first. No path goes on from ``stop``."""
         found, seen = [start], {start}
         for state in found:
-            if state != stop:
+            if state not in stop:
                 new = [other for other in self._next[state] if other not in seen]
                 found += new
                 seen.update(new)

@@ -1,11 +1,12 @@
 """From one case's rows to a chain with named states."""
 
+import csv
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from maxrel.core.arrays import Floats, Ints
+from maxrel.core.arrays import Bools, Floats, Ints
 from maxrel.core.cases import Case
 from maxrel.core.errors import CaseError
 from maxrel.core.text import some, suggestion
@@ -30,6 +31,8 @@ class System:
     """The chain on those states, numbered in that order."""
     costs: Costs | None
     """For the states of ``chain``."""
+    down: Bools | None
+    """Whether each state is down, if the user said which are."""
     notes: list[str]
 
     def over_all_states(self, values: Floats, elsewhere: float) -> Floats:
@@ -53,7 +56,7 @@ def read_system(case: Case) -> System:
         *_unreached(names, reached),
     ]
     costs = _costs(case, names, target, reached)
-    return System(names, start, watch, whole, reached, whole.among(reached), costs, notes)
+    return System(names, start, watch, whole, reached, whole.among(reached), costs, _down(case, names), notes)
 
 
 def _check_rows(case: Case, names: list[str], source: Ints, target: Ints, rate: Floats) -> None:
@@ -70,8 +73,47 @@ def _check_rows(case: Case, names: list[str], source: Ints, target: Ints, rate: 
 
 def _state(case: Case, key: str, names: list[str], default: int) -> int:
     name = case[key]
-    if name is None:
-        return default
+    return default if name is None else _number(case, key, name, names)
+
+
+def _down(case: Case, names: list[str]) -> Bools | None:
+    """A list of names, or text with commas or semicolons between them."""
+    given = case["down"]
+    if given is None:
+        return None
+    if not isinstance(given, str):
+        words = list(given.flat)
+    elif given in names:
+        words = [given]
+    else:
+        words = _split(given, names)
+    down = np.zeros(len(names), dtype=bool)
+    down[[_number(case, "down", word, names) for word in words if word]] = True
+    if down.all() or not down.any():
+        raise CaseError(
+            f"{case.cite(None, 'down')}: this names {'every' if down.any() else 'no'} state. "
+            "Name those in which the system does not work, with commas between."
+        )
+    return down
+
+
+def _split(text: str, names: list[str]) -> list[str]:
+    """The first reading in which every word is a state, or else the plainest."""
+    text = " ".join(text.splitlines())
+    bare = text[1:-1] if text[0] + text[-1] in ("[]", "()", "{}") else text
+    readings = [
+        [
+            word.strip()
+            for word in next(csv.reader([line], delimiter=mark, quotechar=quote, skipinitialspace=True))
+        ]
+        for line in (bare, text)
+        for mark in sorted(",;", key=lambda mark: mark not in text)
+        for quote in "\"'"
+    ]
+    return next((words for words in readings if {*words} <= {*names, ""}), readings[0])
+
+
+def _number(case: Case, key: str, name: str, names: list[str]) -> int:
     if name not in names:
         raise CaseError(
             f'{case.cite(None, key)}: there is no state "{name}". '

@@ -50,6 +50,14 @@ FIELDS = (
         measure="time",
         synonyms=("mission_time",),
     ),
+    Field(
+        "down",
+        "the states in which the system does not work, with commas between",
+        kind="text",
+        per="case",
+        shaped=True,
+        synonyms=("down_states", "failed_states"),
+    ),
     Field("cost_inspection", "cost of one inspection", per="case", above=0, measure="cost"),
 )
 STATE = {
@@ -70,6 +78,17 @@ SUMMARY = {
     "h3": "with method=entropy, the weight of the eigenvalue 0",
     "start": "the state at time 0",
     "watch": "the watched state",
+    "availability": "the part of the time for which the system is not in a down state, in the long run",
+    "unavailability": "the part for which it is",
+    "mttf": "mean time from the start to the first down state; infinite if none may ever be reached",
+    "failure_frequency": "how often it goes down in the long run, per unit of time",
+    "mean_up_time": "the mean time from a restoration to the next failure",
+    "mean_down_time": "the mean length of an outage",
+    "mean_unavailability": "the part of the time from 0 to at for which it is down (PFDavg)",
+    "point_availability": "the probability that it works at the time at",
+    "point_unavailability": "the probability that it is down then",
+    "reliability": "the probability that it has never been down by then",
+    "unreliability": "the probability that it has",
 }
 EXAMPLE = """\
 from,to,rate,start,watch
@@ -96,11 +115,12 @@ def _plot(result: Result, position: int) -> "Figure":
 
 markov = Model(
     name="markov",
-    doc="""When is a system most likely to be found worn, and how often should it be inspected?
+    doc="""How often is a system down, when is it likeliest to be found worn, and when should it be inspected?
 
 Follows a continuous-time Markov chain from its starting state: each state's probability over time, its
-highest peak, its long run and the mean time to reach it. With costs, finds the cheapest period of
-inspection, where each inspection restores the starting state.""",
+highest peak, its long run and the mean time to reach it. With down, gives availability, MTTF and
+mean unavailability (PFDavg). With costs, finds the cheapest period of inspection, where each inspection
+restores the starting state.""",
     schema=Schema(FIELDS),
     solve=EachCase(_answer),
     summary=SUMMARY,

@@ -9,7 +9,7 @@ from timing import report
 import maxrel
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
-from tests.markov.references import Reference, stiff_chain, table
+from tests.markov.references import Reference, availability_reference, stiff_chain, table
 
 CHAINS = 200
 
@@ -30,7 +30,10 @@ def errors(seed):
         "probability": reference.at(at),
         "mean_time": [0, *map(reference.mean_time, range(1, reference.size))],
     }
-    return {key: relative(detail[key].to_numpy(), np.array(value, float)) for key, value in wanted.items()}
+    found = {key: relative(detail[key].to_numpy(), np.array(value, float)) for key, value in wanted.items()}
+    down, at, wanted = availability_reference(seed)
+    summary = maxrel.run("markov", table(transitions), down=down, at=at).summary
+    return found | {key: relative(summary[key].to_numpy(), np.array([wanted[key]])) for key in wanted}
 
 
 def relative(found, wanted):

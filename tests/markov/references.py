@@ -45,12 +45,17 @@ class Reference:
         modes = [k**order * exact.exp(k * time) for k in self.k]
         return [exact.fdot(row, modes).real for row in self.weight]
 
+    def mean(self, time):
+        """The mean of the probabilities from 0 to a time."""
+        modes = [(exact.exp(k * time) - 1) / (k * time) for k in self.k]
+        return [exact.fdot(row, modes).real for row in self.weight]
+
     def steady(self):
         return [float(p) for p in self.at(exact.mpf("1e33"))]
 
-    def mean_time(self, state):
-        """Solve −Q m = 1 on the other states. Only the leak ends a path that misses the state."""
-        others = [other for other in range(self.size) if other != state]
+    def mean_time(self, *states):
+        """Solve −Q m = 1 on the other states. Only the leak ends a path that misses them."""
+        others = [other for other in range(self.size) if other not in states]
         matrix = exact.matrix([[-self.q[i, j] for j in others] for i in others])
         time = float(exact.lu_solve(matrix, exact.ones(len(others), 1))[0])
         return time if time < 1e27 else np.inf
@@ -77,3 +82,19 @@ class Reference:
         """The height and time of each state's highest peak."""
         peaks = [[peak[:2] for peak in state if peak[2] > 1e-11] for state in self.peaks()]
         return np.array([max(state, default=(np.nan, np.nan)) for state in peaks])
+
+
+def availability_reference(seed):
+    """For ``stiff_chain(seed)``: some down states, a time, and the figures that they give."""
+    transitions, random = stiff_chain(seed), np.random.default_rng([seed, 1])
+    whole, at = Reference(transitions), 10 ** random.uniform(-3, 9)
+    down = random.choice(range(1, whole.size), random.integers(1, 3), replace=False).tolist()
+    unrepaired = Reference([(i, j, 0 if i in down else rate) for i, j, rate in transitions])
+    vectors = {
+        "unavailability": whole.steady(),
+        "point_unavailability": whole.at(at),
+        "mean_unavailability": whole.mean(at),
+        "unreliability": unrepaired.at(at),
+    }
+    figures = {key: float(sum(vector[state] for state in down)) for key, vector in vectors.items()}
+    return down, at, {**figures, "mttf": whole.mean_time(*down)}

@@ -33,14 +33,16 @@ def steady_state(chain: Chain, classes: Ints) -> Floats:
     return limit
 
 
-def first_passage(chain: Chain, classes: Ints, state: int) -> tuple[float, float]:
-    """The probability of ever reaching a state, and the mean time to do so: infinite unless it is certain."""
-    if state == 0:
+def first_passage(chain: Chain, classes: Ints, targets: set[int]) -> tuple[float, float]:
+    """The probability of ever reaching a target, and the mean time: infinite unless it is certain."""
+    if 0 in targets:
         return 1.0, 0.0
-    before = chain.reached(0, stop=state)
-    trapped = (classes[before] >= 0) & (classes[before] != classes[state])
-    entered, time = _leave(chain, set(before[~trapped].tolist()) - {state})
-    return (float(entered[state]), np.inf) if trapped.any() else (1.0, time)
+    if not targets:
+        return 0.0, np.inf
+    before = chain.reached(0, stop=targets)
+    trapped = (classes[before] >= 0) & ~np.isin(classes[before], classes[list(targets)])
+    entered, time = _leave(chain, set(before[~trapped].tolist()) - targets)
+    return (float(entered[list(targets)].sum()), np.inf) if trapped.any() else (1.0, time)
 
 
 def _leave(chain: Chain, states: set[int]) -> tuple[Floats, float]:

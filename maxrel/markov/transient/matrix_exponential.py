@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
+from scipy.special import gammaln, xlogy
 
 from maxrel.core.arrays import Floats
 from maxrel.markov.chain import Chain
@@ -26,6 +27,8 @@ _MAX_SPARSE_JUMPS = 1e12
 _MEDIUM = 1000
 """Up to this many states, dense steps are cheap enough to go on where sparse ones must stop."""
 _LARGEST_DENSE = 5500
+_MOST_WORK = 5e10
+"""For a mean over time, in multiplications by a sparse matrix: about a minute's work."""
 _NEGLIGIBLE = 1e-150
 """Smaller entries are dropped from a dense matrix: their products underflow, which is very slow."""
 
@@ -48,6 +51,29 @@ class MatrixExponential:
                 return _Pade(self.chain, length)
         self._square_up_to(length)
         return lambda vectors: self._matrix @ vectors
+
+    def with_mean(self, time: float) -> tuple[Floats, Floats] | None:
+        """From state 0, p(t) and its mean from 0 to t. None if that is too much work.
+
+        Nothing is subtracted, whatever the size. The mean up to 2h is half that up to h, and half that
+        same vector a step of h later.
+        """
+        chain, start = self.chain, np.eye(1, self.chain.size)[0]
+        if time * chain.max_exit_rate == 0:
+            return start, start
+        doublings = max(0, ceil(log2(chain.max_exit_rate) + log2(time)))
+        dense_work = doublings * chain.size**3 / 40 if chain.size <= _LARGEST_DENSE else np.inf
+        sparse_work = time * chain.max_exit_rate * (len(chain.rate) + 4 * chain.size + 5000)
+        if min(dense_work, sparse_work) > _MOST_WORK:
+            return None
+        if sparse_work <= dense_work:
+            doublings = 0
+        length = float(np.ldexp(time, -doublings))
+        now, mean = _uniformization_with_mean(self._jump, chain.max_exit_rate * length, start)
+        for _ in range(doublings):
+            self._square_up_to(length)
+            now, mean, length = self._matrix @ now, (mean + self._matrix @ mean) / 2, 2 * length
+        return now / now.sum(), mean / mean.sum()
 
     def _square_up_to(self, length: float) -> None:
         """exp(2hQ) = exp(hQ)². Each column is scaled back to a sum of 1, lest its error double too."""
@@ -94,6 +120,21 @@ def _uniformization(jump: Any, jumps: float, vectors: Floats) -> Floats:
         vectors = jump @ vectors
         total += weight * vectors
     return total
+
+
+def _uniformization_with_mean(jump: Any, jumps: float, vector: Floats) -> tuple[Floats, Floats]:
+    """The same for any Λh, and the mean over the step, in which the k-th term has weight P(N > k) / Λh."""
+    counts = np.arange(ceil(jumps + 12 * sqrt(jumps) + 40))
+    weights = np.exp(xlogy(counts, jumps) - jumps - gammaln(counts + 1))
+    weights /= weights.sum()
+    mean_weights = np.cumsum((weights / (counts + 1))[::-1])[::-1]
+    end, mean = np.zeros_like(vector), np.zeros_like(vector)
+    for weight, mean_weight in zip(weights.tolist(), mean_weights.tolist(), strict=True):
+        if weight:
+            end += weight * vector
+        mean += mean_weight * vector
+        vector = jump @ vector
+    return end, mean
 
 
 def _factors(chain: Chain, length: float, pole: complex) -> Any:

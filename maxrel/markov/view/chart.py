@@ -1,4 +1,4 @@
-"""The chart of one chain: its states' probabilities over time and, with costs, the cost of each period."""
+"""The chart of one chain: its unavailability, its states' probabilities, and the cost of each period."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -33,8 +33,16 @@ def plot(result: Result, position: int) -> "Figure":
     shown = np.argsort(-weight, kind="stable")[: len(_COLOURS)]
     marks = [time for time in (row["period"], row["cheapest_period"]) if np.isfinite(time)]
     times, curves, curve = _trace(system, limit, shown, 2 * max(marks, default=0))
-    figure = new_figure(height=3.4 if curve is None else 5.2)
-    panels = figure.subplots(1 if curve is None else 2, sharex=True, squeeze=False)[:, 0]
+    count = 1 + (curve is not None) + (system.down is not None)
+    figure = new_figure(height=1.6 + 1.8 * count + 0.4 * (system.down is not None))
+    panels = figure.subplots(count, squeeze=False)[:, 0]
+    if system.down is not None:
+        at = Case(record_of(result).cases, position)["at"]
+        _draw_unavailability(panels[0], system, limit, row, at or times[-1])
+        panels = panels[1:]
+    if curve is not None:
+        panels[0].sharex(panels[1])
+        panels[0].tick_params(labelbottom=False)
     for state, values, colour, dashes in zip(shown, curves.T, _COLOURS, _DASHES, strict=False):
         width, name = 2.2 if state == system.watch else 1.3, label(system.names[state], 20)
         panels[0].plot(times, values, color=colour, linestyle=dashes, linewidth=width, label=name)
@@ -44,7 +52,7 @@ def plot(result: Result, position: int) -> "Figure":
     panels[0].set_ylim(0, 1.03)
     if curve is not None:
         _draw_costs(panels[1], times[1:], curve, row)
-    for axes in panels:
+    for axes in figure.axes:
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
     _scale_time(panels[-1], times, min([*marks, 2 / system.whole.exit_rate[system.start]]))
     return figure
@@ -69,6 +77,27 @@ def _trace(
     moving = (np.abs(values - limit[shown]) > 0.01 * values.max(axis=0)).any(axis=1) | (time < until)
     end = np.flatnonzero(moving).max(initial=MARGIN) + 2
     return time[:end], values[:end], curve
+
+
+def _draw_unavailability(axes: "Axes", system: System, limit: Floats, row: Any, until: float) -> None:
+    assert system.down is not None
+    down = system.down[system.reached]
+    times = np.linspace(0, until, 401)
+    values = np.full(len(times), row["unavailability"])
+    done = 0
+    for segment in time_segments(system.chain, limit[system.reached]):
+        covered = int(np.searchsorted(times, segment.span[1], "right"))
+        values[done:covered] = [segment.at(time)[down].sum() for time in times[done:covered]]
+        if (done := covered) == len(times):
+            break
+    if not segment.settled:
+        values[done:] = np.nan
+    axes.plot(times, values, color=RED, linewidth=2.2, label="at each time")
+    mean = row["mean_unavailability"]
+    name, level = ("mean", mean) if mean > 0 else ("long run", row["unavailability"])
+    axes.axhline(level, color=INK, linestyle="--", linewidth=1, label=f"{name} {number(level)}")
+    axes.set(title="Unavailability", ylabel="probability", xlabel="time", xlim=(0, until))
+    axes.set_ylim(bottom=0)
 
 
 def _draw_costs(axes: "Axes", times: Floats, curve: CostCurve, row: Any) -> None:

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from maxrel.core.document import Block, Grid, Heading, Medium, Paragraph
 from maxrel.core.result import Result, record_of
@@ -17,17 +18,50 @@ _DOWN = ("down", "failed", "broken", "repair", "inrepair", "underrepair", "unava
 
 
 def describe(result: Result, medium: Medium) -> list[Block]:
-    """One chain: its peak and its cheapest period, then its states. Several: a table of each."""
+    """One chain: its availability or peak, its cheapest period, its states. Several: a table of each."""
     if len(result.summary) != 1:
         return [*describe_summary(result, medium), *_states(result, medium, ["case", "name"])]
     row = result.summary.iloc[0]
     if row["status"] != "ok":
         return describe_standard(result, medium)
     unit = per_what(record_of(result).cases.source.units.get("rate", ""))
-    finding = _two_states(result.detail) or _peak(row)
+    values = record_of(result).cases.values
+    has_down = not np.isnan(row["availability"])
+    finding = _availability(row, values["at"][0]) if has_down else _two_states(result.detail) or _peak(row)
+    peak = _peak(row) if has_down and pd.notna(values["watch"][0]) else ""
     blocks: list[Block] = [Paragraph(finding + (f" Times are in {unit}." if unit else ""), "finding")]
-    blocks += [Paragraph(text) for text in (_costs(row), _options(row), row["message"]) if text]
+    blocks += [Paragraph(text) for text in (peak, _costs(row), _options(row), row["message"]) if text]
+    if has_down:
+        blocks.append(_availability_figures(result))
     return [*blocks, *_states(result, medium, ["name"]), Paragraph(_legend(result), "aside")]
+
+
+def _availability(row: Any, at: float) -> str:
+    sentences = []
+    if not np.isnan(row["mean_unavailability"]):
+        sentences.append(
+            f"From time 0 to {number(at)} the mean unavailability (PFDavg) is "
+            f"{number(row['mean_unavailability'])}."
+        )
+    if row["availability"] > 0:
+        sentences.append(
+            f"In the long run the availability is {number(row['availability'])}, "
+            f"and the unavailability {number(row['unavailability'])}."
+        )
+    if np.isfinite(row["mttf"]):
+        sentences.append(f'From "{row["start"]}", the mean time to failure is {number(row["mttf"])}.')
+    return " ".join(sentences) or "In the long run the system is down."
+
+
+def _availability_figures(result: Result) -> Block:
+    row, meanings = result.summary.iloc[0], record_of(result).model.summary
+    keys = list(meanings)
+    figures = [
+        (key, row[key], meanings[key]) for key in keys[keys.index("availability") :] if pd.notna(row[key])
+    ]
+    return Grid(
+        pd.DataFrame(figures, columns=["figure", "value", "meaning"], dtype=object), {"value": "figure"}
+    )
 
 
 def _two_states(states: Any) -> str:
