@@ -15,8 +15,9 @@ from maxrel.structure.bdd.cut_sets import SearchTooLong, minimal_cut_sets
 from maxrel.structure.bdd.diagram import FAILS, WORKS, System
 from maxrel.structure.bdd.evaluation import Evaluation, evaluate, partial_entropies
 from maxrel.structure.bdd.pivotal_decomposition import decomposed, schemes_of
+from maxrel.structure.figures import MISSION, POINT, STEADY, Sense
 from maxrel.structure.inputs.layout import Layout, layout_of
-from maxrel.structure.inputs.probabilities import element_probabilities
+from maxrel.structure.inputs.probabilities import Probabilities, element_probabilities
 
 DEFAULT_CUT_SETS = 10_000
 
@@ -31,27 +32,30 @@ class CaseSolver:
         layout = layout_of(case)
         names = case["name"][layout.rows]
         pivot = _pivot(case, list(names))
-        probabilities = element_probabilities(case, layout.rows)
+        given = element_probabilities(case, layout.rows)
         system = self._system(layout, int(case["max_nodes"]))
-        entropies = partial_entropies(probabilities)
-        figures = evaluate(system, probabilities, entropies)
-        summary = {
-            "reliability": figures.reliability,
-            "unreliability": figures.unreliability,
-            "entropy_operable": figures.entropy_operable,
-            "entropy_failed": figures.entropy_failed,
-            "entropy_total": math.fsum(entropies.flat),
-        }
-        remarks = [layout.remark, _extremes(system, figures)]
+        summary: dict[str, Any] = {}
+        detail, remarks, exact = {"name": names}, [layout.remark, *given.remarks], {}
+        for sense, probabilities in ((MISSION, given.mission), (STEADY, given.steady), (POINT, given.point)):
+            if probabilities is not None:
+                exact[sense] = evaluate(system, probabilities, partial_entropies(probabilities))
+                summary |= _summary(sense, probabilities, exact[sense])
+                detail |= _detail(sense, probabilities, exact[sense])
+        if STEADY in exact:
+            summary |= _frequency(system, given, exact[STEADY])
+        remarks.append(_extremes(system, exact.get(MISSION) or exact[STEADY]))
         if case["method"] == "decomposition":
-            approximation, remark = _decomposition(system, probabilities, list(names), pivot, figures)
+            if given.mission is None:
+                raise CaseError("method=decomposition needs the mission time. Give it with --set time=1000.")
+            approximation, remark = _decomposition(system, given.mission, list(names), pivot, exact[MISSION])
             summary |= approximation
             remarks.append(remark)
         extra = {}
         if case["cut_sets"] is not None or case["cut_order"] is not None:
-            extra["cut_sets"], remark = _cut_sets(case, system, names, probabilities[:, FAILS])
+            extra["cut_sets"], remark = _cut_sets(case, system, names, given)
             remarks.append(remark)
-        detail = _detail(names, probabilities, figures, np.argsort(layout.rows))
+        order = np.argsort(layout.rows)
+        detail = {key: column[order] for key, column in detail.items()}
         return Answer(summary, detail, " ".join(filter(None, remarks)), extra)
 
     def _system(self, layout: Layout, max_nodes: int) -> System:
@@ -62,17 +66,38 @@ class CaseSolver:
         return self.built[key]
 
 
-def _detail(names: Any, probabilities: Floats, figures: Evaluation, order: Any) -> dict[str, Any]:
+def _summary(sense: Sense, probabilities: Floats, figures: Evaluation) -> dict[str, float]:
+    return {
+        sense.works: figures.reliability,
+        sense.fails: figures.unreliability,
+        f"{sense.prefix}entropy_operable": figures.entropy_operable,
+        f"{sense.prefix}entropy_failed": figures.entropy_failed,
+        f"{sense.prefix}entropy_total": math.fsum(partial_entropies(probabilities).flat),
+    }
+
+
+def _detail(sense: Sense, probabilities: Floats, figures: Evaluation) -> dict[str, Floats]:
     """Criticality is birnbaum × q / Q: the chance, given a failed system, that the element is the cause."""
     criticality = figures.birnbaum * probabilities[:, FAILS] / (figures.unreliability or math.nan)
-    columns = {
-        "name": names,
-        "element_reliability": probabilities[:, WORKS],
-        "element_unreliability": probabilities[:, FAILS],
-        "birnbaum": figures.birnbaum,
-        "criticality": np.minimum(criticality, 1) + 0.0,
+    columns = (*probabilities.T, figures.birnbaum, np.minimum(criticality, 1) + 0.0)
+    return dict(zip(sense.detail, columns, strict=True))
+
+
+def _frequency(system: System, given: Probabilities, steady: Evaluation) -> dict[str, float]:
+    """The system fails when an element does while it is critical: w = Σ birnbaum × A × λ.
+
+    That holds if no repair can fail the system, and is NaN if an element has no rate.
+    """
+    assert given.steady is not None
+    assert given.failure_rate is not None
+    frequency = float(steady.birnbaum @ (given.steady[:, WORKS] * given.failure_rate))
+    if not (system.coherent and frequency > 0):
+        return {}
+    return {
+        "failure_frequency": frequency,
+        "mean_up_time": steady.reliability / frequency,
+        "mean_down_time": steady.unreliability / frequency,
     }
-    return {key: column[order] for key, column in columns.items()}
 
 
 def _extremes(system: System, figures: Evaluation) -> str:
@@ -115,7 +140,11 @@ def _decomposition(
     )
 
 
-def _cut_sets(case: Case, system: System, names: Any, q: Floats) -> tuple[dict[str, Any], str]:
+def _cut_sets(case: Case, system: System, names: Any, given: Probabilities) -> tuple[dict[str, Any], str]:
+    """The sets are chosen by the first of their two probabilities that there is."""
+    senses = {"probability": given.mission, "unavailability": given.steady}
+    failing = {key: rows[:, FAILS] for key, rows in senses.items() if rows is not None}
+    q = next(iter(failing.values()))
     most, order = int(case["cut_sets"] or DEFAULT_CUT_SETS), case["cut_order"] or math.inf
     found: list[tuple[int, ...]] = []
     remark = ""
@@ -136,13 +165,17 @@ def _cut_sets(case: Case, system: System, names: Any, q: Floats) -> tuple[dict[s
         remark = "There is no minimal cut set" + (
             f" of order {order:g} or less." if order < math.inf else "."
         )
-    rows = [(math.prod(sorted(q[list(members)].tolist())), sorted(names[list(members)])) for members in found]
-    rows.sort(key=lambda row: (-row[0], len(row[1]), row[1]))
+    rows = [(members, sorted(names[list(members)])) for members in found]
+    rows.sort(key=lambda row: (-_product(q, row[0]), len(row[1]), row[1]))
     return {
         "elements": np.array([", ".join(map(_quoted, members)) for _, members in rows], dtype=object),
         "order": np.array([len(members) for _, members in rows], dtype=np.int64),
-        "probability": np.array([probability for probability, _ in rows], dtype=float),
+        **{key: np.array([_product(q, at) for at, _ in rows], dtype=float) for key, q in failing.items()},
     }, remark
+
+
+def _product(q: Floats, members: tuple[int, ...]) -> float:
+    return float(math.prod(sorted(q[list(members)].tolist())))
 
 
 def _quoted(name: str) -> str:

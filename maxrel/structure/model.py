@@ -1,4 +1,4 @@
-"""The ``structure`` model: its inputs, its figures, and the parts that make them."""
+"""The ``structure`` model: its inputs, and the parts that answer for it."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -13,17 +13,17 @@ from maxrel.core.schema import Field, Schema
 from maxrel.core.table import Table
 from maxrel.declare.each_case import EachCase
 from maxrel.structure.answers import DEFAULT_CUT_SETS, CaseSolver
+from maxrel.structure.figures import DETAIL, SUMMARY
 from maxrel.structure.openpsa.fault_tree import adapt
 from maxrel.structure.ranking import ranked
 from maxrel.structure.view.chart import plot
 from maxrel.structure.view.text import describe
-from maxrel.tables.values.rate_units import assumed_unit
 
 _DOC = """How reliable is a system, which elements matter, and how much of its entropy lies in failure?
 
 Give a network (columns from and to, with source and target), a block expression (system), or a
-fault tree in Open-PSA XML. Elements fail independently. Each gives one of reliability,
-unreliability and failure_rate.
+fault tree in one or more files of Open-PSA XML. Each element gives one of reliability,
+unreliability, failure_rate and mttf (or mtbf). With repair_rate or mttr, availability is given too.
 """
 
 _FIELDS = (
@@ -37,6 +37,39 @@ _FIELDS = (
     ),
     Field(
         "failure_rate", "failures per unit of time", at_least=0, measure="1/time", synonyms=("rate", "lambda")
+    ),
+    # Each of the next four has a measure of its own, since ``inputs.rates`` converts their units.
+    Field(
+        "mttf",
+        "its mean time to failure, 1 / failure_rate",
+        above=0,
+        infinite=True,
+        measure="life",
+        synonyms=("mean_time_to_failure",),
+    ),
+    Field(
+        "mtbf",
+        "its mean working time between failures, which stands in for mttf",
+        above=0,
+        infinite=True,
+        measure="up time",
+        synonyms=("mean_time_between_failures",),
+    ),
+    Field(
+        "repair_rate",
+        "repairs per unit of time spent failed; 0 if it is never repaired",
+        at_least=0,
+        measure="1/down time",
+        synonyms=("mu", "restoration_rate"),
+    ),
+    Field(
+        "mttr",
+        "its mean time from failure to restoration, 1 / repair_rate",
+        at_least=0,
+        infinite=True,
+        measure="down time",
+        synonyms=("mean_time_to_repair", "mean_time_to_restore", "mean_time_to_restoration"),
+        fallbacks=("mdt", "mean_down_time", "repair_time", "mean_repair_time"),
     ),
     Field("from", "one end of an edge of a network", kind="text"),
     Field("to", "its other end; an edge works both ways", kind="text"),
@@ -80,28 +113,6 @@ _FIELDS = (
     ),
 )
 
-_SUMMARY = {
-    "reliability": "the probability that the system works",
-    "unreliability": "the probability that it fails",
-    "entropy_operable": "the entropy of the states in which it works, in bits",
-    "entropy_failed": "the entropy of the states in which it fails, in bits",
-    "entropy_total": "the entropy of all its states, in bits",
-    "rank": "its place among the cases; 1 is the most reliable",
-    "entropy_rank": "its place by failed entropy; 1 has the least",
-    "pivot": "the element about which the decomposition was taken",
-    "exact_operable": "the exact operable entropy, in bits, beside the decomposition's",
-    "exact_failed": "the exact failed entropy, in bits, beside the decomposition's",
-    "error_operable": "the decomposition's operable entropy over the exact one, less 1",
-    "error_failed": "the decomposition's failed entropy over the exact one, less 1",
-}
-
-_DETAIL = {
-    "element_reliability": "the probability that the element works",
-    "element_unreliability": "the probability that it fails",
-    "birnbaum": "how much likelier the system is to fail with the element failed than with it working",
-    "criticality": "the part of the system's unreliability that would go if the element never failed",
-}
-
 _EXAMPLE = """\
 name,from,to,reliability,source,target
 1,in,a,0.9,in,out
@@ -124,13 +135,7 @@ def _case_for_each_top(cases: Cases, tables: Mapping[str, Table]) -> Cases:
 
 
 def _solve(cases: Cases, solver: str) -> Answers:
-    answers = EachCase(CaseSolver())(cases, solver)
-    if not (remark := assumed_unit(cases, "failure_rate", "time")):
-        return answers
-    summary = answers.frame
-    rated = np.bincount(cases.owner, ~np.isnan(cases.rows["failure_rate"]), len(cases)) > 0
-    message = summary["message"].mask(rated & (summary["status"] == "ok"), f"{remark} " + summary["message"])
-    return replace(answers, summary=summary.assign(message=message.str.strip()))
+    return EachCase(CaseSolver())(cases, solver)
 
 
 structure = Model(
@@ -138,8 +143,8 @@ structure = Model(
     doc=_DOC,
     schema=Schema(_FIELDS, name=Field("name", "the element", kind="text", synonyms=("element", "component"))),
     solve=_solve,
-    summary=_SUMMARY,
-    detail=_DETAIL,
+    summary=SUMMARY,
+    detail=DETAIL,
     example=_EXAMPLE,
     chunk=256,
     adapt=adapt,

@@ -1,4 +1,4 @@
-"""Ranks of several systems, by reliability and by the entropy of their failed states."""
+"""Ranks of several systems, by reliability, by the entropy of their failed states, and by availability."""
 
 from dataclasses import replace
 
@@ -9,28 +9,31 @@ from maxrel.core.arrays import Floats
 from maxrel.core.text import as_column, joined, sentences, texts
 
 _TIE = 1e-11
-"""Evaluation that differ by less than this part of themselves differ by rounding alone."""
+"""Figures that differ by less than this part of themselves differ by rounding alone."""
 
 
 def ranked(answers: Answers) -> Answers:
-    """Add both ranks, and a remark on each case for which they differ."""
+    """Add the ranks, and a remark on each case whose ranks by reliability and by entropy differ."""
     summary = answers.frame
-    if "unreliability" not in summary:
-        return answers
-    works, fails, entropy = (
-        summary[key].to_numpy(dtype=float) for key in ("reliability", "unreliability", "entropy_failed")
-    )
-    with np.errstate(divide="ignore"):
-        rank, entropy_rank = _ranks(np.log(fails) - np.log(works)), _ranks(np.log(entropy))
-    remarks = sentences(
-        " The rankings differ: this is number {rank:9} by reliability, but {other:9} by failed entropy.",
-        ~np.isnan(rank) & (rank != entropy_rank),
-        rank=rank,
-        other=entropy_rank,
-    )
-    message = as_column(joined(texts(summary["message"]), remarks))
-    summary = summary.assign(message=message, rank=rank, entropy_rank=entropy_rank)
-    return replace(answers, summary=summary.astype({"rank": "Int64", "entropy_rank": "Int64"}))
+
+    def log(key: str) -> Floats:
+        with np.errstate(divide="ignore"):
+            return np.asarray(np.log(summary[key].to_numpy(dtype=float)))
+
+    ranks = {}
+    if "unavailability" in summary:
+        ranks["availability_rank"] = _ranks(log("unavailability") - log("availability"))
+    if "unreliability" in summary:
+        rank = ranks["rank"] = _ranks(log("unreliability") - log("reliability"))
+        other = ranks["entropy_rank"] = _ranks(log("entropy_failed"))
+        remarks = sentences(
+            " The rankings differ: this is number {rank:9} by reliability, but {other:9} by failed entropy.",
+            ~np.isnan(rank) & (rank != other),
+            rank=rank,
+            other=other,
+        )
+        summary = summary.assign(message=as_column(joined(texts(summary["message"]), remarks)))
+    return replace(answers, summary=summary.assign(**ranks).astype(dict.fromkeys(ranks, "Int64")))
 
 
 def _ranks(logarithms: Floats) -> Floats:

@@ -1,42 +1,114 @@
-"""Each element's probability of working and of failing, from whichever figure its row gives."""
+"""Each element's probability of working and of failing, from whichever figures its row gives."""
 
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 import numpy as np
 
-from maxrel.core.arrays import Floats, Ints
+from maxrel.core.arrays import Bools, Floats, Ints
 from maxrel.core.cases import Case
 from maxrel.core.errors import CaseError
-from maxrel.core.text import listed
+from maxrel.core.text import listed, some
+from maxrel.structure.inputs.rates import Rates, element_rates
 
 _WAYS = ("reliability", "unreliability", "failure_rate")
 
 
-def element_probabilities(case: Case, rows: Ints) -> Floats:
-    """Rows of (p, q). A rate λ over the mission time t gives p = exp(−λt)."""
+@dataclass(frozen=True, eq=False)
+class Probabilities:
+    """Rows of (p, q) in three senses. Each is None where the input does not allow it."""
+
+    mission: Floats | None
+    """Of lasting until ``time``, with no repair; or what a fault tree's own laws give at that time."""
+    steady: Floats | None = None
+    """Of working in the long run, with repair."""
+    point: Floats | None = None
+    """Of working at ``time``, with repair."""
+    failure_rate: Floats | None = None
+    """With ``steady``. It is NaN for an element that has a fixed probability."""
+    remarks: tuple[str, ...] = ()
+
+
+def element_probabilities(case: Case, rows: Ints) -> Probabilities:
+    rates, time = element_rates(case, rows), case["time"]
+    fixed = _fixed(case, rows, rates)
+    varying = np.isnan(fixed[:, 0])
+    mission = None if varying.any() else fixed
+    if varying.any() and time is not None:
+        with np.errstate(over="ignore"):
+            exposure = rates.failure * time
+        mission = np.where(
+            varying[:, None], np.column_stack([np.exp(-exposure), -np.expm1(-exposure)]), fixed
+        )
+    found = _with_repair(case, rows, fixed, mission, rates)
+    if found.mission is None and found.steady is None:
+        first = np.flatnonzero(varying)[0]
+        raise CaseError(
+            f'{case.cite()}: "{case["name"][rows[first]]}" has a failure rate, which needs the mission time. '
+            + " ".join(["Give it, in the rate's unit of time, with --set time=1000.", *rates.remarks])
+        )
+    return replace(found, remarks=(*rates.remarks, *found.remarks))
+
+
+def availability(failure: Floats, repair: Floats, time: float) -> Floats:
+    """Rows of (A, U) for elements that work at time 0: U = λ (1 − exp(−(λ + μ) t)) / (λ + μ)."""
+    with np.errstate(all="ignore"):
+        down = np.where(failure > 0, 1 / (1 + repair / failure), 0.0)
+        up = np.where(failure > 0, 1 / (1 + failure / repair), 1.0)
+        exposure = np.nan_to_num((failure + repair) * time)
+    return np.column_stack([np.minimum(up + down * np.exp(-exposure), 1), down * -np.expm1(-exposure)])
+
+
+def _fixed(case: Case, rows: Ints, rates: Rates) -> Floats:
+    """Rows of (p, q), which are NaN for an element that has a rate or a law instead."""
     p, q, rate = (case[key][rows] for key in _WAYS)
     given = ~np.isnan([p, q, rate])
+    ways = given.sum(axis=0)
     complementary = ~given[2] & (np.abs(p + q - 1) <= 1e-12)
-    for at in np.flatnonzero((given.sum(axis=0) != 1) & ~complementary)[:1]:
-        ways = [key for key, has in zip(_WAYS, given[:, at], strict=True) if has]
-        fault = f"both {listed(ways)}" if ways else "no reliability"
+    otherwise = (ways == 0) & ~np.isnan(rates.failure)
+    for at in np.flatnonzero((ways != 1) & ~complementary & ~otherwise)[:1]:
+        keys = [key for key, has in zip(_WAYS, given[:, at], strict=True) if has]
+        fault = f"both {listed(keys)}" if keys else "no reliability"
         raise CaseError(
             f'{case.cite(rows[at])}: "{case["name"][rows[at]]}" has {fault}. '
-            f"Give exactly one of {listed(_WAYS)}."
+            + " ".join([f"Give exactly one of {listed((*_WAYS, 'mtbf'))}.", *rates.remarks])
         )
-    probabilities = np.column_stack(
-        [np.where(given[0], p, _complement(q)), np.where(given[1], q, _complement(p))]
+    p, q = p + 0.0, q + 0.0  # no −0
+    return np.column_stack([np.where(given[0], p, _complement(q)), np.where(given[1], q, _complement(p))])
+
+
+def _with_repair(
+    case: Case, rows: Ints, fixed: Floats, mission: Floats | None, rates: Rates
+) -> Probabilities:
+    """An element with a rate and no repair is never repaired. One with a fixed probability keeps it."""
+    varying, has_rate, has_repair = np.isnan(fixed[:, 0]), ~np.isnan(rates.failure), ~np.isnan(rates.repair)
+    repaired = has_rate & has_repair
+    remarks = []
+
+    def say(which: Bools, text: str) -> None:
+        if which.any():
+            remarks.append(text.format(some(list(case["name"][rows[which]]))))
+
+    say(has_repair & ~has_rate, "The repair of {} was not used, as it needs a failure_rate or mtbf.")
+    say(has_rate & ~varying & ~repaired, "The mean life of {} was not used, as a probability is given too.")
+    if not repaired.any():
+        return Probabilities(mission, remarks=tuple(remarks))
+    rated = varying | repaired
+    say(varying & ~has_repair, "No repair is given for {}, which in the long run is taken to stay failed.")
+    slow = (rates.failure > rates.repair) & (rates.repair > 0)
+    say(slow, "Repair takes longer than failure for {}. Check the units, and name them as in MTTR (hours).")
+    say(~rated, "The probability given for {} is taken as its availability at all times.")
+    remarks.append(
+        "For availability, each element fails and is repaired independently of the others. "
+        "reliability allows for no repair"
+        + (", and needs the mission time: add --set time=1000." if mission is None else ".")
     )
-    if given[2].any():
-        if case["time"] is None:
-            raise CaseError(
-                f'{case.cite()}: "{case["name"][rows[given[2]][0]]}" has a failure rate, which needs '
-                "the mission time. Give it, in the rate's unit of time, with --set time=1000."
-            )
-        with np.errstate(over="ignore"):
-            exposure = rate[given[2]] * case["time"]
-        probabilities[given[2]] = np.column_stack([np.exp(-exposure), -np.expm1(-exposure)])
-    return np.asarray(probabilities + 0.0)
+    repair = np.where(has_repair, rates.repair, 0.0)
+    steady, point = (
+        None if time is None else np.where(rated[:, None], availability(rates.failure, repair, time), fixed)
+        for time in (np.inf, case["time"])
+    )
+    return Probabilities(mission, steady, point, np.where(rated, rates.failure, np.nan), tuple(remarks))
 
 
 def _complement(values: Floats) -> Floats:

@@ -6,7 +6,7 @@ from maxrel.core.result import Result
 from maxrel.report.charts import label, name_rows, new_figure
 from maxrel.report.palette import BLUE, ORANGE
 from maxrel.report.words import number
-from maxrel.structure.view.text import by_importance
+from maxrel.structure.view.text import by_importance, leading_sense
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,13 +21,19 @@ def plot(result: Result, position: int) -> "Figure":
     rows = max(len(shown), 2)
     figure = new_figure(height=2.3 + 0.25 * rows)
     upper, lower = figure.subplots(2, 1, height_ratios=[rows, 2])
-    measure = "criticality" if row["unreliability"] > 0 else "birnbaum"
+    sense = leading_sense(row)
+    measure, when = (
+        "criticality" if row[sense.fails] > 0 else "birnbaum",
+        " in the long run" * bool(sense.prefix),
+    )
     if len(shown):
-        _bars(upper, [label(name) for name in shown["name"]], list(shown[measure]), BLUE)
+        _bars(upper, [label(name) for name in shown["name"]], list(shown[sense.prefix + measure]), BLUE)
     part = f": the top {len(shown)} of {len(elements):,} elements" if len(shown) < len(elements) else ""
-    upper.set_title(f"{measure.capitalize()} importance{part}")
-    _bars(lower, ["operable", "failed"], [row["entropy_operable"], row["entropy_failed"]], [BLUE, ORANGE])
-    lower.set_title("Entropy by decomposition" if isinstance(row["pivot"], str) else "Entropy of the states")
+    upper.set_title(f"{measure.capitalize()} importance{when}{part}")
+    sides = ["operable", "failed"]
+    _bars(lower, sides, [row[f"{sense.prefix}entropy_{side}"] for side in sides], [BLUE, ORANGE])
+    approximate = isinstance(row["pivot"], str) and not when
+    lower.set_title("Entropy by decomposition" if approximate else f"Entropy of the states{when}")
     lower.set_xlabel("bits")
     return figure
 

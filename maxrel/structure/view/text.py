@@ -1,5 +1,6 @@
 """A result of ``structure`` in words and tables."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from maxrel.core.text import some
 from maxrel.report.excerpts import ROOM, filled, left_out
 from maxrel.report.standard import describe_standard, describe_summary
 from maxrel.report.words import counted, number
+from maxrel.structure.figures import MISSION, POINT, STEADY, Sense
 
 _RANKS = ("rank", "entropy_rank")
 
@@ -23,46 +25,80 @@ def describe(result: Result, medium: Medium) -> list[Block]:
         return describe_standard(result, medium)
     if len(summary) == 1:
         return [*_one_system(result), *_tables(result, 0, medium, "")]
-    blocks = [Paragraph(_comparison(answered), "finding"), *describe_summary(result, medium)[1:]]
-    shown = answered.sort_values("rank", kind="stable").head(ROOM[medium].cases)
+    by_availability = answered["availability"].notna().any()
+    brief = replace(result, summary=summary.drop(columns=_too_wide(summary, medium)))
+    blocks = [Paragraph(_comparison(answered), "finding"), *describe_summary(brief, medium)[1:]]
+    shown = answered.sort_values(["availability_rank", "rank"], kind="stable").head(ROOM[medium].cases)
     for position in summary.index.get_indexer(shown.index):
         blocks += _tables(result, int(position), medium, f" of {summary['case'].iloc[position]}")
-    return [*blocks, *left_out(len(shown), len(answered), "system", "most reliable", "detail")]
+    best = "most available" if by_availability else "most reliable"
+    return [*blocks, *left_out(len(shown), len(answered), "system", best, "detail")]
+
+
+def leading_sense(row: Any) -> Sense:
+    """A system that is repaired is described by its availability first."""
+    return STEADY if pd.notna(row["availability"]) else MISSION
 
 
 def by_importance(result: Result, position: int) -> pd.DataFrame:
     """A case's elements, the most critical first."""
+    prefix = leading_sense(result.summary.iloc[position]).prefix
     rows = rows_of(result, position).drop(columns="case")
-    return rows.sort_values(["criticality", "birnbaum"], ascending=False, kind="stable")
+    return rows.sort_values([f"{prefix}criticality", f"{prefix}birnbaum"], ascending=False, kind="stable")
+
+
+def _too_wide(summary: pd.DataFrame, medium: Medium) -> list[str]:
+    """The figures that a terminal leaves to the page and the files: the entropies with repair."""
+    prefixes = (f"{STEADY.prefix}entropy", f"{POINT.prefix}entropy") if medium == "terminal" else ()
+    return [key for key in summary.columns if key.startswith(prefixes)]
 
 
 def _one_system(result: Result) -> list[Block]:
     row, meanings = result.summary.iloc[0], record_of(result).model.summary
-    figures = [
-        (key, row[key], text) for key, text in meanings.items() if key not in _RANKS and pd.notna(row[key])
-    ]
+    keys = [key for key in meanings if not key.endswith("rank") and pd.notna(row[key])]
+    first = keys.index(leading_sense(row).works)
+    figures = [(key, row[key], meanings[key]) for key in keys[first:] + keys[:first]]
     frame = pd.DataFrame(figures, columns=["figure", "value", "meaning"], dtype=object)
-    finding = Paragraph(_probability(row) + _weakest(by_importance(result, 0)), "finding")
+    finding = Paragraph(_probability(row) + _weakest(by_importance(result, 0), leading_sense(row)), "finding")
+    later = _at_time(row, record_of(result).cases.values["time"][0])
     return [
         finding,
-        *([Paragraph(row["message"])] if row["message"] else []),
+        *(Paragraph(text) for text in (later, row["message"]) if text),
         Grid(frame, {"value": "figure"}),
     ]
 
 
 def _probability(row: Any) -> str:
+    if leading_sense(row) is STEADY:
+        return (
+            f"In the long run the system's availability is {number(row['availability'])}, "
+            f"and its unavailability {number(row['unavailability'])}."
+        )
     q = row["unreliability"]
     if q < 1e-9:
         return f"The system fails with probability {number(q)}."
     return f"The system works with probability {number(row['reliability'])}, and fails with {number(q)}."
 
 
-def _weakest(elements: pd.DataFrame) -> str:
-    criticality = elements["criticality"].to_numpy()
+def _at_time(row: Any, time: float) -> str:
+    down, unrepaired = row["point_unavailability"], row["unreliability"]
+    if pd.isna(down):
+        return ""
+    text = f"At time {number(time)} it is down with probability {number(down)}."
+    return (
+        text
+        if down == unrepaired
+        else f"{text} If nothing were repaired, that would be {number(unrepaired)}."
+    )
+
+
+def _weakest(elements: pd.DataFrame, sense: Sense) -> str:
+    criticality = elements[f"{sense.prefix}criticality"].to_numpy()
     if not (len(criticality) and criticality[0] > 0):
         return ""
     names = sorted(elements["name"][np.isclose(criticality, criticality[0], rtol=1e-9, atol=0)])
-    gain = f"the chance of failure would fall by {number(100 * criticality[0], 3)}%"
+    risk = "the time spent down" if sense is STEADY else "the chance of failure"
+    gain = f"{risk} would fall by {number(100 * criticality[0], 3)}%"
     if len(names) == 1:
         return f" The most critical element is {some(names)}: if it never failed, {gain}."
     return f" The most critical elements are {some(names, 4)}: if any one of them never failed, {gain}."
@@ -71,6 +107,24 @@ def _weakest(elements: pd.DataFrame) -> str:
 def _comparison(answered: pd.DataFrame) -> str:
     if len(answered) == 1:
         return f"Only {some(list(answered['case']))} could be solved. {_probability(answered.iloc[0])}"
+    repaired, rated = (answered[answered[key].notna()] for key in ("availability", "reliability"))
+    return " ".join(filter(None, [_by_availability(repaired), _by_reliability(rated)]))
+
+
+def _by_availability(answered: pd.DataFrame) -> str:
+    if answered.empty:
+        return ""
+    best = answered[answered["availability_rank"] == 1]
+    return (
+        f"Of {counted(len(answered), 'repaired system')}, {some(list(best['case']), 3)} "
+        f"{'is' if len(best) == 1 else 'are'} the most available, with an unavailability of "
+        f"{number(best['unavailability'].iloc[0])}."
+    )
+
+
+def _by_reliability(answered: pd.DataFrame) -> str:
+    if answered.empty:
+        return ""
     best, least = (answered[answered[key] == 1] for key in _RANKS)
     verb = "is" if len(best) == 1 else "are"
     lead = (
@@ -87,7 +141,10 @@ def _comparison(answered: pd.DataFrame) -> str:
 
 
 def _tables(result: Result, position: int, medium: Medium, whose: str) -> list[Block]:
-    tables = [("Elements", "element", by_importance(result, position), "most critical", "detail")]
+    elements, sense = by_importance(result, position), leading_sense(result.summary.iloc[position])
+    if medium == "terminal":
+        elements = elements[["name", *sense.detail]]
+    tables = [("Elements", "element", elements, "most critical", "detail")]
     if "cut_sets" in result.extra:
         rows = rows_of(result, position, "cut_sets").drop(columns="case")
         tables.append(("Minimal cut sets", "cut set", rows, "most probable", 'extra["cut_sets"]'))
