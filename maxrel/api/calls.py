@@ -1,5 +1,6 @@
 """The public functions."""
 
+from collections.abc import Sequence
 from os import PathLike
 from typing import Any, TypeAlias
 
@@ -15,7 +16,11 @@ from maxrel.registry.finding import find
 Data: TypeAlias = pd.DataFrame | str | PathLike[str]
 
 
-def run(model: str | PathLike[str] | Model, data: Data | None = None, **inputs: Any) -> Result:
+def run(
+    model: str | PathLike[str] | Model,
+    data: Data | Sequence[str | PathLike[str]] | None = None,
+    **inputs: Any,
+) -> Result:
     """Solve every case of a table with a model.
 
     Parameters
@@ -24,7 +29,7 @@ def run(model: str | PathLike[str] | Model, data: Data | None = None, **inputs: 
         A registered name, the path of a model file, or a function under ``convex`` or ``numeric``.
     data : pandas.DataFrame or path, optional
         A long table whose columns are the model's inputs. A ``case`` column splits it into cases.
-        Without a table, the keywords make one case.
+        Without a table, the keywords make one case. ``structure`` also takes a list of Open-PSA files.
     **inputs
         Inputs of the model that hold for every case, each in the shape that it is given. Unless the
         model has an input of the same name, these keywords are settings:

@@ -87,7 +87,7 @@ def read_cases(request: Request) -> tuple[Cases, dict[str, Table]]:
 
 def input_paths(request: Request) -> tuple[str, ...]:
     """The files that a run reads, and so must never write."""
-    given = (request.data, *request.tables.values(), request.model.path)
+    given = (*request.files, *request.tables.values(), request.model.path)
     paths = [os.fspath(item) for item in given if isinstance(item, str | os.PathLike)]
     return tuple(path if path == "-" else os.path.abspath(os.path.expanduser(path)) for path in paths)
 
@@ -96,10 +96,12 @@ def _main_table(request: Request) -> tuple[Table | None, Mapping[str, Any]]:
     model, data = request.model, request.data
     if data is None:
         return None, {}
-    if model.adapt and isinstance(data, str | os.PathLike):
-        data = read_upload(data)
-    adapted = model.adapt(data) if model.adapt and isinstance(data, Upload) else None
-    return adapted or (read_table(data, model.schema, _reading_of(request, "data"), "data"), {})
+    if model.adapt and (request.files or isinstance(data, Upload)):
+        uploads = [read_upload(file) for file in request.files] or [data]
+        if adapted := model.adapt(uploads):
+            return adapted
+        (data,) = uploads
+    return read_table(data, model.schema, _reading_of(request, "data"), "data"), {}
 
 
 def _filtered(request: Request) -> tuple[str, ...]:

@@ -22,7 +22,7 @@ class Request:
 
     model: Model
     data: Any = None
-    """A DataFrame, a path, "-" or an Upload; None where keywords alone make the case."""
+    """A DataFrame, a path, "-", an Upload or a list of paths; None where keywords alone make the case."""
     keywords: Mapping[str, Any] = field(default_factory=dict)
     """The model's inputs that hold for every case."""
     tables: Mapping[str, Any] = field(default_factory=dict)
@@ -46,8 +46,14 @@ class Request:
                 raise InputError(f"{self.model.name} reads no {key} table. Leave it out.")
             if key not in self.tables:
                 raise InputError(f"A sheet is named for the {key} table, but no file. Give the file as well.")
-        if [item for item in (self.data, *self.tables.values()) if isinstance(item, str)].count("-") > 1:
+        if [item for item in (*self.files, *self.tables.values()) if isinstance(item, str)].count("-") > 1:
             raise InputError("Only one table can come from standard input. Give the others as files.")
+
+    @property
+    def files(self) -> list[str | PathLike[str]]:
+        """The paths in ``data``. A list holds paths only for a model that reads files of its own kind."""
+        items = self.data if self.model.adapt and isinstance(self.data, list | tuple) else [self.data]
+        return list(items) if all(isinstance(item, str | PathLike) for item in items) else []
 
 
 def request_from(model: Model, data: Any, inputs: Mapping[str, Any], notes: tuple[str, ...] = ()) -> Request:

@@ -32,7 +32,10 @@ def _model_names(incomplete: str) -> list[str]:
 
 Contracts = Annotated[str, Argument(metavar="CONTRACTS", help="A table of contracts; - is standard input.")]
 ModelName = Annotated[str, Argument(metavar="MODEL", help=_MODEL, autocompletion=_model_names)]
-File = Annotated[str | None, Argument(metavar="FILE", help="A table of cases; - is standard input.")]
+Files = Annotated[
+    list[str] | None,
+    Argument(metavar="FILE", help="A table of cases, or the files of a fault tree; - is standard input."),
+]
 
 
 def _show_version(asked: bool) -> None:
@@ -85,7 +88,7 @@ def compare(
 @with_groups
 def run(
     model: ModelName,
-    file: File = None,
+    files: Files = None,
     folders: Folders = None,
     *,
     shared: Shared,
@@ -94,6 +97,7 @@ def run(
     limits: Limits,
 ) -> None:
     """Solve every case of a table with a model."""
+    file = files[0] if files and len(files) == 1 else files or None
     _solve(model, file, shared, folders=folders or (), inputs=vars(watch), tables=vars(log) | vars(limits))
 
 
@@ -144,7 +148,7 @@ def check(
 
 
 @plain_errors()
-def _solve(model: str, file: str | None, shared: Shared, **more: Any) -> None:
+def _solve(model: str, file: str | list[str] | None, shared: Shared, **more: Any) -> None:
     from maxrel.cli.output import solve_and_show
     from maxrel.cli.request import request_from_options
 

@@ -8,13 +8,14 @@ from maxrel.cli.options import Shared
 from maxrel.cli.streams import models_aside
 from maxrel.core.errors import InputError
 from maxrel.core.table import Reading
+from maxrel.core.text import some
 from maxrel.registry.built_in import built_in
 from maxrel.registry.finding import find
 
 
 def request_from_options(
     name: str,
-    file: str | None,
+    file: str | list[str] | None,
     shared: Shared,
     *,
     tables: Mapping[str, str | None],
@@ -27,6 +28,11 @@ def request_from_options(
     """
     with models_aside():
         model, notes = (built_in(name), ()) if folders is None else find(name, folders)
+    if isinstance(file, list) and not model.adapt:
+        raise InputError(
+            f"{model.name} reads one table, and was given {some(file)}. "
+            "Name one file, and put any value that holds a space in quotation marks."
+        )
     flagged = [f"{key}={value}" for key, value in (inputs or {}).items() if value is not None]
     columns = _pairs(shared.column or (), "--column", "OURS=THEIRS")
     given = {key: value for key, value in tables.items() if value is not None}

@@ -1,6 +1,6 @@
 """The one interface behind which every model stands."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -24,8 +24,8 @@ class Model(ModelView):
     """How many cases to solve at a time: about a second's work, or less."""
     tables: Mapping[str, Schema] = field(default_factory=dict)
     """Further input tables, by the keyword that gives each."""
-    adapt: Callable[[Upload], tuple[Table, Mapping[str, Any]] | None] | None = None
-    """Read a file that is no table into a table and ``Cases.shared``; None if it is not of that kind."""
+    adapt: Callable[[Sequence[Upload]], tuple[Table, Mapping[str, Any]] | None] | None = None
+    """Read files that are no table into a table and ``Cases.shared``; None for one file of another kind."""
     prepare: Callable[[Cases, Mapping[str, Table]], Cases] | None = None
     """See all cases, and the further tables that were given, before any case is solved."""
     finish: Callable[[Answers], Answers] | None = None

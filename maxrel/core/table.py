@@ -27,6 +27,13 @@ class Source:
     """Each column's header as the user typed it, by key."""
     units: Mapping[str, str] = field(default_factory=dict)
     """The unit that a header gave in brackets, by key."""
+    parts: tuple["Source", ...] = ()
+    """The files of an input that has several."""
+
+    @property
+    def files(self) -> tuple["Source", ...]:
+        """Each file by itself, for the record of a run."""
+        return self.parts or (self,)
 
     def cite(self, line: int | None = None, column: str | None = None) -> str:
         """Name a cell, a row or a column: ``contracts.csv, row 7, max_share``."""

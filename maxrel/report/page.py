@@ -34,6 +34,7 @@ def as_page(result: Result, summary_only: bool = False) -> str:
     """A self-contained report. The same result always gives the same bytes."""
     record = record_of(result)
     script = _asset("tables.js")
+    files = [file for source in record.sources.values() for file in source.files]
     return _render(
         "page.html",
         [*describe(result, "page", summary_only), *_notes(result.notes)],
@@ -45,7 +46,7 @@ def as_page(result: Result, summary_only: bool = False) -> str:
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         interactive=True,
-        file_names={source.name: file_name(source) for source in record.sources.values() if source.sha256},
+        file_names={file.name: file_name(file) for file in files if file.sha256},
     )
 
 

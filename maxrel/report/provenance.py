@@ -35,7 +35,7 @@ def provenance(record: Record) -> list[Entry]:
     libraries = ", ".join(f"{name} {version(name)}" for name in _LIBRARIES)
     options = [_option(name, value) for name, value in record.options.items()]
     return [
-        *(_source(key, source) for key, source in record.sources.items()),
+        *(_source(key, file) for key, source in record.sources.items() for file in source.files),
         _model(record),
         *(options or [Entry("Options", "none given")]),
         Entry("Version", f"maxrel {__version__} (Python {platform.python_version()}, {libraries})"),

@@ -14,7 +14,7 @@ from maxrel.core.table import Table
 from maxrel.declare.each_case import EachCase
 from maxrel.structure.answers import DEFAULT_CUT_SETS, CaseSolver
 from maxrel.structure.figures import DETAIL, SUMMARY
-from maxrel.structure.openpsa.fault_tree import adapt
+from maxrel.structure.openpsa.reader import read_model
 from maxrel.structure.ranking import ranked
 from maxrel.structure.view.chart import plot
 from maxrel.structure.view.text import describe
@@ -147,7 +147,7 @@ structure = Model(
     detail=DETAIL,
     example=_EXAMPLE,
     chunk=256,
-    adapt=adapt,
+    adapt=read_model,
     prepare=_case_for_each_top,
     finish=ranked,
     describe=describe,

@@ -1,12 +1,14 @@
 """Block expressions, such as ``(A & B) | atleast(2, C, D, E)``. They are parsed, never evaluated."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 from maxrel.core.errors import CaseError
-from maxrel.core.text import suggestion
+from maxrel.core.text import some, suggestion
 from maxrel.structure.gates.logic import Logic
 
 _TOKEN = re.compile(
@@ -37,15 +39,23 @@ class _Group:
         self.paths = [[]]
 
 
+class Parsed(NamedTuple):
+    logic: Logic
+    top: int
+    """The event "the system fails"."""
+    remark: str
+
+
 def names_in(text: str) -> set[str]:
     return {token.text for token in _tokens(text) if token.kind == "name"}
 
 
-def parse(text: str, names: Sequence[str], known: Sequence[str], where: str) -> tuple[Logic, int]:
-    """The logic over these elements, and its event "the system fails". ``&`` binds tighter than ``|``."""
+@lru_cache(maxsize=1)  # a run of cases often has one expression
+def parse(text: str, names: tuple[str, ...], known: tuple[str, ...], where: str) -> Parsed:
+    """The logic over the elements ``names``, which are among ``known``. ``&`` binds tighter than ``|``."""
     logic, numbers = Logic(len(names)), {name: number for number, name in enumerate(names)}
     groups = [_Group(_Token("start", "", 0))]
-    block_is_due = True
+    block_is_due, repeated = True, []
     for token in _tokens(text):
         group = groups[-1]
         if block_is_due != (token.kind in ("name", "vote", "(")) or not _fits(token, group):
@@ -64,10 +74,19 @@ def parse(text: str, names: Sequence[str], known: Sequence[str], where: str) -> 
         elif token.kind != "&":
             group.end_argument(logic)
             if token.kind == ")":
+                repeated += [event for event, count in Counter(group.arguments).items() if count > 1]
                 event = _closed(groups.pop(), logic, where)
                 groups[-1].paths[-1].append(event)
         block_is_due = token.kind not in ("name", ")")
-    return logic, groups[0].arguments[0]
+    return Parsed(logic, groups[0].arguments[0], _on_repeats(repeated, names))
+
+
+def _on_repeats(events: list[int], names: Sequence[str]) -> str:
+    if not events:
+        return ""
+    blocks = dict.fromkeys(f'"{names[event]}"' if event < len(names) else "a block" for event in events)
+    repeated = some(list(blocks), quote="")
+    return f"An atleast repeats {repeated}, and each mention counts. Check that this is meant."
 
 
 def _tokens(text: str) -> Iterator[_Token]:

@@ -102,13 +102,14 @@ def _blocks(case: Case, text: str) -> Layout:
     known, used = list(case["name"]), names_in(text)
     rows = sorted((row for row, name in enumerate(known) if name in used), key=known.__getitem__)
     names = tuple(known[row] for row in rows)
-    where = case.cite(None, "system")
-    idle = [name for name in known if name not in used]
+    logic, top, remark = parse(text, names, tuple(known), case.cite(None, "system"))
+    if idle := [name for name in known if name not in used]:
+        remark = f"The expression does not name {some(idle)}, so the figures leave that out. {remark}".strip()
     return Layout(
         np.array(rows, dtype=np.intp),
         (text, names),
-        lambda nodes: gate_system(*parse(text, names, known, where), nodes),
-        f"The expression does not name {some(idle)}, so the figures leave that out." if idle else "",
+        lambda nodes: gate_system(logic, top, nodes),
+        remark,
     )
 
 
@@ -117,9 +118,15 @@ def _tree(case: Case, tree: FaultTree) -> Layout:
     if top not in tree.gates:
         advice = suggestion(top, tree.gates) or f" The top gates are {some(tree.tops)}."
         raise CaseError(f'{case.cite()} has no gate "{top}" to take as top.{advice}')
-    rows = tree.events_under(top)
+    if top in tree.refusals:
+        raise CaseError(tree.refusals[top])
+    gates, rows = tree.under(top)
+    remarks = [remark for gate, remark in tree.remarks.items() if gate in gates]
+    if len(remarks) > 3:
+        remarks[3:] = [f"In all, {len(remarks):,} gates repeat an input."]
     return Layout(
         np.array(rows, dtype=np.intp),
         (tree, top),
         lambda nodes: gate_system(tree.logic, tree.gates[top], nodes).over(rows),
+        " ".join(remarks),
     )

@@ -10,8 +10,10 @@ from maxrel.core.cases import Case
 from maxrel.core.errors import CaseError
 from maxrel.core.text import listed, some
 from maxrel.structure.inputs.rates import Rates, element_rates
+from maxrel.structure.openpsa.basic_events import TimeLaws
 
 _WAYS = ("reliability", "unreliability", "failure_rate")
+_FIGURES = (*_WAYS, "mttf", "mtbf", "repair_rate", "mttr")
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +32,10 @@ class Probabilities:
 
 
 def element_probabilities(case: Case, rows: Ints) -> Probabilities:
+    laws: TimeLaws | None = case["tree"].laws if "tree" in case.cases.shared else None
+    by_law = np.isin(rows, list(laws.steps) if laws else [])
     rates, time = element_rates(case, rows), case["time"]
-    fixed = _fixed(case, rows, rates)
+    fixed = _fixed(case, rows, by_law, rates)
     varying = np.isnan(fixed[:, 0])
     mission = None if varying.any() else fixed
     if varying.any() and time is not None:
@@ -40,11 +44,15 @@ def element_probabilities(case: Case, rows: Ints) -> Probabilities:
         mission = np.where(
             varying[:, None], np.column_stack([np.exp(-exposure), -np.expm1(-exposure)]), fixed
         )
-    found = _with_repair(case, rows, fixed, mission, rates)
+    if laws and (by_law.any() or laws.repaired.intersection(rows.tolist())):
+        found = _from_laws(case, rows, laws, by_law, fixed, mission, rates)
+    else:
+        found = _with_repair(case, rows, fixed, mission, rates)
     if found.mission is None and found.steady is None:
         first = np.flatnonzero(varying)[0]
+        what = "a probability that varies with time" if by_law[first] else "a failure rate"
         raise CaseError(
-            f'{case.cite()}: "{case["name"][rows[first]]}" has a failure rate, which needs the mission time. '
+            f'{case.cite()}: "{case["name"][rows[first]]}" has {what}, which needs the mission time. '
             + " ".join(["Give it, in the rate's unit of time, with --set time=1000.", *rates.remarks])
         )
     return replace(found, remarks=(*rates.remarks, *found.remarks))
@@ -59,13 +67,13 @@ def availability(failure: Floats, repair: Floats, time: float) -> Floats:
     return np.column_stack([np.minimum(up + down * np.exp(-exposure), 1), down * -np.expm1(-exposure)])
 
 
-def _fixed(case: Case, rows: Ints, rates: Rates) -> Floats:
+def _fixed(case: Case, rows: Ints, by_law: Bools, rates: Rates) -> Floats:
     """Rows of (p, q), which are NaN for an element that has a rate or a law instead."""
     p, q, rate = (case[key][rows] for key in _WAYS)
     given = ~np.isnan([p, q, rate])
     ways = given.sum(axis=0)
     complementary = ~given[2] & (np.abs(p + q - 1) <= 1e-12)
-    otherwise = (ways == 0) & ~np.isnan(rates.failure)
+    otherwise = (ways == 0) & (by_law | ~np.isnan(rates.failure))
     for at in np.flatnonzero((ways != 1) & ~complementary & ~otherwise)[:1]:
         keys = [key for key, has in zip(_WAYS, given[:, at], strict=True) if has]
         fault = f"both {listed(keys)}" if keys else "no reliability"
@@ -109,6 +117,28 @@ def _with_repair(
         for time in (np.inf, case["time"])
     )
     return Probabilities(mission, steady, point, np.where(rated, rates.failure, np.nan), tuple(remarks))
+
+
+def _from_laws(
+    case: Case, rows: Ints, laws: TimeLaws, by_law: Bools, fixed: Floats, mission: Floats | None, rates: Rates
+) -> Probabilities:
+    """A fault tree whose own laws say how its events vary. It has a long run if all that vary are GLM."""
+    for key in _FIGURES:
+        if key in case.cases.keywords:
+            raise CaseError(f"{key} cannot replace the laws that this fault tree gives. Leave it out.")
+    remarks = []
+    if mission is not None and by_law.any():
+        mission[by_law] = laws.at(case["time"], rows[by_law].tolist())
+    if mission is not None and (repaired := [row for row in rows.tolist() if row in laws.repaired]):
+        remarks.append(
+            f"The model allows for the repair of {some(list(case['name'][repaired]), 3)}, so unreliability "
+            "is the probability that the top event holds at that time: an unavailability."
+        )
+    varying = np.isnan(fixed[:, 0])
+    if not varying.any() or np.isnan(rates.repair[varying]).any():
+        return Probabilities(mission, remarks=tuple(remarks))
+    steady = np.where(varying[:, None], availability(rates.failure, rates.repair, np.inf), fixed)
+    return Probabilities(mission, steady, mission, rates.failure, tuple(remarks))
 
 
 def _complement(values: Floats) -> Floats:

@@ -1,129 +1,141 @@
-"""The probabilities of basic events in an Open-PSA file: constants and exponential laws."""
+"""The expressions of an Open-PSA model, checked and turned into the steps of a ``Program``."""
 
 import math
 import re
 from typing import NamedTuple
 
-from maxrel.structure.openpsa.definitions import Definition, Definitions
+from maxrel.structure.openpsa.arithmetic import ARITHMETIC, DEVIATES, histogram_means
+from maxrel.structure.openpsa.definitions import Definition, Definitions, descendants
+from maxrel.structure.openpsa.laws import ARGUMENTS, LAWS
+from maxrel.structure.openpsa.program import MISSION_TIME, Program, Step, Undefined
+from maxrel.structure.openpsa.units import ANY, MISSION, Units
 from maxrel.tables.formats.xml import Tag
 
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
-_PLAIN = ("float", "int", "parameter", "system-mission-time")
-_TIMES, _RATES = ("hours", "years"), ("hours-1", "years-1")
-_NO_TIME_UNITS = ("", "bool", "int", "float", "demands")
+_OPERATIONS = ARITHMETIC | DEVIATES | LAWS
+_LEAVES = ("float", "int", "bool", "constant", "pi", "parameter", "system-mission-time")
+_EVENT_TREE_TESTS = ("test-initiating-event", "test-functional-event")
+_PAIRS = {"histogram": "bin", "switch": "case"}
+_KNOWN = {*_OPERATIONS, *_LEAVES, *_EVENT_TREE_TESTS, *_PAIRS, "ite"}
 
 
-class _Exponential(NamedTuple):
-    rate: float
-    time: float | None
+class Term(NamedTuple):
+    """A compiled expression."""
 
-
-_Value = float | _Exponential | None
-"""None is the mission time, which the file does not give."""
+    step: int
+    unit: str = ""
+    uses: frozenset[str] = frozenset()
+    """The laws and deviates in it, by the names of their tags."""
 
 
 class Expressions:
     def __init__(self, definitions: Definitions) -> None:
         self.definitions = definitions
-        self.values: dict[Definition, _Value] = {}
-        self.units: dict[Definition, str] = {}
-        self.time_unit = ""
+        self.program, self.units = Program(), Units(definitions)
+        self.notes: list[str] = []
+        self._parameters: dict[Definition, Term] = {}
         needs = {parameter: self._needs(parameter) for parameter in definitions.of_kind("parameter")}
         for parameter in definitions.in_order(needs):
-            body = self._expression(parameter)
-            self.values[parameter] = self._value(body, parameter)
-            self.units[parameter] = self._stated_unit(parameter.tag, self._unit(body, parameter))
+            term = self.of(parameter)
+            self._parameters[parameter] = term._replace(unit=self.units.stated(parameter.tag, term.unit))
 
-    def of(self, event: Definition) -> tuple[float, float, float]:
-        """Reliability, unreliability and failure rate: the one that says it best, and NaN for the others."""
-        body = self._expression(event)
-        value = self._value(body, event)
-        if unit := self._unit(body, event):
-            raise self.definitions.error(
-                event.tag,
-                f'the probability of "{event.name}" is in {unit}, but a probability has no unit. '
-                "Put a rate and a time in an <exponential>.",
-            )
-        if isinstance(value, _Exponential):
-            if value.time is None:
-                return math.nan, math.nan, value.rate
-            exposure = value.rate * value.time
-            if exposure > 1:
-                return math.exp(-exposure), math.nan, math.nan
-            value = -math.expm1(-exposure)
-        if value is None or not 0 <= value <= 1:
-            given = "the mission time" if value is None else repr(value)
-            raise self.definitions.error(
-                event.tag, f'the probability of "{event.name}" is {given}. It must be from 0 to 1.'
-            )
-        return math.nan, value, math.nan
+    def of(self, owner: Definition) -> Term:
+        """The expression of a parameter or a basic event."""
+        return self.compiled(self._body(owner), owner)
 
-    def _expression(self, owner: Definition) -> Tag:
+    def compiled(self, expression: Tag, owner: Definition) -> Term:
+        tags, arguments = [expression], {}
+        for tag in tags:
+            arguments[tag] = self._arguments(tag)
+            tags.extend(arguments[tag])
+        terms: dict[Tag, Term] = {}
+        for tag in reversed(tags):
+            inner = [terms[argument] for argument in arguments[tag]]
+            terms[tag] = self._operation(tag, inner, owner) if inner else self._leaf(tag, owner)
+        return terms[expression]
+
+    def _body(self, owner: Definition) -> Tag:
         body = self.definitions.body(owner)
         if body is None:
             raise self.definitions.error(owner.tag, f'"{owner.name}" has no value. Add <float value="…"/>.')
-        self.definitions.expect(body, (*_PLAIN, "exponential"))
         return body
 
     def _needs(self, parameter: Definition) -> list[Definition]:
-        body = self._expression(parameter)
-        references = [tag for tag in (body, *body.children) if tag.name == "parameter"]
-        return [self.definitions.find(tag, parameter) for tag in references]
+        tags = descendants(self._body(parameter))
+        return [self.definitions.find(tag, parameter) for tag in tags if tag.name == "parameter"]
 
-    def _value(self, tag: Tag, owner: Definition) -> _Value:
-        if tag.name == "exponential":
-            return self._exponential(tag, owner)
-        self.definitions.count(tag, 0)
+    def _arguments(self, tag: Tag) -> list[Tag]:
+        """The expressions inside a tag, with those of each bin or case side by side."""
+        definitions = self.definitions
+        if tag.name not in _KNOWN:
+            spelt = [f" Did you mean <{name}>?" for name in _KNOWN if name.lower() == tag.name.lower()]
+            raise definitions.error(tag, f"<{tag.name}> is not supported in an expression.{''.join(spelt)}")
+        definitions.refuse_text(tag)
+        if tag.name in _OPERATIONS:
+            definitions.count(tag, _OPERATIONS[tag.name].counts)
+        else:
+            definitions.count(tag, None if tag.name == "switch" else [3 if tag.name == "ite" else 0])
+        if tag.name not in _PAIRS:
+            return tag.children
+        is_switch = tag.name == "switch"
+        pairs = tag.children[:-1] if is_switch else tag.children[1:]
+        if not (pairs or is_switch):
+            raise definitions.error(tag, "<histogram> takes a lower bound and then one or more <bin>.")
+        for pair in pairs:
+            definitions.expect(pair, [_PAIRS[tag.name]])
+            definitions.count(pair, [2])
+        paired = [child for pair in pairs for child in pair.children]
+        return [*paired, tag.children[-1]] if is_switch else [tag.children[0], *paired]
+
+    def _leaf(self, tag: Tag, owner: Definition) -> Term:
+        definitions = self.definitions
         if tag.name == "parameter":
-            return self.values[self.definitions.find(tag, owner)]
-        if tag.name == "system-mission-time":
-            return None
+            term = self._parameters[definitions.find(tag, owner)]
+        elif tag.name == "system-mission-time":
+            term = Term(MISSION_TIME, MISSION)
+        elif tag.name in _EVENT_TREE_TESTS:
+            text = f"{definitions.cite(tag)}: <{tag.name}> is not supported, as event trees are not solved."
+            term = Term(self.program.constant(Undefined(text)))
+        else:
+            value = self._number(tag, owner)
+            term = Term(self.program.constant(value), "" if value else ANY)
+        return term._replace(unit=self.units.stated(tag, term.unit)) if "unit" in tag.attributes else term
+
+    def _number(self, tag: Tag, owner: Definition) -> float:
+        if tag.name == "pi":
+            return math.pi
+        if tag.name in ("bool", "constant"):
+            return float(self.definitions.boolean(tag))
         text = self.definitions.attribute(tag, "value")
         if not (_NUMBER.fullmatch(text) and math.isfinite(float(text))):
             raise self.definitions.error(tag, f'"{owner.name}" has value="{text}". Write a number, as 0.01.')
         return float(text)
 
-    def _exponential(self, tag: Tag, owner: Definition) -> _Exponential:
-        self.definitions.count(tag, 2)
-        for child in tag.children:
-            self.definitions.expect(child, _PLAIN)
-        rate, time = (self._value(child, owner) for child in tag.children)
-        rate_unit, time_unit = (self._unit(child, owner) for child in tag.children)
-        if rate_unit in _TIMES or time_unit in _RATES:
-            raise self.definitions.error(
-                tag,
-                f'the <exponential> of "{owner.name}" takes a rate and then a time, but its '
-                + (f"rate is in {rate_unit}." if rate_unit in _TIMES else f"time is in {time_unit}."),
-            )
-        if not isinstance(rate, float) or isinstance(time, _Exponential) or min(rate, time or 0) < 0:
-            raise self.definitions.error(
-                tag, f'the <exponential> of "{owner.name}" takes a rate and then a time, neither below 0.'
-            )
-        if not rate_unit or not (time_unit or time is None):
-            self._keep_to("hours", tag, "a rate or time with no unit, which the format takes in hours,")
-        return _Exponential(rate, time)
+    def _operation(self, tag: Tag, arguments: list[Term], owner: Definition) -> Term:
+        steps, units = [term.step for term in arguments], [term.unit for term in arguments]
+        uses = frozenset[str]().union(*(term.uses for term in arguments))
+        if tag.name in LAWS or tag.name in DEVIATES:
+            uses |= {tag.name}
+        where = f'{self.definitions.cite(tag)}: the <{tag.name}> of "{owner.name}"'
+        function = _OPERATIONS[tag.name].function if tag.name in _OPERATIONS else None
+        step = self.program.add(Step(function, steps, where))
+        if tag.name not in LAWS:
+            if tag.name == "histogram" and isinstance(self.program.values[step], float):
+                self._note_histogram(where, [self.program.values[at] for at in steps])
+            return Term(step, self.units.computed(units), uses)
+        self.units.check_law(tag, owner.name, ARGUMENTS[tag.name, len(steps)].split(), units)
+        if len(steps) == 11 and self.program.values[steps[9]] != 0:
+            self.notes.append(f"{where} has a bad restart ω. It is applied after repairs, not after tests.")
+        return Term(step, "", uses)
 
-    def _unit(self, tag: Tag, owner: Definition) -> str:
-        """The unit of an expression, or "" if it is neither a time nor a rate."""
-        is_reference = tag.name == "parameter"
-        return self._stated_unit(tag, self.units[self.definitions.find(tag, owner)] if is_reference else "")
-
-    def _stated_unit(self, tag: Tag, known: str) -> str:
-        """The unit that a tag gives to a value, which must be any that the value is known to have."""
-        unit = tag.attributes.get("unit", "").strip()
-        if unit in _NO_TIME_UNITS:
-            return known
-        if unit not in (*_TIMES, *_RATES):
-            raise self.definitions.error(tag, f'unit="{unit}" is not supported. Give rates in hours-1.')
-        self._keep_to(unit.removesuffix("-1"), tag, f'unit="{unit}"')
-        if known not in ("", unit):
-            raise self.definitions.error(tag, f'unit="{unit}" is given to a value in {known}. Keep one.')
-        return unit
-
-    def _keep_to(self, time_unit: str, tag: Tag, subject: str) -> None:
-        """Nothing is converted, so a file must keep to one unit of time."""
-        self.time_unit = self.time_unit or time_unit
-        if time_unit != self.time_unit:
-            raise self.definitions.error(
-                tag, f"{subject} is mixed with {self.time_unit}. Give all rates and times in one unit."
-            )
+    def _note_histogram(self, where: str, values: list[float | Undefined | None]) -> None:
+        means = histogram_means(*(value for value in values if isinstance(value, float)))
+        readings = [
+            f"its weight, the mean is {means.as_weights:.6g}",
+            f"its value, the mean is {means.as_values:.6g}",
+        ]
+        taken, other = readings[::-1] if means.are_values else readings
+        self.notes.append(
+            f"{where} can be read in two ways. With each bin's second number as {taken}, which was used. "
+            f"With it as {other}: if that is meant, write it as a <float>."
+        )

@@ -1,22 +1,19 @@
-"""Fault trees in the Open-PSA Model Exchange Format, as failure logic and a table of basic events."""
+"""The gates of an Open-PSA model, as failure logic."""
 
 import re
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from maxrel.core.table import Source, Table, Upload
+from maxrel.core.errors import InputError
 from maxrel.core.text import some
 from maxrel.structure.gates.logic import ALWAYS, NEVER, Logic
-from maxrel.structure.openpsa.definitions import EVENTS, Definition, Definitions
-from maxrel.structure.openpsa.expressions import Expressions
-from maxrel.tables.formats.xml import Tag, read_xml
+from maxrel.structure.openpsa.basic_events import BasicEvents, TimeLaws
+from maxrel.structure.openpsa.definitions import EVENTS, Definition, Definitions, descendants
+from maxrel.tables.formats.xml import Tag
 
-_OPENING = re.compile(rb"\s*<(\?xml|!--|!DOCTYPE|opsa-mef|open-psa)")
 _CONNECTIVES = ("and", "or", "atleast", "not", "xor", "nand", "nor", "iff", "imply", "cardinality")
+_COUNTING = ("atleast", "cardinality", "xor")
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,82 +25,115 @@ class FaultTree:
     """The gates that no other uses."""
     uses: Mapping[str, tuple[str | int, ...]]
     """The gates (by name) and basic events (by row) that each gate names."""
+    laws: TimeLaws
+    remarks: Mapping[str, str]
+    """What there is to say of a gate, by its name."""
+    refusals: Mapping[str, str]
+    """Why a gate cannot be solved: an event tree alters it, or something beneath it."""
 
-    def events_under(self, top: str) -> list[int]:
-        """The basic events of a gate, with those that a house event switches off."""
+    def under(self, top: str) -> tuple[set[str], list[int]]:
+        """A gate with those beneath it; and its basic events, with those that a house event switches off."""
         found: set[str | int] = {top}
         waiting = [top]
         while waiting:
             fresh = set(self.uses[waiting.pop()]) - found
             found |= fresh
             waiting.extend(name for name in fresh if isinstance(name, str))
-        return sorted(row for row in found if isinstance(row, int))
+        gates = {name for name in found if isinstance(name, str)}
+        return gates, sorted(row for row in found if isinstance(row, int))
 
 
-def adapt(upload: Upload) -> tuple[Table, Mapping[str, Any]] | None:
-    """The basic events as rows, and the gates as the shared value "tree". None if the file is not XML."""
-    opening = upload.content[:1000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
-    if not (_OPENING.match(opening) or upload.name.lower().endswith(".xml")):
-        return None
-    definitions = Definitions(upload.name, read_xml(upload))
-    events = definitions.of_kind("basic-event")
-    tree = _Translation(definitions, events).tree()
-    probabilities = Expressions(definitions)
-    rows = np.array([probabilities.of(event) for event in events], dtype=float).reshape(-1, 3)
-    columns = {
-        "name": pd.Categorical([event.name for event in events]),
-        **dict(zip(("reliability", "unreliability", "failure_rate"), rows.T, strict=True)),
-    }
-    used = {row for names in tree.uses.values() for row in names}
-    idle = [event.name for row, event in enumerate(events) if row not in used]
-    notes = [f"{upload.name}: no gate uses {some(idle)}, so the figures leave that out."] if idle else []
-    if probabilities.time_unit == "years" and not np.isnan(rows[:, 2]).all():
-        notes.append(f"{upload.name}: its rates are yearly, so time is taken in years, not hours.")
-    lines = np.array([event.tag.line for event in events], dtype=np.intp)
-    return Table(Source(upload.name, upload.sha256), columns, lines, notes=tuple(notes)), {"tree": tree}
-
-
-class _Translation:
+class Translation:
     """Gates turned into logic, each after the gates that it names."""
 
-    def __init__(self, definitions: Definitions, events: list[Definition]) -> None:
-        self.definitions = definitions
-        self.logic = Logic(len(events))
-        self.numbers = {event: row for row, event in enumerate(events)}
+    def __init__(self, definitions: Definitions, events: BasicEvents) -> None:
+        self.definitions, self.events = definitions, events
+        self.logic = Logic(len(events.rows))
+        self.numbers = {event: self.logic.any_of(rows) for event, rows in events.causes.items()}
         for house in definitions.of_kind("house-event"):
             value = definitions.body(house)
             self.numbers[house] = NEVER if value is None else self._constant(value)
+        self.formulas = {gate: self._formula(gate) for gate in definitions.of_kind("gate")}
+        self.named = {
+            gate: {tag: definitions.find(tag, gate) for tag in formula if tag.name in EVENTS}
+            for gate, formula in self.formulas.items()
+        }
+        self.used = {event for names in self.named.values() for event in names.values()}
 
     def tree(self) -> FaultTree:
-        gates = self.definitions.of_kind("gate")
-        if not gates or not self.logic.elements:
-            missing = "basic event" if gates else "gate"
-            raise self.definitions.error(self.definitions.root, f"the file defines no {missing}.")
-        formulas = {gate: self._formula(gate) for gate in gates}
-        named = {
-            gate: {tag: self.definitions.find(tag, gate) for tag in formula if tag.name in EVENTS}
-            for gate, formula in formulas.items()
-        }
-        for gate in self.definitions.in_order({gate: list(named[gate].values()) for gate in gates}):
+        self._check_not_empty()
+        named, altered = self.named, self._altered()
+        for gate in self.definitions.in_order({gate: list(named[gate].values()) for gate in named}):
             values = {tag: self.numbers[event] for tag, event in named[gate].items()}
-            for tag in reversed(formulas[gate]):
+            for tag in reversed(self.formulas[gate]):
                 if tag not in values:
                     values[tag] = self._connective(tag, [values[child] for child in tag.children])
-            self.numbers[gate] = values[formulas[gate][0]]
-        inner = {event for names in named.values() for event in names.values()}
+            self.numbers[gate] = values[self.formulas[gate][0]]
+            for event in named[gate].values():
+                if event in altered:
+                    altered.setdefault(gate, altered[event])
+        tops = [gate for gate in named if gate not in self.used]
+        if all(top in altered for top in tops):
+            raise InputError(altered[tops[0]])
         return FaultTree(
             self.logic,
-            {gate.name: self.numbers[gate] for gate in gates},
-            tuple(gate.name for gate in gates if gate not in inner),
-            {
-                gate.name: tuple(
-                    event.name if event.kind == "gate" else self.numbers[event]
-                    for event in named[gate].values()
-                    if event.kind != "house-event"
-                )
-                for gate in gates
-            },
+            {gate.name: self.numbers[gate] for gate in named},
+            tuple(top.name for top in tops),
+            {gate.name: tuple(self._inputs(gate)) for gate in named},
+            self.events.time_laws(),
+            {gate.name: remark for gate in named if (remark := " ".join(self._repeats(gate)))},
+            {event.name: text for event, text in altered.items() if event.kind == "gate"},
         )
+
+    def notes(self, source: str) -> Iterator[str]:
+        members = {member for group in self.events.groups for member in group.members}
+        idle = [event for event in self.events.causes if event not in self.used]
+        if plain := [event.name for event in idle if event not in members]:
+            yield f"{source}: no gate uses {some(plain)}, so the figures leave that out."
+        if grouped := [event.name for event in idle if event in members]:
+            yield f"{source}: no gate uses {some(grouped)}, of a common-cause group. Check the names."
+        if self.definitions.event_trees:
+            yield f"{source}: <define-event-tree> is not supported, so only the fault trees were solved."
+
+    def _check_not_empty(self) -> None:
+        definitions = self.definitions
+        if self.formulas and self.logic.elements:
+            return
+        text = f"the model defines no {'basic event' if self.formulas else 'gate'}."
+        if definitions.event_trees:
+            text += " <define-event-tree> is not supported: only fault trees are solved."
+        raise definitions.error(next(iter(definitions.files)), f"{text} If it has more files, name them too.")
+
+    def _altered(self) -> dict[Definition, str]:
+        """The events to which an event tree gives another meaning, each with the message that says so."""
+        definitions, altered = self.definitions, {}
+        for tag in (tag for part in definitions.event_trees for tag in descendants(part)):
+            if tag.name.startswith("set-"):
+                name = definitions.attribute(tag, "name")
+                text = (
+                    f'{definitions.cite(tag)}: an event tree alters "{name}" by <{tag.name}>, and '
+                    "<define-event-tree> is not supported. Remove it to solve the fault trees as written."
+                )
+                # A parameter can reach any basic event, and an unknown name may mean any.
+                if tag.name == "set-parameter" or not (event := definitions.named("event", name)):
+                    raise InputError(text)
+                altered[event] = text
+        return altered
+
+    def _inputs(self, gate: Definition) -> Iterator[str | int]:
+        for event in self.named[gate].values():
+            yield from [event.name] if event.kind == "gate" else self.events.causes.get(event, ())
+
+    def _repeats(self, gate: Definition) -> Iterator[str]:
+        named = self.named[gate]
+        for tag in self.formulas[gate]:
+            if tag.name in _COUNTING:
+                counts = Counter(named[child].name for child in tag.children if child in named)
+                if repeated := [name for name, count in counts.items() if count > 1]:
+                    yield (
+                        f'{self.definitions.cite(tag)}: the <{tag.name}> of "{gate.name}" repeats '
+                        f"{some(repeated)}, and each mention counts. Check that this is meant."
+                    )
 
     def _formula(self, gate: Definition) -> list[Tag]:
         """All the tags of a gate's formula, each before those inside it."""
@@ -114,9 +144,9 @@ class _Translation:
         for tag in tags:
             self.definitions.expect(tag, (*_CONNECTIVES, *EVENTS, "constant"))
             if tag.name in _CONNECTIVES:
-                self.definitions.count(tag, {"not": 1, "imply": 2}.get(tag.name))
+                self.definitions.count(tag, {"not": [1], "imply": [2]}.get(tag.name))
             else:
-                self.definitions.count(tag, 0)
+                self.definitions.count(tag, [0])
             tags.extend(tag.children)
         return tags
 
@@ -156,8 +186,4 @@ class _Translation:
 
     def _constant(self, tag: Tag) -> int:
         self.definitions.expect(tag, ("constant",))
-        self.definitions.count(tag, 0)
-        text = self.definitions.attribute(tag, "value")
-        if text not in ("true", "1", "false", "0"):
-            raise self.definitions.error(tag, f'<constant> has value="{text}". Write true or false.')
-        return ALWAYS if text in ("true", "1") else NEVER
+        return ALWAYS if self.definitions.boolean(tag) else NEVER

@@ -57,8 +57,8 @@ def _notes(result: Result) -> pd.DataFrame:
     record = record_of(result)
     rows = [("note", note) for note in result.notes]
     rows += [("model", result.model), ("maxrel", __version__)]
-    for source in record.sources.values():
-        rows.append(("input", source.name + (f" (SHA-256 {source.sha256})" if source.sha256 else "")))
+    for file in (file for source in record.sources.values() for file in source.files):
+        rows.append(("input", file.name + (f" (SHA-256 {file.sha256})" if file.sha256 else "")))
     rows += [("option", f"{key} = {value!s:.1000}") for key, value in record.options.items()]
     return pd.DataFrame(rows, columns=["about", "text"])
 

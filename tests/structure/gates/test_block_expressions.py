@@ -141,3 +141,11 @@ def test_wrong_rows_are_refused(columns, words):
     row = maxrel.run("structure", table).summary.iloc[0]
     assert row["status"] == "invalid"
     assert words in row["message"]
+
+
+def test_a_name_repeated_in_a_vote_counts_twice_and_is_remarked_on():
+    table = pd.DataFrame({"name": ["A", "B"], "reliability": [0.9, 0.8]})
+    row = maxrel.run("structure", table, system="atleast(2, A, A, B)").summary.iloc[0]
+    assert row["reliability"] == pytest.approx(0.9)
+    assert 'An atleast repeats "A"' in row["message"]
+    assert not maxrel.run("structure", table, system="atleast(2, A, A & B, B)").summary["message"][0]

@@ -12,35 +12,7 @@ from hypothesis import strategies as st
 
 import maxrel
 from tests.structure.enumeration import PROBABILITIES, check_against_enumeration, cut_sets
-
-A, B = '<basic-event name="a"/>', '<basic-event name="b"/>'
-
-
-def gate(name, formula):
-    return f'<define-gate name="{name}">{formula}</define-gate>'
-
-
-def event(name, value):
-    body = value if isinstance(value, str) else f'<float value="{value}"/>'
-    return f'<define-basic-event name="{name}">{body}</define-basic-event>'
-
-
-EVENTS = event("a", 0.1) + event("b", 0.2)
-TOP = gate("top", f"<or>{A}{B}</or>")
-
-
-@pytest.fixture(scope="module")
-def solve(tmp_path_factory):
-    path = tmp_path_factory.mktemp("trees") / "tree.xml"
-
-    def run(tree, outside="", **options):
-        path.write_text(
-            f'<opsa-mef><define-fault-tree name="T">{tree}</define-fault-tree>{outside}</opsa-mef>'
-        )
-        return maxrel.run("structure", path, **options)
-
-    return run
-
+from tests.structure.openpsa.writing import EVENTS, MISSION, ONE, TOP, A, B, P, T, event, gate, parameter
 
 MEANINGS = {
     "and": all,
@@ -149,6 +121,33 @@ def test_a_house_event_is_false_unless_it_says_otherwise(solve):
     assert solve(tree).summary["unreliability"][0] == pytest.approx(0.1)
 
 
+def test_attributes_may_be_padded_with_spaces(solve):
+    vote = '<atleast min=" 1 "><event name=" a" type=" basic-event "/><event name="b "/></atleast>'
+    b = '<define-basic-event name=" b " role=" public "><float value=" 0.2 "/></define-basic-event>'
+    assert solve(gate(" top ", vote) + event("a", 0.1) + b).summary["unreliability"][0] == pytest.approx(0.28)
+
+
+def test_a_repeated_input_counts_twice_and_is_remarked_on(solve):
+    summary = solve(gate("vote", f'<atleast min="2">{A}{A}{B}</atleast>') + TOP + EVENTS).summary
+    assert list(summary["unreliability"]) == pytest.approx([0.1, 0.28])
+    assert 'the <atleast> of "vote" repeats "a"' in summary["message"][0]
+    assert not summary["message"][1]
+
+
+def test_an_event_tree_stops_only_the_gates_that_it_alters(solve):
+    tree = TOP + gate("switched", f'<or>{A}<house-event name="h"/></or>') + '<define-house-event name="h"/>'
+    beside = '<define-event-tree name="e"><initial-state>{}</initial-state></define-event-tree>'.format
+    result = solve(tree + EVENTS, beside('<collect-formula><gate name="top"/></collect-formula>'))
+    assert list(result.summary["unreliability"]) == pytest.approx([0.28, 0.1])
+    assert any("only the fault trees were solved" in note for note in result.notes)
+    setting = '<set-house-event name="h"><constant value="true"/></set-house-event>'
+    summary = solve(tree + EVENTS, beside(setting)).summary
+    assert list(summary["status"]) == ["ok", "invalid"]
+    assert 'alters "h" by <set-house-event>' in summary["message"][1]
+    with pytest.raises(maxrel.MaxrelError, match="<set-parameter>"):
+        solve(tree + EVENTS, beside(f'<set-parameter name="p">{ONE}</set-parameter>'))
+
+
 def test_deep_trees_need_no_recursion(solve):
     links = "".join(gate(f"g{at}", f'<or>{A}<gate name="g{at + 1}"/></or>') for at in range(3000))
     nested = gate("g3000", "<not>" * 3000 + B + "</not>" * 3000)
@@ -163,14 +162,6 @@ def test_a_tree_past_the_budget_is_refused(solve, max_nodes):
     row = solve(tree, max_nodes=max_nodes).summary.iloc[0]
     assert row["status"] == "failed"
     assert "Raise max_nodes" in row["message"]
-
-
-def parameter(name, body, unit=""):
-    return f'<define-parameter name="{name}" unit="{unit}">{body}</define-parameter>'
-
-
-ONE = '<float value="1"/>'
-P, T, MISSION = '<parameter name="p"/>', '<parameter name="t"/>', "<system-mission-time/>"
 
 
 def exponential(rate, time, **units):
@@ -199,19 +190,23 @@ def test_the_mission_time_is_in_the_unit_of_the_rates(solve, unit):
         (TOP + event("a", 1.5) + event("b", 0), "", 'probability of "a" is 1.5'),
         (TOP + event("a", math.nan) + event("b", 0), "", '"a" has value="nan"'),
         (TOP + event("a", "") + event("b", 0), "", '"a" has no value'),
-        (TOP + event("a", "<Weibull/>") + event("b", 0), "", "<Weibull> is not supported"),
-        (TOP + event("a", f"<exponential><mul/>{ONE}</exponential>") + event("b", 0), "", "<mul> is not"),
-        (TOP + EVENTS, '<define-CCF-group name="c"/>', "<define-CCF-group> is not supported"),
+        (TOP + event("a", "<Weibull/>") + event("b", 0), "", "<Weibull> has 0 inputs"),
+        (
+            TOP + event("a", f"<exponential><mul/>{ONE}</exponential>") + event("b", 0),
+            "",
+            "<mul> has 0 inputs",
+        ),
+        (TOP + EVENTS, '<define-alignment name="c"/>', "<define-alignment> is not supported"),
         (TOP + EVENTS, '<define-substitution name="s"/>', "<define-substitution> is not supported"),
-        (TOP + EVENTS, '<include file="tree.xml"/>', "<include> is not supported"),
+        (TOP + EVENTS, '<include file="other.xml"/>', "only the files that you name are opened"),
         (gate("top", f"<inhibit>{A}{B}</inhibit>") + EVENTS, "", "<inhibit> is not supported"),
         (gate("top", f"<not>{A}{B}</not>") + EVENTS, "", "<not> has 2 inputs"),
         (gate("top", "<or/>") + EVENTS, "", "<or> has 0 inputs"),
         (gate("top", f"<or>{A} b</or>") + EVENTS, "", "loose text"),
         (gate("top", A + B) + EVENTS, "", "Keep only one"),
         (gate("top", f'<atleast min="3">{A}{B}</atleast>') + EVENTS, "", 'min="3"'),
-        (TOP + EVENTS + parameter("p", ONE, "fit"), "", 'unit="fit" is not supported'),
-        (TOP + EVENTS + parameter("p", ONE, "years-1") + parameter("t", ONE, "hours"), "", "in one unit"),
+        (exponential(P, ONE, p="fit"), "", 'unit="fit" is not supported'),
+        (exponential(P, T, p="years-1", t="hours"), "", "in one unit"),
         (exponential(P, MISSION, p="hours"), "", "its rate is in hours"),
         (exponential(P, MISSION, t="hours") + parameter("p", T), "", "its rate is in hours"),
         (exponential(ONE, T, t="hours-1"), "", "its time is in hours-1"),
