@@ -1,4 +1,4 @@
-"""The Aralia fault trees: every figure against its reference, and the total time against SCRAM's.
+"""The Aralia fault trees: every figure against its reference, and the total CPU time against SCRAM's.
 
     python tests/benchmarks/fault_trees.py [--hard]
 
@@ -7,10 +7,10 @@ that have no reference, which must be solved or refused cleanly.
 """
 
 import json
+import os
 import shutil
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 from timing import peak_memory, report
@@ -22,9 +22,10 @@ FIGURES = ("unreliability", "entropy_failed", "entropy_operable")
 
 
 def timed(work, *arguments, **options):
-    start = time.perf_counter()
+    """The value, and the CPU time of this process and its children."""
+    start = sum(os.times()[:4])
     value = work(*arguments, **options)
-    return value, time.perf_counter() - start
+    return value, sum(os.times()[:4]) - start
 
 
 def compare(references):

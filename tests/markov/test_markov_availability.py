@@ -99,8 +99,9 @@ def test_each_case_has_its_own_list_and_a_name_may_hold_a_comma():
     text = (
         'case,from,to,rate,down\na,up,"off, cold",1,"off, cold"\na,"off, cold",up,3,\nb,x,y,1,y\nb,y,x,9,\n'
     )
-    summary = maxrel.run("markov", pd.read_csv(io.StringIO(text))).summary
-    assert list(summary["availability"]) == pytest.approx([0.75, 0.9])
+    result = maxrel.run("markov", pd.read_csv(io.StringIO(text)))
+    assert list(result.summary["availability"]) == pytest.approx([0.75, 0.9])
+    assert "watch" not in str(result)
 
 
 def test_a_mean_that_does_not_balance_is_not_returned(monkeypatch):

@@ -1,5 +1,6 @@
 """A result of ``markov`` in words."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ _DOWN = ("down", "failed", "broken", "repair", "inrepair", "underrepair", "unava
 def describe(result: Result, medium: Medium) -> list[Block]:
     """One chain: its availability or peak, its cheapest period, its states. Several: a table of each."""
     if len(result.summary) != 1:
-        return [*describe_summary(result, medium), *_states(result, medium, ["case", "name"])]
+        return [*describe_summary(_as_asked(result), medium), *_states(result, medium, ["case", "name"])]
     row = result.summary.iloc[0]
     if row["status"] != "ok":
         return describe_standard(result, medium)
@@ -34,6 +35,16 @@ def describe(result: Result, medium: Medium) -> list[Block]:
     if has_down:
         blocks.append(_availability_figures(result))
     return [*blocks, *_states(result, medium, ["name"]), Paragraph(_legend(result), "aside")]
+
+
+def _as_asked(result: Result) -> Result:
+    """Without the figures of the watched state, if every case names its down states and none a watch."""
+    record, summary = record_of(result), result.summary
+    lacks_down = summary["availability"].isna() & (summary["status"] == "ok")
+    if lacks_down.any() or pd.notna(record.cases.values["watch"]).any():
+        return result
+    watched = ["period", "watch", *record.model.detail]
+    return replace(result, summary=summary.drop(columns=watched, errors="ignore"))
 
 
 def _availability(row: Any, at: float) -> str:
