@@ -16,6 +16,7 @@ from maxrel.core.result import Record, Result
 from maxrel.core.table import Reading, Table, Upload
 from maxrel.declare.convex import with_ranges
 from maxrel.report.presenter import PRESENTER
+from maxrel.tables.cases.doubts import with_doubts
 from maxrel.tables.cases.grouping import make_cases
 from maxrel.tables.read import check_columns, read_table, read_upload
 from maxrel.tables.where import check_conditions
@@ -51,7 +52,7 @@ def solve_cases(
         cases = sweep.expanded(cases, prepared) if model.prepare else sweep.expanded(chosen(cases), None)
         model = replace(model, finish=model.finish and partial(sweep.finished, finish=model.finish))
     model = replace(model, labels=(*cases.labels, *model.labels))
-    answers = answer(model, cases, request.settings)
+    answers = with_doubts(answer(model, cases, request.settings), tables.values(), cases.keywords)
     if sweep is not None:
         cases = sweep.applied(cases)
         model = replace(model, labels=(*model.labels, *sweep.points), finish=request.model.finish)

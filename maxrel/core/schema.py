@@ -41,6 +41,8 @@ class Field:
     """Headers that mean it only where no better one is present."""
     last_resorts: tuple[str, ...] = ()
     """Headers that mean it where none of the above does, best first. A note says which of several won."""
+    loose: tuple[str, ...] = ()
+    """For a count: headers that may as well number the rows, so that the cells must bear them out."""
     in_table: bool = True
     """False for an input that only a keyword gives, since a header of its name may mean something else."""
     or_number: bool = False
@@ -66,6 +68,8 @@ class Schema:
     name: Field = NAME
     bare: str | None = None
     """The field that a lone column of numbers with no header holds."""
+    together: tuple[Mapping[str, str], ...] = ()
+    """Headers, by key, that mean those columns only where all of them stand, as start and stop do."""
     needs_rows: bool = True
     """False where keywords alone can make a case with no rows."""
     keeps_unused: bool = False

@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -79,6 +79,12 @@ class RawTable:
     """The date from which a workbook counts its day numbers."""
     titles: tuple[str, ...] = ()
     """The text of each row above the header, which a printed list repeats on every page."""
+    doubts: tuple[str, ...] = ()
+    """Warnings of rows that may be no data."""
+
+    def take(self, rows: Ints) -> "RawTable":
+        """The rows at these positions."""
+        return replace(self, columns=[column.take(rows) for column in self.columns], lines=self.lines[rows])
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,17 +7,13 @@ from dataclasses import replace
 import numpy as np
 import pyarrow.compute as pc
 
-from maxrel.core.arrays import Bools, Ints
-from maxrel.core.schema import Field
+from maxrel.core.arrays import Bools
+from maxrel.core.schema import Field, Schema
 from maxrel.core.text import listed
 from maxrel.tables.cells import Cells, RawTable, marks
 from maxrel.tables.headers import is_figure, tidy
-from maxrel.tables.values.columns import NUMERIC
-from maxrel.tables.values.distinct import as_text, distinct
-from maxrel.tables.values.number_forms import read_forms
+from maxrel.tables.totals.finding import find_totals
 from maxrel.tables.values.units import known_unit, split_unit
-
-_TOTAL = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt|итого|всего)\s*:?", re.I)
 
 
 def without_blank_columns(table: RawTable) -> RawTable:
@@ -46,7 +42,7 @@ def with_unit_row(table: RawTable, name: str) -> RawTable:
         for header, unit in zip(table.headers, units, strict=True)
     ]
     notes = (*table.notes, f"{name}, row {table.lines[0]}: read as the columns' units.")
-    return replace(_taken(table, np.arange(1, len(table.lines))), headers=headers, notes=notes)
+    return replace(table.take(np.arange(1, len(table.lines))), headers=headers, notes=notes)
 
 
 def _is_unit_above_figures(top: Cells) -> bool:
@@ -56,31 +52,32 @@ def _is_unit_above_figures(top: Cells) -> bool:
     )
 
 
-def data_rows(table: RawTable, used: Mapping[int, Field], name: str) -> RawTable:
-    """The rows that are not blank, a repeated header, a total or a footnote. All but blanks are noted."""
+def data_rows(table: RawTable, used: Mapping[int, Field], name: str, schema: Schema) -> RawTable:
+    """The rows that are not blank, a repeated header, a footnote or a total. All but blanks are noted."""
     keep = _any_filled(table, list(used)) | np.isin(table.lines, list(table.faults))
-    dropped: dict[str, Bools] = {}
+    heads = _page_heads(table, list(used))
+    table, keep = _without(table, heads, name, "a repeat of the header"), keep[~heads]
     if not keep.all():
-        others = [at for at in range(len(table.columns)) if at not in used]
-        dropped["nothing in the columns that are used"] = ~keep & _any_filled(table, others)
-    dropped["a repeat of the header"] = _header_repeats(table, list(used))
-    dropped["a total or a footnote"] = _foot(table, used, np.flatnonzero(keep))
-    notes = list(table.notes)
-    for what, rows in dropped.items():
-        if rows.any():
-            keep &= ~rows
-            lines = [str(line) for line in table.lines[rows][:6]]
-            which = (
-                f"rows {listed([*lines[:5], 'others'] if lines[5:] else lines)}"
-                if lines[1:]
-                else f"row {lines[0]}"
-            )
-            notes.append(f"{name}, {which}: left out, as {'each' if lines[1:] else 'it'} holds {what}.")
-    return replace(table if keep.all() else _taken(table, np.flatnonzero(keep)), notes=tuple(notes))
+        others = _any_filled(table, [at for at in range(len(table.columns)) if at not in used])
+        noted = _without(table, ~keep & others, name, "nothing in the columns that are used")
+        table = replace(table.take(np.flatnonzero(keep)), notes=noted.notes)
+    table = _without(table, _footnotes(table), name, "a footnote")
+    totals = find_totals(table, used, schema)
+    faults = {int(table.lines[row]): words for row, words in totals.faults.items()}
+    table = replace(table, faults={**faults, **table.faults}, doubts=tuple(totals.doubts))
+    summing = np.zeros(len(table.lines), dtype=bool)
+    summing[totals.rows] = True
+    return _without(table, summing, name, "a total, an average or the like")
 
 
-def _taken(table: RawTable, rows: Ints) -> RawTable:
-    return replace(table, columns=[column.take(rows) for column in table.columns], lines=table.lines[rows])
+def _without(table: RawTable, rows: Bools, name: str, what: str) -> RawTable:
+    if not rows.any():
+        return table
+    lines = [str(line) for line in table.lines[rows][:6]]
+    more = [f"{rows.sum() - 5:,} more"] * (len(lines) > 5)
+    which = f"rows {listed([*lines[:5], *more])}" if lines[1:] else f"row {lines[0]}"
+    note = f"{name}, {which}: left out, as {'each' if lines[1:] else 'it'} holds {what}."
+    return replace(table.take(np.flatnonzero(~rows)), notes=(*table.notes, note))
 
 
 def _any_filled(table: RawTable, positions: list[int]) -> Bools:
@@ -91,54 +88,39 @@ def _any_filled(table: RawTable, positions: list[int]) -> Bools:
     return found
 
 
-def _header_repeats(table: RawTable, positions: list[int]) -> Bools:
+def _page_heads(table: RawTable, positions: list[int]) -> Bools:
+    """The rows that repeat the header, and those just above them that repeat a title but for its numbers."""
     found = np.zeros(len(table.lines), dtype=bool)
-    if positions and all(table.columns[at].text is not None for at in positions):
-        last = positions[-1]
-        for row in np.flatnonzero(marks(pc.equal(table.columns[last].text, table.headers[last]))).tolist():
-            found[row] = all(tidy(table.columns[at].word(row)) == table.headers[at] for at in positions)
+    if not positions or any(table.columns[at].text is None for at in positions):
+        return found
+    first_word = table.headers[positions[-1]].partition(" ")[0]
+    holding = (
+        marks(pc.match_substring(table.columns[positions[-1]].text, first_word)) if first_word else found
+    )
+    titles = {_without_numbers(title) for title in table.titles} - {""}
+    for row in np.flatnonzero(holding).tolist():
+        found[row] = all(tidy(table.columns[at].word(row)) == table.headers[at] for at in positions)
+        for above in range(max(row - len(table.titles), 0), row) if found[row] and titles else ():
+            found[above] |= (
+                _without_numbers("".join(column.word(above) for column in table.columns)) in titles
+            )
     return found
 
 
-def _foot(table: RawTable, used: Mapping[int, Field], rows: Ints) -> Bools:
-    """The totals and footnotes among the last few of these rows."""
+def _without_numbers(text: str) -> str:
+    return re.sub(r"[\W\d]+", "", text)
+
+
+def _footnotes(table: RawTable) -> Bools:
+    """The remarks among the last few rows."""
     found = np.zeros(len(table.lines), dtype=bool)
-    last = rows[-12:]
+    last = np.arange(max(len(table.lines) - 12, 0), len(table.lines))
     filled = np.array([column.take(last).filled() for column in table.columns]).T
     gaps = np.flatnonzero(np.diff(table.lines[last]) > 1) + 1
     for place in range(len(last) - 1, 0, -1):
         words = [column.word(int(last[place])) for column in table.columns]
         lone = "".join(words) if filled[place].sum() == 1 else ""
-        remark = " " in lone and not lone[0].isdigit() and ((gaps <= place).any() or lone[0] in "#*")
-        if not (remark or _is_total(table, used, words, rows[rows <= last[place]], filled[: place + 1])):
+        if not (" " in lone and not lone[0].isdigit() and ((gaps <= place).any() or lone[0] in "#*")):
             break
         found[last[place]] = True
     return found
-
-
-def _is_total(
-    table: RawTable, used: Mapping[int, Field], words: list[str], rows: Ints, filled: Bools
-) -> bool:
-    """Whether the last of these rows says Total and is one. A contractor may have that name too."""
-    at = next((at for at, word in enumerate(words) if _TOTAL.fullmatch(word)), None)
-    if at is None or table.columns[at].word(int(rows[-2])) == words[at]:
-        return False
-    labels = [other for other, field in used.items() if field.kind == "text" and field.per == "row"]
-    if filled[:-1, labels].all() and not filled[-1, labels].all():
-        return True
-    return any(
-        _adds_up(table.columns[at].take(rows), field) for at, field in used.items() if field.kind in NUMERIC
-    )
-
-
-def _adds_up(cells: Cells, field: Field) -> bool:
-    """Whether the last cell is the sum of two or more above it, but for rounding."""
-    if cells.text is None:
-        readings = [] if cells.numbers is None else [cells.numbers]
-    else:
-        codes, words = distinct(as_text(cells))
-        readings = [np.append(values, np.nan)[codes] for values in read_forms(words, field).values.values()]
-    return any(
-        np.count_nonzero(values[:-1] > 0) > 1 and np.isclose(values[-1], np.nansum(values[:-1]), 1e-3, 0)
-        for values in readings
-    )

@@ -1,7 +1,7 @@
 """Which row is the header, and which of our columns each header means."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Any
@@ -66,8 +66,24 @@ class Headers:
 
     def keys_in(self, row: Iterable[Any]) -> set[str]:
         """The columns that a row would give if it were the header."""
-        found = (self.match(tidy(cell)) for cell in row if isinstance(cell, str) and cell)
-        return {match.key for match in found if match}
+        cells = [tidy(cell) for cell in row if isinstance(cell, str) and cell]
+        return {match.key for match in self._matches(cells).values()}
+
+    def _matches(self, headers: Sequence[str]) -> dict[int, Match]:
+        """What each header of a row means, alone or together with another."""
+        found = {at: match for at, header in enumerate(headers) if header and (match := self.match(header))}
+        if self.schema.together:
+            stems = {folded(split_unit(header)[0]): at for at, header in enumerate(headers)}
+            for group in self.schema.together:
+                places = {stems.get(folded(word), -1): key for key, word in group.items()}
+                if -1 not in places and all(
+                    places[at] == match.key if at in places else match.key not in group
+                    for at, match in found.items()
+                ):
+                    found |= {
+                        at: Match(key, _FALLBACK, split_unit(headers[at])[1]) for at, key in places.items()
+                    }
+        return found
 
     def find(self, rows: Sequence[Sequence[Any]]) -> tuple[int | None, set[str]]:
         """The first of the rows that name the most columns (None if no row names any), and those columns."""
@@ -85,9 +101,8 @@ class Headers:
     def assign(self, headers: Sequence[str], name: str) -> dict[int, Match]:
         """The meaning of each header that is used, by position."""
         rivals: dict[str, list[tuple[int, Match]]] = {}
-        for position, header in enumerate(headers):
-            if header and (match := self.match(header)):
-                rivals.setdefault(match.key, []).append((position, match))
+        for position, match in self._matches(headers).items():
+            rivals.setdefault(match.key, []).append((position, match))
         used = {}
         for key, found in rivals.items():
             (position, match), *others = sorted(found, key=lambda pair: pair[1].rank)
@@ -121,15 +136,21 @@ class Headers:
                 )
         return notes
 
+    def nearest(self, header: str, missing: Container[str]) -> str | None:
+        """The key of the missing column that a header is close to, or whose name it holds."""
+        word = folded(split_unit(header)[0])
+        free = {other: match.key for other, match in self.ours.items() if match.key in missing}
+        close = get_close_matches(word, free, n=1, cutoff=0.72)
+        held = [other for other in free if len(other) > 4 and other in word]
+        return free[(close + held)[0]] if close or held else None
+
     def unused_notes(self, unused: Sequence[str], taken: Iterable[str], name: str) -> list[str]:
         """Name the unused columns, each with a note of its own where it looks like one that is missing."""
         missing = set(self.fields) - set(taken)
-        free = {
-            word: self.fields[match.key].name for word, match in self.ours.items() if match.key in missing
-        }
         notes, plain = [], []
         for header in unused:
-            if ours := _near(folded(split_unit(header)[0]), free):
+            if key := self.nearest(header, missing):
+                ours = self.fields[key].name
                 notes.append(
                     f"{name}: the column {shown(header)} was not used. Did you mean {ours}? "
                     f"If so, rename it or add --column {quoted(f'{ours}={header}')}."
@@ -192,10 +213,3 @@ def _known(schema: Schema) -> dict[str, Match]:
         for rank, word in enumerate(field.last_resorts, _LAST_RESORT):
             known.setdefault(folded(word), Match(key, rank))
     return {key: Match(key, _GENERIC) for key in ("case", "name")} | known
-
-
-def _near(word: str, free: dict[str, str]) -> str | None:
-    """The missing column that a folded header is close to, or whose name it holds."""
-    close = get_close_matches(word, free, n=1, cutoff=0.72)
-    held = [other for other in free if len(other) > 4 and other in word]
-    return free[(close + held)[0]] if close or held else None

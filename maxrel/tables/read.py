@@ -18,6 +18,7 @@ from maxrel.tables.formats.dataframe import from_frame
 from maxrel.tables.formats.detect import raw_table
 from maxrel.tables.formats.upload import read_upload
 from maxrel.tables.headers import Headers, Match, check_columns
+from maxrel.tables.unused import doubts, with_counts
 from maxrel.tables.values.columns import NUMERIC, categorical, is_blank, pick, shown
 from maxrel.tables.values.dates import ORDERS, holds_dates, read_dates
 from maxrel.tables.values.distinct import as_text, distinct
@@ -54,9 +55,11 @@ def read_table(data: Any, schema: Schema, reading: Reading | None = None, label:
     raw = with_unit_row(without_blank_columns(raw), source.name)
     raw, used = _matched(raw, headers, source.name)
     if used and (source.sha256 or len(raw.columns) > 1):
-        raw = data_rows(raw, {at: headers.fields[match.key] for at, match in used.items()}, source.name)
+        fields = {at: headers.fields[match.key] for at, match in used.items()}
+        raw = data_rows(raw, fields, source.name, schema)
     if not len(raw.lines) or not raw.columns:
         raise InputError(f"{source.name} has no rows of data. Put the figures beneath the header.")
+    raw, used = with_counts(raw, used, headers, source.name)
     notes = [*raw.notes, *headers.rival_notes(raw.headers, used, source.name)]
     fields = {at: headers.fields[match.key] for at, match in used.items()}
     conditions, size = conditions_on(raw, fields, reading.where), len(raw.lines)
@@ -64,21 +67,24 @@ def read_table(data: Any, schema: Schema, reading: Reading | None = None, label:
     # A blank name of a case is that of the row above, which may not be among those wanted.
     cases = [raw.columns[at] for at, match in used.items() if match.key == "case"]
     if wanted is not None and all(cells.take(wanted).filled().all() for cells in cases):
-        columns = [cells.take(wanted) for cells in raw.columns]
-        raw, wanted = replace(raw, columns=columns, lines=raw.lines[wanted]), None
+        raw, wanted = raw.take(wanted), None
     source = replace(
         source,
         headers={match.key: raw.headers[at] or match.key for at, match in used.items()},
         units={match.key: match.unit for match in used.values() if match.unit},
     )
     unused = tuple(header or "(no header)" for at, header in enumerate(raw.headers) if at not in used)
+    doubtful = tuple(("", words) for words in raw.doubts)
     if not schema.keeps_unused:
+        doubtful += doubts(raw, used, headers, conditions)
         notes += headers.unused_notes(unused, source.headers, source.name)
     kept = [cells for at, cells in enumerate(raw.columns) if at not in used and schema.keeps_unused]
     spare = {
         header: categorical(*distinct(as_text(cells))) for header, cells in zip(unused, kept, strict=False)
     }
-    table = replace(_typed(raw, used, headers.fields, source, reading, notes), unused=unused, spare=spare)
+    table = replace(
+        _typed(raw, used, headers.fields, source, reading, notes), unused=unused, spare=spare, doubts=doubtful
+    )
     table = table if wanted is None else table.take(wanted)
     asked = tuple(condition for among in conditions.values() for condition in among)
     return replace(table, reading=reading, conditions=asked, filtered_out=size - len(table.lines))

@@ -21,6 +21,25 @@ _ONE_SUSPENDED = (
     *("censored", "is_censored", "right_censored", "suspended", "is_suspended", "suspension", "survived"),
     *("running", "still_running", "in_service", "still_in_service", "still_working", "alive", "not_failed"),
 )
+_THINGS = ("units", "items", "parts", "pieces", "pcs")
+
+START_STOP = (
+    ("start", "stop"),
+    ("start", "end"),
+    ("start time", "stop time"),
+    ("start time", "end time"),
+    ("start age", "end age"),
+    ("tstart", "tstop"),
+    ("from", "to"),
+)
+"""Headers for the ends of an interval, which other tools use for the ages at entry and exit."""
+BOUNDS = (
+    ("left", "right"),
+    ("lower bound", "upper bound"),
+    ("interval start", "interval stop"),
+    ("interval start", "interval end"),
+)
+"""Headers that can only be the ends of an interval."""
 
 RECORDS = (
     Field(
@@ -56,6 +75,11 @@ RECORDS = (
         default=1,
         at_least=0,
         synonyms=("quantity", "qty", "frequency", "number_in_state"),
+        fallbacks=(
+            *(f"{number} {things}" for number in ("number of", "no of", "num", "n") for things in _THINGS),
+            *("counts", "freq", "unit count", "how many", "anzahl", "stückzahl", "cantidad", "количество"),
+        ),
+        loose=("number", "n", "no", "num", "nr", "weight", "weights", "w", "amount", "nombre", *_THINGS),
     ),
     Field(
         "upper",
@@ -159,7 +183,8 @@ def life_schema(methods: tuple[str, ...], about: str, *options: Field) -> Schema
     """Life records with a model's own options. The first method is the default."""
     choices = dict.fromkeys(methods, ())
     method = Field("method", about, kind="choice", per="case", default=methods[0], choices=choices)
-    return Schema((*RECORDS, method, *options, *DECISION), bare="time", needs_rows=False)
+    pairs = tuple({"time": start, "upper": stop} for start, stop in (*START_STOP, *BOUNDS))
+    return Schema((*RECORDS, method, *options, *DECISION), bare="time", needs_rows=False, together=pairs)
 
 
 VALVES = "time\n23890\n24210\n27142\n25731\n26584\n28215\n25321\n21972\n30121\n25134\n"

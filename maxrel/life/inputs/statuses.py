@@ -1,7 +1,6 @@
 """Signs that units which still work have been counted as failures, or left out."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +8,7 @@ import numpy as np
 from maxrel.core.answers import Answers
 from maxrel.core.cases import Cases
 from maxrel.core.errors import InputError
-from maxrel.core.table import Table
+from maxrel.core.shell import quoted
 from maxrel.core.text import Texts, as_column, joined, sentences, some, texts
 from maxrel.survival.groups import Groups
 from maxrel.tables.spelling import folded
@@ -20,7 +19,7 @@ _UNFAILED = "(?:susp|suspensions?|suspended|(?:right)?censor(?:ed|ing)?|survivor
 _SUSPENSION_AGES = re.compile(rf"(?:{_AGE}(?:to|at|of)?)?{_UNFAILED}{_AGE}?")
 
 
-def refuse_side_by_side(cases: Cases, _tables: Mapping[str, Table]) -> Cases:
+def refuse_side_by_side(cases: Cases) -> None:
     """Refuse a table with the ages of suspensions in a column of their own, which would be left out."""
     apart = [header for header in cases.unused if _SUSPENSION_AGES.fullmatch(folded(split_unit(header)[0]))]
     if apart and not _has_status(cases):
@@ -29,7 +28,6 @@ def refuse_side_by_side(cases: Cases, _tables: Mapping[str, Table]) -> Cases:
             "without them the life would come out too short. Put all ages in one column, time, with a column "
             "status that says failed or suspended. If every unit did fail, add --set status=failed."
         )
-    return cases
 
 
 def status_warnings(cases: Cases) -> Texts:
@@ -40,10 +38,10 @@ def status_warnings(cases: Cases) -> Texts:
     if not _has_status(cases):
         return sentences(
             "There is no status column, so every row was taken as a failure. If {unused} tells which units "
-            'had not failed, name it with --column "status={header}". ',
+            "had not failed, name it with --column {choice}. ",
             (blanks > 0) & bool(cases.unused),
             unused=some(cases.unused, 3, "or"),
-            header=cases.unused[0] if len(cases.unused) == 1 else "HEADER",
+            choice=quoted(f"status={cases.unused[0] if len(cases.unused) == 1 else 'HEADER'}"),
         )
     # Where only the suspensions are marked, a blank plainly means a failure.
     plain = groups.any(np.asarray(status == "suspended")) & ~groups.any(np.asarray(status == "failed"))

@@ -7,8 +7,9 @@ from maxrel.core.cases import Case, Cases
 from maxrel.core.model import Model
 from maxrel.core.result import Result, record_of, rows_of
 from maxrel.declare.each_case import EachCase
+from maxrel.life.inputs.preparing import prepare_records
 from maxrel.life.inputs.schema import COUNTS, FIGURES, MAXENT, MAXENT_METHODS, VALVES, life_schema
-from maxrel.life.inputs.statuses import refuse_side_by_side, with_status_warnings
+from maxrel.life.inputs.statuses import with_status_warnings
 from maxrel.life.view.text import describe_maxent
 
 if TYPE_CHECKING:
@@ -65,7 +66,7 @@ censored records, or a stated mean and standard deviation, with a technician's o
     detail=DETAIL,
     example=VALVES,
     chunk=32,
-    prepare=refuse_side_by_side,
+    prepare=prepare_records,
     describe=describe_maxent,
     plot=_plot,
     distribution=_distribution,

@@ -7,6 +7,7 @@ from maxrel.core.cases import Case, Cases
 from maxrel.core.model import Model
 from maxrel.core.result import Result, record_of, rows_of
 from maxrel.core.schema import Field
+from maxrel.life.inputs.preparing import prepare_records
 from maxrel.life.inputs.schema import (
     COMPARED,
     MAXENT,
@@ -16,7 +17,6 @@ from maxrel.life.inputs.schema import (
     WEIBULL_METHODS,
     life_schema,
 )
-from maxrel.life.inputs.statuses import refuse_side_by_side
 from maxrel.life.view.text import describe_rcm
 
 if TYPE_CHECKING:
@@ -76,7 +76,7 @@ a planned shutdown. With no costs and no risk, the risk is 10%.""",
     detail={"model_status": "the model's own status", **COMPARED, "model_message": "the model's own message"},
     example=VALVES,
     chunk=32,
-    prepare=refuse_side_by_side,
+    prepare=prepare_records,
     describe=describe_rcm,
     plot=_plot,
     distribution=_distribution,

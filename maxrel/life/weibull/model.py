@@ -6,8 +6,9 @@ from maxrel.core.answers import Answers
 from maxrel.core.cases import Cases
 from maxrel.core.model import Model
 from maxrel.core.result import Result
+from maxrel.life.inputs.preparing import prepare_records
 from maxrel.life.inputs.schema import COUNTS, FIGURES, VALVES, WEIBULL, WEIBULL_METHODS, life_schema
-from maxrel.life.inputs.statuses import refuse_side_by_side, with_status_warnings
+from maxrel.life.inputs.statuses import with_status_warnings
 from maxrel.life.view.text import describe_weibull
 
 if TYPE_CHECKING:
@@ -74,7 +75,7 @@ has failed. With shape and scale set no records are needed.""",
     detail=DETAIL,
     example=VALVES,
     chunk=4096,
-    prepare=refuse_side_by_side,
+    prepare=prepare_records,
     describe=describe_weibull,
     plot=_plot,
     distribution=_distribution,

@@ -46,7 +46,7 @@ def make_cases(
     arrays = {key: value for key, value in given.items() if value.ndim and fields[key].shaped}
     names, owner = _owners(table, given.pop("case", None))
     labels: tuple[str, ...] = ()
-    if schema.subcase in table.columns:
+    if schema.subcase and schema.subcase in table.columns:
         table, names, owner = _split_further(table, schema.subcase, names, owner, notes)
         labels = (schema.subcase,) * (schema.subcase in table.columns)
     frame = replace(

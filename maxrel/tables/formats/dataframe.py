@@ -87,9 +87,7 @@ def _from_table(table: Any, name: str) -> RawTable:
                     f"{len(table):,}. Export it again, with the index as a column."
                 )
             headers.append(tidy(index["name"]))
-            columns.append(
-                Cells(len(table), numbers=np.arange(values.start, values.stop, values.step, float))
-            )
+            columns.append(Cells(len(table), numbers=np.array(values, dtype=float)))
     for header, column in zip(table.column_names, table.columns, strict=True):
         if not header.startswith("__index_level_"):
             kind = kinds.get(header, "")

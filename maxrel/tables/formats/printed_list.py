@@ -68,7 +68,7 @@ def _between_spaces(lines: list[str], header: int, headers: Headers, name: str) 
     body = [line for line, inside in zip(lines, in_table, strict=True) if inside and line]
     check_area(len(body), max(map(len, body)) // 8, name)
     inked = np.array(body).view(np.uint32).reshape(len(body), -1) > ord(" ")
-    data = inked[[line != body[0] for line in body]].any(axis=0)
+    data = np.asarray(inked[[line != body[0] for line in body]].any(axis=0))
     edges = np.flatnonzero(np.diff(inked.any(axis=0), prepend=False, append=False)).reshape(-1, 2)
     # Ink with no header above it, or a header's last word with nothing below it, starts no column.
     starts = [0] + [

@@ -14,8 +14,8 @@ from maxrel.tables.spelling import folded, spellings
 from maxrel.tables.values.columns import categorical, shown, with_default
 from maxrel.tables.values.distinct import as_text, content, distinct, half_width_words
 
-_NO = ("0", "no", "n", "false", "f", "nein", "falsch", "non", "faux", "falso", "нет", "ложь")
-_YES = ("1", "yes", "y", "true", "t", "x", "ja", "wahr", "oui", "vrai", "sí", "verdadero", "да", "истина")
+NO = ("0", "no", "n", "false", "f", "nein", "falsch", "non", "faux", "falso", "нет", "ложь")
+YES = ("1", "yes", "y", "true", "t", "x", "ja", "wahr", "oui", "vrai", "sí", "verdadero", "да", "истина")
 UNNAMED = "(no name)"
 
 
@@ -39,7 +39,7 @@ def read_choice(field: Field, cells: Cells, flag: tuple[str, str] | None, remark
     known = spellings(field)
     if flag:
         known = _with_flag(known, set(keys), flag, remarks)
-    elif field.flags and set(keys) <= {*_NO, *_YES} and not set(keys) <= set(known):
+    elif field.flags and set(keys) <= {*NO, *YES} and not set(keys) <= set(known):
         raise InputError(_which_is_which(field, typed, remarks))
     values = list(field.choices)
     allowed = "1 or 0" if flag else listed(values, "or")
@@ -54,9 +54,9 @@ def read_choice(field: Field, cells: Cells, flag: tuple[str, str] | None, remark
         },
     )
     places = np.array([*(values.index(known[key]) if key in known else -1 for key in keys), -1])[codes]
-    if flag and set(keys) <= set(_YES):
+    if flag and set(keys) <= set(YES):
         places[codes < 0] = values.index(flag[0])  # only the yeses were ticked
-    elif flag and set(keys) <= {*_NO, *_YES}:
+    elif flag and set(keys) <= {*NO, *YES}:
         for row in np.flatnonzero(codes < 0).tolist():
             remarks.fault(row, "this cell is blank. Write 1 or 0.")
     return categorical(places, values)
@@ -76,7 +76,7 @@ def _which_is_which(field: Field, typed: list[str], remarks: Remarks) -> str:
 def _with_flag(
     known: dict[str, str], keys: set[str], flag: tuple[str, str], remarks: Remarks
 ) -> dict[str, str]:
-    answers = dict.fromkeys(_NO, flag[0]) | dict.fromkeys(_YES, flag[1])
+    answers = dict.fromkeys(NO, flag[0]) | dict.fromkeys(YES, flag[1])
     if not keys <= set(answers):
         return answers | known
     if (

@@ -72,6 +72,20 @@ def read_numbers(
     return result
 
 
+def figures_in(cells: Cells, field: Field) -> list[Floats]:
+    """A column's numbers before it is read in earnest, with NaN for other cells: once, or for each mark."""
+    readings = [_quick(cells, None)]
+    if readings[0] is None:
+        codes, words = distinct(cells.text)
+        point, comma = (np.append(values, np.nan) for values in read_forms(words, field).values.values())
+        readings = [np.where(np.isnan(point), comma, point)[codes]]
+        readings += [np.where(np.isnan(comma), point, comma)[codes]] * bool(
+            np.any((point < comma) | (point > comma))
+        )
+    numbers = np.full(cells.size, np.nan) if cells.numbers is None else cells.numbers
+    return [np.where(np.isnan(numbers), values, numbers) for values in readings if values is not None]
+
+
 def _fault_dates(cells: Cells, remarks: Remarks) -> None:
     for row in () if cells.dates is None else np.flatnonzero(~np.isnat(cells.dates)).tolist():
         remarks.fault(

@@ -1,0 +1,152 @@
+"""Which rows of a table are totals, subtotals or averages.
+
+Leaving out a row of data is as bad as fitting a total. So a row goes only where its words and its figures
+agree, or where its figures alone are beyond chance. The rows of life data are a sample. Those of other tables
+are states that someone chose, such as lives of 12, 8 and 4, and there figures alone prove nothing.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from maxrel.core.arrays import Bools, Floats, Ints
+from maxrel.core.schema import Field, Schema
+from maxrel.tables.cells import RawTable
+from maxrel.tables.totals.arithmetic import best_totals, is_statistic
+from maxrel.tables.totals.labels import Labels, read_labels
+from maxrel.tables.values.columns import NUMERIC, shown
+from maxrel.tables.values.numbers import figures_in
+
+_SURE, _SUSPECT = 1e-4, 1e-2
+"""The chances of a coincidence below which rows are left out, and below which they are warned of."""
+_STANDING_OUT = 100
+"""How much more it shows when just those rows differ from the rest in their labels."""
+_ENDS = 2000
+"""A long table is searched only if so many rows at its top or its foot show a sign of totals."""
+_NEAREST = 30
+
+
+@dataclass
+class Totals:
+    """What was found, by position among the table's rows."""
+
+    rows: list[int] = field(default_factory=list)
+    faults: dict[int, str] = field(default_factory=dict)
+    """Rows that are surely no data, or else are mislabelled."""
+    doubts: list[str] = field(default_factory=list)
+    """Warnings of rows that were kept."""
+
+
+def find_totals(table: RawTable, used: Mapping[int, Field], schema: Schema) -> Totals:
+    """The totals in a table."""
+    size = len(table.lines)
+    if size < 3 or (size > 2 * _ENDS and not _shows_signs(table, used, schema)):
+        return Totals()
+    labels = read_labels(table, used, schema)
+    found, sample = [], schema.bare is not None
+    for values in _readings(table, used):
+        with np.errstate(all="ignore"):
+            found.append(totals := _unlabelled(table, values, labels, sample))
+            _add_labelled(totals, table, values, labels, sample)
+    return max(found, key=lambda totals: len(totals.rows))
+
+
+def _shows_signs(table: RawTable, used: Mapping[int, Field], schema: Schema) -> bool:
+    size = len(table.lines)
+    top, foot = table.take(np.arange(_ENDS)), table.take(np.arange(size - _ENDS, size))
+    for end in (top, foot):
+        figures = np.abs(np.nan_to_num(_readings(end, used)[0]))
+        if read_labels(end, used, schema).said or np.any(figures[[0, -1]] > figures[5:-5].sum(axis=0)):
+            return True
+    return bool(find_totals(top, used, schema).rows)
+
+
+def _readings(table: RawTable, used: Mapping[int, Field]) -> list[Floats]:
+    """The figures that belong to single rows, under each decimal mark that they may have."""
+    columns = [
+        figures_in(table.columns[at], field)
+        for at, field in used.items()
+        if field.kind in NUMERIC and field.per == "row"
+    ] or [[np.full(len(table.lines), np.nan)]]
+    return [np.column_stack([column[-side] for column in columns]) for side in range(max(map(len, columns)))]
+
+
+def _unlabelled(table: RawTable, values: Floats, labels: Labels, sample: bool) -> Totals:
+    """The totals that only their arithmetic shows, beneath their groups or above them."""
+    rows = np.setdiff1d(np.flatnonzero(~np.isnan(values).all(axis=1)), list(labels.said))
+    marked = np.any(labels.odd, axis=0) if sample else labels.hinted
+    allowed = ~labels.records & (sample | marked)
+    allowed[rows[-1:]] = ~labels.records[rows[-1:]]
+    found = []
+    for order in (rows, rows[::-1])[: 1 + sample] if len(rows) > 2 else ():
+        if total := best_totals(values[order], allowed[order], marked[order]):
+            totals = np.sort(order[total.rows()])
+            ways = labels.odd if sample else [labels.hinted]
+            stands_out = any(np.array_equal(rows[way[rows]], totals) for way in ways)
+            found.append((total.chance / (_STANDING_OUT if stands_out else 1), totals.tolist()))
+    chance, suspects = min(found, default=(1, []))
+    if chance < _SURE and (sample or marked[suspects].all()):
+        return Totals(suspects)
+    if chance < _SUSPECT:
+        lines = [str(line) for line in table.lines[suspects]]
+        return Totals(doubts=[_doubt(lines, "equals the sum or the mean of the rows next to it")])
+    return Totals()
+
+
+def _doubt(lines: list[str], why: str) -> str:
+    others = f", and so {'do' if lines[2:] else 'does'} {len(lines) - 1:,} more" * (len(lines) > 1)
+    return f"Row {lines[0]} {why}{others}, but was read as data. If it is a total or an average, delete it."
+
+
+def _add_labelled(totals: Totals, table: RawTable, values: Floats, labels: Labels, sample: bool) -> None:
+    """Judge the rows that say they are totals."""
+    summing = np.zeros(len(values), bool)
+    summing[[*totals.rows, *labels.said]] = True
+    cuts = np.union1d(labels.starts, np.flatnonzero(summing))
+    rows_of: dict[str, list[int]] = {}
+    for row, (_, label) in sorted(labels.said.items()):
+        rows_of.setdefault(label, []).append(row)
+    covered = {row: _covered(row, kind, values, summing, cuts) for row, (kind, _) in labels.said.items()}
+    proven = {
+        row
+        for row, (kind, _) in labels.said.items()
+        if covered[row] >= (2 if sample or kind == "sum" else 3) or labels.bare[row]
+    }
+    foot = np.flatnonzero(~summing).max(initial=0)
+    for label, rows in rows_of.items():
+        kind = labels.said[rows[0]][0]
+        sure = [row for row in rows if row in proven or (covered[row] and kind == "sum" and proven)]
+        # Among labels such as Good, Average and Poor, one row may be the mean of others by chance.
+        sure = sure if kind == "sum" or 2 * len(sure) > len(rows) or rows[0] > foot else []
+        totals.rows += sure
+        rest = sorted(set(rows) - set(sure))
+        for row in rest if sample else ():
+            if (
+                sure
+                or rows[0] > foot
+                or (kind == "sum" and np.any(values[row] > np.fmax.reduce(values[~summing], initial=0)))
+            ):
+                totals.faults[row] = (
+                    f"this row says {shown(label)}, but its figures do not follow from the other rows. "
+                    "If it sums them up, delete it. If it is data, give it another label."
+                )
+        if rest and rest[0] not in totals.faults and (kind == "sum" or any(covered[row] for row in rest)):
+            totals.doubts.append(_doubt([str(line) for line in table.lines[rest]], f"says {shown(label)}"))
+
+
+def _covered(row: int, kind: str, values: Floats, summing: Bools, cuts: Ints) -> int:
+    """How many rows, next to it above or below, a labelled row is a statistic of; 0 if it fits none."""
+    at = int(np.searchsorted(cuts, row))
+    above = [(int(start), row) for start in (*cuts[:at][::-1][:_NEAREST], 0)]
+    below = [(row + 1, int(stop)) for stop in (*cuts[at + 1 :][:_NEAREST], len(values))]
+    most = 0
+    for start, stop in (*above, *below):
+        block, inner = values[start:stop], summing[start:stop]
+        # A careless grand total counts the subtotals too, and a grand mean may be that of the means.
+        for part in (block[~inner], *((block, block[inner]) if inner.any() and kind != "other" else ())):
+            if len(part) > most and is_statistic(values[row], part, kind):
+                most = len(part)
+        if most > 2:
+            break
+    return most
