@@ -40,7 +40,7 @@ def _fail_on(items: Sequence[str], model: Model) -> list[str]:
     words = [word.strip().lower() for item in items for word in item.split(",")]
     known: tuple[str, ...] = STATUSES
     if "verdict" in model.summary:
-        from maxrel.contracts.verdict import VERDICTS
+        from maxrel.compliance.figures import VERDICTS
 
         known = (*VERDICTS, *STATUSES)
     for word in words:

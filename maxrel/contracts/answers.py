@@ -1,15 +1,16 @@
 """Laying an assessment out as the columns of a result."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from maxrel.contracts.assessment import Assessment
-from maxrel.contracts.evidence import KINDS
-from maxrel.contracts.verdict import NO_VERDICT, VERDICTS
+from maxrel.compliance.evidence import KINDS
+from maxrel.compliance.false_discovery import Q_VALUE
+from maxrel.compliance.wording import outcome_columns
+from maxrel.contracts.assessment import Audit, mean_of
 from maxrel.contracts.wording import assumptions, messages
 from maxrel.core.answers import Answers
 from maxrel.core.text import as_column, texts
@@ -37,6 +38,8 @@ SUMMARY = {
     "evidence": "where the sampling error came from: log, observed_sd, shape, default, exact or none",
     "assumptions": "what the verdict rests on, one sentence a line",
     **SOLVER_FIGURES,
+    **Q_VALUE,
+    "distance": "from the observed mean to the nearest that the limits allow, in standard errors",
 }
 DETAIL = {
     "life": "the mean life as given; blank for a group of classes",
@@ -51,18 +54,16 @@ DETAIL = {
 }
 
 
-def answers_of(found: Assessment, summary_keys: Mapping[str, str], detail_keys: Mapping[str, str]) -> Answers:
-    cases, evidence, summary, detail = found.cases, found.evidence, found.summary, found.detail
-    unit = units_of(cases)
-    failed = ~np.isnan(evidence.mean) & np.isnan(summary.residual)
-    message = messages(found, unit)
-    if failed.any():
-        message = pc.if_else(failed, texts(summary.trouble), message)
-    status = np.select([failed, np.isnan(summary.compliant_mean_min)], [2, 1], 0)
-    words = {
-        "status": texts(["ok", "infeasible", "failed"]).take(status),
-        "message": message,
-        "verdict": pa.array([*VERDICTS, None], unit.type).take(np.where(failed, NO_VERDICT, summary.verdict)),
+_POINTS = {"share": "most_probable", "compliant_share": "compliant"}
+_POINTS |= {f"share_{key}": key for key in ("min", "max", "low", "high")}
+
+
+def answers_of(
+    found: Audit, more_summary: Mapping[str, Any] = {}, more_detail: Mapping[str, Any] = {}
+) -> Answers:
+    cases, summary, mean = found.cases, found.summary, mean_of(found)
+    evidence, unit = mean.evidence, units_of(cases)
+    words = outcome_columns(found, messages(found, unit)) | {
         "unit": unit,
         "evidence": texts(KINDS).take(evidence.kind),
         "assumptions": assumptions(found),
@@ -72,12 +73,24 @@ def answers_of(found: Assessment, summary_keys: Mapping[str, str], detail_keys: 
     columns |= {
         "observed_mean": evidence.mean,
         "naive_mean": evidence.with_log(np.full(len(cases), np.nan), "naive_mean"),
+        "mean_low": mean.low,
+        "mean_high": mean.high,
+        "compliant_mean_min": mean.compliant_min,
+        "compliant_mean_max": mean.compliant_max,
+        "entropy": summary.objective,
         "replacements": evidence.count,
         "confidence": evidence.confidence,
     }
-    by_row = vars(detail) | {key: cases.rows[key] for key in ("name", "life", "min_share", "max_share")}
-    rows = {"case": cases.owner, **{key: by_row[key] for key in ("name", *detail_keys)}}
+    rows = {
+        "case": cases.owner,
+        **{key: cases.rows[key] for key in ("name", "life", "min_share", "max_share")},
+    }
+    for key, kind in _POINTS.items():
+        rows[key] = np.empty(len(cases.lines))
+        for batch, points in zip(found.batches, found.points, strict=True):
+            rows[key][batch.rows] = getattr(points, kind)
+    reported = {key: columns[key] for key in ("status", "message", *SUMMARY) if key not in Q_VALUE}
     return Answers(
-        pd.DataFrame({key: columns[key] for key in ("status", "message", *summary_keys)}, copy=False),
-        {"detail": pd.DataFrame(rows, copy=False)},
+        pd.DataFrame({**reported, **more_summary}, copy=False),
+        {"detail": pd.DataFrame({**rows, **more_detail}, copy=False)},
     )

@@ -7,13 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from maxrel.compliance.terms import key_of
 from maxrel.core.arrays import Column, Ints, offsets_of, spans
 from maxrel.core.cases import Cases
-
-
-def key_of(name: str) -> str:
-    """A name without its letter case and stray spaces."""
-    return " ".join(name.casefold().split())
 
 
 def parts_of(name: str) -> list[str]:

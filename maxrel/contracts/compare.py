@@ -5,17 +5,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from maxrel.contracts import answers, limits
-from maxrel.contracts.assessment import Assessment, assess
-from maxrel.contracts.batch import Batch
+from maxrel.compliance.comparison import weigh_limits
+from maxrel.compliance.false_discovery import FAMILY
+from maxrel.compliance.terms import family_of, paired
+from maxrel.contracts import answers
+from maxrel.contracts.assessment import Audit, audit_contracts, mean_of
+from maxrel.contracts.batch import per_class
 from maxrel.contracts.inputs import CONTRACTS, LIMITS
 from maxrel.contracts.model import contract_audit
-from maxrel.contracts.pairs import paired
+from maxrel.contracts.pairs import with_limits
 from maxrel.contracts.preparing import prepare_contracts
 from maxrel.contracts.spread import class_spreads, widest_mix
 from maxrel.contracts.view.compare import describe_compare
 from maxrel.contracts.wording import limits_named
 from maxrel.core.answers import Answers
+from maxrel.core.arrays import Floats
 from maxrel.core.cases import Cases
 from maxrel.core.schema import Field
 from maxrel.core.table import Table
@@ -45,46 +49,45 @@ DETAIL = {
 
 
 def _prepare(cases: Cases, tables: Mapping[str, Table]) -> Cases:
-    return paired(prepare_contracts(cases, tables), tables.get("limits"))
+    return paired(prepare_contracts(cases, tables), tables.get("limits"), LIMITS, with_limits)
 
 
 def _solve(cases: Cases, solver: str) -> Answers:
     with np.errstate(all="ignore"):
-        found = assess(cases, solver)
-        summary, implied = found.summary, []
-        for batch in found.batches:
-            met = batch.take(np.flatnonzero(~np.isnan(summary.compliant_mean_min[batch.which])))
-            implied.append((met, limits.redundant(met)))
-            _enforcement(found, met)
-            _slack(found, batch.take(np.flatnonzero(~np.isnan(summary.relaxation[batch.which]))))
-        summary.redundant = as_column(limits_named(found, implied))
-        count = found.evidence.count_to_show(summary.overstep_gap, summary.overstep_sd)
-        summary.replacements_to_enforce = np.where(summary.limit_count > 0, count, np.nan)
-        return answers.answers_of(found, SUMMARY, DETAIL)
+        found = audit_contracts(cases, solver)
+        weighed = [(batch, weigh_limits(found, batch)) for batch in found.batches]
+        summary = {
+            "headroom": found.summary.headroom,
+            "redundant": as_column(limits_named(found, [(batch, each.redundant) for batch, each in weighed])),
+            "replacements_to_enforce": _count_to_enforce(found),
+            FAMILY: family_of(cases),
+        }
+        detail = {key: np.full(len(cases.lines), np.nan) for key in DETAIL if key not in answers.DETAIL}
+        for batch, each in weighed:
+            for i, (name, entry) in enumerate(batch.declaration.limits):
+                detail[f"{name}_relaxation"][batch.rows[entry]] = each.relaxation[i]
+                detail[f"{name}_headroom"][batch.rows[entry]] = each.headroom[i]
+        return answers.answers_of(found, summary, detail)
 
 
-def _slack(found: Assessment, batch: Batch) -> None:
-    """How far the limits could or must move to just explain the mean: all together, and each alone."""
-    mean = found.summary.attainable_mean[batch.which]
-    together, alone = limits.widening(batch, mean), limits.widening_alone(batch, mean)
-    limited = found.summary.limit_count[batch.which] > 0
-    found.summary.headroom[batch.which] = np.where(limited & (together <= 0), np.abs(together), np.nan)
-    detail, rows = found.detail, batch.rows
-    detail.min_share_relaxation[rows], detail.max_share_relaxation[rows] = np.maximum(alone, 0)
-    headroom = np.where(alone <= 0, np.abs(alone), np.nan)
-    detail.min_share_headroom[rows], detail.max_share_headroom[rows] = headroom
-
-
-def _enforcement(found: Assessment, batch: Batch) -> None:
-    """How far the mean moves if every limit is overstepped: down if it can, or else up."""
-    low, high = found.summary.compliant_mean_min[batch.which], found.summary.compliant_mean_max[batch.which]
-    step = np.array([-1, 1])[:, None, None] * found.cases.values["overstep"][batch.which]
-    lower, higher = limits.mean_range(replace(batch, limits=batch.limits + step))
-    down, up = low - lower > limits.ROUNDING * low, higher - high > limits.ROUNDING * high
-    spreads = class_spreads(batch.life, batch.per_class(found.cases.rows["shape"]))
-    _, sd = widest_mix(batch, spreads, np.where(down, low, high))
-    found.summary.overstep_gap[batch.which] = np.select([down, up], [low - lower, higher - high], 0)
-    found.summary.overstep_sd[batch.which] = sd
+def _count_to_enforce(found: Audit) -> Floats:
+    """By how far the mean moves if every limit is overstepped: down if it can, or else up."""
+    cases, mean, enforceable = (
+        found.cases,
+        mean_of(found),
+        found.summary.limited & ~found.summary.contradictory,
+    )
+    gap, sd = np.full((2, len(cases)), np.nan)
+    for batch in filter(len, (every.among(enforceable) for every in found.batches)):
+        region, life = batch.compliant, per_class(batch, cases.rows["life"])
+        low, high = mean.compliant_min[batch.which], mean.compliant_max[batch.which]
+        wider = region.widened(cases.values["overstep"][batch.which], np.ones(len(region.slack), bool))
+        (lower,), (higher,) = wider.reach()
+        down, up = low - lower > region.rounding * low, higher - high > region.rounding * high
+        spreads = class_spreads(life, per_class(batch, cases.rows["shape"]))
+        sd[batch.which] = widest_mix(region, life, spreads, np.where(down, low, high))[1]
+        gap[batch.which] = np.select([down, up], [low - lower, higher - high], 0)
+    return mean.evidence.count_to_show(gap, sd)
 
 
 contract_compare = replace(

@@ -1,95 +1,26 @@
-"""The observed mean of each contract and its sampling error, whether typed in or taken from a log."""
-
-from dataclasses import dataclass
-from typing import Any
+"""The evidence that only the built-in audit has: a spread of lives that follows from their shapes."""
 
 import numpy as np
-from scipy import special
 
-from maxrel.compliance.log.evidence import LogEvidence, weigh_log
-from maxrel.core.arrays import Bools, Floats, Ints
+from maxrel.compliance.evidence import (
+    DEFAULT,
+    EXACT,
+    NONE,
+    OBSERVED_SD,
+    SHAPE,
+    Evidence,
+    preferring_log,
+    typed_evidence,
+)
 from maxrel.core.cases import Cases
-
-KINDS = ("none", "exact", "observed_sd", "shape", "default", "log")
-NONE, EXACT, OBSERVED_SD, SHAPE, DEFAULT, LOG = range(len(KINDS))
-POWER = 0.8
-
-
-@dataclass(frozen=True, eq=False)
-class Evidence:
-    """Arrays over contracts. Methods take the sd to assume where none was measured."""
-
-    kind: Ints
-    mean: Floats
-    count: Floats
-    confidence: Floats
-    measured_sd: Floats
-    """For a log, the sd that would give its standard error from as many finished intervals."""
-    logged: Ints
-    """The contracts that ``log`` is about."""
-    log: LogEvidence | None
-
-    @property
-    def thin(self) -> Bools:
-        return np.asarray(self.with_log(np.zeros(len(self.kind), bool), "thin"))
-
-    def with_log(self, values: Any, key: str) -> Any:
-        """These values, but the log's figure of this name for the contracts that have a log."""
-        if self.log is not None:
-            values = values.copy()
-            values[self.logged] = getattr(self.log, key)
-        return values
-
-    def sd(self, assumed: Floats) -> Floats:
-        return np.where(np.isnan(self.measured_sd), assumed, self.measured_sd)
-
-    def error(self, assumed: Floats) -> Floats:
-        """The standard error of the mean; 0 if it is taken as exact."""
-        return np.where(self.kind == EXACT, 0, self.sd(assumed) / np.sqrt(self.count))
-
-    def bounds(self, assumed: Floats) -> tuple[Floats, Floats]:
-        """Each is a one-sided bound on the true mean, at the contract's confidence."""
-        critical, student = special.ndtri(self.confidence), self.kind == OBSERVED_SD
-        critical[student] = special.stdtrit(self.count[student] - 1, self.confidence[student])
-        margin = critical * self.error(assumed)
-        return self.with_log(np.maximum(self.mean - margin, 0), "low"), self.with_log(
-            self.mean + margin, "high"
-        )
-
-    def p_value(self, low: Floats, high: Floats, assumed: Floats) -> Floats:
-        """One-sided, against the nearer end of a range of true means. NaN if the mean is taken as exact."""
-        z = np.minimum(self.mean - low, high - self.mean) / self.error(assumed)
-        p, student = special.ndtr(z), self.kind == OBSERVED_SD
-        p[student] = special.stdtr(self.count[student] - 1, z[student])
-        if self.log is not None:
-            mean, low, high = (part[self.logged] for part in (self.mean, low, high))
-            below, above = self.log.p_below(low), self.log.p_above(high)
-            p[self.logged] = np.where(
-                mean < low, below, np.where(mean > high, above, np.minimum(below, above))
-            )
-        return np.where((self.kind == EXACT) | np.isnan(self.mean), np.nan, p)
-
-    def count_to_show(self, gap: Floats, assumed: Floats) -> Floats:
-        """The count at which a true gap is found with the planned power."""
-        return self.count_for(gap / self.sd(assumed))
-
-    def count_for(self, effect: Floats) -> Floats:
-        """((z_confidence + z_power) / effect)², rounded up, for a gap measured in standard deviations."""
-        z = special.ndtri(self.confidence) + special.ndtri(POWER)
-        return np.asarray(np.maximum(np.ceil((z / effect) ** 2), 1))
 
 
 def evidence_of(cases: Cases) -> Evidence:
     """The best that each contract has: a log, else observed_sd, else shape, else the default spread."""
-    mean, count, sd = (cases.values[key].copy() for key in ("observed_mean", "replacements", "observed_sd"))
-    sd[count == 1] = np.nan
+    mean, count, sd = (cases.values[key] for key in ("observed_mean", "replacements", "observed_sd"))
+    sd = np.where(count == 1, np.nan, sd)
     shaped = np.bincount(cases.owner, cases.rows["shape"] * cases.rows["life"] > 0, minlength=len(cases)) > 0
     kind = np.select(
         [np.isnan(mean), np.isnan(count), ~np.isnan(sd), shaped], [NONE, EXACT, OBSERVED_SD, SHAPE], DEFAULT
     )
-    logged = np.flatnonzero(cases.linked["log"].sizes) if "log" in cases.linked else np.arange(0)
-    log = weigh_log(cases.take(logged)) if len(logged) else None
-    if log is not None:
-        kind[logged], mean[logged], count[logged] = LOG, log.mean, log.count
-        sd[logged] = np.where(log.error > 0, log.error * np.sqrt(log.count), np.nan)
-    return Evidence(kind, mean, count, cases.values["confidence"], sd, logged, log)
+    return preferring_log(typed_evidence(cases, kind, mean, count, sd), cases)

@@ -1,5 +1,6 @@
 """The columns of a contract table and of a limits table."""
 
+from maxrel.compliance.terms import TERMS
 from maxrel.core.schema import Field, Schema
 from maxrel.history.inputs import CONTRACT
 
@@ -105,12 +106,6 @@ CONTRACTS = Schema(
 
 LIMITS = Schema(
     fields=_LIMITS,
-    case=Field(
-        "terms",
-        "names a set of limits",
-        kind="text",
-        synonyms=("case", "term", "scenario"),
-        fallbacks=("option", "proposal", "alternative", "draft", "draft terms"),
-    ),
+    case=TERMS,
     name=_CLASS,
 )

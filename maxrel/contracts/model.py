@@ -4,8 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from maxrel.compliance.false_discovery import with_q_values
 from maxrel.contracts.answers import DETAIL, SUMMARY, answers_of
-from maxrel.contracts.assessment import assess
+from maxrel.contracts.assessment import audit_contracts
 from maxrel.contracts.inputs import CONTRACTS
 from maxrel.contracts.preparing import prepare_contracts, require_column
 from maxrel.contracts.view.audit import describe_audit
@@ -36,7 +37,7 @@ def _prepare(cases: Cases, tables: Mapping[str, Table]) -> Cases:
 
 def _solve(cases: Cases, solver: str) -> Answers:
     with np.errstate(all="ignore"):
-        return answers_of(assess(cases, solver), SUMMARY, DETAIL)
+        return answers_of(audit_contracts(cases, solver))
 
 
 contract_audit = Model(
@@ -50,6 +51,7 @@ contract_audit = Model(
     chunk=32_768,
     tables={"log": LOG},
     prepare=_prepare,
+    finish=with_q_values,
     describe=describe_audit,
     plot=plot_audit,
 )

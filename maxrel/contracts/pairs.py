@@ -1,62 +1,19 @@
-"""Making a case of each contract under each set of terms."""
+"""Putting a set of terms, with its own groups of classes, in the place of a contract's limits."""
 
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from maxrel.contracts.class_names import ClassIndex, key_of
-from maxrel.contracts.inputs import LIMITS
+from maxrel.contracts.class_names import ClassIndex
 from maxrel.contracts.preparing import unknown_class
 from maxrel.core.arrays import Column, Ints, offsets_of
 from maxrel.core.cases import Cases
-from maxrel.core.errors import InputError
-from maxrel.core.table import Table
-from maxrel.tables.cases.grouping import make_cases
 
-OWN = "own"
 _SIDES = ("min_share", "max_share")
 
 
-def paired(contracts: Cases, limits: Table | None) -> Cases:
-    """Each contract under its own limits, and then under each set of terms in their place."""
-    if limits is None:
-        own = pd.Categorical.from_codes(np.zeros(len(contracts), int), pd.Index([OWN]))
-        return replace(contracts, values={**contracts.values, "terms": own})
-    terms = _terms_of(limits)
-    choice = np.tile(np.arange(len(terms) + 1), len(contracts))
-    pairs = contracts.take(np.repeat(np.arange(len(contracts)), len(terms) + 1))
-    pairs = replace(
-        pairs,
-        values={**pairs.values, "terms": pd.Categorical.from_codes(choice, terms.names.insert(0, OWN))},
-        notes=(*pairs.notes, *terms.notes),
-    )
-    others = np.flatnonzero(choice)
-    return _with_limits(pairs, others, terms.take(choice[others] - 1))
-
-
-def _terms_of(limits: Table) -> Cases:
-    source = limits.source
-    if "name" not in limits.columns or not limits.columns.keys() & _SIDES:
-        raise InputError(f"{source.name} needs the columns terms, class, and min_share or max_share.")
-    terms = make_cases(limits, LIMITS)
-    if OWN in terms.names:
-        raise InputError(
-            f'{source.cite(None, "case")}: "{OWN}" stands for a contract\'s own limits. Rename it.'
-        )
-    names = terms.rows["name"]
-    again = pd.DataFrame({"terms": terms.owner, "class": [key_of(name) for name in names]}).duplicated()
-    return terms.refusing(
-        {
-            int(
-                terms.owner[row]
-            ): f'{terms.cite(row, "name")}: these terms name "{names[row]}" twice. Use one row.'
-            for row in np.flatnonzero(again).tolist()
-        }
-    )
-
-
-def _with_limits(pairs: Cases, which: Ints, terms: Cases) -> Cases:
+def with_limits(pairs: Cases, which: Ints, terms: Cases) -> Cases:
     """The pairs, with all limits of those at ``which`` replaced by the matching case of ``terms``."""
     index, names, owner = ClassIndex(pairs), terms.rows["name"], which[terms.owner]
     target = index.find(owner, names)

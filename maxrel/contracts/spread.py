@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.special import gammaln
 
-from maxrel.contracts.batch import Batch
+from maxrel.compliance.region.linear import LinearRegion
+from maxrel.compliance.region.region import Region
 from maxrel.core.arrays import Floats
 from maxrel.solve.batched import total
-from maxrel.solve.linear import minimise_over
 
 
 def class_spreads(life: Floats, shape: Floats) -> Floats:
@@ -22,10 +22,16 @@ def class_spreads(life: Floats, shape: Floats) -> Floats:
     return np.asarray(life * np.sqrt(np.maximum(squared_cv, 0)))
 
 
-def widest_mix(batch: Batch, spreads: Floats, mean: Floats) -> tuple[Floats, Floats]:
+def cheapest_mix(region: Region, cost: Floats, mean: Floats | None = None) -> Floats:
+    """The mix of least cost within the limits, and with this mean; NaN if there is none."""
+    assert isinstance(region, LinearRegion)
+    return region.cheapest(cost, None if mean is None else mean[None])
+
+
+def widest_mix(region: Region, life: Floats, spreads: Floats, mean: Floats) -> tuple[Floats, Floats]:
     """Of the mixes within the limits that have this mean, the one whose lives scatter most; and its sd."""
-    scatter = (spreads / mean) ** 2 + (batch.life / mean - 1) ** 2
-    mix = minimise_over(-scatter, batch.mixes(mean))
+    scatter = (spreads / mean) ** 2 + (life / mean - 1) ** 2
+    mix = cheapest_mix(region, -scatter, mean)
     return mix, mean * np.sqrt(total(scatter * mix))
 
 

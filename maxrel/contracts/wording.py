@@ -3,22 +3,29 @@
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
-from maxrel.contracts import evidence as kinds
-from maxrel.contracts.assessment import Assessment
-from maxrel.contracts.batch import Batch
-from maxrel.contracts.limits import ROUNDING, conflicting
-from maxrel.contracts.pairs import OWN
-from maxrel.contracts.verdict import BREACH, CONSISTENT, INCONCLUSIVE, NO_VERDICT, UNEXPLAINED, VERDICTS
-from maxrel.core.arrays import Bools, offsets_of
-from maxrel.core.text import Texts, digits_apart, joined, placed, sentences, some, texts
-from maxrel.history.rereadings import LENIENT
+from maxrel.compliance import evidence as kinds
+from maxrel.compliance.batch import Batch
+from maxrel.compliance.comparison import conflicts
+from maxrel.compliance.figures import BREACH, CONSISTENT, INCONCLUSIVE, NO_VERDICT, UNEXPLAINED
+from maxrel.compliance.terms import drafted
+from maxrel.compliance.wording import (
+    CONFLICT,
+    DRAFTED,
+    common_caveats,
+    common_columns,
+    filled_in,
+    from_log,
+    listed_by_case,
+    log_findings,
+)
+from maxrel.contracts.assessment import Audit, mean_of
+from maxrel.core.arrays import Bools
+from maxrel.core.text import Texts, digits_apart, joined, sentences, some, texts
 from maxrel.history.units import after_a_number
 
 FEW_REPLACEMENTS = 30
-WITHHELD = "the verdict depends on doubtful parts of the log"
 
 _LASTED = "parts lasted {mean:digits}{unit} on average"
 _ALLOWED = "any mix within {limits} would last {side} {nearest:digits}{unit}"
@@ -39,26 +46,31 @@ _ASSUMED = {
 _SAVING = "The saving sets the most probable mix against the cheapest mix within the limits."
 
 
-def messages(found: Assessment, unit: Texts) -> Texts:
+def messages(found: Audit, unit: Texts) -> Texts:
     """The finding on each contract, then its caveats."""
-    return joined(*_findings(found, unit), *_caveats(found), _from_log(found, "caveats"))
+    findings, caveats = (
+        [*log_findings(found), *_findings(found, unit)],
+        [*_caveats(found), *common_caveats(found, "mix")],
+    )
+    return joined(*findings, *caveats, from_log(mean_of(found).evidence, "caveats"))
 
 
-def assumptions(found: Assessment) -> Texts:
+def assumptions(found: Audit) -> Texts:
     """One sentence a line."""
-    choices = texts([_ASSUMED[kind] + saving for kind in range(len(kinds.KINDS)) for saving in ("", _SAVING)])
-    priced = ~np.isnan(found.summary.saving_per_replacement)
-    own = pc.utf8_rtrim_whitespace(choices).take(2 * found.evidence.kind + priced)
-    if found.evidence.log is None:
+    evidence, priced = mean_of(found).evidence, ~np.isnan(found.summary.saving_per_replacement)
+    choices = texts([_ASSUMED[kind] + saving for kind in range(len(_ASSUMED)) for saving in ("", _SAVING)])
+    own = pc.utf8_rtrim_whitespace(choices).take(2 * evidence.kind + priced)
+    if evidence.log is None:
         return own
-    return joined(own, texts(["\n"] * len(own)), _from_log(found, "assumptions"))
+    return joined(own, texts(["\n"] * len(own)), from_log(evidence, "assumptions"))
 
 
-def limits_named(found: Assessment, marked: list[tuple[Batch, Bools]]) -> Texts:
+def limits_named(found: Audit, marked: list[tuple[Batch, Bools]]) -> Texts:
     """For each contract, the marked limits: "original at least 80%, restored at most 5%"."""
     chosen = np.zeros((len(found.cases.lines), 2), bool)
     for batch, marks in marked:
-        chosen[batch.rows] = np.moveaxis(marks, 0, -1)
+        for (name, entry), marking in zip(batch.declaration.limits, marks, strict=True):
+            chosen[batch.rows[entry], int(name == "max_share")] = marking
     row, side = np.nonzero(chosen)
     columns = found.cases.rows
     phrases = sentences(
@@ -68,56 +80,39 @@ def limits_named(found: Assessment, marked: list[tuple[Batch, Bools]]) -> Texts:
         side=texts(["at least", "at most"]).take(side),
         share=100 * np.where(side, columns["max_share"][row], columns["min_share"][row]),
     )
-    offsets = offsets_of(np.bincount(found.cases.owner[row], minlength=len(found.cases)))
-    return pc.binary_join(pa.LargeListArray.from_arrays(offsets, phrases), pa.scalar(", ", phrases.type))
+    return listed_by_case(phrases, found.cases.owner[row], len(found.cases))
 
 
-def _findings(found: Assessment, unit: Texts) -> list[Texts]:
-    evidence, summary = found.evidence, found.summary
-    verdict, gap, nearest = summary.verdict, summary.gap, summary.nearest_compliant_mean
-    exact, withheld, limited = evidence.kind == kinds.EXACT, summary.withheld, summary.limit_count > 0
-    doubtful = (verdict == INCONCLUSIVE) & ~evidence.thin & ~withheld
-    drafted = _drafted(found)
-    contradictory = np.isnan(summary.compliant_mean_min)
-    columns: dict[str, Any] = {
+def _findings(found: Audit, unit: Texts) -> list[Texts]:
+    summary, mean = found.summary, mean_of(found)
+    evidence, verdict, gap, nearest = mean.evidence, summary.verdict, mean.gap, mean.nearest
+    exact, limited, contradictory = evidence.kind == kinds.EXACT, summary.limited, summary.contradictory
+    doubtful = (verdict == INCONCLUSIVE) & ~evidence.thin & ~summary.withheld
+    too_long = (verdict == UNEXPLAINED) & (evidence.mean > mean.greatest)
+    columns: dict[str, Any] = common_columns(found) | {
         "mean": evidence.mean,
         "nearest": nearest,
         "digits": np.where(gap > 0, np.maximum(digits_apart(evidence.mean, nearest) - 1, 4), 4),
         "unit": after_a_number(unit),
-        "limits": texts(["the agreed limits", "the limits of these terms"]).take(1 * drafted),
-        "as_written": texts([*VERDICTS, ""]).take(summary.as_written),
-        "reread": texts([*VERDICTS, ""]).take(summary.reread),
         "side": texts(["at most", "at least"]).take(1 * (evidence.mean < nearest)),
         "count": evidence.count,
         "noun": texts(["replacements", "replacement"]).take(1 * (evidence.count == 1)),
-        "confidence": evidence.confidence,
-        "p": np.maximum(summary.p_value, 1e-4),
-        "p_digits": np.where(np.abs(summary.p_value / (1 - evidence.confidence) - 1) < 0.05, 4, 2),
-        "sign": texts(["=", "<"]).take(1 * (summary.p_value < 1e-4)),
-        "conflict": _conflicts(found, contradictory),
-        "shortest": summary.shortest,
-        "longest": summary.longest,
-        "compliant_mean_min": summary.compliant_mean_min,
-        "compliant_mean_max": summary.compliant_mean_max,
+        "chance": 1 - evidence.confidence,
+        "conflict": limits_named(found, conflicts(found)),
+        "shortest": mean.least,
+        "longest": mean.greatest,
+        "compliant_mean_min": mean.compliant_min,
+        "compliant_mean_max": mean.compliant_max,
     }
     forms = {
         f"Breach: {_LASTED}, but {_ALLOWED}. ": verdict == BREACH,
         "With {count} {noun}, chance does not explain that gap at {confidence:%} confidence "
         "(p {sign} {p:p_digits}). ": (verdict == BREACH) & ~exact,
-        "These terms are not the contract's own, so this is no finding against the contractor. ": (
-            (verdict == BREACH) & drafted
-        ),
-        f"Inconclusive: {WITHHELD}. ": withheld,
-        'It would be "{as_written}" as the log stands, and "{reread}" with them set aside. ': (
-            summary.as_written != summary.reread
-        ),
+        DRAFTED: (verdict == BREACH) & drafted(found.cases),
         f"Inconclusive: {_LASTED} and {_ALLOWED}, but with "
         "{count} {noun} that gap could be chance (p {sign} {p:p_digits}). ": doubtful & (gap > 0),
         f"Inconclusive: {_LASTED}. The most probable mix breaks a limit, but a mix within the limits gives "
         "the same mean, so no breach is shown. ": doubtful & (gap == 0),
-        "Inconclusive: no verdict can rest on this log. ": evidence.thin
-        & (verdict == INCONCLUSIVE)
-        & ~withheld,
         f"Consistent: {_LASTED}, and the most probable mix behind that is within {{limits}}. ": (
             (verdict == CONSISTENT) & limited
         ),
@@ -125,33 +120,29 @@ def _findings(found: Assessment, unit: Texts) -> list[Texts]:
             (verdict == CONSISTENT) & ~limited
         ),
         f"Unexplained: {_LASTED}, but the stated lives are "
-        "{shortest:digits} to {longest:digits}{unit}, so no mix of these classes explains it. "
+        "{shortest:digits} to {longest:digits}{unit}, so no mix of these classes explains it. ": (
+            verdict == UNEXPLAINED
+        ),
+        "This is no finding against the contractor: parts outlasted the best class's stated life. ": too_long,
+        "One who fits only that class gets such a result by chance in up to {chance:%} of audits. ": (
+            too_long & ~exact & (summary.p_value > 1e-4)
+        ),
         "Check the lives and their unit. ": verdict == UNEXPLAINED,
-        "No mix meets these limits: {conflict}. Correct or drop one of them. ": contradictory,
+        f"No mix meets these limits: {CONFLICT}": contradictory,
         "The limits allow a mean life of {compliant_mean_min} to {compliant_mean_max}{unit}. For a verdict, "
         "give observed_mean or a log. ": (verdict == NO_VERDICT) & ~contradictory,
     }
-    return [sentences(form, where, **columns) for form, where in forms.items() if where.any()]
+    return filled_in(forms, columns)
 
 
-def _conflicts(found: Assessment, contradictory: Bools) -> Texts:
-    batches = [
-        batch.take(at) for batch in found.batches if len(at := np.flatnonzero(contradictory[batch.which]))
-    ]
-    return limits_named(found, [(batch, conflicting(batch)) for batch in batches])
-
-
-def _caveats(found: Assessment) -> list[Texts]:
-    evidence, summary = found.evidence, found.summary
+def _caveats(found: Audit) -> list[Texts]:
+    summary, mean, on_draft = found.summary, mean_of(found), drafted(found.cases)
+    evidence = mean.evidence
     kind, verdict = evidence.kind, summary.verdict
     typed = (kind != kinds.LOG) & (kind != kinds.NONE)
-    blind = summary.compliant_mean_max - summary.compliant_mean_min >= (
-        summary.longest - summary.shortest - ROUNDING * summary.longest
-    )
-    outside = np.abs(evidence.mean - summary.attainable_mean) > ROUNDING * evidence.mean
-    exact, unlimited = (kind == kinds.EXACT) & (verdict != NO_VERDICT), summary.limit_count == 0
+    blind = mean.compliant_max - mean.compliant_min >= mean.greatest * (1 - 1e-11) - mean.least
+    exact, unlimited = (kind == kinds.EXACT) & (verdict != NO_VERDICT), ~summary.limited
     unused = some(found.cases.unused, 10)
-    short_rows = found.cases.linked[LENIENT].values["short_rows"] if LENIENT in found.cases.linked else ""
     forms = {
         "The mean is taken as exact: give the number of replacements to allow for chance. ": exact,
         f"With under {FEW_REPLACEMENTS} replacements the p-value is approximate. ": (
@@ -165,33 +156,16 @@ def _caveats(found: Assessment) -> list[Texts]:
             typed & (evidence.count == 1) & ~np.isnan(found.cases.values["observed_sd"])
         ),
         "The mean lies outside the stated lives, so the shares are those of the nearest life. ": (
-            outside & ~np.isnan(summary.entropy) & (verdict != NO_VERDICT)
+            mean.out_of_reach & ~np.isnan(summary.objective) & (verdict != NO_VERDICT)
         ),
-        "The contract sets no limit. ": unlimited & ~_drafted(found) & (verdict != CONSISTENT),
-        "These terms set no limit. ": unlimited & _drafted(found) & (verdict != CONSISTENT),
+        "The contract sets no limit. ": unlimited & ~on_draft & (verdict != CONSISTENT),
+        "These terms set no limit. ": unlimited & on_draft & (verdict != CONSISTENT),
         "Check whether a column that was not used holds what is missing: {unused}. ": (
-            bool(unused) & (exact | (unlimited & ~_drafted(found)))
+            bool(unused) & (exact | (unlimited & ~on_draft))
         ),
-        "The breach rests on very short intervals ({short_rows}). They are few enough to be real, but check "
-        "that they are not double entries. ": summary.fragile,
-        "No mean life could show a breach of these limits. ": blind & (summary.limit_count > 0),
+        "No mean life could show a breach of these limits. ": blind & summary.limited,
         "The log has no rows for this contract, so its observed_mean is used. ": typed
         & ("log" in found.cases.linked),
         "Some classes have no price, so no saving is estimated. ": summary.partly_priced,
-        "The most probable compliant mix could not be verified, and is left blank. ": summary.unverified,
     }
-    columns = {"unused": unused, "short_rows": short_rows}
-    return [sentences(form, where, **columns) for form, where in forms.items() if where.any()]
-
-
-def _drafted(found: Assessment) -> Bools:
-    """Which contracts are set against terms that nobody has agreed to."""
-    terms = found.cases.values.get("terms")
-    return np.zeros(len(found.cases), bool) if terms is None else np.asarray(terms != OWN)
-
-
-def _from_log(found: Assessment, key: str) -> Texts:
-    """A column of the log's sentences, with "" for the contracts that have no log."""
-    evidence = found.evidence
-    said = [] if evidence.log is None else getattr(evidence.log, key)
-    return placed(texts(said), evidence.kind == kinds.LOG)
+    return filled_in(forms, {"unused": unused})

@@ -27,6 +27,7 @@ class ParametricProblem:
 
     def __init__(self, problem: Any, parameters: Mapping[str, Any], variables: Mapping[str, Any]) -> None:
         self._problem, self._parameters, self._variables = problem, parameters, variables
+        self.problem, self.parameters, self.variables = problem, parameters, variables
         leaves = problem.variables() + problem.parameters() + problem.constants()
         self._numbers = len(problem.constraints) * max(item.size for item in leaves)
         self._conic = ConicProblem(problem)

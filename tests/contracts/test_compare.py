@@ -134,4 +134,5 @@ def test_a_contract_is_the_same_alone_and_in_a_batch(tables):
     alone = [maxrel.compare(table) for table in tables]
     for part in ("summary", "detail"):
         expected = pd.concat([getattr(result, part) for result in alone], ignore_index=True)
-        pd.testing.assert_frame_equal(getattr(together, part), expected, check_exact=True)
+        own = expected.columns.drop("q_value", errors="ignore")
+        pd.testing.assert_frame_equal(getattr(together, part)[own], expected[own], check_exact=True)

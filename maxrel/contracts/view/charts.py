@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from maxrel.contracts.view.contract import Contract, contracts_at
-from maxrel.contracts.view.marks import ALLOWED, AT_MEAN, ESTIMATE, INTERVAL, new_axes, show_legend
+from maxrel.compliance.view.marks import ALLOWED, AT_MEAN, ESTIMATE, INTERVAL, new_axes, show_legend
+from maxrel.contracts.view.contract import Contract
 from maxrel.contracts.view.triangle import TRIANGLE_HEIGHT, draw_triangle, has_triangle
 from maxrel.core.result import Result
 from maxrel.report.charts import label, name_rows, new_figure
@@ -22,7 +22,7 @@ MOST_ROWS = 20
 
 def plot_audit(result: Result, position: int) -> "Figure":
     """The mean, the shares and, for three classes, the triangle of mixes."""
-    contract = contracts_at(result, [position])[0]
+    contract = Contract.at(result, [position])[0]
     parts = [(_draw_means, _means_height(contract))]
     if contract.has_shares:
         parts.append((_draw_shares, _shares_height(contract)))

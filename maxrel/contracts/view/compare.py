@@ -1,24 +1,20 @@
-"""The description of a comparison: a matrix of contracts by terms, then what a drafter needs of each."""
+"""What a drafter needs to know of a contract under each set of terms."""
 
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from maxrel.contracts.pairs import OWN
-from maxrel.contracts.view.audit import findings_left_out, rows_to_check, shared_assumptions
+from maxrel.compliance.view.comparison import describe_comparison, remarks
+from maxrel.compliance.view.outcomes import OUTCOMES
 from maxrel.contracts.view.charts import plot_terms
-from maxrel.contracts.view.contract import Contract, contracts_at, limit_words
-from maxrel.contracts.view.matrix import matrix_of
-from maxrel.contracts.view.outcomes import OUTCOMES, UNANSWERED, counts_of, glossary, tally
+from maxrel.contracts.view.contract import Contract, limit_words
 from maxrel.core.document import Block, Bullets, Chart, Grid, Heading, Medium, Paragraph
 from maxrel.core.result import Result, record_of
 from maxrel.core.text import listed
-from maxrel.report.excerpts import ROOM, filled, left_out, unanswered
-from maxrel.report.standard_charts import bar_panels
-from maxrel.report.words import counted, number
+from maxrel.report.excerpts import ROOM, filled, left_out
+from maxrel.report.words import number
 
-MOST_TERMS = {"terminal": 8, "page": 24}
 _KEY = (
     "Headroom is how far the limits could be tightened and still explain the observed mean, and relaxation "
     "how far they must be widened to explain it, in percentage points. The counts are the "
@@ -28,49 +24,15 @@ _KEY = (
 
 
 def describe_compare(result: Result, medium: Medium) -> list[Block]:
-    """The verdict for each contract under each set of terms, the worst contracts first."""
-    matrix = matrix_of(result)
-    places = matrix.places(ROOM[medium].rows, MOST_TERMS[medium])
-    contracts, terms, counts = len(matrix.contracts), len(matrix.terms), counts_of(matrix.outcomes)
-    headline = f"{counted(contracts, 'contract')} under {counted(terms, 'set')} of terms: {tally(counts)}."
-    words = matrix.words(places)
-    blocks: list[Block] = [
-        Paragraph(headline, "finding"),
-        Grid(words, sortable=True, marks=dict.fromkeys(words.columns[1:], OUTCOMES)),
-        *left_out(len(places), contracts, "contract", "worst"),
-        *left_out(places.shape[1], terms, "set"),
-    ]
-    totals = matrix.totals().head(MOST_TERMS[medium])
-    if medium == "page":
-        draw = partial(bar_panels, totals, end=contracts)
-        chart = Chart(draw, "How many contracts have each outcome under each set of terms.", overview=True)
-        blocks += [glossary(counts), *[chart] * (contracts > 1)]
-    elif len(places) < contracts:
-        blocks += [Heading("All contracts, by terms"), Grid(totals.reset_index(names="terms"))]
-    detailed = [contracts_at(result, row[row >= 0]) for row in places[: ROOM[medium].cases]]
-    blocks += [*unanswered(result, medium, "pair"), *_sections(detailed, medium)]
-    blocks += findings_left_out(len(detailed), contracts)
-    rest = (matrix.column == 0) & (matrix.row >= len(detailed)) & ~matrix.outcomes.isin(UNANSWERED)
-    blocks += rows_to_check(result, np.flatnonzero(rest), medium)
-    return [*blocks, *shared_assumptions([pair for pairs in detailed for pair in pairs])]
-
-
-def _sections(detailed: list[list[Contract]], medium: Medium) -> list[Block]:
-    blocks: list[Block] = []
-    oversteps = set()
-    for pairs in detailed:
-        judged = [pair for pair in pairs if pair.outcome not in UNANSWERED]
-        if judged:
-            blocks += _section(judged, medium, in_full=medium == "page" or len(detailed) == 1)
-            oversteps |= {record_of(pair.result).cases.values["overstep"][pair.position] for pair in judged}
-    key = Paragraph(_KEY.format(listed(map(_points, sorted(oversteps)), "or")), "aside")
-    return [key, *blocks] if blocks else []
+    oversteps = np.unique(record_of(result).cases.values["overstep"][result.summary["status"] != "invalid"])
+    key = _KEY.format(listed(map(_points, oversteps[:10]), "or"))
+    return describe_comparison(result, medium, Contract, _section, key)
 
 
 def _section(pairs: list[Contract], medium: Medium, in_full: bool) -> list[Block]:
     """One contract under each set of terms."""
     answered = [pair for pair in pairs if pair.text("status") == "ok"]
-    blocks: list[Block] = [Heading(pairs[0].text("case"))]
+    blocks: list[Block] = [Heading(pairs[0].name)]
     if answered and answered[0].has("observed_mean"):
         first = answered[0]
         bounds = f" (bounds: {first.times(*first.bounds)})" * first.uncertain
@@ -80,7 +42,7 @@ def _section(pairs: list[Contract], medium: Medium, in_full: bool) -> list[Block
         blocks.append(
             Chart(partial(plot_terms, answered), "Hatched: the mean lives that each set of terms allows.")
         )
-    blocks.append(Bullets(tuple(remark for pair in pairs for remark in _remarks(pair, medium))))
+    blocks.append(Bullets(tuple(remark for pair in pairs for remark in remarks(pair, medium))))
     return [*blocks, *_limits_table(answered, medium)] if in_full else blocks
 
 
@@ -96,14 +58,6 @@ def _terms_table(pairs: list[Contract]) -> Grid:
     return Grid(
         filled(pd.DataFrame(names | figures)), dict.fromkeys(figures, "figure"), marks={"verdict": OUTCOMES}
     )
-
-
-def _remarks(pair: Contract, medium: Medium) -> list[str]:
-    """The finding, where the tables cannot stand for it or there is room; and what is redundant."""
-    said = medium == "page" or pair.text("status") != "ok" or (pair.text("terms") == OWN and pair.cites_rows)
-    redundant = pair.text("redundant").rstrip(".")
-    parts = [pair.reason * said, f"Redundant: {redundant}." * bool(redundant)]
-    return [f"{pair.text('terms')} ({pair.outcome}): {' '.join(filter(None, parts))}"] if any(parts) else []
 
 
 def _limits_table(pairs: list[Contract], medium: Medium) -> list[Block]:

@@ -1,70 +1,40 @@
 """One audited contract, as the descriptions and charts need it."""
 
 import math
-from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from types import MappingProxyType
 
 import numpy as np
 import pandas as pd
 
-from maxrel.contracts.view.outcomes import outcomes_of
-from maxrel.core.arrays import Floats, Ints
-from maxrel.core.result import Result, rows_of
+from maxrel.compliance.view.audited import Audited
+from maxrel.compliance.view.outcomes import MEANINGS, NO_VERDICT
+from maxrel.core.arrays import Floats
 from maxrel.core.text import digits_apart
 from maxrel.report.words import number, percent
 
 ROUNDING = 1e-9
 """A share this close to a limit is on it."""
-CITATION = ", row "
 
 
-@dataclass(frozen=True, eq=False)
-class Contract:
-    """A row of the summary, and its rows of the detail."""
+class Contract(Audited):
+    """Its rows are the classes, and the limits on groups of them."""
 
-    result: Result
-    position: int
-    outcome: str
-    fields: Mapping[Hashable, Any]
-
-    @cached_property
-    def rows(self) -> pd.DataFrame:
-        """The classes, and the limits on groups of them."""
-        return rows_of(self.result, self.position)
+    meanings = MappingProxyType(
+        MEANINGS
+        | {
+            "breach": "no mix within the limits explains the evidence",
+            "unexplained": "no mix of these classes at all explains it, so check the stated lives; it is no "
+            "finding against the contractor",
+            "infeasible": "the limits contradict each other, so that no mix can meet them",
+            "consistent": "the most probable mix is within the limits",
+            NO_VERDICT: "there is neither an observed mean nor a log to judge",
+        }
+    )
 
     @cached_property
     def classes(self) -> pd.DataFrame:
         return self.rows[self.rows["life"].notna()]
-
-    def __getitem__(self, key: str) -> float:
-        """A figure of the summary, which is NaN if it is blank or absent."""
-        value = self.fields.get(key)
-        return math.nan if value is None or pd.isna(value) else float(value)
-
-    def text(self, key: str) -> str:
-        """A text of the summary, which is "" if it is blank or absent."""
-        value = self.fields.get(key)
-        return value if isinstance(value, str) else ""
-
-    def has(self, *keys: str) -> bool:
-        """Whether all of these figures are finite."""
-        return all(math.isfinite(self[key]) for key in keys)
-
-    def column(self, key: str) -> Floats:
-        """A figure of each row."""
-        return self.rows[key].to_numpy(dtype=float)
-
-    @property
-    def reason(self) -> str:
-        """The message, without the verdict with which it opens."""
-        return self.text("message").removeprefix(f"{self.outcome.capitalize()}: ")
-
-    @property
-    def cites_rows(self) -> bool:
-        """Whether the message points to rows of the input."""
-        return CITATION in self.text("message")
 
     @property
     def uncertain(self) -> bool:
@@ -134,13 +104,6 @@ class Contract:
         """At most so many rows, in their own order: those furthest beyond a limit, then the largest."""
         order = np.lexsort((-np.nan_to_num(self.column("share")), -np.abs(self.excess)))
         return sorted(order[:most].tolist())
-
-
-def contracts_at(result: Result, positions: Ints | list[int]) -> list[Contract]:
-    """The contracts at these positions of the summary."""
-    rows = result.summary.iloc[positions]
-    parts = zip(positions, outcomes_of(rows), rows.to_dict("records"), strict=True)
-    return [Contract(result, int(position), outcome, fields) for position, outcome, fields in parts]
 
 
 def share_range(low: float, high: float) -> str:

@@ -5,11 +5,11 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from maxrel.compliance.view.audited import assumptions, finding, p_words
+from maxrel.compliance.wording import WITHHELD
 from maxrel.contracts.view.charts import plot_means, plot_shares
 from maxrel.contracts.view.contract import ROUNDING, Contract, limit_words, share_range
-from maxrel.contracts.view.outcomes import OUTCOMES
 from maxrel.contracts.view.triangle import has_triangle, plot_triangle
-from maxrel.contracts.wording import WITHHELD
 from maxrel.core.document import Block, Bullets, Chart, Grid, Heading, Mark, Medium, Paragraph
 from maxrel.report.excerpts import ROOM, filled, left_out
 from maxrel.report.words import number, percent
@@ -29,11 +29,6 @@ _TRIANGLE = (
     "Each point is a mix of the three classes: the nearer a corner, the more of that class. Grid lines are "
     "20% apart. Where the line crosses the hatched region, a mix within the limits gives the observed mean."
 )
-
-
-def finding(contract: Contract) -> Paragraph:
-    """The outcome, and the sentences to quote."""
-    return Paragraph(contract.reason, "finding", contract.outcome.capitalize(), OUTCOMES[contract.outcome])
 
 
 def describe_contract(contract: Contract, medium: Medium) -> list[Block]:
@@ -141,23 +136,6 @@ def next_steps(contract: Contract) -> tuple[str, ...]:
             "(observed_sd, or the replacement log itself) may narrow the interval."
         )
     return (*steps, "Direct evidence of the classes fitted: purchase records, or a random sample of parts.")
-
-
-def assumptions(contract: Contract) -> tuple[str, ...]:
-    """What the finding takes for granted, a sentence each."""
-    return tuple(line for line in contract.text("assumptions").split("\n") if line.strip())
-
-
-def p_words(contract: Contract) -> str:
-    """The p-value to two digits, or more where two would put it on the threshold."""
-    p_value, threshold = contract["p_value"], 1 - contract["confidence"]
-    if not contract.uncertain:
-        return ""
-    if p_value < 1e-4 < threshold:
-        return "< 0.0001"
-    if p_value > 0.99:
-        return "> 0.99"
-    return number(p_value, 4 if number(p_value, 2) == number(threshold, 2) else 2)
 
 
 def _points(change: float) -> str:

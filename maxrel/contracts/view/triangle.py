@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from maxrel.compliance.view.marks import ALLOWED, AT_MEAN, ESTIMATE, INTERVAL, new_axes, show_legend
 from maxrel.contracts.class_names import members
 from maxrel.contracts.view.contract import ROUNDING, Contract
-from maxrel.contracts.view.marks import ALLOWED, AT_MEAN, ESTIMATE, INTERVAL, new_axes, show_legend
 from maxrel.core.arrays import Floats
 from maxrel.report.charts import label, new_figure
 from maxrel.report.palette import FAINT, GREEN, GREY, INK

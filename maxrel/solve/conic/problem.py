@@ -24,7 +24,7 @@ _NOT_FINITE = (
     "exist. Only a bound may be infinite. Check this case's figures."
 )
 _ROUGH = "This case is hard for the solvers, and passed only a looser check. Treat its figures as rough."
-_UNBOUNDED = "The objective improves without limit, so there is no best answer. Add the missing constraint."
+UNBOUNDED = "The objective improves without limit, so there is no best answer. Add the missing constraint."
 
 
 @dataclass(frozen=True)
@@ -85,9 +85,7 @@ class ConicProblem:
         starts = sorted(data["param_prob"].var_id_to_col.values())
         block = np.searchsorted(starts, np.arange(len(programme.c)), side="right") - 1
         status, trouble, x, error = attempted(solver, chain.solver, programme, block)
-        found = ConicSolution(
-            status, _UNBOUNDED if status == "unbounded" else trouble, solver, residual=error
-        )
+        found = ConicSolution(status, UNBOUNDED if status == "unbounded" else trouble, solver, residual=error)
         if x is None:
             return found
         solution = Solution(cp.OPTIMAL, programme.c @ x + inverses[-1]["offset"], {0: x}, {}, {})

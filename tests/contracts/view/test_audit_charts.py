@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 import maxrel
-from maxrel.contracts.view.contract import contracts_at
+from maxrel.contracts.view.contract import Contract
 from maxrel.contracts.view.triangle import CORNERS, between, compliant_region
 
 
@@ -15,7 +15,7 @@ def corners(polygon):
 
 
 def region(table):
-    return corners(compliant_region(contracts_at(maxrel.audit(table), [0])[0]))
+    return corners(compliant_region(Contract.at(maxrel.audit(table), [0])[0]))
 
 
 def drawn(axes, label):

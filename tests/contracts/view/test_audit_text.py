@@ -93,9 +93,13 @@ def test_a_portfolio_is_counted_and_listed_worst_first(rail_cars):
         rail_cars("bad"),
         rail_cars("worse", observed_mean=9),
     ]
-    headline, table, *rest = shown(pd.concat(contracts)).split("\n\n")
+    headline, chance, table, *rest = shown(pd.concat(contracts)).split("\n\n")
     counts = "2 breach, 1 unexplained, 1 infeasible, 1 inconclusive, 1 consistent and 1 invalid"
     assert words(headline) == f"7 contracts: {counts}."
+    assert words(chance) == (
+        "If all 5 contractors tested were exactly at their limits, chance alone would give about 0.25 "
+        "breaches. Allowing for that (q-value), 2 of the 2 breaches stand: worse and bad."
+    )
     order = [line.split()[0] for line in table.splitlines()[1:]]
     assert order == ["worse", "bad", "odd", "clash", "open", "fine", "broken"]
     assert "broken, invalid" in rest[0]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from maxrel.contracts.view.outcomes import OUTCOMES, outcomes_of
+from maxrel.compliance.view.outcomes import OUTCOMES, outcomes_of
 from maxrel.core.arrays import Ints
 from maxrel.core.result import Result
 

@@ -1,9 +1,11 @@
 """One word for what became of each contract, and their order from the worst."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
-from maxrel.core.arrays import Ints
+from maxrel.core.arrays import Bools, Ints
 from maxrel.core.document import Bullets, Mark
 from maxrel.core.text import listed
 
@@ -20,12 +22,12 @@ OUTCOMES: dict[str, Mark] = {
 }
 UNANSWERED = ("failed", "invalid")
 MEANINGS = {
-    "breach": "no mix within the limits explains the evidence",
-    "unexplained": "no mix of these classes at all explains it, so the stated lives are wrong",
-    "infeasible": "the limits contradict each other, so that no mix can meet them",
+    "breach": "nothing within the limits explains the evidence",
+    "unexplained": "even without the limits the model cannot explain it, which is no finding against anyone",
+    "infeasible": "the limits contradict each other, so that nothing can meet them",
     "inconclusive": "the evidence neither shows a breach nor points to compliance",
-    "consistent": "the most probable mix is within the limits",
-    NO_VERDICT: "there is neither an observed mean nor a log to judge",
+    "consistent": "the most probable explanation is within the limits",
+    NO_VERDICT: "there is no observation to judge",
     "failed": "no answer could be computed and verified",
     "invalid": "the input is at fault, so nothing was judged",
 }
@@ -38,11 +40,17 @@ def outcomes_of(summary: pd.DataFrame) -> "pd.Categorical[str]":
     return pd.Categorical(words, list(OUTCOMES))
 
 
+def standing(summary: pd.DataFrame) -> Bools:
+    """The breaches that the number of contracts tested does not explain. An exact mean leaves no chance."""
+    doubtful = summary["q_value"].to_numpy(dtype=float) >= 1 - summary["confidence"].to_numpy(dtype=float)
+    return np.asarray(summary["verdict"].eq("breach").to_numpy(bool) & ~doubtful)
+
+
 def worst_first(summary: pd.DataFrame) -> Ints:
     """Positions by outcome, then by the strength of the evidence, then by how far the limits are missed."""
     p_value = np.nan_to_num(summary["p_value"].to_numpy(dtype=float), nan=np.inf)
     relaxation = np.nan_to_num(summary["relaxation"].to_numpy(dtype=float))
-    return np.lexsort((-relaxation, p_value, outcomes_of(summary).codes))
+    return np.lexsort((-relaxation, p_value, ~standing(summary), outcomes_of(summary).codes))
 
 
 def counts_of(outcomes: "pd.Categorical[str]") -> dict[str, int]:
@@ -55,6 +63,6 @@ def tally(counts: dict[str, int]) -> str:
     return listed(f"{count:,} {'with ' * (word == NO_VERDICT)}{word}" for word, count in counts.items())
 
 
-def glossary(counts: dict[str, int]) -> Bullets:
+def glossary(counts: dict[str, int], meanings: Mapping[str, str]) -> Bullets:
     """What the outcomes that occur mean."""
-    return Bullets(tuple(f"{word}: {MEANINGS[word]}." for word in counts))
+    return Bullets(tuple(f"{word}: {meanings[word]}." for word in counts))

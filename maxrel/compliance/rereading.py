@@ -5,14 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from maxrel.contracts.figures import ContractFigures
-from maxrel.contracts.verdict import BREACH, CONSISTENT, INCONCLUSIVE, NO_VERDICT
+from maxrel.compliance.figures import BREACH, CONSISTENT, INCONCLUSIVE, NO_VERDICT, Figures
 from maxrel.core.arrays import Ints
 from maxrel.core.cases import Cases
 from maxrel.history.rereadings import LENIENT, STRICT
 
 
-def withhold_doubtful(cases: Cases, summary: ContractFigures, verdicts_of: Callable[[Cases], Ints]) -> None:
+def withhold_doubtful(cases: Cases, summary: Figures, verdicts_of: Callable[[Cases], Ints]) -> None:
     """Make a verdict inconclusive unless every binding reading of the log gives it.
 
     Adds ``as_written`` and ``reread``, the verdicts before and after; ``withheld``, where they differ or
@@ -35,5 +34,5 @@ def withhold_doubtful(cases: Cases, summary: ContractFigures, verdicts_of: Calla
     summary.as_written, summary.reread = written, reread
     summary.withheld, summary.fragile = withheld, fragile & ~withheld
     summary.verdict = np.where(withheld, INCONCLUSIVE, written)
-    for column in (summary.p_value, summary.replacements_needed, summary.saving_per_replacement):
+    for column in (summary.p_value, summary.replacements_needed, summary.distance):
         column[withheld] = np.nan

@@ -1,0 +1,65 @@
+"""The model's own optimum at the attainable observations, without the contract and with it."""
+
+import numpy as np
+
+from maxrel.compliance.batch import Batch
+from maxrel.compliance.declaration import slack_name
+from maxrel.compliance.figures import Assessment, Figures, Points
+from maxrel.core.arrays import Floats, Ints
+from maxrel.solve.parametric import ParametricProblem
+from maxrel.solve.solutions import Solutions
+
+_ON_THE_LIMIT = 1e-9
+
+
+def find_points(found: Assessment[Figures], batch: Batch, points: Points, at: Ints, solver: str) -> None:
+    """Fill in the points of a batch's cases, which stand at these places among ``points``."""
+    summary, declaration, attainable = found.summary, batch.declaration, found.of(batch, "attainable")
+    least, greatest = batch.known.ranges(attainable, attainable, batch.totals)
+    points.min[:, at], points.max[:, at] = least, greatest
+    point, residual = least[: declaration.size].copy(), np.zeros(len(batch))
+    # Several observations on the edge of the set, where an optimiser is slowest, mostly leave one point.
+    lone = (greatest - least <= 100 * batch.known.rounding * np.abs(greatest).max(axis=0)).all(axis=0)
+    lone &= np.isfinite(greatest).all(axis=0) & (len(attainable) > 1)
+    if len(open_ := np.flatnonzero(~lone)):
+        some = batch.take(open_)
+        point[:, open_], best = _optimum(declaration.free, some, attainable[:, open_], solver)
+        residual[open_], summary.objective[some.which] = best.residual, best.objective
+        summary.solver[some.which], summary.trouble[some.which] = best.solver, best.message
+        summary.unsolved[some.which] = best.status != "ok"
+    explained = summary.explained[batch.which] & ~summary.unsolved[batch.which]
+    within = explained & (lone | batch.compliant.holds(point, _ON_THE_LIMIT + 1e3 * residual))
+    compliant = np.where(within, point, np.nan)
+    if len(rest := np.flatnonzero(explained & ~within)):
+        some = batch.take(rest)
+        compliant[:, rest], held = _optimum(declaration.bound, some, found.of(some, "nearest"), solver)
+        residual[rest] = np.fmax(residual[rest], held.residual)
+        summary.unverified[some.which] = held.status != "ok"
+        if declaration.auxiliary:  # the optimum is then one of many, and another may keep the contract
+            within[rest] = np.isclose(held.objective, summary.objective[some.which], rtol=1e-8, atol=1e-10)
+            point = np.where(within, compliant, point)
+    summary.within[batch.which], summary.residual[batch.which] = within, residual
+    points.most_probable[:, at], points.compliant[:, at] = (
+        batch.with_totals(point),
+        batch.with_totals(compliant),
+    )
+
+
+def _optimum(problem: ParametricProblem, batch: Batch, seen: Floats, solver: str) -> tuple[Floats, Solutions]:
+    declaration, region = batch.declaration, batch.compliant
+    given = {
+        name: region.inputs[item.id]
+        for name, item in declaration.parameters.items()
+        if item.id in region.inputs
+    }
+    given |= {name: row[None] for name, row in zip(declaration.observations, seen, strict=True)}
+    given |= {slack_name(i): region.slack[span] for i, span in enumerate(declaration.spans)}
+    solutions = problem.solve({name: values.T for name, values in given.items()}, len(batch), solver)
+    point = np.full((declaration.size, len(batch)), np.nan)
+    for measure, row in zip(declaration.observations.values(), seen, strict=True):
+        if measure.id in declaration.columns:
+            point[declaration.columns[measure.id]] = row
+    for key, columns in declaration.columns.items():
+        if str(key) in solutions.variables:
+            point[columns] = solutions.variables[str(key)].reshape(len(batch), -1).T
+    return point, solutions

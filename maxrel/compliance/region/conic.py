@@ -1,0 +1,164 @@
+"""A region that is curved or has no bounds. Each question is a conic programme a case."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
+
+from maxrel.compliance.declaration import Declaration, parametric
+from maxrel.compliance.region.region import Projection, Region
+from maxrel.compliance.region.rows import rows_of
+from maxrel.core.arrays import Bools, Floats
+from maxrel.core.errors import CaseError
+from maxrel.solve.canonical.affine import Expansion, identity
+from maxrel.solve.conic.problem import CVXPY_LOCK, UNBOUNDED
+
+_STEP = 0.02
+"""By how many standard errors an observation is moved, to see how the nearest point follows."""
+
+
+class _Programmes:
+    """The questions, as problems whose Parameters are the model's and their own."""
+
+    def __init__(self, declaration: Declaration) -> None:
+        count, clauses = len(declaration.observations), declaration.clauses
+        self.seen, delta = cp.Variable(max(count, 1)), cp.Variable()
+        entries = cp.hstack([cp.vec(variable, order="C") for variable in declaration.variables])
+        self.own = {key: cp.Parameter(self.seen.shape) for key in ("way", "low", "high", "weight", "aim")}
+        self.own["cost"] = cp.Parameter(entries.shape)
+        paces = [cp.Parameter(clause.excess.shape) for clause in clauses]
+        self.own |= {f"pace {i}": pace for i, pace in enumerate(paces)}
+        way, low, high, weight, aim, cost = list(self.own.values())[:6]
+        measures = [self.seen[i] == item for i, item in enumerate(declaration.observations.values())]
+        known = [*declaration.known, *(measures or [self.seen == 0]), self.seen >= low, self.seen <= high]
+        within = [*known, *(clause.excess <= clause.slack for clause in clauses)]
+        beyond = [c.excess <= c.slack + pace * delta for c, pace in zip(clauses, paces, strict=True)]
+        problems = {
+            "least": cp.Problem(cp.Minimize(cost @ entries + way @ self.seen), within),
+            "nearest": cp.Problem(cp.Minimize(cp.norm(cp.multiply(weight, self.seen) - aim)), within),
+            "overshoot": cp.Problem(cp.Minimize(delta), [*known, *beyond]),
+        }
+        movable = [clause.movable for clause in clauses if clause.movable is not None]
+        inputs = {
+            str(item.id): item for item in (*declaration.parameters.values(), *movable, *self.own.values())
+        }
+        self.inputs, self.problems = inputs, {key: parametric(item, inputs) for key, item in problems.items()}
+        self.points = {id(variable): cp.Parameter(variable.shape) for variable in declaration.variables}
+        self.excesses = [clause.excess.tree_copy(self.points) for clause in clauses]
+
+
+@lru_cache(maxsize=256)
+def _programmes(declaration: Declaration) -> _Programmes:
+    with CVXPY_LOCK:
+        return _Programmes(declaration)
+
+
+@dataclass(frozen=True, eq=False)
+class ConicRegion(Region):
+    rounding = 1e-7
+
+    solver: str
+
+    def empty(self) -> Bools:
+        return np.asarray(self._solve("least", {})[0] == np.inf)
+
+    def reach(self) -> Floats:
+        ways = np.eye(len(self.declaration.observations))[:, :, None]
+        ends = np.reshape(
+            [[sign * self._least(way=sign * way) for way in ways] for sign in (1, -1)], (2, -1, len(self))
+        )
+        return np.sort(ends, axis=0)
+
+    def ranges(self, low: Floats, high: Floats, totals: Floats) -> Floats:
+        costs = [*np.eye(self.declaration.size)[:, :, None], *totals]
+        box = self._around(low, high)
+        return np.array([[sign * self._least(cost=sign * cost, **box) for cost in costs] for sign in (1, -1)])
+
+    def nearest(self, seen: Floats, error: Floats) -> Projection:
+        """The nearest point follows a small move of the observations fully along a flat face, in part
+        along a curved one, and not at all across a side. What it fails to follow is the count of sides.
+        """
+        point, sides = self._nearest(seen, error), np.zeros(len(self))
+        if len(
+            at := np.flatnonzero(np.nansum(np.abs(point - seen) / np.where(error, error, np.inf), 0) > _STEP)
+        ):
+            outside, free = self.take(at), np.flatnonzero(error[:, 0]).tolist()
+            for i in free:
+                step = _STEP * error[i, at]
+                moved = outside._nearest(seen[:, at] + np.eye(len(seen), 1, -i) * step, error[:, at])
+                sides[at] += 1 - np.clip((moved[i] - point[i, at]) / step, 0, 1)
+        sides = np.where(np.abs(sides - np.rint(sides)) < 0.02, np.rint(sides), sides)
+        return Projection(point, np.maximum(sides, 1), np.zeros(len(self)))
+
+    def _nearest(self, seen: Floats, error: Floats) -> Floats:
+        weight, box = np.where(error > 0, 1 / error, 0), self._around(seen, seen)
+        low, high = np.where(error > 0, -np.inf, box["low"]), np.where(error > 0, np.inf, box["high"])
+        point = self._solve("nearest", {"weight": weight, "aim": weight * seen, "low": low, "high": high})[1]
+        return np.where((error > 0) | np.isnan(point), point, seen)
+
+    def overshoot(self, seen: Floats, moving: Bools) -> Floats:
+        pace = (self.declaration.pace * moving)[:, None] * self.in_force
+        paces = {f"pace {i}": pace[span] for i, span in enumerate(self.declaration.spans)}
+        delta = np.full(len(self), -np.inf)
+        if len(at := np.flatnonzero(pace.any(axis=0))):
+            given = {key: value[:, at] for key, value in (paces | self._around(seen, seen)).items()}
+            delta[at] = self.take(at)._solve("overshoot", given)[0]
+        return delta
+
+    def holds(self, point: Floats, tolerance: Floats) -> Bools:
+        declaration, programmes = self.declaration, _programmes(self.declaration)
+        given = {programmes.points[id(v)].id: point[declaration.columns[v.id]] for v in declaration.variables}
+        expansion, held = Expansion({**self.inputs, **given}, identity), np.ones(len(self), bool)
+        for excess, span in zip(programmes.excesses, declaration.spans, strict=True):
+            size = sum(np.abs(expansion.values(term)).max(axis=0) for term in excess.args or [excess])
+            allowed = self.slack[span] + (tolerance + self.rounding) * size
+            held &= ((expansion.values(excess) <= allowed) | ~self.in_force[span]).all(axis=0)
+        return held
+
+    def implies(self, row: int) -> Bools:
+        """The greatest excess of a curved row is no convex problem, so only an affine row can be proved."""
+        clause, span = next(
+            pair
+            for pair in zip(self.declaration.clauses, self.declaration.spans, strict=True)
+            if row < pair[1].stop
+        )
+        if not clause.excess.is_affine():
+            return np.zeros(len(self), bool)
+        rows, place = rows_of([clause.excess], self.declaration, self.inputs), row - span.start
+        furthest = -self._least(cost=-rows.matrix(np.array([place]))[0])
+        size = np.maximum(np.abs(rows.constant[place]), rows.size()[place])
+        return np.asarray(furthest + rows.constant[place] <= self.rounding * size)
+
+    def _around(self, low: Floats, high: Floats) -> dict[str, Floats]:
+        """A span of observations, with the room that an interior-point method needs."""
+        margin = self.rounding / 10 * np.maximum(np.abs(low), np.abs(high))
+        return {"low": low - margin, "high": high + margin}
+
+    def _least(self, **given: Floats) -> Floats:
+        value = self._solve("least", given)[0]
+        return np.where(value == np.inf, np.nan, value)
+
+    def _solve(self, question: str, given: Mapping[str, Floats]) -> tuple[Floats, Floats]:
+        """The least value, which is inf if there is no point; and the observations at that point."""
+        programmes, declaration = _programmes(self.declaration), self.declaration
+        usual = {"low": -np.inf, "high": np.inf}
+        inputs: dict[int, Any] = {
+            item.id: given.get(key, np.full((item.size, 1), usual.get(key, 0.0)))
+            for key, item in programmes.own.items()
+        }
+        inputs |= self.inputs
+        inputs |= {
+            c.slack.id: self.slack[span]
+            for c, span in zip(declaration.clauses, declaration.spans, strict=True)
+        }
+        found = programmes.problems[question].solve(
+            {str(key): v.T for key, v in inputs.items()}, len(self), self.solver
+        )
+        value = np.where(found.status == "infeasible", np.inf, found.objective)
+        value = np.where(found.message == UNBOUNDED, -np.inf, value)
+        for case in np.flatnonzero(np.isnan(value))[:1]:
+            raise CaseError(found.message[case], found.status[case])
+        return value, found.variables[str(programmes.seen.id)].T
