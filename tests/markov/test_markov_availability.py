@@ -109,3 +109,11 @@ def test_a_mean_that_does_not_balance_is_not_returned(monkeypatch):
     monkeypatch.setattr(MatrixExponential, "with_mean", lambda self, time: right(self, time * 1.001))
     row = maxrel.run("markov", table(TWO_OF_THREE), down="3", at=10).summary.iloc[0]
     assert row["status"] == "failed"
+
+
+def test_figures_that_would_take_too_long_are_left_out_with_a_reason(monkeypatch):
+    monkeypatch.setattr("maxrel.markov.transient.matrix_exponential._MOST_WORK", 1)
+    row = answer(TWO_OF_THREE, down="2,3", at=1000)
+    assert math.isnan(row["mean_unavailability"])
+    assert row["mttf"] == pytest.approx(17500)
+    assert "up to time 1000 are left out" in row["message"]

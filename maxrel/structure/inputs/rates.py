@@ -38,6 +38,8 @@ def element_rates(case: Case, rows: Ints) -> Rates:
         """From the first of these columns that a row fills."""
         found: Floats = columns[key] / scales.get(key, 1)
         for at, mean in enumerate(means):
+            if mean not in given:
+                continue
             with np.errstate(all="ignore"):
                 implied = 1 / (columns[mean] * scales.get(mean, 1))
                 apart = np.abs(found / implied - 1) > _ROUNDING
