@@ -10,9 +10,9 @@ import pyarrow as pa
 
 from maxrel.core.answers import Answers, Columns
 from maxrel.core.result import Record, Result
-from maxrel.core.text import as_column, texts
+from maxrel.core.text import TEXT, as_column, texts
 
-_NO_DETAIL = pd.DataFrame({"case": np.empty(0, np.intp), "name": pd.array([], dtype="str")})
+_NO_DETAIL = pd.DataFrame({"case": np.empty(0, np.intp), "name": pd.array([], dtype=TEXT)})
 
 
 def assemble(answers: Answers, record: Record, notes: tuple[str, ...]) -> Result:
@@ -56,6 +56,6 @@ def _figures(column: Any) -> Any:
 
 def _text(column: Any) -> Any:
     column = column.array if isinstance(column, pd.Series | pd.Index) else column
-    if column.dtype == "str" and not pa.array(column).null_count:
+    if column.dtype == TEXT and not pa.array(column).null_count:
         return column  # joining its pieces would hold a large batch's messages twice
     return as_column(texts(column))

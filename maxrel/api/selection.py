@@ -9,7 +9,7 @@ import pandas as pd
 from maxrel.core.cases import Cases
 from maxrel.core.errors import InputError
 from maxrel.core.table import Table
-from maxrel.core.text import some, suggestion
+from maxrel.core.text import TEXT, some, suggestion
 from maxrel.tables.cases.grouping import places_among
 from maxrel.tables.spelling import folded
 
@@ -21,7 +21,7 @@ _TELLING = slice(40)
 def selected(cases: Cases, wanted: Sequence[str]) -> Cases:
     """The cases of these names, in their own order."""
     names = cases.names.unique()
-    places = places_among(names, pd.Index([" ".join(name.split()) for name in wanted], dtype="str"))
+    places = places_among(names, pd.Index([" ".join(name.split()) for name in wanted], dtype=TEXT))
     if (places < 0).any():
         word, known = wanted[int(places.argmin())], names.tolist()
         raise InputError(

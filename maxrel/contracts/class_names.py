@@ -10,6 +10,7 @@ import pandas as pd
 from maxrel.compliance.terms import key_of
 from maxrel.core.arrays import Column, Ints, offsets_of, spans
 from maxrel.core.cases import Cases
+from maxrel.core.text import TEXT
 
 
 def parts_of(name: str) -> list[str]:
@@ -41,7 +42,7 @@ class ClassIndex:
     def __init__(self, cases: Cases) -> None:
         rows = np.flatnonzero(~np.isnan(cases.rows["life"]))
         codes, words = _used(cases.rows["name"][rows])
-        folded, self._keys = pd.factorize(pd.Index([key_of(word) for word in words], dtype="str"))
+        folded, self._keys = pd.factorize(pd.Index([key_of(word) for word in words], dtype=TEXT))
         places = cases.owner[rows] * (len(self._keys) + 1) + folded[codes]
         order = np.argsort(places, kind="stable")
         self._places, self._rows = (
@@ -57,7 +58,7 @@ class ClassIndex:
     def find(self, owner: Ints, names: Column) -> Ints:
         """The row of the class with each whole name in its contract, or -1."""
         codes, words = _used(names)
-        folded = self._keys.get_indexer(pd.Index([key_of(word) for word in words], dtype="str"))
+        folded = self._keys.get_indexer(pd.Index([key_of(word) for word in words], dtype=TEXT))
         places = owner * (len(self._keys) + 1) + folded[codes]
         at = np.searchsorted(self._places, places)
         return np.where(self._places[at] == places, self._rows[at], -1)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from pandas.api.extensions import ExtensionArray
 
 from maxrel.core.arrays import Ints
+from maxrel.core.text import TEXT
 
 STATUSES = ("ok", "infeasible", "invalid", "failed")
 
@@ -35,7 +36,7 @@ class Answers:
 
 def unanswered(status: str, messages: Any) -> Answers:
     """Answers with no figures, one for each message."""
-    return Answers(pd.DataFrame({"status": status, "message": pd.array(messages, dtype="str")}))
+    return Answers(pd.DataFrame({"status": status, "message": pd.array(messages, dtype=TEXT)}))
 
 
 def merge(parts: Sequence[tuple[Ints, Answers]]) -> Answers:

@@ -16,7 +16,12 @@ Texts: TypeAlias = Any
 """A ``pyarrow`` array of large strings."""
 
 _TEXT = pa.large_string()
-_COLUMN: Any = pd.StringDtype("pyarrow", na_value=np.nan)
+TEXT: Any = (
+    pd.api.types.pandas_dtype("string[pyarrow_numpy]")
+    if pd.__version__.startswith("2.2.")
+    else pd.StringDtype("pyarrow", na_value=np.nan)
+)
+"""The type of a pandas column of text. Use it and not "str", which means Python objects before pandas 3."""
 
 
 def texts(values: Any) -> Texts:
@@ -92,7 +97,7 @@ def joined(*parts: Texts) -> Texts:
 
 def as_column(column: Texts) -> Any:
     """An Arrow column of text as a pandas one."""
-    return _COLUMN.__from_arrow__(pa.chunked_array([column], _TEXT))
+    return TEXT.__from_arrow__(pa.chunked_array([column], _TEXT))
 
 
 def listed(words: Iterable[str], last: str = "and") -> str:

@@ -5,6 +5,7 @@ import pandas as pd
 
 from maxrel.core.arrays import Bools
 from maxrel.core.result import Result, record_of
+from maxrel.core.text import TEXT
 
 TOLERANCE = 1e-5
 """Relative to the largest entry of a column in one case: about what a conic solver attains."""
@@ -47,6 +48,6 @@ def _alike(was: "pd.Series[float]", now: "pd.Series[float]") -> Bools:
     try:
         first, second = (column.to_numpy(dtype=float, na_value=np.nan) for column in (was, now))
     except (TypeError, ValueError):
-        return np.asarray(was.astype("str").fillna("").array == now.astype("str").fillna("").array)
+        return np.asarray(was.astype(TEXT).fillna("").array == now.astype(TEXT).fillna("").array)
     size = np.abs(first[np.isfinite(first)]).max(initial=0)
     return np.isclose(first, second, rtol=0, atol=TOLERANCE * size + _FLOOR, equal_nan=True)

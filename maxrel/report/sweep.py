@@ -9,7 +9,7 @@ import pandas as pd
 from maxrel.core.arrays import Ints
 from maxrel.core.document import Block, Bullets, Chart, Heading, Medium
 from maxrel.core.result import Result, record_of
-from maxrel.core.text import listed
+from maxrel.core.text import TEXT, listed
 from maxrel.report.charts import label, new_figure
 from maxrel.report.excerpts import ROOM, exact, key_columns, left_out
 from maxrel.report.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
@@ -81,7 +81,7 @@ def _series(result: Result, positions: Ints, most: int) -> tuple[dict[str, Ints]
         at = positions[codes == code]
         row, along = result.summary.iloc[at[0]], result.summary[swept[0]].iloc[at]
         name = ", ".join(f"{key} {exact(row[key])}" if key in swept else str(row[key]) for key in telling)
-        series[name] = at if along.dtype == "str" else at[np.argsort(along.to_numpy(), kind="stable")]
+        series[name] = at if along.dtype == TEXT else at[np.argsort(along.to_numpy(), kind="stable")]
     return series, int(codes.max()) + 1
 
 
@@ -89,7 +89,7 @@ def _outcomes(summary: pd.DataFrame) -> "pd.Series[str]":
     """Each case's verdict, or else its status."""
     if "verdict" not in summary:
         return summary["status"]
-    return summary["verdict"].astype("str").replace("", None).fillna(summary["status"])
+    return summary["verdict"].astype(TEXT).replace("", None).fillna(summary["status"])
 
 
 def _stretches(swept: str, values: "pd.Series[Any]", outcomes: "pd.Series[str]") -> str:
@@ -98,7 +98,7 @@ def _stretches(swept: str, values: "pd.Series[Any]", outcomes: "pd.Series[str]")
 
     def stretches() -> Iterator[str]:
         for first, end in zip(starts[:_MOST_STRETCHES], [*starts[1:], len(values)], strict=False):
-            if values.dtype == "str":
+            if values.dtype == TEXT:
                 span = listed(values.iloc[first:end])
             else:
                 span = " to ".join(dict.fromkeys(map(exact, values.iloc[[first, end - 1]])))
@@ -145,7 +145,7 @@ def _figure(swept: str, panels: list[tuple[str, Curves]]) -> "Figure":
 
 
 def _draw(axes: "Axes", curve: pd.DataFrame, swept: str, key: str, colour: str, name: str) -> None:
-    words = curve[swept].dtype == "str"
+    words = curve[swept].dtype == TEXT
     curve = curve if words else curve.sort_values(swept)
     x = curve[swept].map(lambda word: label(word, 14)).tolist() if words else curve[swept].to_numpy()
     if curve[swept].dtype.kind == "M":

@@ -11,6 +11,7 @@ from maxrel.core.cases import Cases
 from maxrel.core.model import Model
 from maxrel.core.schema import Field, Schema
 from maxrel.core.table import Table
+from maxrel.core.text import TEXT
 from maxrel.declare.each_case import EachCase
 from maxrel.structure.answers import DEFAULT_CUT_SETS, CaseSolver
 from maxrel.structure.figures import DETAIL, SUMMARY
@@ -129,7 +130,7 @@ def _case_for_each_top(cases: Cases, tables: Mapping[str, Table]) -> Cases:
         return cases
     chosen = cases.values["top"][0]
     tops = list(cases.shared["tree"].tops) if pd.isna(chosen) else [chosen]
-    names = cases.names if "case" in cases.keywords and len(tops) == 1 else pd.Index(tops, dtype="str")
+    names = cases.names if "case" in cases.keywords and len(tops) == 1 else pd.Index(tops, dtype=TEXT)
     copies = cases.take(np.zeros(len(tops), dtype=np.intp))
     return replace(copies, names=names, values={**copies.values, "top": pd.Categorical(tops)})
 

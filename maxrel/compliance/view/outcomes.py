@@ -7,7 +7,7 @@ import pandas as pd
 
 from maxrel.core.arrays import Bools, Ints
 from maxrel.core.document import Bullets, Mark
-from maxrel.core.text import listed
+from maxrel.core.text import TEXT, listed
 
 NO_VERDICT = "no verdict"
 OUTCOMES: dict[str, Mark] = {
@@ -36,7 +36,7 @@ MEANINGS = {
 def outcomes_of(summary: pd.DataFrame) -> "pd.Categorical[str]":
     """Each row's verdict, or else its status. The codes rise from the worst."""
     status = summary["status"]
-    words = summary["verdict"].astype("str").fillna("").replace("", NO_VERDICT).where(status == "ok", status)
+    words = summary["verdict"].astype(TEXT).fillna("").replace("", NO_VERDICT).where(status == "ok", status)
     return pd.Categorical(words, list(OUTCOMES))
 
 

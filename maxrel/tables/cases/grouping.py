@@ -14,7 +14,7 @@ from maxrel.core.errors import InputError
 from maxrel.core.schema import Field, Schema
 from maxrel.core.shell import quoted
 from maxrel.core.table import Reading, Source, Table
-from maxrel.core.text import listed, some, suggestion
+from maxrel.core.text import TEXT, listed, some, suggestion
 from maxrel.tables import limits
 from maxrel.tables.cases.fields import filled
 from maxrel.tables.cases.keywords import read_keywords
@@ -122,7 +122,7 @@ def _owners(table: Table, name: Any) -> tuple["pd.Index[str]", Ints]:
         if name is not None and name.ndim:
             raise InputError("The name of a case cannot be a list. Put the names in a column of the table.")
         only = "1" if name is None else str(name)
-        return pd.Index([only], dtype="str"), np.zeros(len(table.lines), dtype=np.intp)
+        return pd.Index([only], dtype=TEXT), np.zeros(len(table.lines), dtype=np.intp)
     column = table.columns["case"]
     if is_blank(column).any():
         raise InputError(f"{table.source.cite(None, 'case')}: some rows have no name. Name every row's case.")

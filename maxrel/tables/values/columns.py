@@ -8,13 +8,14 @@ import pandas as pd
 
 from maxrel.core.arrays import Bools, Column, Floats, Ints
 from maxrel.core.schema import Field
+from maxrel.core.text import TEXT
 
 NUMERIC = ("number", "share", "count")
 
 
 def categorical(codes: Ints, words: Any) -> Column:
     """A column of text from its distinct words and each row's place among them, -1 for a blank."""
-    categories = pd.Index(pd.array(words, dtype="str"))
+    categories = pd.Index(pd.array(words, dtype=TEXT))
     # The public constructor proves again that the words are distinct, which costs more than finding them.
     unchecked = getattr(pd.CategoricalDtype, "_from_fastpath", pd.CategoricalDtype)
     return pd.Categorical.from_codes(codes, dtype=unchecked(categories, ordered=False), validate=False)

@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from maxrel.core.arrays import offsets_of
 from maxrel.core.result import Result, record_of
+from maxrel.core.text import TEXT
 
 PIECE = 65_536
 """How many rows are written at a time."""
@@ -23,7 +24,7 @@ def arrow_column(column: "pd.Series[Any]") -> Any:
     if pa.types.is_dictionary(array.type):
         return array.cast(array.type.value_type)
     if pa.types.is_nested(array.type):
-        return arrow_column(column.map(str, na_action="ignore").astype("str"))
+        return arrow_column(column.map(str, na_action="ignore").astype(TEXT))
     return array
 
 
