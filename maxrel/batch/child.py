@@ -22,8 +22,11 @@ def serve() -> None:
     while True:
         reply = reply_to(task, parcels.get())
         sys.stdout.flush()
-        pickle.dump(reply, outgoing)
-        outgoing.flush()
+        try:
+            pickle.dump(reply, outgoing)
+            outgoing.flush()
+        except OSError:  # the parent has gone: a broken pipe, or on Windows an invalid argument
+            os._exit(0)
 
 
 def _private_streams() -> tuple[BinaryIO, BinaryIO]:
@@ -31,6 +34,7 @@ def _private_streams() -> tuple[BinaryIO, BinaryIO]:
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+    sys.stdout = sys.stderr  # which spells out a letter that its encoding lacks, where the other would raise
     return incoming, outgoing
 
 
@@ -46,8 +50,6 @@ def _listen(incoming: BinaryIO, parcels: SimpleQueue[bytes]) -> None:
 if __name__ == "__main__":
     try:
         serve()
-    except BrokenPipeError:
-        os._exit(0)
     finally:
         if sys.exception():
             print(f"A worker stopped: {sys.exception()!r}", file=sys.stderr, flush=True)

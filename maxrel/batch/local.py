@@ -71,12 +71,17 @@ class _Child:
 
     def __init__(self, task: bytes) -> None:
         search_path = os.pathsep.join(os.path.abspath(entry) for entry in sys.path)
+        # A model must read files and print as it does in this process.
+        encodings = {
+            "PYTHONUTF8": str(sys.flags.utf8_mode),
+            "PYTHONIOENCODING": getattr(sys.__stderr__, "encoding", "utf-8"),
+        }
         try:
             self.process = subprocess.Popen(
                 [sys.executable, "-P", "-m", "maxrel.batch.child"],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                env={**_ONE_THREAD, **os.environ, "PYTHONPATH": search_path, IN_WORKER: "1"},
+                env={**_ONE_THREAD, **os.environ, **encodings, "PYTHONPATH": search_path, IN_WORKER: "1"},
                 # Ctrl-C then reaches the parent alone, which ends its workers itself.
                 start_new_session=True,
                 creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),

@@ -1,12 +1,13 @@
 """``maxrel new`` and ``maxrel check``: the commands for someone who writes a model."""
 
 import os
-import shlex
+import re
 
 from maxrel.api.checking import check
 from maxrel.api.request import Request
 from maxrel.cli.streams import Status, models_aside, say_notes, writing_results
 from maxrel.core.errors import InputError
+from maxrel.core.shell import quoted
 from maxrel.declare.scaffold import new_files
 from maxrel.registry.built_in import BUILT_IN
 from maxrel.registry.catalogue import spelt
@@ -26,7 +27,8 @@ def write_new(name: str, numeric: bool) -> None:
     for path, text in files.items():
         with whole_file(path) as stream:
             stream.write(text.encode())
-    model, table = (one_line(shlex.quote(path.as_posix())) for path in files)
+    names = [path.as_posix() for path in files]
+    model, table = (one_line(name if re.fullmatch(r"[\w./-]+", name) else quoted(name)) for name in names)
     with writing_results():
         print(f"Wrote {model} and {table}. Next:\n  maxrel run {model} {table}\n  maxrel check {model}")
 

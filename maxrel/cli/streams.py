@@ -1,5 +1,6 @@
 """What a command says beside its results, and how it ends."""
 
+import errno
 import io
 import logging
 import os
@@ -25,12 +26,17 @@ class Status(IntEnum):
 
 
 def prepare_streams() -> None:
-    """Make a closed stream an empty one, and let a code page that lacks a letter spell it out."""
+    """Make a closed stream an empty one, and let an encoding that lacks a letter spell it out.
+
+    Windows would give a file or a pipe its code page, which lacks most letters, so these get UTF-8.
+    """
     for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
         if getattr(sys, name) is None:
             setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    utf8 = sys.platform == "win32" and not os.environ.get("PYTHONIOENCODING")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8" if utf8 else None, errors="backslashreplace")
 
 
 def say(text: str) -> None:
@@ -66,7 +72,8 @@ def writing_results() -> Iterator[None]:
         if error.filename:
             raise
         _abandon(sys.stdout)
-        if not isinstance(error, BrokenPipeError):
+        closed = isinstance(error, BrokenPipeError) or (sys.platform, error.errno) == ("win32", errno.EINVAL)
+        if not closed:
             raise MaxrelError(f"Standard output cannot be written: {error.strerror}.") from None
 
 

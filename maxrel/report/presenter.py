@@ -16,11 +16,11 @@ if TYPE_CHECKING:
 _FORMATS = ("csv", "json", "xlsx", "parquet", "html")
 
 
-def check_output(path: str | PathLike[str], inputs: Iterable[str]) -> str:
+def check_output(path: str | PathLike[str], inputs: Iterable[str], may_be_open: bool = False) -> str:
     """The format that a path's ending names. Refuses a path that ``save`` would refuse."""
     from maxrel.tables.write.result import check_target
 
-    check_target(path, inputs)
+    check_target(path, inputs, may_be_open)
     form = Path(path).suffix.lower().removeprefix(".")
     if form not in _FORMATS:
         endings = listed((f".{known}" for known in _FORMATS), "or")
@@ -32,7 +32,7 @@ def save(result: Result, path: str | PathLike[str], summary_only: bool = False) 
     """Write a result in the format that the path's ending names, whole or not at all."""
     from maxrel.tables.write.result import whole_file, write_result
 
-    form = check_output(path, record_of(result).paths)
+    form = check_output(path, record_of(result).paths, may_be_open=True)
     with whole_file(path) as stream:
         if form == "html":
             from maxrel.report.page import as_page

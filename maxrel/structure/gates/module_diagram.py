@@ -1,6 +1,7 @@
 """The decision diagram of one module of gates, built by oxidd."""
 
 import operator
+import os
 import tempfile
 from collections import Counter
 from collections.abc import Sequence
@@ -17,6 +18,10 @@ from maxrel.structure.gates.logic import Gate
 from maxrel.structure.gates.modules import Module, walk
 
 _OPERATORS = {"or": operator.or_, "and": operator.and_, "xor": operator.xor}
+_BYTES_A_NODE = 64
+
+# Each manager starts a worker thread, which we never use, with a stack of 1 GiB unless told otherwise.
+os.environ.setdefault("OXIDD_STACK_SIZE", str(4 << 20))
 
 
 class Attempt:
@@ -28,6 +33,7 @@ class Attempt:
 
     def run(self) -> Diagram | None:
         """The diagram, or None if it does not fit."""
+        np.empty(_BYTES_A_NODE * self.capacity, np.uint8)  # a MemoryError here, where oxidd would abort
         manager = BDDManager(self.capacity, _cache_size(self.capacity), 1)
         manager.add_vars(len(self.order))
         try:
@@ -61,7 +67,7 @@ class Attempt:
         if root.node_level() is None:
             ends = np.array([WORKS, FAILS])
             return Diagram(self.module.top, [], [2], ends, ends, int(root.valid()))
-        with tempfile.TemporaryDirectory() as folder:
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             path = Path(folder, "nodes")
             manager.export_dddmp(path, [root], ascii=True)
             return _read_export(path, self.module.top, self.order)

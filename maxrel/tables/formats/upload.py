@@ -23,8 +23,12 @@ def read_upload(path: str | os.PathLike[str]) -> Upload:
                 content = _within_limit(stream, name, size)
     except FileNotFoundError:
         raise InputError(f"{name}: there is no such file. Check its name and folder.") from None
-    except IsADirectoryError:
-        raise InputError(f"{name} is a folder. Name a file in it.") from None
+    except (IsADirectoryError, PermissionError) as error:
+        if os.path.isdir(os.path.expanduser(name)):
+            raise InputError(f"{name} is a folder. Name a file in it.") from None
+        raise InputError(
+            f"{name} cannot be read: {error.strerror}. If another program has it open, close it there."
+        ) from None
     except (OSError, ValueError) as error:
         raise InputError(f"{name} cannot be read: {getattr(error, 'strerror', None) or error}.") from None
     return Upload(name, content, hashlib.sha256(content).hexdigest())

@@ -3,16 +3,27 @@
 import os
 import secrets
 import shutil
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 from typing import BinaryIO
 
 from maxrel.core.errors import InputError
 
+_HELD = "is open in another program, such as Excel, or is locked."
+_PAUSES = (0, 0.1, 0.4)
+"""Seconds before each try at replacing a file. A virus scanner holds a new one for a moment."""
 
-def check_target(path: str | os.PathLike[str], inputs: Iterable[str | os.PathLike[str]] = ()) -> None:
-    """Refuse a path that is one of the inputs, under any name, or that cannot be written."""
+
+def check_target(
+    path: str | os.PathLike[str], inputs: Iterable[str | os.PathLike[str]] = (), may_be_open: bool = False
+) -> None:
+    """Refuse a path that is one of the inputs, under any name, or that cannot be written.
+
+    Once there is a result to lose, a file ``may_be_open`` elsewhere: ``whole_file`` then writes beside it.
+    """
     with _explained(path):
         target = _resolved(path)
         for other in inputs:
@@ -25,7 +36,8 @@ def check_target(path: str | os.PathLike[str], inputs: Iterable[str | os.PathLik
         if target.exists():
             if not target.is_file():
                 raise InputError(f"{path} is not an ordinary file. Write the result to another file.")
-            target.open("r+b").close()
+            if _is_held(target) and not may_be_open:
+                raise InputError(f"{path} {_HELD} Close it there, or write the result to another file.")
         draft = _draft(target)
         draft.touch(exist_ok=False)
         draft.unlink()
@@ -34,7 +46,7 @@ def check_target(path: str | os.PathLike[str], inputs: Iterable[str | os.PathLik
 @contextmanager
 def whole_file(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """A stream whose bytes take the path's place only once all are written."""
-    check_target(path)
+    check_target(path, may_be_open=True)
     target = _resolved(path)
     draft = _draft(target)
     try:
@@ -46,10 +58,33 @@ def whole_file(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
                 yield stream
                 stream.flush()
                 os.fsync(stream.fileno())
-            os.replace(draft, target)
+            _put_in_place(draft, target, path)
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def _is_held(target: Path) -> bool:
+    """Whether a file that we may write is locked, as Windows locks one that Excel has open."""
+    try:
+        target.open("r+b").close()
+    except PermissionError:
+        if not os.access(target, os.W_OK):
+            raise
+        return True
+    return False
+
+
+def _put_in_place(draft: Path, target: Path, path: str | os.PathLike[str]) -> None:
+    """Replace the target. If it stays locked, the draft takes a free name beside it."""
+    for pause in _PAUSES:
+        time.sleep(pause)
+        with suppress(PermissionError):
+            return os.replace(draft, target)
+    names = (target.with_stem(f"{target.stem} ({number})") for number in count(2))
+    beside = next(name for name in names if not os.path.lexists(name))
+    os.rename(draft, beside)
+    raise InputError(f"{path} {_HELD} It was left as it is, and the result is in {beside}.")
 
 
 def _resolved(path: str | os.PathLike[str]) -> Path:
@@ -60,10 +95,14 @@ def _resolved(path: str | os.PathLike[str]) -> Path:
 
 def _same(target: Path, other: str | os.PathLike[str]) -> bool:
     try:
-        status = os.fstat(0) if other == "-" else os.stat(os.path.expanduser(other))
-        return os.path.samestat(target.stat(), status)
+        ours, theirs = target.stat(), os.fstat(0) if other == "-" else os.stat(os.path.expanduser(other))
     except OSError:
         return False
+    if ours.st_ino and theirs.st_ino:
+        return os.path.samestat(ours, theirs)
+    # Some network and cloud drives number no file, and one file may have a drive letter and a share's name.
+    alike = all(getattr(ours, key) == getattr(theirs, key) for key in ("st_size", "st_mtime_ns"))
+    return alike and (other == "-" or target.name.casefold() == _resolved(other).name.casefold())
 
 
 def _draft(target: Path) -> Path:
@@ -75,7 +114,6 @@ def _explained(path: str | os.PathLike[str]) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        remedy = "Close it if it is open, or choose" if isinstance(error, PermissionError) else "Choose"
         raise InputError(
-            f"{path} cannot be written: {error.strerror or error}. {remedy} another place."
+            f"{path} cannot be written: {error.strerror or error}. Choose another place."
         ) from None
