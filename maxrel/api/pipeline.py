@@ -15,6 +15,8 @@ from maxrel.core.cases import Cases
 from maxrel.core.result import Record, Result
 from maxrel.core.table import Reading, Table, Upload
 from maxrel.declare.convex import with_ranges
+from maxrel.history.answers import with_log_answers
+from maxrel.history.view import describe_log
 from maxrel.report.presenter import PRESENTER
 from maxrel.tables.cases.doubts import with_doubts
 from maxrel.tables.cases.grouping import make_cases
@@ -53,6 +55,9 @@ def solve_cases(
         model = replace(model, finish=model.finish and partial(sweep.finished, finish=model.finish))
     model = replace(model, labels=(*cases.labels, *model.labels))
     answers = with_doubts(answer(model, cases, request.settings), tables.values(), cases.keywords)
+    if "log" in cases.linked:
+        answers = with_log_answers(answers, cases, len(sweep or [None]))
+        model = replace(model, appendix=describe_log)
     if sweep is not None:
         cases = sweep.applied(cases)
         model = replace(model, labels=(*model.labels, *sweep.points), finish=request.model.finish)
@@ -68,7 +73,7 @@ def solve_cases(
     )
     notes = (*request.notes, *(note for table in tables.values() for note in table.notes), *cases.notes)
     if request.only or (cases.names[:1] == cases.names[-1:]).all():
-        keyed = (table for key, table in tables.items() if key == "data" or key in cases.linked)
+        keyed = (table for key, table in tables.items() if key in ("data", "assets", *cases.linked))
         notes = tuple(discreet(notes, cases, keyed))
     return assemble(answers, record, tuple(dict.fromkeys(notes)))
 

@@ -10,6 +10,7 @@ from maxrel.compliance.batch import Batch
 from maxrel.compliance.evidence import Evidence
 from maxrel.core.arrays import Bools, Floats, Ints
 from maxrel.core.cases import Cases
+from maxrel.core.text import Texts
 
 VERDICTS = ("breach", "unexplained", "inconclusive", "consistent")
 BREACH, UNEXPLAINED, INCONCLUSIVE, CONSISTENT, NO_VERDICT = range(len(VERDICTS) + 1)
@@ -69,7 +70,9 @@ class Figures:
         self.p_value, self.distance, self.sides = blank(), blank(), blank()
         self.relaxation, self.headroom, self.replacements_needed = blank(), blank(), blank()
         self.objective, self.residual = blank(), blank()
-        self.unexplained, self.withheld, self.fragile = false(), false(), false()
+        self.unexplained, self.withheld = false(), false()
+        self.remarks: list[Texts] = []
+        """Sentences on other readings of a log."""
         self.unsolved, self.unverified = false(), false()
         """Whether the most probable point could not be found; and the most probable compliant one."""
         self.verdict: Ints = np.zeros(count, int)

@@ -1,38 +1,48 @@
-"""Withholding the verdicts that rest on doubtful rows of a log."""
+"""Auditing the other readings of a log: withholding the verdicts that they overturn, or remarking on them."""
 
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
+import pyarrow.compute as pc
 
-from maxrel.compliance.figures import BREACH, CONSISTENT, INCONCLUSIVE, NO_VERDICT, Figures
+from maxrel.compliance.figures import CONSISTENT, INCONCLUSIVE, NO_VERDICT, VERDICTS, Figures
 from maxrel.core.arrays import Ints
 from maxrel.core.cases import Cases
-from maxrel.history.rereadings import LENIENT, STRICT
+from maxrel.core.text import sentences, texts
+from maxrel.history.attach import REREADING
 
 
 def withhold_doubtful(cases: Cases, summary: Figures, verdicts_of: Callable[[Cases], Ints]) -> None:
     """Make a verdict inconclusive unless every binding reading of the log gives it.
 
     Adds ``as_written`` and ``reread``, the verdicts before and after; ``withheld``, where they differ or
-    rows are missing; and ``fragile``, for a breach that needs short intervals which may well be real.
+    rows are missing; and ``remarks``, on the readings that are not binding.
     """
     written = summary.verdict
-    reread, fragile, incomplete = written.copy(), np.zeros(len(cases), bool), np.zeros(len(cases), bool)
+    reread, withheld, words = written.copy(), np.zeros(len(cases), bool), np.array([*VERDICTS, ""])
     if "log" in cases.linked:
-        incomplete = cases.linked["log"].values["incomplete"] & (written == CONSISTENT)
-        for key in (STRICT, LENIENT):
-            log = cases.linked[key]
-            binding = log.values["binding"]
-            at = np.flatnonzero((log.sizes > 0) & (written != NO_VERDICT) & (binding | (written == BREACH)))
-            if len(at):
-                other = verdicts_of(replace(cases, linked={"log": log}).take(at))
-                changed = other != written[at]
-                reread[at] = np.where(changed & binding[at], other, reread[at])
-                fragile[at] |= changed & ~binding[at]
-    withheld = (reread != written) | incomplete
-    summary.as_written, summary.reread = written, reread
-    summary.withheld, summary.fragile = withheld, fragile & ~withheld
+        withheld = cases.linked["log"].values["incomplete"] & (written == CONSISTENT)
+    said = []
+    for log in (log for key, log in cases.linked.items() if key.startswith(REREADING)):
+        tested = np.asarray((log.values["tested"] == "") | (log.values["tested"] == words[written]))
+        tested = tested & log.values["differs"] & (written != NO_VERDICT) & (cases.linked["log"].sizes > 0)
+        other = np.where(tested, INCONCLUSIVE, written)
+        if len(at := np.flatnonzero(tested & (log.sizes > 0))):
+            others = {key: linked for key, linked in cases.linked.items() if not key.startswith(REREADING)}
+            other[at] = verdicts_of(replace(cases, linked={**others, "log": log}).take(at))
+        reread = np.where(log.values["binding"] & (other != written), other, reread)
+        said.append(
+            (log, other, tested & ~log.values["binding"] & ((other != written) | log.values["always"]))
+        )
+    withheld |= reread != written
+    for log, other, remarked in said:
+        for verdict in np.unique(other[remarked & ~withheld]).tolist():
+            remark = pc.replace_substring(texts(log.values["remark"]), "{verdict}", words[verdict])
+            summary.remarks.append(
+                sentences("{text}", remarked & ~withheld & (other == verdict), text=remark)
+            )
+    summary.as_written, summary.reread, summary.withheld = written, reread, withheld
     summary.verdict = np.where(withheld, INCONCLUSIVE, written)
     for column in (summary.p_value, summary.replacements_needed, summary.distance):
         column[withheld] = np.nan

@@ -11,7 +11,6 @@ from maxrel.compliance.figures import NO_VERDICT, VERDICTS, Assessment, Figures
 from maxrel.compliance.terms import drafted
 from maxrel.core.arrays import Bools, Ints, offsets_of
 from maxrel.core.text import Texts, placed, sentences, texts
-from maxrel.history.rereadings import LENIENT
 
 WITHHELD = "the verdict depends on doubtful parts of the log"
 DRAFTED = "These terms are not the contract's own, so this is no finding against the contractor. "
@@ -68,13 +67,8 @@ def log_findings(found: Assessment[Figures]) -> list[Texts]:
 
 def common_caveats(found: Assessment[Figures], point: str) -> list[Texts]:
     """``point`` is the model's word for one."""
-    linked, summary = found.cases.linked, found.summary
-    forms = {
-        "The breach rests on very short intervals ({rows}). They are few enough to be real, but check "
-        "that they are not double entries. ": summary.fragile,
-        f"The most probable compliant {point} could not be verified, and is left blank. ": summary.unverified,
-    }
-    return filled_in(forms, {"rows": linked[LENIENT].values["short_rows"] if LENIENT in linked else ""})
+    form = f"The most probable compliant {point} could not be verified, and is left blank. "
+    return [*found.summary.remarks, *filled_in({form: found.summary.unverified}, {})]
 
 
 def from_log(evidence: Evidence, key: str) -> Texts:

@@ -15,6 +15,7 @@ from maxrel.contracts.wording import assumptions, messages
 from maxrel.core.answers import Answers
 from maxrel.core.text import as_column, texts
 from maxrel.declare.convex import SOLVER_FIGURES
+from maxrel.history.answers import COUNTS
 from maxrel.history.units import units_of
 
 SUMMARY = {
@@ -40,6 +41,7 @@ SUMMARY = {
     **SOLVER_FIGURES,
     **Q_VALUE,
     "distance": "from the observed mean to the nearest that the limits allow, in standard errors",
+    **COUNTS,
 }
 DETAIL = {
     "life": "the mean life as given; blank for a group of classes",
@@ -89,7 +91,7 @@ def answers_of(
         rows[key] = np.empty(len(cases.lines))
         for batch, points in zip(found.batches, found.points, strict=True):
             rows[key][batch.rows] = getattr(points, kind)
-    reported = {key: columns[key] for key in ("status", "message", *SUMMARY) if key not in Q_VALUE}
+    reported = {key: columns[key] for key in ("status", "message", *SUMMARY) if key not in Q_VALUE | COUNTS}
     return Answers(
         pd.DataFrame({**reported, **more_summary}, copy=False),
         {"detail": pd.DataFrame({**rows, **more_detail}, copy=False)},

@@ -2,7 +2,7 @@
 
 from maxrel.compliance.terms import TERMS
 from maxrel.core.schema import Field, Schema
-from maxrel.history.inputs import CONTRACT
+from maxrel.history.inputs import CONTRACT, with_log_options
 
 _CLASS = Field(
     "class",
@@ -28,7 +28,7 @@ _LIMITS = (
     ),
 )
 
-CONTRACTS = Schema(
+_CONTRACTS = Schema(
     fields=(
         Field(
             "life",
@@ -88,21 +88,13 @@ CONTRACTS = Schema(
             fallbacks=("unit cost", "price each"),
         ),
         Field(
-            "unit",
-            "the unit of life; with a log of dates: hours, days, weeks, months or years",
-            kind="text",
-            per="case",
-            caseless=True,
-            synonyms=("units", "time unit"),
-        ),
-        Field(
             "confidence", "of a breach, one-sided", kind="share", per="case", default=0.95, above=0.5, below=1
         ),
-        Field("until", "the date or meter reading at which the log ends", kind="text", per="case"),
     ),
     case=CONTRACT,
     name=_CLASS,
 )
+CONTRACTS = with_log_options(_CONTRACTS)
 
 LIMITS = Schema(
     fields=_LIMITS,

@@ -23,7 +23,7 @@ def prepare_contracts(cases: Cases, tables: Mapping[str, Table]) -> Cases:
     require_column(cases, "life", "the mean life of each class")
     _refuse_suppliers_of_classes(cases)
     cases = cases.refusing(_class_faults(cases))
-    return attach_log(cases, tables["log"]) if "log" in tables else cases
+    return attach_log(cases, tables)
 
 
 def require_column(cases: Cases, key: str, meaning: str, otherwise: str = "") -> None:

@@ -1,113 +1,193 @@
-"""From a replacement log to the finished and open intervals of each contract."""
+"""From a replacement log to the finished and open intervals of each case."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pyarrow.compute as pc
 
-from maxrel.core.arrays import Bools, Column, offsets_of
-from maxrel.core.cases import Cases
+from maxrel.core.arrays import Bools, Column, Floats, greatest_by, least_by, offsets_of
+from maxrel.core.cases import Cases, Faults
 from maxrel.core.errors import InputError
 from maxrel.core.table import Table
-from maxrel.core.text import as_column, joined, listed, sentences
-from maxrel.history import remarks, unused_columns
-from maxrel.history.assets import find_assets
-from maxrel.history.clock import read_clock
-from maxrel.history.inputs import LOG
-from maxrel.history.intervals import Intervals
-from maxrel.history.misspelt_contracts import near_misses
-from maxrel.history.rereadings import rereadings
-from maxrel.history.timeline import trace_history
-from maxrel.tables.cases.grouping import split_among
+from maxrel.core.text import Texts, as_column, joined, sentences, texts
+from maxrel.history import remarks
+from maxrel.history.doubts import rereadings, slips
+from maxrel.history.doubts.misspelt_contracts import near_misses
+from maxrel.history.doubts.rereadings import Rereading
+from maxrel.history.inputs import PART, switched_on
+from maxrel.history.rows import left_out
+from maxrel.history.rows.events import NEW, PLANNED, STOPS, Events
+from maxrel.history.rows.reading import ReadLog, read_log
+from maxrel.history.tracing.clock import Clock, read_clock
+from maxrel.history.tracing.intervals import Intervals
+from maxrel.history.tracing.sharing import perhaps_taken_over, taken_over
+from maxrel.history.tracing.timeline import History, trace_history
+from maxrel.tables.values.columns import categorical, constant, pick
+
+LEFT_OUT, REREADING = "left out", "log read "
+"""Keys of ``Cases.linked``: that of the rows which were not used, and how those of other readings begin."""
 
 
-def attach_log(cases: Cases, log: Table) -> Cases:
-    """The contracts with their intervals as ``linked["log"]``, and with the faults and notes of the log.
+def attach_log(
+    cases: Cases,
+    tables: Mapping[str, Table],
+    lives: tuple[Floats, Floats] | None = None,
+    audited: bool = True,
+) -> Cases:
+    """The cases with their intervals as ``linked["log"]``, and with the faults and notes of the log.
 
-    Its rows hold ``asset`` (a number), ``length`` (above 0, in the unit of life) and ``finished`` (1 or 0).
-    Its values hold ``closing`` (see ``Intervals``), ``caveats``, ``assumptions``, and ``incomplete``,
-    true where rows seem to be missing. A contract has no rows if the log gives it no interval.
-    The readings of ``doubts`` are linked likewise, with rows only for the contracts in which they differ.
+    ``tables`` holds "log", and may hold "assets". ``lives`` is the shortest and the longest mean life that
+    each case expects, by which slips are known: by default those of its column ``life``, or else its own.
+
+    A linked row is a part, with ``length`` (above 0, in the unit of life), ``finished`` (1 or 0), ``asset``
+    and ``machine`` (numbers for its position, and for the asset as a whole), ``planned``, ``first_fit`` and
+    ``class``. The values hold ``closing`` (see ``Intervals``), ``longest``, ``unit``, ``caveats``,
+    ``assumptions``, and ``incomplete``, true where rows seem to be missing. A case has no rows if the log
+    gives it no interval. For an audit, other readings are linked likewise, with rows where they differ.
     """
-    if "date" not in log.columns and "meter" not in log.columns:
-        raise InputError(
-            f"{log.source.name} has no column date or meter. Its columns are "
-            f"{listed([*log.source.headers.values(), *log.unused][:30])}. "
-            'Add one, or name yours with --column "date=HEADER".'
-        )
-    log = _matched(cases, log)
-    rows = split_among(cases, log, LOG)
-    clock, assets = read_clock(cases, rows), find_assets(rows)
-    history = trace_history(rows, clock, assets.place)
-    readings = rereadings(cases, rows, clock, history.spans, unused_columns.sales(log, rows))
-    strays, incomplete = near_misses(cases, log)
-    said = [reading.caveats for reading in readings.values()]
-    said += [strays, assets.caveats, remarks.caveats(cases, rows, clock, history)]
-    everyone = np.ones(len(cases), bool)
-    caveats = joined(
-        *(sentences("{text} ", np.asarray(pc.not_equal(part, "")), text=joined(part)) for part in said)
-    )
-    words = {"caveats": as_column(caveats), "assumptions": as_column(remarks.assumptions(rows, clock))}
-    linked = {"log": _intervals(rows, history.spans, everyone, {**words, "incomplete": incomplete})}
+    if "log" not in tables:
+        given = ["assets"] * ("assets" in tables) + sorted(cases.keywords & {"start", "since"})
+        if given and all(isinstance(cases.values.get(key), pd.Categorical | None) for key in given):
+            raise InputError(f"--{given[0]} tells how to read a log. Give --log as well, or leave it out.")
+        return cases
+    log = read_log(cases, tables["log"], tables.get("assets"))
+    sharing = switched_on(cases, "shared_assets")
+    removals, unshared = taken_over(cases, log, sharing)
+    events = log.events.adding(removals)
+    clock = read_clock(cases, events, log.table, "" if audited else "days")
+    with np.errstate(all="ignore"):
+        history = trace_history(events, clock)
+        shortest, longest = lives or _expected_lives(cases, history.intervals)
+        found = {
+            "leniently": slips.lenient(history, log.table, shortest),
+            "strictly": slips.strict(history, clock, longest),
+            "in file order": slips.in_file_order(events, clock),
+        }
+        readings = {key: pair[0] for key, pair in found.items()}
+        readings = (readings | _other_readings(cases, log, history, clock, sharing)) if audited else {}
+    misspelt, incomplete = near_misses(cases, log.table)
+    unused = [*log.left_out, *history.left_out]
+    caveats = [
+        *(pair[1] for pair in found.values()),
+        misspelt,
+        *log.caveats,
+        *remarks.caveats(history, clock, audited),
+        *left_out.remarks_on(unused),
+        sentences("The log was used, and the typed observed_mean was not. ", _typed(cases)),
+    ]
+    values = {
+        "caveats": as_column(joined(*map(_spaced, caveats))),
+        "assumptions": as_column(remarks.assumptions(history, clock, log.table)),
+        "unit": as_column(texts(clock.unit)),
+        "longest": longest,
+    }
+    own = _linked(cases, log, history.events, history.intervals, {**values, "incomplete": incomplete})
+    linked = {"log": _with_record(own, log, history, clock), LEFT_OUT: left_out.as_cases(unused, own)}
     for key, reading in readings.items():
-        values = {**words, "binding": reading.binding}
-        if reading.short_rows is not None:
-            values["short_rows"] = as_column(reading.short_rows)
-        linked[key] = _intervals(rows, reading.spans, reading.differs, values)
-    cases = replace(cases, linked={**cases.linked, **linked}, notes=(*cases.notes, *rows.notes))
-    for faults in (
-        rows.faults,
-        clock.faults,
-        assets.faults,
-        unused_columns.position_faults(log, rows, assets.place),
-    ):
-        cases = cases.refusing(faults)
-    return cases.refusing(_without_evidence(cases, rows))
+        kept = reading.intervals.take(
+            (reading.intervals.length > 0) & reading.differs[reading.intervals.owner]
+        )
+        linked[REREADING + key] = _linked(cases, log, reading.events, kept, values | reading.as_values())
+    cases = replace(cases, linked={**cases.linked, **linked}, notes=(*cases.notes, *log.notes))
+    return cases.refusing(_without_evidence(cases, log) | unshared | clock.faults | log.faults)
 
 
-def _intervals(rows: Cases, spans: Intervals, chosen: Bools, values: dict[str, Column]) -> Cases:
-    """The intervals of the chosen contracts."""
-    kept = (spans.length > 0) & chosen[spans.owner]
-    return Cases(
-        names=rows.names,
-        offsets=offsets_of(np.bincount(spans.owner[kept], minlength=len(rows))),
-        rows={
-            "asset": spans.asset[kept],
-            "length": spans.length[kept],
-            "finished": 1.0 * spans.finished[kept],
-        },
-        values={"closing": spans.closing(), **values},
-        source=rows.source,
-        lines=rows.lines[spans.opener[kept]],
+def _spaced(sentence: Texts) -> Texts:
+    return sentences(
+        "{text} ", np.asarray(pc.not_equal(sentence, "")), text=pc.utf8_trim_whitespace(sentence)
     )
 
 
-def _matched(cases: Cases, log: Table) -> Table:
-    """The log without its contract column, if the lone contract has no name to match it by."""
-    named = "case" in cases.source.headers or "case" in cases.keywords or list(cases.names[:2]) != ["1"]
-    unused_columns.refuse_pooling(cases, log)
-    if named or "case" not in log.columns:
-        return log
-    if len(log.columns["case"].categories) > 1:
-        raise InputError(
-            f"{log.source.name} holds several contracts, but {cases.source.name} does not say which it is. "
-            "Give it a column contract."
-        )
-    return replace(log, columns={key: column for key, column in log.columns.items() if key != "case"})
+def _typed(cases: Cases) -> Bools:
+    return np.asarray(~np.isnan(cases.values.get("observed_mean", np.full(len(cases), np.nan))))
 
 
-def _without_evidence(cases: Cases, rows: Cases) -> dict[int, str]:
-    """Contracts that the log says nothing of. One with a typed mean may still be audited from that."""
-    faults = {}
-    for case in np.flatnonzero(cases.linked["log"].sizes == 0).tolist():
-        if rows.sizes[case]:
+def _expected_lives(cases: Cases, intervals: Intervals) -> tuple[Floats, Floats]:
+    life = cases.rows.get("life")
+    if isinstance(life, np.ndarray) and (life > 0).any():
+        return least_by(cases.owner, life, len(cases)), greatest_by(cases.owner, life, len(cases))
+    mean = intervals.total(intervals.length) / np.maximum(intervals.total(intervals.finished), 1)
+    return mean / 3, mean
+
+
+def _other_readings(
+    cases: Cases, log: ReadLog, history: History, clock: Clock, sharing: Bools
+) -> dict[str, Rereading]:
+    removals = perhaps_taken_over(cases, log, ~sharing)
+    overlap = removals.count(removals.row >= 0) > 0
+    shared = trace_history(log.events.take(overlap[log.events.owner]).adding(removals), clock)
+    return {
+        "without doubtful jobs": rereadings.without_jobs(history, log.doubtful),
+        "with every part failed": rereadings.had_they_failed(history),
+        "with shared assets": rereadings.on_shared_assets(shared, overlap),
+    }
+
+
+def _linked(
+    cases: Cases, log: ReadLog, events: Events, intervals: Intervals, values: dict[str, Column]
+) -> Cases:
+    opener, closer = intervals.opener, intervals.closer
+    classes = log.table.columns.get("class")
+    rows = {
+        "asset": intervals.asset,
+        "machine": events.machine[opener],
+        "length": intervals.length,
+        "finished": 1.0 * intervals.finished,
+        "planned": (events.cause[closer] == PLANNED) & (closer != opener) & ~intervals.finished,
+        "first_fit": events.cause[opener] == NEW,
+        "class": constant(PART, None, len(opener)) if classes is None else pick(classes, events.row[opener]),
+    }
+    offsets = offsets_of(np.bincount(intervals.owner, minlength=len(cases)))
+    values = {"closing": intervals.closing(), **values}
+    return Cases(cases.names, offsets, rows, values, log.table.source, events.line[opener])
+
+
+def _with_record(linked: Cases, log: ReadLog, history: History, clock: Clock) -> Cases:
+    """The linked log with what the other party needs to check it, which ``answers`` lays out."""
+    events, intervals = history.events, history.intervals
+    opener, closer = intervals.opener, intervals.closer
+    times = np.where(clock.dated[events.owner], events.date, events.meter)
+    removed = (closer != opener) & (events.action[closer] != STOPS)
+    rows = {
+        "name": categorical(events.name[opener], log.names.categories),
+        "fitted": times[opener],
+        "removed": np.where(removed, times[closer], np.nan),
+        "last_line": np.where((closer != opener) & (events.row[closer] >= 0), events.line[closer], 0),
+    }
+    if "position" in log.table.columns:
+        named = np.full(events.position.max(initial=0) + 2, -1)
+        logged = events.row >= 0
+        named[events.position[logged]] = events.row[logged]
+        rows["position"] = pick(log.table.columns["position"], named[events.position[opener]])
+    values = {
+        "number": np.arange(len(linked)),
+        "dated": clock.dated,
+        "rows": log.rows,
+        "assets": events.count(opener[np.unique(linked.rows["machine"], return_index=True)[1]]),
+        "from": least_by(intervals.owner, intervals.start, len(linked)),
+        "to": greatest_by(intervals.owner, intervals.end, len(linked)),
+    }
+    shared = {"filtered_out": log.table.filtered_out}
+    return replace(linked, rows={**linked.rows, **rows}, values={**linked.values, **values}, shared=shared)
+
+
+def _without_evidence(cases: Cases, log: ReadLog) -> Faults:
+    """Cases that the log says nothing of. One with a typed mean may still be audited from that."""
+    faults, name = {}, log.table.source.name
+    first = dict(log.events.firsts(cases.linked["log"].sizes[log.events.owner] == 0))
+    for case in np.flatnonzero((cases.linked["log"].sizes == 0) & ((log.rows > 0) | ~_typed(cases))).tolist():
+        said = cases.linked["log"].values["caveats"][case]
+        if log.rows[case]:
             faults[case] = (
-                f"{rows.cite(int(rows.offsets[case]))}: this contract's rows hold no interval. "
-                "Each asset needs a row, and after it another row or until. Check the log, and until."
-            )
-        elif np.isnan(cases.values["observed_mean"][case]):
+                f"{log.events.cite(first[case]) if case in first else name}: this contract's rows hold no "
+                f"interval. Each asset needs a start or a row, and after it another row or until. {said}"
+            ).strip()
+        else:
+            what = "contract and part" if "part" in cases.labels else "contract"
+            typed = ", or give its observed_mean" * ("observed_mean" in cases.values)
             faults[case] = (
-                f"{rows.source.name} has no rows for this contract. Check that both tables spell its name "
-                "alike, or give its observed_mean."
+                f"{name} has no rows for this {what}. Check that both tables spell its name alike{typed}."
             )
     return faults

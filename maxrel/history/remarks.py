@@ -1,73 +1,72 @@
-"""What is said of a log's rows: each one that was left out, and each reading that had to be chosen."""
+"""What is said of how a log was traced: each reading that had to be chosen, and each assumption."""
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from maxrel.core.arrays import Bools, Floats, Ints, least_by
-from maxrel.core.cases import Cases
-from maxrel.core.text import Texts, figures, joined, sentences, texts
-from maxrel.history.clock import Clock
-from maxrel.history.timeline import History
+from maxrel.core.arrays import Bools, Floats
+from maxrel.core.table import Table
+from maxrel.core.text import Texts, figures, sentences, texts
+from maxrel.history.rows.columns import has_removals
+from maxrel.history.rows.events import NEW
+from maxrel.history.tracing.clock import Clock
+from maxrel.history.tracing.timeline import History
 from maxrel.history.units import DAY
+from maxrel.tables.values.columns import shown
 
 
-def caveats(cases: Cases, log: Cases, clock: Clock, history: History) -> Texts:
+def caveats(history: History, clock: Clock, audited: bool) -> list[Texts]:
     """For each contract, sentences on what in its log needs a second look."""
-    remarks = [
-        (
-            history.duplicate,
-            "Duplicate rows, which would make zero-length intervals, were counted once ({rows}). ",
-        ),
-        (history.after_until, "Rows after until were left out ({rows}). "),
-        (history.after_end, "Rows after their asset's end row were left out ({rows}). "),
-        (history.unstarted, "End rows of assets with no earlier row were left out ({rows}). "),
-        (
+    events, intervals = history.events, history.intervals
+    first_fits = intervals.total(events.cause[intervals.opener] == NEW)
+    return [
+        _default_end(history, clock),
+        events.on_rows(
             history.empty,
             "Zero-length open intervals, of parts fitted as observation stops, add nothing ({rows}). ",
         ),
-    ]
-    return joined(
-        _default_end(log, clock, history),
-        *(on_rows(log, history.row[marked], template) for marked, template in remarks),
+        events.on_rows(
+            history.bridged, "The meter rolled over, and the lives were carried across that ({rows}). "
+        ),
         sentences(
-            "The log was used, and the typed observed_mean was not. ",
-            ~np.isnan(cases.values["observed_mean"]),
+            "The last readings of parts still in place ({count}) were estimated from each asset's usual use; "
+            "for exact ones, give each asset an end row with its reading. ",
+            events.count(history.estimated) > 0,
+            count=events.count(history.estimated),
         ),
-    )
+        sentences(
+            "Of the {whole} parts, {count} were there from the start. First-fit parts were not the "
+            "contractor's choice: --since counts only those fitted later. ",
+            (first_fits > 0) & audited,
+            count=first_fits,
+            whole=intervals.total(intervals.length > 0),
+        ),
+    ]
 
 
-def assumptions(log: Cases, clock: Clock) -> Texts:
+def assumptions(history: History, clock: Clock, log: Table) -> Texts:
     """For each contract, lines that say how its times were read."""
-    has_both = (
-        np.bincount(log.owner, ~np.isnat(log.rows["date"]) & ~np.isnan(log.rows["meter"]), len(log)) > 0
-    )
-    return sentences(
-        "Each asset's first row is the fitting of a new part.\n{dates}{meter}",
-        np.ones(len(log), dtype=bool),
-        dates=sentences(
-            "Dates were turned into {unit} of {days:6} days.\n",
-            clock.dated & (clock.tick > 7 * DAY),
-            unit=texts(clock.unit),
-            days=clock.tick / DAY,
-        ),
-        meter=sentences(
-            "The log's meter readings were used, and its dates were not.\n", has_both & ~clock.dated
-        ),
-    )
-
-
-def cited(log: Cases, rows: Ints) -> Texts:
-    """``log.csv, row 7 and 2 more``, for each contract that has any of the rows at these positions."""
-    owner = log.owner[rows]
-    count, first = np.bincount(owner, minlength=len(log)), least_by(owner, log.lines[rows], len(log), np.inf)
-    more = sentences(" and {count} more", count > 1, count=count - 1)
-    return sentences("{file}, row {first}{more}", count > 0, file=log.source.name, first=first, more=more)
-
-
-def on_rows(log: Cases, rows: Ints, template: str) -> Texts:
-    """The template with ``{rows}`` cited, for each contract that has any of them."""
-    return sentences(template, np.bincount(log.owner[rows], minlength=len(log)) > 0, rows=cited(log, rows))
+    events, headers = history.events, log.source.headers
+    has_dates = events.count(~np.isnan(events.date)) > 0
+    by_part, started = has_removals(log.columns), events.count(events.cause == NEW) > 0
+    lines = {
+        "Each row is one part, which was new when it was fitted.\n": np.full(events.cases, by_part),
+        "Each asset's first row is the fitting of a new part.\n": ~started & (not by_part),
+        "Each asset had a new part at its start, or else at its first row.\n": started,
+        "The dates are those under {date}.\n": clock.dated & (headers.get("date", "date").lower() != "date"),
+        "Dates were turned into {unit} of {days:6} days.\n": clock.dated & (clock.tick > 7 * DAY),
+        "The figures under {meter} are readings of each asset's meter or age, and not lives.\n": ~clock.dated,
+        "The lives go by the meter. Dates were not used, except to order its readings.\n": has_dates
+        & ~clock.dated,
+        "With no dates, the readings were taken to rise: a meter that rolled over or was swapped cannot be "
+        "known.\n": ~has_dates & (not by_part),
+    }
+    columns = {key: shown(headers.get(key, key)) for key in ("date", "meter")}
+    parts = [
+        sentences(line, where, unit=texts(clock.unit), days=clock.tick / DAY, **columns)
+        for line, where in lines.items()
+    ]
+    return pc.binary_join_element_wise(*parts, pa.scalar("", parts[0].type))
 
 
 def moments(times: Floats, dated: Bools) -> Texts:
@@ -76,8 +75,8 @@ def moments(times: Floats, dated: Bools) -> Texts:
     return pc.if_else(dated, texts(pa.array(days, pa.date32())), figures(times, 10))
 
 
-def _default_end(log: Cases, clock: Clock, history: History) -> Texts:
-    unended = np.bincount(history.owner[history.unended], minlength=len(log)) > 0
+def _default_end(history: History, clock: Clock) -> Texts:
+    unended = history.events.count(history.unended) > 0
     last = moments(history.last_time, clock.dated)
     return sentences(
         "{by_date}{by_meter}",

@@ -24,7 +24,7 @@ CONTRACTS = Schema(
 def _attach(log, contracts=None, **keywords):
     contracts = pd.DataFrame({"life": [12, 8, 4]} if contracts is None else contracts)
     cases = make_cases(read_table(contracts, CONTRACTS, label="contracts"), CONTRACTS, keywords)
-    return attach_log(cases, read_table(pd.DataFrame(log), LOG, label="log"))
+    return attach_log(cases, {"log": read_table(pd.DataFrame(log), LOG, label="log")})
 
 
 def _weigh(finished, still_open=(), lives=(12, 8, 4), **keywords):

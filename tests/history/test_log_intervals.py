@@ -69,7 +69,7 @@ def test_the_unit_chooses_between_date_and_meter(attach, unit, length):
     log = rows("a 2024-01-01, a 2024-01-11", "date").assign(meter=[100, 800])
     cases = attach(log, unit=unit)
     assert intervals(cases)[0] == [length]
-    assert ("dates were not" in cases.linked["log"].values["assumptions"][0]) == (length == 700)
+    assert ("Dates were not" in cases.linked["log"].values["assumptions"][0]) == (length == 700)
 
 
 @pytest.mark.parametrize(

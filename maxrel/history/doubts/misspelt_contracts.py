@@ -10,7 +10,8 @@ from maxrel.core.arrays import Bools
 from maxrel.core.cases import Cases
 from maxrel.core.table import Table
 from maxrel.core.text import Texts, sentences
-from maxrel.history.assets import spelling_codes
+from maxrel.history.rows.names import spelling_codes
+from maxrel.history.rows.ownership import contracts_of
 from maxrel.tables.cases.grouping import places_among
 from maxrel.tables.spelling import folded
 
@@ -23,18 +24,19 @@ def near_misses(cases: Cases, log: Table) -> tuple[Texts, Bools]:
 
     The caveat does not quote the other name, which may be another party's.
     """
-    count, first, gaps = np.zeros(len(cases)), np.full(len(cases), np.inf), np.zeros(len(cases), bool)
+    contract, names = contracts_of(cases)
+    count, first, gaps = np.zeros(len(names)), np.full(len(names), np.inf), np.zeros(len(names), bool)
     if "case" in log.columns:
         column = log.columns["case"]
-        places = places_among(cases.names, column.categories)
+        places = places_among(names, column.categories)
         strangers = np.flatnonzero(places < 0)
-        pairs = list(resembling(column.categories[strangers].tolist(), cases.names)) if len(strangers) else []
+        pairs = list(resembling(column.categories[strangers].tolist(), names)) if len(strangers) else []
         asset = spelling_codes(log.columns["name"]) if pairs else places
         for stranger, case in pairs:
-            stray, own = column.codes == strangers[stranger], places[column.codes] == case
-            count[case] += stray.sum()
-            first[case] = min(first[case], log.lines[stray.argmax()])
-            gaps[case] |= stray.sum() < own.sum() and np.isin(asset[stray], asset[own]).any()
+            theirs, own = column.codes == strangers[stranger], places[column.codes] == case
+            count[case] += theirs.sum()
+            first[case] = min(first[case], log.lines[theirs.argmax()])
+            gaps[case] |= theirs.sum() < own.sum() and np.isin(asset[theirs], asset[own]).any()
     caveats = sentences(
         "Rows under a name much like this contract's were left out ({file}, row {first}{more}). "
         "If they are its own, spell the name alike: missing rows raise the mean. ",
@@ -43,7 +45,7 @@ def near_misses(cases: Cases, log: Table) -> tuple[Texts, Bools]:
         first=first,
         more=sentences(" and {count} more", count > 1, count=count - 1),
     )
-    return caveats, gaps
+    return caveats.take(contract), gaps[contract]
 
 
 def resembling(words: Sequence[str], names: Iterable[str]) -> Iterator[tuple[int, int]]:

@@ -20,9 +20,13 @@ class Intervals:
     length: Floats
     """In the unit of life. It is 0 for an interval that a reading sets aside."""
     finished: Bools
+    """Whether it ends in a failure."""
     opener: Ints
     closer: Ints
-    """The positions in the log of the rows that start and finish it. An open interval has its opener."""
+    """The positions of the events that start and end it. One that no event ends has its opener."""
+
+    def take(self, at: Bools) -> "Intervals":
+        return Intervals(self.contracts, *(column[at] for column in list(vars(self).values())[1:]))
 
     def total(self, values: Floats | Bools) -> Floats:
         """The sum within each contract."""

@@ -1,0 +1,90 @@
+"""Bringing a log's columns of time to one form, and naming the columns that are not used."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from maxrel.core.errors import InputError
+from maxrel.core.shell import quoted
+from maxrel.core.table import Table
+from maxrel.core.text import listed
+from maxrel.history.inputs import BARE_TIMES, LOG
+from maxrel.tables.headers import Headers
+from maxrel.tables.spelling import folded
+from maxrel.tables.values.columns import is_blank
+
+_TIMES = ("date", "meter", "date_fitted", "date_removed", "fitted", "removed")
+_REMOVALS = {"date": "date_removed", "meter": "removed"}
+
+
+def with_plain_times(log: Table) -> Table:
+    """The log with ``date`` or ``meter`` for when each row's part was fitted.
+
+    With one row a part, ``date_removed`` or the reading ``removed`` stands beside it.
+    """
+    names = {key: key for key in _TIMES if key in log.columns and not _holds_no_times(log, key)}
+    for key in ("fitted", "removed"):
+        if key in names and log.columns[key].dtype.kind == "M":
+            names[f"date_{key}"] = names.pop(key)
+    notes, chosen = [], {folded(ours) for ours in log.reading.columns}
+    header = log.source.headers.get("meter", "")
+    if folded(header) in BARE_TIMES and "meter" not in chosen and names.keys() - {"meter"}:
+        del names["meter"]
+        notes.append(
+            f'{log.source.name}: "{header}" was not taken for a meter, since it may be labour or downtime. '
+            f"If it is the asset's meter, add --column {quoted(f'meter={header}')}."
+        )
+    kept: dict[str, str] = {}
+    for (time, removal), fitting in zip(_REMOVALS.items(), ("date_fitted", "fitted"), strict=True):
+        if fitting in names and removal in names:
+            kept |= {time: names[fitting], removal: names[removal]}
+        elif found := [names[key] for key in (time, fitting, removal) if key in names]:
+            kept[time] = found[0]
+    if has_removals(kept):
+        kept = {key: old for key, old in kept.items() if _REMOVALS.get(key, key) in kept}
+    if not kept:
+        raise InputError(
+            f"{log.source.name} has no column date or meter. Its columns are "
+            f"{listed([*log.source.headers.values(), *log.unused][:30])}. "
+            'Add one, or name yours with --column "date=HEADER".'
+        )
+    return replace(_renamed(log, kept), notes=(*log.notes, *notes))
+
+
+def has_removals(columns: Mapping[str, Any]) -> bool:
+    """Whether a log with plain times has one row a part."""
+    return any(key in columns for key in _REMOVALS.values())
+
+
+def unused_notes(log: Table) -> list[str]:
+    """The notes on the columns that played no part. Only those which logs often lack are suggested."""
+    taken = {*log.source.headers, *_TIMES, "count", "class", "part", "reason", "status"}
+    taken -= {"meter"} - log.source.headers.keys()
+    return Headers(LOG, log.reading).unused_notes(log.unused, taken, log.source.name)
+
+
+def _holds_no_times(log: Table, key: str) -> bool:
+    """Whether a column such as Removed holds something else, such as yes and no."""
+    read = np.count_nonzero(~is_blank(log.columns[key]))
+    return key in ("fitted", "removed") and bool(len(log.column_faults.get(key, ())) > read)
+
+
+def _renamed(log: Table, times: Mapping[str, str]) -> Table:
+    """The log with these columns of time under new keys. The others become unused."""
+    keys = {**{key: key for key in log.columns if key not in _TIMES}, **times}
+    dropped = [key for key in _TIMES if key in log.columns and key not in times.values()]
+    of_cells = {message for faults in log.column_faults.values() for message in faults.values()}
+
+    def moved(by_key: Mapping[str, Any]) -> dict[str, Any]:
+        return {new: by_key[old] for new, old in keys.items() if old in by_key}
+
+    return replace(
+        log,
+        source=replace(log.source, headers=moved(log.source.headers), units=moved(log.source.units)),
+        columns=moved(log.columns),
+        column_faults=moved(log.column_faults),
+        faults={row: message for row, message in log.faults.items() if message not in of_cells},
+        unused=(*log.unused, *(log.source.headers[key] for key in dropped)),
+    )

@@ -1,0 +1,49 @@
+"""Which names are those of one asset or one position, however they are spelt."""
+
+import numpy as np
+import pyarrow.compute as pc
+
+from maxrel.core.arrays import Column, Ints
+from maxrel.core.text import Texts, texts
+from maxrel.history.rows.events import Events, paired
+
+
+def spelling_codes(names: Column) -> Ints:
+    """A number for each name that is the same for ``Car 404``, ``CAR-404`` and ``car404``; -1 for a blank.
+
+    Digits count as typed: 007 is not 7, nor 1-11 11-1.
+    """
+    words = pc.replace_substring_regex(pc.utf8_lower(texts(names.categories)), r"[\s\pZ\p{Pd}_./\\]+", " ")
+    for beside_a_letter in (r"(\D) ", r" (\D)"):
+        words = pc.replace_substring_regex(words, beside_a_letter, r"\1")
+    codes = pc.utf8_rtrim_whitespace(words).dictionary_encode().indices.to_numpy()
+    return np.asarray(np.append(codes, np.int32(-1))[names.codes])
+
+
+def on_spellings(events: Events, positions: Column | None) -> Texts:
+    """A caveat on the rows without their place's commonest spelling, or the earliest of its commonest."""
+    typed = events.position if positions is None else positions.codes[events.row]
+    unusual = np.zeros(len(events), bool)
+    if (events.name != events.asset).any() or (typed != events.position).any():
+        spelling = paired(paired(events.place, events.name), typed)
+        merit = np.bincount(spelling)[spelling] * (len(events) + 1) - spelling
+        best = np.zeros(len(events), dtype=np.int64)
+        np.maximum.at(best, events.place, merit)
+        unusual = merit < best[events.place]
+    return events.on_rows(
+        unusual, "Asset names that differ only in letter case or separators were read as one ({rows}). "
+    )
+
+
+def blank_faults(events: Events) -> dict[int, str]:
+    """The cases with a row that does not say where its part is."""
+    blank = events.position < 0
+    unplaced = blank & (np.bincount(events.machine, ~blank)[events.machine] > 0)
+    faults = {
+        case: f"{events.cite(at, 'position')}: this cell is blank, but the asset has positions on other "
+        "rows. Give the position, with a row for each if there are several."
+        for case, at in events.firsts(unplaced)
+    }
+    for case, at in events.firsts(events.asset < 0):
+        faults[case] = f"{events.cite(at, 'name')}: this cell is blank. Give asset."
+    return faults

@@ -1,0 +1,184 @@
+"""Signs that a log mixes what must be judged apart: contracts, kinds of part, or places on an asset."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from maxrel.core.arrays import Bools, Column, Floats, Ints, greatest_by, least_by
+from maxrel.core.cases import Cases, Faults
+from maxrel.core.errors import InputError
+from maxrel.core.shell import quoted
+from maxrel.core.table import Table
+from maxrel.core.text import Texts, sentences, some
+from maxrel.history.doubts.misspelt_contracts import resembling
+from maxrel.history.inputs import switched_on
+from maxrel.history.rows.columns import has_removals
+from maxrel.history.rows.events import FITS, Events, first_of, paired
+from maxrel.history.rows.names import spelling_codes
+from maxrel.history.rows.ownership import contracts_of, kinds_of
+from maxrel.tables.spelling import folded
+from maxrel.tables.values.columns import shown
+
+_PARTY = re.compile(r"(?i)contract|\b(firm|company|provider|maintainer)\b")
+_ROWS_OF_A_GROUP = 10
+_SIDE = re.compile(
+    r"(?i)((front|rear|back|left|right|inner|outer|nearside|offside|[fr][lr]|l[fr]|rf|[no]/?s/?[fr]?|[lr]hs?)\W*)+"
+)
+_ARTICLE = re.compile(
+    r"(?i)\bparts?(?![a-z])|item|material|matnr|assembly|bautl|component|article|sku|task|system"
+)
+"""Headers of columns that may tell kinds of part apart, or only the makes of one kind."""
+
+_CALENDAR = re.compile(r"(?i)year|quarter|month|week|day|date|period|season")
+_TAKING_TURNS, _ARTICLES_TAKING_TURNS = -4, -2
+"""The scores below which a column's words take turns on an asset more than chance allows."""
+
+
+def refuse_pooled_contracts(cases: Cases, log: Table) -> None:
+    """Refuse a log with no contract column, if another column seems to split it among contracts.
+
+    That column names the lone contract among others; or it groups the rows, and its header is in the
+    contract table too or is a word for a party.
+    """
+    names = contracts_of(cases)[1]
+    if "case" in log.columns or len(names) != 1:
+        return
+    for header, column in log.spare.items():
+        words = column.categories.tolist()
+        names_it = names[0] != "1" and 0 < len(list(resembling(words, names))) < len(words)
+        groups = column.codes.min() >= 0 and 1 < len(words) <= len(column) / _ROWS_OF_A_GROUP
+        if names_it or (groups and (header in cases.unused or _PARTY.search(header))):
+            raise InputError(
+                f'{log.source.name}: the column "{header}" seems to split the log among several '
+                f"contracts. Rename it contract, or add --column {quoted(f'contract={header}')}. "
+                "If every row is this contract's, remove the column."
+            )
+
+
+def pooled_parts(cases: Cases, log: Table, events: Events) -> tuple[Faults, list[Texts]]:
+    """The cases whose rows follow several parts as if they were one, and caveats on those that may."""
+    events = events.without(events.action != FITS)
+    faults = {} if has_removals(log.columns) else _sides(log, events) | _counts(cases, log, events)
+    caveats = []
+    events = events.without(switched_on(cases, "one_kind")[events.owner])
+    asked = {condition.header for condition in log.conditions if condition.sign != "!="}
+    for header, column, is_part in _candidates(cases, log):
+        kind = kinds_of(column)[0][events.row]
+        kinds = events.count(
+            np.flatnonzero(kind >= 0)[first_of(paired(events.owner[kind >= 0], kind[kind >= 0]))]
+        )
+        several = (kinds > 1) & (kinds < np.maximum(0.9 * events.count(kind >= 0), 5))  # not serial numbers
+        if not several.any():
+            continue
+        article = is_part or header in asked or bool(_ARTICLE.search(header))
+        every, brief, together = _turns(events, kind)
+        if article:
+            split = (every < _ARTICLES_TAKING_TURNS) | (together >= 3) | (is_part and header not in asked)
+            caveats.append(
+                sentences(
+                    "The {kinds} entries of {header} were taken as one kind of part. ",
+                    several & ~split,
+                    kinds=kinds,
+                    header=shown(header),
+                )
+            )
+        else:
+            split = (every < _TAKING_TURNS) & (brief < _TAKING_TURNS / 2)
+        rows = np.flatnonzero((several & split)[events.owner] & (kind >= 0))
+        for own in np.split(rows, np.flatnonzero(np.diff(events.owner[rows])) + 1) if len(rows) else ():
+            words = column.categories[pd.Series(column.codes[events.row[own]]).value_counts().index].tolist()
+            faults.setdefault(int(events.owner[own[0]]), _several_kinds(log, header, words, is_part))
+    return faults, caveats
+
+
+def _candidates(cases: Cases, log: Table) -> Iterator[tuple[str, Column, bool]]:
+    """Each column that could split the log, and whether it is the column ``part``."""
+    if "part" in log.columns and "part" not in cases.labels:
+        column = log.columns["part"]
+        classes = set(map(folded, cases.rows["name"].categories[:1000]))
+        if not set(map(folded, column.categories)) <= classes:
+            yield log.source.headers["part"], column, True
+    for header, column in log.spare.items():
+        if 1 < len(column.categories) <= max(len(column) / 2, 4) and not _CALENDAR.search(header):
+            yield header, column, False
+
+
+def _several_kinds(log: Table, header: str, words: list[str], is_part: bool) -> str:
+    return (
+        f"{log.source.name}: the column {shown(header)} {'holds' if is_part else 'seems to hold'} several "
+        f"kinds of part ({some(words)}), and their lives cannot be pooled. Choose one, as with "
+        f"--where {quoted(f'{header}={words[0]}')}. If they are places on the asset, add "
+        f"--column {quoted(f'position={header}')}. If they are names for one kind, add --set one_kind=yes."
+    )
+
+
+def _turns(events: Events, kind: Ints) -> tuple[Floats, Floats, Ints]:
+    """A runs test of whether one kind follows itself on an asset less often than in a random order.
+
+    Parts that wear out side by side take turns. For each case: the score over all pairs of successive
+    rows; that over the pairs close in time, which a column that follows the calendar does not share; and
+    the number of unlike pairs at one time.
+    """
+    time = events.meter if np.isnan(events.date).all() else events.date
+    at = np.flatnonzero(kind >= 0)
+    at = at[np.lexsort((time[at], events.place[at]))]
+    place, kind, owner = events.place[at], kind[at], events.owner[at]
+    group = paired(place, kind)
+    alike = np.bincount(place, np.bincount(group)[group] - 1)
+    size = np.bincount(place)
+    pair = np.flatnonzero(place[1:] == place[:-1])
+    chance = (alike / np.maximum(size * (size - 1), 1))[place[pair]]
+    same, gap, owner = kind[pair] == kind[pair + 1], np.nan_to_num(np.diff(time[at])[pair]), owner[pair]
+
+    def total(values: Floats | Bools) -> Floats:
+        return np.bincount(owner, values, events.cases).astype(float)
+
+    def score(chosen: Bools) -> Floats:
+        return np.asarray(
+            total(chosen * (same - chance)) / np.sqrt(total(chosen * chance * (1 - chance)) + 1e-9)
+        )
+
+    usual = total(gap) / np.maximum(total(gap >= 0), 1)
+    return score(gap >= 0), score(gap <= usual[owner]), total((gap == 0) & ~same).astype(int)
+
+
+def _sides(log: Table, events: Events) -> Faults:
+    """The cases in which an unused column of sides, such as front and rear, splits an asset."""
+    faults: Faults = {}
+    for header, column in log.spare.items():
+        if not all(len(word) < 30 and _SIDE.fullmatch(word) for word in column.categories):
+            continue
+        side = spelling_codes(column)[events.row]
+        given = np.flatnonzero(side >= 0)
+        firsts = given[first_of(paired(events.place[given], side[given]))]
+        for at in np.delete(firsts, np.unique(events.place[firsts], return_index=True)[1]).tolist():
+            faults.setdefault(
+                int(events.owner[at]),
+                f'{events.cite(at)}: the column "{header}" shows that this asset holds several parts at '
+                f"once. Add --column {quoted(f'position={header}')}, "
+                "or make it part of the name of the asset.",
+            )
+    return faults
+
+
+def _counts(cases: Cases, log: Table, events: Events) -> Faults:
+    """The cases in which a job changed several parts, and nothing says which."""
+    if "count" not in log.columns:
+        return {}
+    count = log.columns["count"][events.row]
+    unplaced = (count > 1) & (events.position < 0) & ~switched_on(cases, "whole_sets")[events.owner]
+    least, most = least_by(events.owner, count, len(cases)), greatest_by(events.owner, count, len(cases))
+    return {
+        case: f"{events.cite(at, 'count')}: this job changed {count[at]:g} parts, so an asset holds several. "
+        "The log does not say which was changed each time, so no part's life is known. Give a column "
+        "position. "
+        + (
+            "If each job changes them all, add --set whole_sets=yes."
+            if least[case] == most[case]
+            else f"Jobs changed from {least[case]:g} to {most[case]:g} parts, so they do not look like whole "
+            "sets. Only if each did change all that its asset holds, add --set whole_sets=yes."
+        )
+        for case, at in events.firsts(unplaced)
+    }

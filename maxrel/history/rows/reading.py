@@ -1,0 +1,139 @@
+"""From the rows of a log, and of its list of assets, to each case's events."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from maxrel.core.arrays import Bools, Column, Ints
+from maxrel.core.cases import Cases, Faults
+from maxrel.core.table import Table
+from maxrel.core.text import Texts, sentences
+from maxrel.history.rows import pooling
+from maxrel.history.rows.columns import has_removals, unused_notes, with_plain_times
+from maxrel.history.rows.events import ENDED, FITS, STOPS, Events
+from maxrel.history.rows.jobs import Jobs, read_jobs, remark_on
+from maxrel.history.rows.left_out import LeftOut, Reason
+from maxrel.history.rows.moments import moments_in, read_moments
+from maxrel.history.rows.names import blank_faults, on_spellings, spelling_codes
+from maxrel.history.rows.ownership import find_owners, without_needless_contract
+from maxrel.history.rows.register import asset_names, watched, with_listed_contracts
+from maxrel.history.rows.removals import with_removals
+from maxrel.tables.values.columns import shown
+
+
+@dataclass(frozen=True, eq=False)
+class ReadLog:
+    table: Table
+    """The log, with plain times, and with only the columns that played no part as spare."""
+    names: Column
+    """What ``Events.name`` points into."""
+    events: Events
+    everyone: Events
+    """The job of each row, whichever contract it is under. Its owner is that party."""
+    rows: Ints
+    """How many of the log's rows each case has."""
+    doubtful: Bools
+    """The log's rows that count as failures, though their words may say otherwise."""
+    left_out: LeftOut
+    caveats: list[Texts]
+    faults: Faults
+    notes: list[str]
+
+
+def read_log(cases: Cases, log: Table, register: Table | None) -> ReadLog:
+    """Give each row a meaning and a case. A fault of a row that is left out spoils nothing."""
+    log = with_listed_contracts(with_plain_times(log), register)
+    jobs = read_jobs(log)
+    spare = {header: column for header, column in log.spare.items() if header not in jobs.headers}
+    log = replace(
+        log, spare=spare, unused=tuple(header for header in log.unused if header not in jobs.headers)
+    )
+    pooling.refuse_pooled_contracts(cases, log)
+    log = without_needless_contract(cases, log)
+    register = register and without_needless_contract(cases, register)
+    owners, names = find_owners(cases, log), asset_names(log, register)
+    everyone = _jobs_as_events(log, register, jobs, names, owners.party)
+    events = replace(everyone.take(owners.row, owner=owners.owner), cases=len(cases))
+    rows, left_out = events.count(events.row >= 0), []
+    dropped, of_no_kind = np.zeros(len(events), bool), owners.of_no_kind & (events.action == FITS)
+    for reason, marked in {**jobs.left_out, Reason.NO_KIND: None}.items():
+        marked = of_no_kind if marked is None else marked[events.row]
+        left_out.append((reason, events.take(marked & ~dropped)))
+        dropped |= marked
+    events = events.without(dropped)
+    everyone = everyone.without(np.logical_or.reduce(list(jobs.left_out.values())))
+
+    faults, caveats = pooling.pooled_parts(cases, log, events)
+    faults |= blank_faults(events) | _unreadable(events, log, jobs)
+    caveats += [
+        owners.caveats,
+        on_spellings(events, log.columns.get("position")),
+        *_on_filters(events, log, jobs),
+    ]
+    caveats += [remark_on(doubt, events) for doubt in jobs.doubts]
+    if has_removals(log.columns):
+        events, timeless, backwards, said = with_removals(events, log)
+        left_out, faults, caveats = [*left_out, *timeless], backwards | faults, caveats + said
+    notes = [*log.notes, *jobs.notes, *unused_notes(log), *owners.notes]
+    watch = watched(cases, events, read_moments(cases, "start", log, faults), log, register, notes)
+    binding = [doubt.rows for doubt in jobs.doubts if not doubt.settled]
+    return ReadLog(
+        table=log,
+        names=names,
+        events=watch.events,
+        everyone=everyone,
+        rows=rows,
+        doubtful=np.logical_or.reduce([np.zeros(len(log.lines), bool), *binding]),
+        left_out=[*left_out, *watch.left_out],
+        caveats=caveats + watch.caveats,
+        faults=watch.faults | faults,
+        notes=notes,
+    )
+
+
+def _jobs_as_events(log: Table, register: Table | None, jobs: Jobs, names: Column, party: Ints) -> Events:
+    size = len(log.lines)
+    none = np.zeros(size, np.int32)
+    stops = (jobs.cause == ENDED) & (not has_removals(log.columns))
+    return Events(
+        files=(log.source, (register or log).source),
+        cases=int(party.max()) + 1,
+        owner=party,
+        row=np.arange(size, dtype=np.int32),
+        line=log.lines.astype(np.int32),
+        name=names.codes[:size],
+        asset=spelling_codes(names)[:size],
+        position=spelling_codes(log.columns["position"]) if "position" in log.columns else none - 1,
+        lane=none,
+        action=np.where(stops, np.int8(STOPS), np.int8(FITS)),
+        cause=jobs.cause,
+        date=moments_in(log.columns.get("date"), size).date,
+        meter=moments_in(log.columns.get("meter"), size).meter,
+    )
+
+
+def _unreadable(events: Events, log: Table, jobs: Jobs) -> Faults:
+    """The cases with a cell that could not be read. The clock sees to those of time."""
+    by_row = dict(jobs.faults)
+    for key in ("count", "part", "position", "name", "case"):
+        by_row |= log.column_faults.get(key, {})
+    by_row |= log.faults
+    if not by_row:
+        return {}
+    return {
+        case: by_row[int(events.row[at])] for case, at in events.firsts(np.isin(events.row, list(by_row)))
+    }
+
+
+def _on_filters(events: Events, log: Table, jobs: Jobs) -> list[Texts]:
+    """Leaving out a kind of job that changes parts joins two lives into one."""
+    headers = dict.fromkeys(condition.header for condition in log.conditions if condition.value)
+    return [
+        sentences(
+            "--where left out rows by {header}. If any of them changed the part, the lives are too long. ",
+            np.ones(events.cases, bool),
+            header=shown(header),
+        )
+        for header in headers
+        if header in jobs.headers and header != log.source.headers.get("status") and log.filtered_out
+    ]

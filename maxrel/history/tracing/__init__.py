@@ -1,0 +1,1 @@
+"""Following each asset through time, from events to intervals."""

@@ -1,0 +1,147 @@
+"""How each contract's log tells time: by date or by meter, in what unit, and over what period."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from maxrel.core.arrays import Bools, Floats
+from maxrel.core.cases import Cases, Faults
+from maxrel.core.shell import quoted
+from maxrel.core.table import Table
+from maxrel.core.text import listed
+from maxrel.history.inputs import option
+from maxrel.history.rows.events import NEW, REMOVES, Events
+from maxrel.history.rows.moments import Moments, read_moments
+from maxrel.history.units import DAY, TIME_UNITS, unit_of
+from maxrel.tables.values.columns import shown
+
+_TIME_WORDS = listed(TIME_UNITS, "or")
+_CALENDAR = ("days", "weeks", "months", "years")
+_SERIALS = (25_000, 60_000)
+"""The spreadsheet day numbers of 1968 and 2064."""
+
+
+@dataclass(frozen=True)
+class Clock:
+    """Arrays over contracts. Times are meter readings, or for a dated log microseconds."""
+
+    dated: Bools
+    unit: Any
+    """The unit of life, or "" if it is not stated."""
+    tick: Floats
+    """The time in one unit of life."""
+    until: Moments
+    since: Moments
+    faults: Faults
+
+
+def read_clock(cases: Cases, events: Events, log: Table, usual_unit: str) -> Clock:
+    """Put each log on one scale. Where it has both dates and meter readings, the unit of life chooses."""
+    faults: Faults = {}
+    logged, unit = events.row >= 0, _units(cases, events, faults)
+    has_dates, has_meter = (
+        (events.count(logged & ~np.isnan(times)) > 0) | ((events.count(logged) == 0) & (key in log.columns))
+        for key, times in (("date", events.date), ("meter", events.meter))
+    )
+    metered_in = _meter_unit(log, unit)
+    by_meter = np.where(
+        unit == "",
+        events.count(~logged & ~np.isnan(events.meter)) > 0,
+        ~np.isin(unit, _CALENDAR) & ~((unit == "hours") & (metered_in not in ("", "hours"))),
+    )
+    dated = has_dates & ~(has_meter & by_meter)
+    unit = np.where(unit == "", np.where(dated, usual_unit, metered_in), unit)
+    length = np.select([unit == word for word in TIME_UNITS], list(TIME_UNITS.values()), np.nan)
+    on_meter = length / TIME_UNITS[metered_in] if metered_in in _CALENDAR else np.nan
+    tick = np.where(dated, length, np.where((unit == metered_in) | (not metered_in), 1, on_meter))
+    for case in np.flatnonzero(np.isnan(tick) & (events.count(logged) > 0)).tolist():
+        faults.setdefault(
+            case,
+            _no_time_unit(cases, case, str(unit[case]))
+            if dated[case]
+            else f"{log.source.cite(None, 'meter')}: the meter is in {metered_in}, but the lives are in "
+            f"{unit[case]}. Give both in one unit.",
+        )
+    faults = _time_faults(events, log, dated) | faults
+    until, since = (read_moments(cases, name, log, faults) for name in ("until", "since"))
+    for case in np.flatnonzero(dated & ~np.isnan(until.meter)).tolist():
+        faults.setdefault(
+            case, "until is a number, but the lives go by the log's dates. Write it as 2025-12-31."
+        )
+    # A bare date takes in the whole of its day, where the log gives times of day.
+    whole_day = (until.date % DAY == 0) & (events.count(events.date % DAY > 0) > 0)
+    return Clock(dated, unit, tick, until._replace(date=until.date + whole_day * (DAY - 1)), since, faults)
+
+
+def with_dates(events: Events) -> Bools:
+    """The events of the assets whose rows in the log all have a date."""
+    undated = np.bincount(events.machine, (events.row >= 0) & np.isnan(events.date))
+    dated = np.bincount(events.machine, ~np.isnan(events.date))
+    return np.asarray(((undated == 0) & (dated > 0))[events.machine])
+
+
+def _units(cases: Cases, events: Events, faults: Faults) -> Any:
+    """Each contract's unit, from its own cell or else from the header of ``life``."""
+    column, in_header = option(cases, "unit"), unit_of(cases.source.units.get("life", ""))
+    unit = np.array([*map(unit_of, column.categories), in_header])[column.codes]
+    for case in np.flatnonzero(
+        (unit != in_header) & (events.count(events.row >= 0) > 0) & bool(in_header)
+    ).tolist():
+        faults[case] = (
+            f"{cases.cite(None, 'life')}: the header says {in_header}, but the unit is {unit[case]}. "
+            "Make them agree."
+        )
+    return unit
+
+
+def _meter_unit(log: Table, unit: Any) -> str:
+    """The unit that the header names. Under ``fitted``, a spreadsheet's day numbers are days."""
+    if named := unit_of(log.source.units.get("meter", "")):
+        return named
+    if "removed" in log.columns and np.isin(unit, _CALENDAR).all():
+        readings = log.columns["meter"]
+        return "days" * bool(not ((readings < _SERIALS[0]) | (readings > _SERIALS[1])).any())
+    return ""
+
+
+def _no_time_unit(cases: Cases, case: int, unit: str) -> str:
+    if unit:
+        return (
+            f"{cases.cite(int(cases.offsets[case]), 'unit')}: the log holds dates, which cannot be "
+            f"turned into {shown(unit)}. Use {_TIME_WORDS}, or give the log a meter column."
+        )
+    return (
+        f"{cases.source.name}: the log holds dates, but nothing says in what unit the lives are. "
+        f"Add a column unit that says {_TIME_WORDS}."
+    )
+
+
+def _time_faults(events: Events, log: Table, dated: Bools) -> Faults:
+    """The cases with an event that cannot be placed in time. A date will do to place a blank reading."""
+    on_dates, faults = dated[events.owner], {}
+    blank = np.isnan(np.where(on_dates, events.date, events.meter))
+    if (blank & ~on_dates).any():
+        blank &= on_dates | ~with_dates(events) | (events.cause == NEW)
+    for case, at in events.firsts(blank):
+        if events.row[at] < 0:
+            given, wanted = ("reading", "date") if dated[case] else ("date", "meter reading")
+            column = "start" if events.cause[at] == NEW else "end"
+            faults[case] = (
+                f"{events.cite(at, column)}: this is a {given}, but the lives go by {wanted}. "
+                f"Give a {wanted}."
+            )
+            continue
+        key = "date" if dated[case] or "meter" not in log.columns else "meter"
+        if events.action[at] == REMOVES and "removed" in log.columns:
+            key = "date_removed" if dated[case] else "removed"
+        faults[case] = (
+            f"{events.cite(at, key)}: this cell is blank. Give the {key.replace('_', ' ')} of every row. If "
+            f"no work was done on such rows, add --where {quoted(log.source.headers[key] + '!=')}."
+        )
+    for key, cells in log.column_faults.items():
+        if key in ("date", "date_removed", "meter", "removed"):
+            needed = (on_dates == key.startswith("date")) | ("meter" not in log.columns)
+            unreadable = np.isin(events.row, list(cells)) & needed
+            faults |= {case: cells[int(events.row[at])] for case, at in events.firsts(unreadable)}
+    return faults

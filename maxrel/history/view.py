@@ -1,0 +1,85 @@
+"""The part of a page that lets the other party check a log: what it covers, and every interval."""
+
+import numpy as np
+import pandas as pd
+
+from maxrel.core.document import Block, Grid, Heading, Medium, Paragraph
+from maxrel.core.result import Result, record_of, rows_of
+from maxrel.history.answers import listed_cases
+from maxrel.history.remarks import moments
+from maxrel.history.rows.left_out import Reason
+from maxrel.report.excerpts import ROOM, filled, left_out
+from maxrel.report.words import counted
+
+_MOST_INTERVALS = 5_000
+"""On one page, over all its cases."""
+
+_HOW_TO_READ = (
+    "Each line is one part. A suspended part had not failed: it was changed by plan, "
+    "or was still in place when "
+    "watching stopped, so its life is at least the time shown. Rows are those of {file}."
+)
+
+
+def describe_log(result: Result, medium: Medium) -> list[Block]:
+    """A section for each of the first cases. A terminal has the messages, which cite what was left out."""
+    record = record_of(result)
+    listed = np.flatnonzero(listed_cases(record.cases))
+    if medium == "terminal" or not len(listed):
+        return []
+    shown = listed[: ROOM[medium].cases].tolist()
+    blocks: list[Block] = [Heading("The log behind these figures")]
+    for position in shown:
+        if len(listed) > 1:
+            name = result.summary.iloc[position][["case", *record.cases.labels]]
+            blocks.append(Heading(", ".join(map(str, name)), 2))
+        blocks += [
+            Grid(coverage(result, position)),
+            *_intervals(result, position, _MOST_INTERVALS // len(shown)),
+        ]
+    return [*blocks, *left_out(len(shown), len(listed), "log", table="intervals")]
+
+
+def coverage(result: Result, position: int) -> pd.DataFrame:
+    """The period, the assets, and the rows that were used and left out."""
+    log = record_of(result).cases.linked["log"].take(np.array([position]))
+    dated = log.values["dated"]
+    first, last = (moments(log.values[key], dated)[0].as_py() for key in ("from", "to"))
+    reasons = rows_of(result, position, "left_out").groupby("reason", sort=False)["row"]
+    unused = sum(len(rows) for reason, rows in reasons if reason != Reason.UNKNOWN_LENGTH.value[0])
+    failed, planned = int(log.rows["finished"].sum()), int(log.rows["planned"].sum())
+    lines = {
+        "Period" if dated[0] else "Readings": f"{first} to {last}",
+        "Assets": f"{log.values['assets'][0]:,}",
+        "Parts that failed or wore out": f"{failed:,}",
+        "Parts changed by plan": f"{planned:,}",
+        "Parts in place when watching stopped": f"{len(log.lines) - failed - planned:,}",
+        "Rows used": f"{log.values['rows'][0] - unused:,} of {log.values['rows'][0]:,}",
+    }
+    for reason, rows in reasons:
+        more = f" and {len(rows) - 20:,} more" * (len(rows) > 20)
+        lines[f"Left out: {reason}"] = f"{counted(len(rows), 'row')}: {', '.join(map(str, rows[:20]))}{more}"
+    if filtered := log.shared["filtered_out"]:
+        lines["Other rows of the file, which --where did not keep"] = f"{filtered:,}"
+    return pd.DataFrame(lines.items(), columns=["in the log", "found"])
+
+
+def _intervals(result: Result, position: int, most: int) -> list[Block]:
+    log = record_of(result).cases.linked["log"]
+    whole = rows_of(result, position, "intervals")
+    frame = whole.loc[:, "asset":].iloc[:most].copy()
+    planned = log.rows["planned"][log.offsets[position] :][: len(frame)]
+    frame["status"] = frame["status"].where(~planned, "suspended: planned change")
+    for key in ("fitted", "removed"):
+        if frame[key].dtype.kind == "M":
+            timed = (frame[key].dropna().dt.normalize() != frame[key].dropna()).any()
+            frame[key] = frame[key].dt.strftime("%Y-%m-%d %H:%M" if timed else "%Y-%m-%d").fillna("")
+    for key in ("row", "last_row"):
+        frame[key] = frame[key].astype("string").fillna("").astype(str)
+    unit = log.values["unit"][position]
+    names = {"time": f"time, {unit}" if unit else "time", "row": "fitted in row", "last_row": "ended in row"}
+    return [
+        Paragraph(_HOW_TO_READ.format(file=log.source.name), "aside"),
+        Grid(filled(frame).rename(columns=names), dict.fromkeys(list(names.values())[1:], "figure")),
+        *left_out(len(frame), len(whole), "interval", table="intervals"),
+    ]
