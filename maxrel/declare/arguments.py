@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from maxrel.core.arrays import Ints
+from maxrel.core.arrays import Floats, Ints
 from maxrel.core.cases import Cases
 from maxrel.core.schema import Field
 
@@ -54,3 +54,12 @@ def _alike(patterns: Ints) -> list[Ints]:
     """The positions of the columns that are equal, for each distinct column."""
     order = np.lexsort(patterns)
     return np.split(order, 1 + np.flatnonzero(np.diff(patterns[:, order]).any(axis=0)))
+
+
+def sweep_remark(name: str, values: Floats) -> str:
+    """What to say of a list that was given for an input which should be one number."""
+    listed = ",".join(f"{value:.15g}" for value in values) if len(values) <= 20 else "FIRST:LAST:COUNT"
+    return (
+        f"{name} was given a list of {len(values)}, where the model seems to want one number. "
+        f"To solve at each value in turn, use --sweep {name}={listed}."
+    )

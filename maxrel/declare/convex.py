@@ -30,7 +30,9 @@ def convex(function: Callable[..., Any]) -> Model:
 
     Each argument is a column of the input table, annotated ``PerState`` or ``PerCase``, and arrives as a
     ``cvxpy.Parameter`` with no value. A named variable with one entry a row becomes a column of
-    ``detail``, and a named scalar one a column of ``summary``.
+    ``detail``, and a named scalar one a column of ``summary``. To report more, return the problem and a
+    dict, as in ``return problem, {"cost": price @ p, "cap_value": cap}``: an expression gives its value,
+    and a constraint its multiplier.
 
     Examples
     --------
@@ -62,6 +64,8 @@ def solve_arrays(model: Model, solver: str, arguments: Mapping[str, Floats]) -> 
 
 def with_ranges(model: Model) -> Model:
     """The model, giving also the least and greatest value of each variable. An audit always gives them."""
+    if isinstance(model.solve, _Declared):
+        return replace(model, solve=replace(model.solve, ranges=True))
     if "verdict" in model.summary:
         return model
     raise InputError(f"{model.name} is not a convex problem with named variables, so it has no --ranges.")
@@ -71,34 +75,52 @@ def with_ranges(model: Model) -> Model:
 class _Declared:
     function: Callable[..., Any]
     fields: tuple[Field, ...]
+    ranges: bool = False
 
     def __call__(self, cases: Cases, solver: str) -> Answers:
+        from maxrel.declare.shapes import detail_names
+
         parts = []
         for which, rows in cases.by_size():
             for alike, inputs, faults in grouped(self.fields, cases, which, rows):
                 if faults:
                     parts.append((which[alike], unanswered("invalid", faults)))
                     continue
-                solutions = self.arrays(solver, inputs)
+                inputs = {item.name: inputs.get(item.name) for item in self.fields}
+                solutions = self._solved(solver, inputs)
                 if len(solutions.status) < len(alike):  # no input varies from case to case
                     shared, solutions = solutions, Solutions.blank(len(alike))
                     solutions.put(np.arange(len(alike)), shared)
-                parts.append((which[alike], _answers(solutions, cases, rows[alike])))
+                shapes = {name: values.shape[1:] for name, values in solutions.variables.items()}
+                in_detail = detail_names(self.function, self.fields, inputs, rows.shape[1], shapes)
+                parts.append((which[alike], _answers(solutions, in_detail, cases, rows[alike])))
         return merge(parts)
 
     def arrays(self, solver: str, arguments: Mapping[str, Floats]) -> Solutions:
         from maxrel.declare.convex_solve import solve_declared
 
         return solve_declared(
-            self.function, solver, {item.name: arguments.get(item.name) for item in self.fields}
+            self.function, solver, {item.name: arguments.get(item.name) for item in self.fields}, self.ranges
         )
 
+    def _solved(self, solver: str, inputs: Mapping[str, Any]) -> Solutions:
+        """A list where the model wants one number was probably meant as a sweep."""
+        from maxrel.declare.shapes import list_for_number
 
-def _answers(solutions: Solutions, cases: Cases, rows: Ints) -> Answers:
-    """Variables with one entry (or one row) a state go to the detail, and all others to the summary."""
+        remark, fits = list_for_number(self.function, self.fields, inputs)
+        if not fits:
+            return Solutions.blank(1, "invalid", remark)
+        solutions = self.arrays(solver, inputs)
+        if remark:
+            ok = solutions.status == "ok"
+            solutions.status[~ok], solutions.message[~ok] = "invalid", remark
+            solutions.message[ok] = [f"{words} {remark}".strip() for words in solutions.message[ok]]
+        return solutions
+
+
+def _answers(solutions: Solutions, in_detail: list[str], cases: Cases, rows: Ints) -> Answers:
     count, size = rows.shape
-    lengths = [values.shape[1] for values in solutions.variables.values() if values.ndim > 1]
-    states = size if size in lengths or not lengths else lengths[0]
+    states = solutions.variables[in_detail[0]].shape[1] if in_detail else size
     names = cases.rows["name"][rows.ravel()] if states == size else np.tile(np.arange(1, states + 1), count)
     status, message, solver = (
         as_column(pa.array(words, pa.large_string()))
@@ -108,7 +130,7 @@ def _answers(solutions: Solutions, cases: Cases, rows: Ints) -> Answers:
     summary |= {"objective": solutions.objective, "solver": solver, "residual": solutions.residual}
     detail = {"case": np.repeat(np.arange(count), states), "name": as_column(texts(names))}
     for name, values in solutions.variables.items():
-        per_state = values.ndim > 1 and values.shape[1] == states
+        per_state = name in in_detail
         table, columns = (detail, values.reshape(-1, *values.shape[2:])) if per_state else (summary, values)
         for index in np.ndindex(columns.shape[1:]):
             table["_".join([name, *(str(i + 1) for i in index)])] = columns[:, *index]

@@ -7,17 +7,21 @@ import warnings
 from bisect import bisect
 from collections.abc import Callable, Mapping
 from functools import lru_cache
+from numbers import Real
 from typing import Any, NamedTuple
 
 import cvxpy as cp
 import numpy as np
+from cvxpy.constraints.constraint import Constraint
 from cvxpy.lin_ops.lin_utils import get_id
 
 from maxrel.core.arrays import Floats
 from maxrel.core.errors import CaseError, MaxrelError
 from maxrel.declare.signature import mistake
 from maxrel.declare.user_code import line_in, lines_run
+from maxrel.solve.canonical.statement import SIDES, parts_of
 from maxrel.solve.conic.problem import CVXPY_LOCK
+from maxrel.solve.conic.template import NeedsValuesError
 from maxrel.solve.parametric import ParametricProblem
 
 _RESERVED = ("case", "name", "status", "message", "objective", "solver", "residual")
@@ -47,6 +51,15 @@ class Argument(NamedTuple):
     """"nonneg" or "nonpos"."""
     words: tuple[str, ...] | None = None
     """The text of a label, which is no Parameter and has no shape."""
+    number: float | None = None
+    """The value of an input that must be a plain number, as an exponent must."""
+
+
+class Sketch(NamedTuple):
+    shapes: dict[str, tuple[int, ...]]
+    """Of the named variables and outputs."""
+    constraints: list[tuple[int, set[str]]]
+    """The size of each, and the inputs that it holds."""
 
 
 class NotConvex(NamedTuple):
@@ -83,13 +96,33 @@ class _Input(cp.Parameter):  # type: ignore[misc]
 def build(function: Callable[..., Any], arguments: tuple[Argument, ...]) -> ParametricProblem | NotConvex:
     """The problem for inputs of these shapes and signs. CaseError means that cvxpy refused such inputs."""
     with CVXPY_LOCK:
-        parameters = {
-            name: _Input(shape, name=name, **({sign: True} if sign else {}))
-            for name, shape, sign, _ in arguments
-            if shape is not None
-        }
-        inputs = {name: np.array(words) if words else parameters.get(name) for name, _, _, words in arguments}
-        return _parametric(function, inputs, parameters)
+        inputs = _inputs(arguments)
+        return _parametric(function, inputs, {k: v for k, v in inputs.items() if isinstance(v, _Input)})
+
+
+@lru_cache(maxsize=256)
+def sketch(function: Callable[..., Any], arguments: tuple[Argument, ...]) -> Sketch | None:
+    """What the problem would look like for such inputs; None if there would be none."""
+    with CVXPY_LOCK, warnings.catch_warnings(action="ignore"):
+        try:
+            problem, variables, outputs = _declared(function, _inputs(arguments))
+        except MaxrelError:
+            return None
+    shapes = {name: item.shape for name, item in {**variables, **outputs}.items()}
+    return Sketch(
+        shapes, [(item.size, {p.name() for p in item.parameters()}) for item in problem.constraints]
+    )
+
+
+def _inputs(arguments: tuple[Argument, ...]) -> dict[str, Any]:
+    def given(item: Argument) -> Any:
+        if item.number is not None:
+            return np.float64(item.number)
+        if item.shape is None:
+            return np.array(item.words) if item.words else None
+        return _Input(item.shape, name=item.name, **({item.sign: True} if item.sign else {}))
+
+    return {item.name: given(item) for item in arguments}
 
 
 def line_of(
@@ -108,26 +141,77 @@ def build_for(
 ) -> ParametricProblem | NotConvex:
     """The problem for one case, with its values as constants."""
     with CVXPY_LOCK:
-        return _parametric(
-            function,
-            {k: v if v is None or v.dtype.kind == "U" else cp.Constant(v) for k, v in values.items()},
-            {},
-        )
+        inputs = {
+            k: cp.Constant(v) if v is not None and v.ndim and v.dtype.kind != "U" else v
+            for k, v in values.items()
+        }
+        return _parametric(function, inputs, {})
 
 
 def _parametric(
     function: Callable[..., Any], inputs: dict[str, Any], parameters: dict[str, Any]
 ) -> ParametricProblem | NotConvex:
     with warnings.catch_warnings(action="ignore"):
-        problem = _call(function, inputs)
-        if not isinstance(problem, cp.Problem):
-            got = "nothing" if problem is None else f"a {type(problem).__name__}"
-            raise mistake(function, f"it returns {got}. End with: return cp.Problem(objective, constraints).")
-        for item in problem.parameters():
-            if not isinstance(item, _Input) and item.value is None:
-                raise mistake(function, f'the Parameter "{item.name()}" has no value. Make it an argument.')
-        variables = _named_variables(function, problem)
-        return ParametricProblem(problem, parameters, variables) if problem.is_dcp() else _offender(problem)
+        problem, variables, outputs = _declared(function, inputs)
+        if problem.is_dcp():
+            return ParametricProblem(problem, parameters, variables, outputs)
+        for part in parts_of(problem.objective.expr, *problem.constraints):
+            if isinstance(part, cp.Power) and part.variables() and isinstance(part.p, _Input):
+                raise NeedsValuesError
+        return _offender(problem)
+
+
+def _declared(
+    function: Callable[..., Any], inputs: dict[str, Any]
+) -> tuple[Any, dict[str, Any], dict[str, Any]]:
+    """The problem that a function returns, its named variables, and its other outputs."""
+    returned = _call(function, inputs)
+    problem, outputs = returned if isinstance(returned, tuple) and len(returned) == 2 else (returned, {})
+    if not isinstance(problem, cp.Problem):
+        got = "nothing" if problem is None else f"a {type(problem).__name__}"
+        raise mistake(function, f"it returns {got}. End with: return cp.Problem(objective, constraints).")
+    if not isinstance(outputs, Mapping):
+        raise mistake(function, 'its outputs have no names. End with: return problem, {"cost": price @ p}.')
+    outputs = {name: _output(function, problem, name, item) for name, item in outputs.items()}
+    for item in [*problem.parameters(), *(p for part in outputs.values() for p in part.parameters())]:
+        if not isinstance(item, _Input) and item.value is None:
+            raise mistake(function, f'the Parameter "{item.name()}" has no value. Make it an argument.')
+    for constraint in problem.constraints:
+        if isinstance(constraint, cp.FiniteSet):
+            raise mistake(function, "FiniteSet is not a convex constraint. Use @maxrel.numeric.")
+    variables = _named_variables(function, problem)
+    for name, item in outputs.items():
+        if name in _RESERVED or variables.get(name, item) is not item:
+            raise mistake(function, f'the name "{name}" is taken by another column. Rename the output.')
+        if isinstance(item, cp.Variable):
+            variables[name] = item
+    if not variables and not outputs:
+        raise mistake(
+            function,
+            "no variable has a name, so there is nothing to report. "
+            'Name the one you want to see: cp.Variable(size, name="probability").',
+        )
+    return problem, variables, {name: item for name, item in outputs.items() if name not in variables}
+
+
+def _output(function: Callable[..., Any], problem: Any, name: Any, item: Any) -> Any:
+    if not isinstance(name, str) or not name:
+        raise mistake(function, f"{name!r} cannot name an output. Use a word as its key.")
+    if isinstance(item, Constraint):
+        if not any(item is other for other in problem.constraints):
+            remedy = "Keep it in a variable, as in cap = p <= limit, and use that in both places."
+            raise mistake(function, f'the output "{name}" is not one of the problem\'s constraints. {remedy}')
+        if type(item) not in SIDES:
+            raise mistake(function, f'the output "{name}" has no plain multiplier. Use ==, <= or >=.')
+        return item
+    if isinstance(item, Real) or (isinstance(item, np.ndarray) and item.dtype.kind in "fiub"):
+        return cp.Constant(np.asarray(item, dtype=float))
+    if not isinstance(item, cp.Expression) or item.is_complex():
+        remedy = "Give a real cvxpy expression, or one constraint. cp.hstack joins several expressions."
+        raise mistake(function, f'the output "{name}" is a {type(item).__name__}. {remedy}')
+    if {variable.id for variable in item.variables()} - {variable.id for variable in problem.variables()}:
+        raise mistake(function, f'the output "{name}" holds a variable that is not in the problem.')
+    return item
 
 
 def _call(function: Callable[..., Any], inputs: dict[str, Any]) -> Any:
@@ -161,12 +245,6 @@ def _named_variables(function: Callable[..., Any], problem: Any) -> dict[str, An
             raise mistake(function, f'the name "{name}" is taken by another column. Rename the variable.')
         if name != f"var{variable.id}":
             named[name] = variable
-    if not named:
-        raise mistake(
-            function,
-            "no variable has a name, so there is nothing to report. "
-            'Name the one you want to see: cp.Variable(size, name="probability").',
-        )
     return named
 
 

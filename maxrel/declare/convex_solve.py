@@ -1,6 +1,7 @@
 """Solving a declared function's problem for arrays of inputs."""
 
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -17,23 +18,43 @@ _SIGNS = (None, "nonpos", "nonneg", "nonneg")
 
 
 def solve_declared(
-    function: Callable[..., Any], solver: str, inputs: Mapping[str, Floats | None]
+    function: Callable[..., Any], solver: str, inputs: Mapping[str, Floats | None], ranges: bool = False
 ) -> Solutions:
     """Each input's first axis is the case, or has length 1. None stands for an optional input left out."""
     arguments, given, cases = described(inputs)
-    try:
-        problem = build(function, arguments)
-    except CaseError:
-        return _one_by_one(function, solver, inputs, cases)
+    with suppress(CaseError):
+        return _together(function, arguments, given, cases, solver, ranges)
+    for number in (item for item in arguments if item.shape == ()):  # an exponent, perhaps
+        values, solutions = np.broadcast_to(given[number.name], cases), Solutions.blank(cases)
+        with suppress(CaseError):
+            for value in np.unique(values):
+                at = np.flatnonzero(values == value)
+                fixed = tuple(Argument(a.name, None, number=value) if a is number else a for a in arguments)
+                some = {key: v if len(v) == 1 else v[at] for key, v in given.items() if key != number.name}
+                solutions.put(at, _together(function, fixed, some, len(at), solver, ranges))
+            return solutions
+    return _one_by_one(function, solver, inputs, cases, ranges)
+
+
+def _together(
+    function: Callable[..., Any],
+    arguments: tuple[Argument, ...],
+    given: Mapping[str, Floats],
+    cases: int,
+    solver: str,
+    ranges: bool,
+) -> Solutions:
+    """CaseError means that the problem cannot be built without the value of some input."""
+    problem = build(function, arguments)
     if isinstance(problem, ParametricProblem):
-        return problem.solve(given, cases, solver)
+        return problem.solve(given, cases, solver, ranges)
     solutions = Solutions.blank(cases)
     for at, _, outcome in by_signs(function, arguments, given, cases):
         if isinstance(outcome, str):
             solutions.put(at, Solutions.blank(len(at), "invalid", outcome))
         else:
             some = {name: values if len(values) == 1 else values[at] for name, values in given.items()}
-            solutions.put(at, outcome.solve(some, len(at), solver))
+            solutions.put(at, outcome.solve(some, len(at), solver, ranges))
     return solutions
 
 
@@ -51,7 +72,7 @@ def described(inputs: Mapping[str, Any]) -> tuple[tuple[Argument, ...], dict[str
 
 
 def _one_by_one(
-    function: Callable[..., Any], solver: str, inputs: Mapping[str, Floats | None], cases: int
+    function: Callable[..., Any], solver: str, inputs: Mapping[str, Floats | None], cases: int, ranges: bool
 ) -> Solutions:
     """Some atoms must see a value to be built at all, as quad_form must see that its matrix is symmetric."""
     solutions = Solutions.blank(cases, "invalid")
@@ -68,7 +89,7 @@ def _one_by_one(
                 f"This case's values make it non-convex: {problem.offender}. Check them."
             )
         else:
-            solutions.put(np.array([case]), problem.solve({}, 1, solver))
+            solutions.put(np.array([case]), problem.solve({}, 1, solver, ranges))
     return solutions
 
 
@@ -99,6 +120,8 @@ def by_signs(
 
 
 def _wrong_signs(function: Callable[..., Any], signed: tuple[Argument, ...], fault: NotConvex) -> str:
+    if numbers := [f"{item.name} = {item.number:g}" for item in signed if item.number is not None]:
+        return f"With {listed(numbers)}, this case is not convex: {fault.offender}. Check that value."
     if isinstance(build(function, tuple(item._replace(sign="nonneg") for item in signed)), NotConvex):
         raise mistake(
             function,

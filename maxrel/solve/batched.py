@@ -1,6 +1,6 @@
 """Array helpers for small problems stacked along the last axis, where NumPy's loops are long."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -40,6 +40,11 @@ def combination(weights: Floats, rows: Floats) -> Floats:
 def pick(values: NDArray[Any], which: Ints) -> NDArray[Any]:
     """Some of the cases. An array that all cases share is repeated."""
     return values.take(which, axis=-1) if values.shape[-1] > 1 else values.repeat(len(which), axis=-1)
+
+
+def some_cases(data: Mapping[int, Floats], which: Ints) -> dict[int, Floats]:
+    """Some cases of each array, in rising order. An array that all cases share stays shared."""
+    return {key: v if v.shape[-1] in (1, len(which)) else v.take(which, axis=-1) for key, v in data.items()}
 
 
 def slices(count: int, numbers_a_case: int, room: int = _CACHED_NUMBERS) -> Iterator[slice]:

@@ -1,58 +1,131 @@
 """Why a case is infeasible: which input is out of reach, and what the other inputs would allow it to be."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import cvxpy as cp
 import numpy as np
 
-from maxrel.core.arrays import Bools, Floats
+from maxrel.core.arrays import Bools, Floats, Ints
 from maxrel.core.text import Texts, digits_apart, joined, sentences
-from maxrel.solve.batched import pick
+from maxrel.solve.batched import pick, some_cases
 from maxrel.solve.canonical.affine import CONSTANT, NotAffineError, Terms
-from maxrel.solve.canonical.constraints import AffineConstraints, affine_constraints, shares_of, sole_variable
-from maxrel.solve.conic.problem import CVXPY_LOCK, ConicProblem
+from maxrel.solve.canonical.constraints import AffineConstraints, affine_constraints, polyhedra_of
+from maxrel.solve.canonical.statement import substituted
+from maxrel.solve.conic.problem import CVXPY_LOCK
+from maxrel.solve.conic.template import NeedsValuesError
 from maxrel.solve.linear import minimise
+from maxrel.solve.ranges import Ranges, linear_ends
 
 _MOST_ENTRIES = 24
 _LEAD = "{name} is {value:digits}, which is out of reach: the other inputs allow "
+_ZERO_PRIOR = "An entry whose prior is 0 must be 0 itself. "
 _ADVICE = "Check the figures, or widen the limits."
 
 
-def explain(
-    problem: Any, constraints: Sequence[Any], data: Mapping[int, Floats], allowed: Bools, solver: str
-) -> Texts:
-    """A message for each infeasible case. ``allowed`` (states or 1, cases) is False where a prior is zero.
-
-    Single numbers are suspected first, each against all other inputs; then each without the other single
+class Explainer:
+    """Single numbers are suspected first, each against all other inputs; then each without the other single
     numbers, in case several are wrong at once; then the entries of short vectors.
     """
-    cases = allowed.shape[-1]
-    inputs = [item for item in cp.Problem(cp.Minimize(0), constraints).parameters() if item.id in data]
-    scalars = [item for item in inputs if item.size == 1]
-    rounds: list[list[tuple[Any, int, Sequence[Any]]]] = [
-        [(item, 0, constraints) for item in scalars],
-        [(item, 0, _without(constraints, scalars, item)) for item in scalars if len(scalars) > 1],
-    ]
-    rounds += [
-        [(item, entry, constraints)]
-        for item in reversed(inputs)
-        if 1 < item.size <= _MOST_ENTRIES
-        for entry in range(item.size)
-    ]
-    parts, unexplained = [], np.ones(cases, bool)
-    for suspects in rounds:
-        at = np.flatnonzero(unexplained)
-        for item, entry, kept in suspects if len(at) else ():
-            ends = np.full((2, cases), np.nan)
-            some = {key: pick(values, at) for key, values in data.items()}
-            ends[:, at] = _attainable(problem, kept, item, entry, some, pick(allowed, at), solver)
-            name = item.name() if item.size == 1 else f"Entry {entry + 1} of {item.name()}"
-            text, outside = _sentences(name, np.broadcast_to(data[item.id][entry], cases), *ends)
-            parts.append(text)
-            unexplained &= ~outside
-    parts.append(sentences("No values meet all of the model's constraints at once. ", unexplained))
-    return joined(*parts, sentences(_ADVICE, np.ones(cases, bool)))
+
+    def __init__(
+        self,
+        constraints: Sequence[Any],
+        variables: Sequence[Any],
+        inputs: Collection[int],
+        derived: Collection[int],
+    ) -> None:
+        """``derived`` are the ids of Parameters that take data and are no inputs of the user's."""
+        self._variables, self._given = variables, {*inputs, *derived}
+        held = [
+            item for item in cp.Problem(cp.Minimize(0), list(constraints)).parameters() if item.id in inputs
+        ]
+        scalars = [item for item in held if item.size == 1]
+        self._rounds: list[list[tuple[Any, int, Sequence[Any]]]] = [
+            [(item, 0, constraints) for item in scalars],
+            [(item, 0, _without(constraints, scalars, item)) for item in scalars if len(scalars) > 1],
+        ]
+        self._rounds += [
+            [(item, entry, constraints)]
+            for item in reversed(held)
+            if 1 < item.size <= _MOST_ENTRIES
+            for entry in range(item.size)
+        ]
+        self._relaxed: dict[tuple[int, int], Ranges | None] = {}
+
+    def reasons(self, data: Mapping[int, Floats], zero_prior: Bools, solver: str) -> Texts:
+        """A message for each of these infeasible cases."""
+        cases = len(zero_prior)
+        parts, unexplained = [], np.ones(cases, bool)
+        for suspects in self._rounds:
+            at = np.flatnonzero(unexplained)
+            for item, entry, kept in suspects if len(at) else ():
+                ends = np.full((2, cases), np.nan)
+                ends[:, at] = self._attainable(kept, item, entry, some_cases(data, at), len(at), solver)
+                name = item.name() if item.size == 1 else f"Entry {entry + 1} of {item.name()}"
+                text, outside = _sentences(name, np.broadcast_to(data[item.id][entry], cases), *ends)
+                parts.append(text)
+                unexplained &= ~outside
+        parts.append(sentences("No values meet all of the model's constraints at once. ", unexplained))
+        return joined(*parts, sentences(_ZERO_PRIOR, zero_prior), sentences(_ADVICE, np.ones(cases, bool)))
+
+    def _attainable(
+        self,
+        constraints: Sequence[Any],
+        freed: Any,
+        entry: int,
+        data: Mapping[int, Floats],
+        cases: int,
+        solver: str,
+    ) -> Floats:
+        """The least and greatest value of one entry of a Parameter that can be met; NaN where unknown."""
+        ends, left = np.full((2, cases), np.nan), np.arange(cases)
+        states, value = (
+            sum(item.size for item in self._variables),
+            np.broadcast_to(data[freed.id][entry], cases),
+        )
+        with suppress(NotAffineError, ArithmeticError):
+            conditions = affine_constraints(constraints, self._variables, data, freed)
+            conditions = _one_freed(conditions, states, entry, data[freed.id])
+            ends, left = _on_simplex(conditions, states, cases)
+            if len(left):
+                some = conditions._replace(
+                    terms=conditions.terms._replace(value=pick(conditions.terms.value, left))
+                )
+                found, exact = (a[:, 0] for a in linear_ends(some, states + 1, np.array([states]), len(left)))
+                exact, outside = exact.all(axis=0), (value[left] < found[0]) | (value[left] > found[1])
+                ends[:, left[exact]] = _telling(found, value[left], 1e-10)[:, exact]
+                left = left[outside & ~exact]
+        if freed.size == 1 and len(left) and (ranges := self._ranges(constraints, freed)):
+            with suppress(NeedsValuesError):
+                ends[:, left] = _telling(
+                    ranges.ends(some_cases(data, left), len(left), solver)[:, 0], value[left], 1e-8
+                )
+        return ends
+
+    def _ranges(self, constraints: Sequence[Any], freed: Any) -> Ranges | None:
+        """With the Parameter as a variable, where that leaves the constraints convex."""
+        if (key := (id(constraints), freed.id)) not in self._relaxed:
+            with CVXPY_LOCK:
+                unknown = cp.Variable(freed.shape)
+                relaxed = [
+                    substituted(item, lambda part: unknown if part is freed else None) for item in constraints
+                ]
+                hidden = any(other is freed for item in relaxed for other in item.parameters())
+                convex = not hidden and all(item.is_dcp() for item in relaxed)
+                self._relaxed[key] = Ranges(relaxed, [unknown], self._given) if convex else None
+        return self._relaxed[key]
+
+
+def _telling(ends: Floats, value: Floats, noise: float) -> Floats:
+    """Ends with their noise removed, where both are known and the value lies clearly beyond one."""
+    noise_size = noise * np.maximum(np.where(np.isfinite(ends), np.abs(ends), 0).max(axis=0), np.abs(value))
+    ends = np.where(np.abs(ends) < noise_size, 0, ends)
+    beyond = (value < ends[0] - noise_size) | (value > ends[1] + noise_size)
+    ends[0] = np.where(ends[1] - ends[0] < noise_size, ends[1], ends[0])
+    # That a total could be 0 is true of any set of proportions, and explains nothing.
+    return np.where(beyond & ~np.isnan(ends).any(axis=0) & ends.any(axis=0), ends, np.nan)
 
 
 def _without(constraints: Sequence[Any], scalars: Sequence[Any], kept: Any) -> list[Any]:
@@ -77,47 +150,26 @@ def _sentences(name: str, value: Floats, low: Floats, high: Floats) -> tuple[Tex
     return sentences("{text} ", outside, text=text), outside
 
 
-def _attainable(
-    problem: Any,
-    constraints: Sequence[Any],
-    freed: Any,
-    entry: int,
-    data: Mapping[int, Floats],
-    allowed: Bools,
-    solver: str,
-) -> Floats:
-    """The least and greatest value of one entry of a Parameter that can be met; NaN where unknown."""
-    ends, left = np.full((2, allowed.shape[-1]), np.nan), np.ones(allowed.shape[-1], bool)
-    try:
-        variable = sole_variable(problem)
-        conditions = affine_constraints(constraints, variable, data, freed)
-        ends, left = _by_simplex(
-            _one_freed(conditions, variable.size, entry, data[freed.id]), variable.size, allowed
-        )
-    except (NotAffineError, ArithmeticError):
-        pass
-    if freed.size == 1 and left.any():
-        ends[:, left] = _by_cones(constraints, freed, {key: v[:, left] for key, v in data.items()}, solver)
-    return ends
-
-
 def _one_freed(conditions: AffineConstraints, states: int, entry: int, values: Floats) -> AffineConstraints:
     """Put back the values of all entries of the freed Parameter but one, which gets column ``states``."""
     rows, column, value = conditions.terms
     fixed = (column >= states) & (column != states + entry)
     value = value * np.where(fixed[:, None], values[np.where(fixed, column - states, 0)], 1)
     column = np.where(fixed, CONSTANT, np.minimum(column, states))
-    return AffineConstraints(Terms(rows, column, value).merged(), conditions.equal)
+    return conditions._replace(terms=Terms(rows, column, value).merged())
 
 
-def _by_simplex(conditions: AffineConstraints, states: int, allowed: Bools) -> tuple[Floats, Bools]:
+def _on_simplex(conditions: AffineConstraints, states: int, cases: int) -> tuple[Floats, Ints]:
     """Two linear programmes in the distribution and the input θ; and the cases that are not of this form."""
-    terms, cases = conditions.terms, allowed.shape[-1]
+    terms = conditions.terms
     tied = np.unique(terms.entry[terms.column == states])
     if not len(tied):
-        raise NotAffineError
-    others = AffineConstraints(terms.where(~np.isin(terms.entry, tied)), conditions.equal)
-    polytopes, whole, usable = shares_of(others, states, cases)
+        raise NotAffineError(None)
+    others = conditions._replace(terms=terms.where(~np.isin(terms.entry, tied)))
+    polyhedra, usable = polyhedra_of(others, states, cases)
+    whole = polyhedra.total()[1]
+    usable &= (polyhedra.lower >= 0).all(axis=0) | (states == 1)
+    polytopes = polyhedra.as_shares(np.nan_to_num(whole, nan=1))[0]
     matrix = conditions.dense(tied, states + 1, cases)
     pace = matrix[:, states]
     corners = -(matrix[:, :states] * whole + matrix[:, -1:]) / pace[:, None]  # θ at each vertex
@@ -134,7 +186,7 @@ def _by_simplex(conditions: AffineConstraints, states: int, allowed: Bools) -> t
         rows,
         np.eye(len(rows), 1),
         np.vstack([polytopes.lower, -edge]),
-        np.vstack([polytopes.upper * allowed, 2 * edge]),
+        np.vstack([polytopes.upper, 2 * edge]),
     ]
     rows, levels, lower, upper = (pick(part, at) for part in given)
     equal = np.concatenate([[True], polytopes.equal, conditions.equal[tied]])
@@ -142,25 +194,4 @@ def _by_simplex(conditions: AffineConstraints, states: int, allowed: Bools) -> t
     for side, sign in enumerate((1, -1)):
         w = minimise(sign * np.eye(states + 1, 1, -states), rows, levels, equal, lower, upper)[-1]
         ends[side, at] = np.where(np.abs(w - 0.5) > 1, -sign * np.inf, np.round(w, 14))
-    return least + width * ends, ~usable
-
-
-def _by_cones(constraints: Sequence[Any], freed: Any, data: Mapping[int, Floats], solver: str) -> Floats:
-    """Make the Parameter a variable, where that leaves the constraints convex, and push it each way."""
-    ends = np.full((2, data[freed.id].shape[1]), np.nan)
-    with CVXPY_LOCK:
-        unknown = cp.Variable(freed.shape)
-        relaxed = [constraint.tree_copy({id(freed): unknown}) for constraint in constraints]
-        problems = [cp.Problem(sense(cp.sum(unknown)), relaxed) for sense in (cp.Minimize, cp.Maximize)]
-        if not problems[0].is_dcp() or any(item is freed for item in problems[0].parameters()):
-            return ends
-    for side, problem in enumerate(map(ConicProblem, problems)):
-        for i in range(ends.shape[1]):
-            found = problem.solve({key: values[:, i] for key, values in data.items()}, solver)
-            ends[side, i] = (2 * side - 1) * np.inf if found.status == "unbounded" else found.objective
-    noise = 1e-8 * np.maximum(
-        np.where(np.isfinite(ends), np.abs(ends), 0).max(axis=0), np.abs(data[freed.id][0])
-    )
-    ends = np.where(np.abs(ends) < noise, 0, ends)
-    # That a total could be 0 is true of any set of proportions, and explains nothing.
-    return np.where(np.isnan(ends).any(axis=0) | ~ends.any(axis=0), np.nan, ends)
+    return least + width * ends, np.flatnonzero(~usable)

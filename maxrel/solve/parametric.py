@@ -5,118 +5,177 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from cvxpy.constraints.constraint import Constraint
 
 from maxrel.core.arrays import Bools, Floats
-from maxrel.solve.batched import pick, slices
+from maxrel.core.text import listed
+from maxrel.solve.batched import slices, some_cases
 from maxrel.solve.canonical.affine import NotAffineError
-from maxrel.solve.canonical.constraints import affine_constraints, shares_of, sole_variable
-from maxrel.solve.canonical.entropy_form import EntropyForm, entropy_form
-from maxrel.solve.conic.facial_reduction import solve_on_face
-from maxrel.solve.conic.problem import ConicProblem, ConicSolution
-from maxrel.solve.dual.newton import least_divergence
-from maxrel.solve.infeasibility import explain
+from maxrel.solve.canonical.evaluation import NoValueError
+from maxrel.solve.canonical.statement import domain_of, explicit
+from maxrel.solve.conic.guarded import GuardedProblem
+from maxrel.solve.conic.problem import CVXPY_LOCK
+from maxrel.solve.entropy import EntropyProblem
+from maxrel.solve.infeasibility import Explainer
+from maxrel.solve.percentages import bare_percentages
+from maxrel.solve.ranges import Ranges
 from maxrel.solve.solutions import Solutions
+from maxrel.solve.verification import at_point
 
-DUAL_NEWTON = "dual-newton"
 _ROOM = 2_000_000
 """About how many coefficients to hold at a time."""
 
 
 class ParametricProblem:
-    """A DCP problem, the Parameters that take the data, and the variables to report, each by name."""
+    """A DCP problem, the Parameters that take the data, and what to report, each by name.
 
-    def __init__(self, problem: Any, parameters: Mapping[str, Any], variables: Mapping[str, Any]) -> None:
-        self._problem, self._parameters, self._variables = problem, parameters, variables
-        self.problem, self.parameters, self.variables = problem, parameters, variables
-        leaves = problem.variables() + problem.parameters() + problem.constants()
-        self._numbers = len(problem.constraints) * max(item.size for item in leaves)
-        self._conic = ConicProblem(problem)
-        bounded = [item for item in problem.variables() if item.attributes["bounds"] is not None]
-        self._stated = [*problem.constraints, *(bound for item in bounded for bound in item.domain)]
-        implied = [constraint for item in problem.variables() for constraint in item.domain]
-        self._constraints = [*problem.constraints, *problem.objective.expr.domain, *implied]
+    An output is an expression, which gives its value, or a constraint, which gives its multiplier.
+    """
 
-    def solve(self, arguments: Mapping[str, Floats], cases: int, solver: str) -> Solutions:
-        """Each argument's first axis is the case, or has length 1 if all cases share it."""
-        data = {
-            parameter.id: np.ascontiguousarray(arguments[name].reshape(-1, parameter.size).T, dtype=float)
-            for name, parameter in self._parameters.items()
-        }
+    def __init__(
+        self,
+        problem: Any,
+        parameters: Mapping[str, Any],
+        variables: Mapping[str, Any],
+        outputs: Mapping[str, Any] | None = None,
+    ) -> None:
+        self.problem, named = explicit(problem, {**variables, **(outputs or {})})
+        self.parameters = parameters
+        self.variables = {name: named[name] for name in variables}
+        self.outputs = {name: named[name] for name in outputs or {}}
+        self._unknowns = self.problem.variables()
+        leaves = self._unknowns + self.problem.parameters() + self.problem.constants()
+        self._numbers = len(self.problem.constraints) * max(item.size for item in leaves)
+        self._inputs = {item.id for item in parameters.values()}
+        priced = [item for item in self.outputs.values() if isinstance(item, Constraint)]
+        self._entropy = EntropyProblem(self.problem, priced)
+        self._conic = GuardedProblem(self.problem, self._inputs, priced)
+        stated = self.problem.constraints
+        self._feasible = [*stated, *domain_of([self.problem.objective.expr, *stated])]
+
+    def solve(
+        self,
+        arguments: Mapping[str, Floats],
+        cases: int,
+        solver: str,
+        ranges: bool = False,
+        explain: bool = True,
+    ) -> Solutions:
+        """Each argument's first axis is the case, or has length 1 if all cases share it.
+
+        ``ranges`` adds NAME_min and NAME_max for each variable. ``explain`` says why a case is infeasible.
+        """
+        data = self._data(arguments)
         runs = [np.arange(run.start, run.stop) for run in slices(cases, self._numbers, _ROOM)]
-        if len(runs) == 1:
-            return self._solve(data, cases, solver)
-        solutions = Solutions.blank(cases)
-        for at in runs:
-            some = {key: pick(values, at) if values.shape[1] > 1 else values for key, values in data.items()}
-            solutions.put(at, self._solve(some, len(at), solver))
-        return solutions
-
-    def _solve(self, data: Mapping[int, Floats], cases: int, solver: str) -> Solutions:
-        solutions = Solutions.blank(cases)
-        solutions.variables = {
-            name: np.full((cases, *v.shape), np.nan) for name, v in self._variables.items()
-        }
-        settled, allowed = np.zeros(cases, bool), np.ones((1, cases), bool)
         with np.errstate(all="ignore"):
-            try:
-                form = self._fixed_form or self._form(data, cases)
-                allowed = form.prior != 0
-                settled = self._as_entropy(form, data, solver, solutions)
-            except NotAffineError:
-                pass
-            for case in np.flatnonzero(~settled):
-                self._on_cones(int(case), data, solver, solutions)
-            at = np.flatnonzero(solutions.status == "infeasible")
-            if len(at):
-                some = {key: pick(values, at) for key, values in data.items()}
-                reasons = explain(self._problem, self._constraints, some, pick(allowed, at), solver)
-                solutions.message[at] = reasons.to_numpy(zero_copy_only=False)
+            if len(runs) == 1:
+                return self._solve(data, cases, solver, ranges, explain)
+            solutions = Solutions.blank(cases)
+            for at in runs:
+                solutions.put(at, self._solve(some_cases(data, at), len(at), solver, ranges, explain))
         return solutions
 
-    def _form(self, data: Mapping[int, Floats], cases: int) -> EntropyForm:
-        return entropy_form(self._problem.objective, sole_variable(self._problem), data, cases)
+    def obstacle(self, arguments: Mapping[str, Floats]) -> Any | None:
+        """The part that keeps this problem from being solved on the dual, if there is one."""
+        try:
+            with np.errstate(all="ignore"):
+                self._entropy.read(self._data(arguments))
+        except NotAffineError as error:
+            return error.args[0]
+        return None
+
+    def _data(self, arguments: Mapping[str, Floats]) -> dict[int, Floats]:
+        return {
+            parameter.id: np.ascontiguousarray(arguments[name].reshape(-1, parameter.size).T, dtype=float)
+            for name, parameter in self.parameters.items()
+        }
+
+    def _solve(
+        self, data: Mapping[int, Floats], cases: int, solver: str, ranges: bool, explain: bool
+    ) -> Solutions:
+        try:
+            solutions, settled = self._entropy.solve(data, cases, solver)
+        except NotAffineError:
+            solutions, settled = Solutions.blank(cases), np.zeros(cases, bool)
+        if len(at := np.flatnonzero(~settled)):
+            solutions.put(at, self._conic.solve(some_cases(data, at), len(at), solver))
+        self._name(solutions, data)
+        if ranges and self.variables:
+            self._add_ranges(solutions, data, solver)
+        if explain:
+            if len(at := np.flatnonzero(solutions.status == "infeasible")):
+                derived, zeros, _ = self._conic.priors.derived(some := some_cases(data, at), len(at))
+                reasons = self._explainer.reasons({**some, **derived}, zeros, solver)
+                solutions.message[at] = reasons.to_numpy(zero_copy_only=False)
+            if (remarks := bare_percentages(self._feasible, self._unknowns, data, cases)) is not None:
+                words = remarks.to_numpy(zero_copy_only=False)
+                _remark(solutions, words != "", words[words != ""])
+        return solutions
+
+    def _name(self, solutions: Solutions, data: Mapping[int, Floats]) -> None:
+        """Turn variables and multipliers by id into the named figures."""
+        cases, found = len(solutions.status), solutions.variables
+
+        def figure(item: Any) -> Floats:
+            return found[item.id] if item.id in found else np.full((cases, *item.shape), np.nan)
+
+        solutions.variables = {name: figure(item) for name, item in self.variables.items()}
+        if not self.outputs:
+            return
+        ok = solutions.status == "ok"
+        evaluation = at_point(data, {item.id: figure(item).reshape(cases, -1).T for item in self._unknowns})
+        for name, item in self.outputs.items():
+            if isinstance(item, Constraint):
+                values, why = (
+                    figure(item),
+                    "at the very edge of what the constraints allow, it has no one value",
+                )
+            else:
+                values, why = np.full((cases, *item.shape), np.nan), "it has no value at this answer"
+                try:
+                    values[ok] = np.broadcast_to(np.moveaxis(evaluation.value(item), -1, 0), values.shape)[ok]
+                except NoValueError:
+                    why = "an expression of this kind cannot be evaluated"
+            solutions.variables[name] = values
+            _remark(
+                solutions, ok & np.isnan(values).reshape(cases, -1).any(axis=1), f"{name} is blank: {why}."
+            )
+
+    def _add_ranges(self, solutions: Solutions, data: Mapping[int, Floats], solver: str) -> None:
+        cases, at = len(solutions.status), np.flatnonzero(solutions.status == "ok")
+        ends = np.full((2, sum(item.size for item in self.variables.values()), cases), np.nan)
+        if len(at):
+            derived = self._conic.priors.derived(some := some_cases(data, at), len(at))[0]
+            ends[..., at] = self._ranges.ends({**some, **derived}, len(at), solver)
+        lost = np.isnan(ends).any(axis=(0, 1)) & (solutions.status == "ok")
+        _remark(
+            solutions, lost, f"A range of {listed(self.variables, 'or')} could not be verified, and is blank."
+        )
+        figures = {}
+        for name, values in solutions.variables.items():
+            figures[name] = values
+            if name in self.variables:
+                own, ends = np.split(ends, [self.variables[name].size], axis=1)
+                low, high = (end.T.reshape(values.shape) for end in own)
+                figures |= {f"{name}_min": np.minimum(low, values), f"{name}_max": np.maximum(high, values)}
+        solutions.variables = figures
 
     @cached_property
-    def _fixed_form(self) -> EntropyForm | None:
-        """The form of an objective that is the same in every case."""
-        return None if self._problem.objective.parameters() else self._form({}, 1)
+    def _ranges(self) -> Ranges:
+        priors = self._conic.priors
+        with CVXPY_LOCK:
+            constraints = [*self._feasible, *priors.ceilings]
+            return Ranges(constraints, list(self.variables.values()), self._inputs | priors.parameters)
 
-    def _as_entropy(
-        self, form: EntropyForm, data: Mapping[int, Floats], solver: str, solutions: Solutions
-    ) -> Bools:
-        """Settle the cases that have the entropy form on the dual, or else by their unforced states."""
-        ((name, variable),) = self._variables.items()
-        cases = len(solutions.status)
-        conditions = affine_constraints(self._stated, variable, data)
-        polytopes, whole, usable = shares_of(conditions, variable.size, cases, nonneg=True)
-        usable &= form.usable
-        p, settled = np.full((variable.size, cases), np.nan), np.zeros(cases, bool)
-        if solver == "auto":
-            at = np.flatnonzero(usable)
-            outcome = least_divergence(pick(form.prior, at), polytopes.take(at))
-            p[:, at], solutions.residual[at] = outcome.p, outcome.residual
-            solutions.status[at[outcome.solved]] = "ok"
-            solutions.status[at[outcome.infeasible]] = "infeasible"
-            settled[at] = outcome.solved | outcome.infeasible
-            solutions.solver[settled] = DUAL_NEWTON
-        for at in np.flatnonzero(usable & ~settled)[:, None]:
-            if reduced := solve_on_face(pick(form.prior, at), polytopes.take(at), whole[at[0]], solver):
-                found, p[:, at[0]] = reduced
-                _record(found, at[0], solutions)
-                settled[at] = True
-        solutions.variables[name] = (p * whole).T.reshape(cases, *variable.shape)
-        solutions.objective = form.value(p * whole) + 0.0
-        return settled
-
-    def _on_cones(self, case: int, data: Mapping[int, Floats], solver: str, solutions: Solutions) -> None:
-        found = self._conic.solve({key: v[:, case % v.shape[1]] for key, v in data.items()}, solver)
-        _record(found, case, solutions)
-        for name, variable in self._variables.items() if found.values else ():
-            value = found.values[variable.id]
-            solutions.variables[name][case] = value.toarray() if hasattr(value, "toarray") else value
+    @cached_property
+    def _explainer(self) -> Explainer:
+        priors = self._conic.priors
+        with CVXPY_LOCK:
+            return Explainer(
+                [*self._feasible, *priors.ceilings], self._unknowns, self._inputs, priors.parameters
+            )
 
 
-def _record(found: ConicSolution, case: int, solutions: Solutions) -> None:
-    solutions.status[case] = "failed" if found.status == "unbounded" else found.status
-    solutions.message[case], solutions.solver[case] = found.message, found.solver
-    solutions.objective[case], solutions.residual[case] = found.objective, found.residual
+def _remark(solutions: Solutions, where: Bools, words: Any) -> None:
+    before = solutions.message[where]
+    solutions.message[where] = np.where(before == "", before, before + " ") + words

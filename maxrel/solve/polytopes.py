@@ -1,6 +1,7 @@
-"""Sets of probability vectors, and two exact ways to choose one within bounds."""
+"""Sets given by affine rows and bounds, and two exact ways to choose a distribution within bounds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,7 @@ class Polytopes:
     """For each case, every p with Σ p = 1, lower ≤ p ≤ upper, and rows @ p ≤ 0 (= 0 where ``equal``).
 
     As Σ p = 1, a condition a @ p ≤ b is the row a − b. This centring removes any common offset.
+    Where not ``simplex``, p has no fixed sum; its last state is held at 1, and takes the −b of each row.
     """
 
     rows: Floats
@@ -22,15 +24,77 @@ class Polytopes:
     lower: Floats
     """(states, cases), at least 0."""
     upper: Floats
-    """(states, cases), at most 1."""
+    """(states, cases), at most 1 in a simplex."""
+    simplex: bool = True
 
     def take(self, which: Ints) -> "Polytopes":
-        return Polytopes(pick(self.rows, which), self.equal, pick(self.lower, which), pick(self.upper, which))
+        rows, lower, upper = (pick(part, which) for part in (self.rows, self.lower, self.upper))
+        return replace(self, rows=rows, lower=lower, upper=upper)
 
     @property
     def bounded(self) -> bool:
         """Whether a bound does more than forbid a state."""
         return bool(self.lower.any() or ((self.upper > 0) & (self.upper < 1)).any())
+
+
+class Polyhedra(NamedTuple):
+    """For each case, every x with lower ≤ x ≤ upper and slopes @ x ≤ levels (= where ``equal``)."""
+
+    slopes: Floats
+    levels: Floats
+    equal: Bools
+    lower: Floats
+    upper: Floats
+
+    def take(self, which: Ints) -> "Polyhedra":
+        """Some of the cases, in rising order."""
+        if len(which) == self.lower.shape[1]:
+            return self
+        slopes, levels, lower, upper = (pick(part, which) for part in (*self[:2], *self[3:]))
+        return Polyhedra(slopes, levels, self.equal, lower, upper)
+
+    def total(self) -> tuple[Ints, Floats]:
+        """In each case, the first row that fixes Σ x above 0, and that sum; NaN if there is none."""
+        row, whole = np.zeros(self.lower.shape[1], np.intp), np.full(self.lower.shape[1], np.nan)
+        for j in np.flatnonzero(self.equal)[::-1]:
+            if (even := self.slopes[j, 0] == self.slopes[j, -1]).any():
+                ratio = self.levels[j] / self.slopes[j, 0]
+                even &= (self.slopes[j] == self.slopes[j, 0]).all(axis=0) & (ratio > 0) & (ratio < np.inf)
+                row, whole = np.where(even, j, row), np.where(even, ratio, whole)
+        return row, whole
+
+    def as_shares(self, whole: Floats) -> tuple[Polytopes, Bools]:
+        """The sets of x / whole, for x ≥ 0 with that sum; and which rows are left."""
+        rows = centred(self.slopes * whole, self.levels[:, None])
+        live = rows.any(axis=(1, 2))
+        lower, upper = np.clip(self.lower / whole, 0, 2), np.clip(self.upper / whole, -1, 1)
+        return Polytopes(rows[live], self.equal[live], lower, upper), live
+
+    def homogeneous(self) -> Polytopes:
+        """The same sets, for x ≥ 0, with one more state that is held at 1."""
+        rows, one = np.concatenate([self.slopes, -self.levels[:, None]], axis=1), np.ones(self.lower.shape[1])
+        return Polytopes(rows, self.equal, np.vstack([self.lower, one]), np.vstack([self.upper, one]), False)
+
+    def implied_bounds(self) -> tuple[Floats, Floats]:
+        """Bounds that every point keeps, as each row sets them given the bounds on its other terms."""
+        lower, upper = self.lower, self.upper
+        sides = [(sign, j) for j, equal in enumerate(self.equal) for sign in (1, -1)[: 1 + int(equal)]]
+        for _ in range(3):
+            for sign, j in sides:
+                a, b = sign * self.slopes[j], sign * self.levels[j]
+                terms = least_terms(a, lower, upper)
+                endless = np.isinf(terms)
+                terms[endless] = 0
+                edge = (b - total(terms) + terms + 1e-11 * (np.abs(b) + total(np.abs(terms)))) / a
+                known = endless.sum(axis=0) == endless
+                upper = np.where(known & (a > 0), np.minimum(upper, edge), upper)
+                lower = np.where(known & (a < 0), np.maximum(lower, edge), lower)
+        return lower, upper
+
+
+def least_terms(cost: Floats, lower: Floats, upper: Floats) -> Floats:
+    """The least of each term cost · x within bounds, which may be infinite."""
+    return cost * np.where(cost < 0, upper, np.where(cost > 0, lower, 0))
 
 
 def centred(coefficients: Floats, level: Floats) -> Floats:

@@ -4,7 +4,7 @@ import numpy as np
 
 from maxrel.core.arrays import Bools, Floats
 from maxrel.solve.batched import pick, total
-from maxrel.solve.polytopes import Polytopes, knapsack
+from maxrel.solve.polytopes import Polytopes, knapsack, least_terms
 
 TOLERANCE = 1e-10
 """The largest error of a verified answer, relative to the terms of each condition."""
@@ -19,12 +19,14 @@ def tighten(polytopes: Polytopes) -> tuple[Polytopes, Bools]:
     It fixes states to their bounds instead, which gives exact zeros.
     """
     rows, lower, upper = polytopes.rows.copy(), polytopes.lower.copy(), polytopes.upper.copy()
-    empty = (lower > upper + _ROUNDING).any(axis=0)
-    empty |= (total(lower) > 1 + TOLERANCE) | (total(upper) < 1 - TOLERANCE)
+    simplex = polytopes.simplex
+    empty = (lower > upper + _ROUNDING * (1 if simplex else lower)).any(axis=0)
+    if simplex:
+        empty |= (total(lower) > 1 + TOLERANCE) | (total(upper) < 1 - TOLERANCE)
     np.minimum(lower, upper, out=lower)
-    work = Polytopes(rows, polytopes.equal, lower, upper)
+    work = Polytopes(rows, polytopes.equal, lower, upper, simplex)
     sides = [(j, sign) for j in range(len(rows)) for sign in ((1, -1) if polytopes.equal[j] else (1,))]
-    changed = not (upper.all() and not work.bounded and _straddle_zero(rows))
+    changed = not (simplex and upper.all() and not work.bounded and _straddle_zero(rows))
     while changed:
         changed, bounded = False, work.bounded
         for j, sign in sides:
@@ -32,7 +34,7 @@ def tighten(polytopes: Polytopes) -> tuple[Polytopes, Bools]:
             empty |= least > TOLERANCE * size
             tight = np.flatnonzero((least >= -_ROUNDING * size) & ~empty & rows[j].any(axis=0))
             if len(tight):
-                face = _face(sign * pick(rows[j], tight), pick(lower, tight), pick(upper, tight))
+                face = _face(sign * pick(rows[j], tight), pick(lower, tight), pick(upper, tight), simplex)
                 lower[:, tight], upper[:, tight] = face
                 rows[j][:, tight] = 0
                 changed = True
@@ -41,6 +43,10 @@ def tighten(polytopes: Polytopes) -> tuple[Polytopes, Bools]:
 
 def least_of(cost: Floats, polytopes: Polytopes, bounded: bool) -> tuple[Floats, Floats]:
     """The least of cost @ p within the bounds alone, and the size of its terms."""
+    if not polytopes.simplex:
+        terms = least_terms(cost, polytopes.lower, polytopes.upper)
+        least = total(terms)
+        return least, np.where(np.isfinite(least), total(np.abs(terms)), 0)
     if not bounded:
         least = (cost if polytopes.upper.all() else np.where(polytopes.upper > 0, cost, np.inf)).min(axis=0)
         return least, np.abs(least)
@@ -52,8 +58,9 @@ def _straddle_zero(rows: Floats) -> bool:
     return bool(((rows.min(axis=1) < 0) & (rows.max(axis=1) > 0)).all())
 
 
-def _face(cost: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+def _face(cost: Floats, lower: Floats, upper: Floats, simplex: bool) -> tuple[Floats, Floats]:
     """The bounds that hold exactly the cheapest points."""
-    filled = knapsack(cost, lower, upper) > lower + _ROUNDING
-    dearest = np.where(filled, cost, -np.inf).max(axis=0)
+    dearest = np.zeros(cost.shape[1])
+    if simplex:
+        dearest = np.where(knapsack(cost, lower, upper) > lower + _ROUNDING, cost, -np.inf).max(axis=0)
     return np.where(cost < dearest, upper, lower), np.where(cost > dearest, lower, upper)

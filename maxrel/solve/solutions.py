@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from maxrel.core.arrays import Floats, Ints
+from maxrel.core.arrays import Bools, Floats, Ints
+
+_COLUMNS = ("status", "message", "solver", "objective", "residual", "unbounded")
 
 
 @dataclass(eq=False)
@@ -18,20 +20,32 @@ class Solutions:
     solver: NDArray[np.object_]
     objective: Floats
     residual: Floats
-    variables: dict[str, Floats] = field(default_factory=dict)
+    unbounded: Bools
+    """Which cases failed because their objective improves without limit."""
+    variables: dict[Any, Floats] = field(default_factory=dict)
+    """Variables and outputs by name; within the solvers, variables and multipliers by id."""
 
     @classmethod
     def blank(cls, cases: int, status: str = "failed", message: str = "") -> "Solutions":
         def filled(value: Any) -> NDArray[np.object_]:
             return np.array([value], dtype=object).repeat(cases)
 
-        return cls(
-            filled(status), filled(message), filled(None), np.full(cases, np.nan), np.full(cases, np.nan)
-        )
+        figures = np.full(cases, np.nan), np.full(cases, np.nan), np.zeros(cases, bool)
+        return cls(filled(status), filled(message), filled(None), *figures)
+
+    def take(self, which: Ints) -> "Solutions":
+        variables = {name: values[which] for name, values in self.variables.items()}
+        return Solutions(**{key: getattr(self, key)[which] for key in _COLUMNS}, variables=variables)
+
+    def erase(self, where: Bools) -> None:
+        """Leave no figure in these cases."""
+        if where.any():
+            for values in (self.objective, self.residual, *self.variables.values()):
+                values[where] = np.nan
 
     def put(self, at: Ints, part: "Solutions") -> None:
         """Take the solutions of some cases from another set."""
-        for key in ("status", "message", "solver", "objective", "residual"):
+        for key in _COLUMNS:
             getattr(self, key)[at] = getattr(part, key)
         for name, values in part.variables.items():
             if name not in self.variables:

@@ -9,24 +9,24 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from cvxpy import Parameter, Variable, multiply
+from cvxpy import Variable, multiply
 from cvxpy.atoms.affine.affine_atom import AffAtom
 from cvxpy.atoms.affine.binary_operators import DivExpression, MulExpression
-from cvxpy.atoms.elementwise.elementwise import Elementwise
 
 from maxrel.core.arrays import Floats, Ints, offsets_of, spans
+from maxrel.solve.canonical.evaluation import MOVERS, Evaluation, NoValueError
 
 CONSTANT = -1
 """The column of a term that multiplies no unknown."""
 
 _LARGEST_PROBE = 10**7
-_MOVERS = {"AddExpression", "Promote", "broadcast_to", "index", "special_index", "conj"}
-_MOVERS |= {"reshape", "transpose", "Hstack", "Vstack", "Concatenate"}
+_MOVERS = {*MOVERS, "AddExpression"}
 """Atoms in which each entry takes at most one entry of each argument."""
+_SIGNS = ("nonneg", "nonpos", "pos", "neg", "bounds")
 
 
 class NotAffineError(Exception):
-    """The expression is not of a form whose coefficients can be read."""
+    """The expression is not of a form whose coefficients can be read. The argument is the part at fault."""
 
 
 class Terms(NamedTuple):
@@ -57,6 +57,15 @@ class Terms(NamedTuple):
 def identity(size: int, first_column: int = 0) -> Terms:
     """The terms of a vector of unknowns."""
     return Terms(np.arange(size), first_column + np.arange(size), np.ones((size, 1)))
+
+
+def first_columns(unknowns: Sequence[Any]) -> dict[int, int]:
+    """By id, where each of these begins among the columns. Its attributes must say no more than bounds."""
+    for item in unknowns:
+        if any(value for key, value in item.attributes.items() if key not in _SIGNS):
+            raise NotAffineError(item)
+    starts = offsets_of(np.array([item.size for item in unknowns])).tolist()
+    return {item.id: start for item, start in zip(unknowns, starts, strict=False)}
 
 
 def together(parts: Sequence[Terms]) -> Terms:
@@ -92,28 +101,11 @@ class Expansion:
 
     def values(self, expression: Any) -> Floats:
         """An expression with no unknown, as (entries, cases) or (entries, 1)."""
-        parameters = {parameter.id for parameter in expression.parameters()}
-        if not parameters & self.data.keys():
-            value = expression.value
-            value = value.toarray() if hasattr(value, "toarray") else value
-            if value is None or np.iscomplexobj(value):
-                raise NotAffineError
-            return np.asarray(value, dtype=float).reshape(-1, 1)
-        if isinstance(expression, Parameter):
-            return self.data[expression.id]
-        if parameters != {parameter.id for part in expression.args for parameter in part.parameters()}:
-            raise NotAffineError  # a Parameter in an exponent or the like
-        if _is_linear(expression):
-            terms = self._through(expression).merged()
-            values = np.zeros((expression.size, terms.value.shape[1]))
-            values[terms.entry] = terms.value
-            return values
-        parts = [self.values(part).reshape(*part.shape, -1) for part in expression.args]
-        if isinstance(expression, Elementwise):
-            return np.asarray(expression.numeric(parts), dtype=float).reshape(expression.size, -1)
-        cases = range(max(part.shape[-1] for part in parts))
-        each = [expression.numeric([part[..., i % part.shape[-1]] for part in parts]) for i in cases]
-        return np.array(each, dtype=float).reshape(-1, expression.size).T
+        try:
+            values = Evaluation(self.data).value(expression)
+        except NoValueError:
+            raise NotAffineError(expression) from None
+        return values.reshape(expression.size, values.shape[-1])
 
     def _varies(self, expression: Any) -> bool:
         return bool(expression.variables()) or any(item is self.freed for item in expression.parameters())
@@ -122,12 +114,12 @@ class Expansion:
         if isinstance(atom, MulExpression | DivExpression):
             side = int(self._varies(atom.args[1]))
             if side and (isinstance(atom, DivExpression) or self._varies(atom.args[0])):
-                raise NotAffineError
+                raise NotAffineError(atom)
             factor = self.values(atom.args[1 - side])
             product = _product(atom, side, factor)
             if isinstance(atom.args[side], Variable):  # the usual case, in which only the columns change
                 return product._replace(column=self.unknown(atom.args[side]).column.take(product.column))
-            return _composed(product, self.terms(atom.args[side]))
+            return composed(product, self.terms(atom.args[side]))
         return together([_acted_on(atom, i, self.terms(part)) for i, part in enumerate(atom.args)])
 
 
@@ -147,7 +139,7 @@ def _acted_on(atom: Any, position: int, terms: Terms) -> Terms:
         return terms
     if kind == "NegExpression":
         return terms._replace(value=-terms.value)
-    return _composed(_action(atom, position), terms)
+    return composed(_action(atom, position), terms)
 
 
 def _action(atom: Any, position: int) -> Terms:
@@ -164,7 +156,7 @@ def _action(atom: Any, position: int) -> Terms:
         entry = np.broadcast_to(np.arange(atom.size).reshape(kept), part.shape).ravel()
         return Terms(entry, np.arange(part.size), np.ones((part.size, 1)))
     if part.size * max(part.size, atom.size) > _LARGEST_PROBE:
-        raise NotAffineError
+        raise NotAffineError(atom)
     matrix = np.array([np.ravel(atom.numeric([unit.reshape(part.shape)])) for unit in np.eye(part.size)])
     column, entry = np.nonzero(matrix)
     return Terms(entry, column, matrix[column, entry, None])
@@ -176,7 +168,7 @@ def _product(atom: Any, side: int, factor: Floats) -> Terms:
     if isinstance(atom, multiply | DivExpression) or not (left.ndim and right.ndim):
         entry = _numbered(atom)
     elif max(left.ndim, right.ndim) > 2:
-        raise NotAffineError
+        raise NotAffineError(atom)
     else:
         left, right = left.reshape(-1, left.shape[-1], 1), right.reshape(1, right.shape[0], -1)
         entry = np.arange(atom.size).reshape(len(left), 1, -1)
@@ -186,7 +178,7 @@ def _product(atom: Any, side: int, factor: Floats) -> Terms:
     return terms if atom.args[1 - side].parameters() else terms.where(terms.value[:, 0] != 0)
 
 
-def _composed(outer: Terms, inner: Terms) -> Terms:
+def composed(outer: Terms, inner: Terms) -> Terms:
     """Substitute the entries of ``inner`` for the columns of ``outer``."""
     if np.array_equal(inner.entry, np.arange(outer.column.max(initial=0) + 1)):  # one term an entry
         inner = inner.where(outer.column)

@@ -1,16 +1,26 @@
-"""Reading cvxpy constraints on one variable as a polytope."""
+"""Reading cvxpy constraints as affine rows, and those rows as a polyhedron."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+import cvxpy as cp
 import numpy as np
-from cvxpy.constraints import Equality, Inequality, NonNeg, NonPos, Zero
 
 from maxrel.core.arrays import Bools, Floats, Ints
-from maxrel.solve.canonical.affine import CONSTANT, Expansion, NotAffineError, Terms, identity, together
-from maxrel.solve.polytopes import Polytopes, centred
+from maxrel.solve.canonical.affine import (
+    CONSTANT,
+    Expansion,
+    NotAffineError,
+    Terms,
+    composed,
+    first_columns,
+    identity,
+    together,
+)
+from maxrel.solve.canonical.statement import SIDES
+from maxrel.solve.polytopes import Polyhedra
 
-_SIDES = {Equality: 0, Zero: 0, Inequality: 1, NonPos: 1, NonNeg: -1}
+_MOST_PIECES = 128
 
 
 class AffineConstraints(NamedTuple):
@@ -18,6 +28,13 @@ class AffineConstraints(NamedTuple):
 
     terms: Terms
     equal: Bools
+    rows: Mapping[int, Ints]
+    """For each constraint's id, the rows that state it, as (pieces, entries)."""
+
+    @property
+    def widths(self) -> Ints:
+        """The number of unknowns in each row."""
+        return np.bincount(self.terms.entry[self.terms.column != CONSTANT], minlength=len(self.equal))
 
     def dense(self, rows: Ints, columns: int, cases: int) -> Floats:
         """These rows as (rows, columns + 1, cases), with the constant last."""
@@ -28,89 +45,110 @@ class AffineConstraints(NamedTuple):
         matrix[place[terms.entry], terms.column] = terms.value
         return matrix
 
+    def general(self, states: int) -> Ints:
+        """The rows that are more than a bound on one unknown."""
+        return np.flatnonzero(self.widths > (states > 1))
 
-class Shares(NamedTuple):
-    """The variable is ``whole`` × a distribution. Only the cases marked ``usable`` have that form."""
-
-    polytopes: Polytopes
-    whole: Floats
-    usable: Bools
-
-
-def sole_variable(problem: Any) -> Any:
-    """A problem's only variable, if its attributes say no more than its bounds."""
-    variables = problem.variables()
-    if len(variables) != 1:
-        raise NotAffineError
-    if any(value for key, value in variables[0].attributes.items() if key not in ("nonneg", "bounds")):
-        raise NotAffineError
-    return variables[0]
+    def singles(self, states: int) -> tuple[Terms, Floats]:
+        """The other rows with an unknown, a·x + k: their terms a, and k."""
+        terms = self.terms.where(((self.widths == 1) & (states > 1))[self.terms.entry])
+        constants, slopes = terms.where(terms.column == CONSTANT), terms.where(terms.column != CONSTANT)
+        k = np.zeros(slopes.value.shape)
+        k[np.searchsorted(slopes.entry, constants.entry)] = constants.value
+        return slopes, k
 
 
 def affine_constraints(
-    constraints: Sequence[Any], variable: Any, data: Mapping[int, Floats], freed: Any = None
+    constraints: Sequence[Any], variables: Sequence[Any], data: Mapping[int, Floats], freed: Any = None
 ) -> AffineConstraints:
-    """Affine constraints as terms. The columns of a ``freed`` Parameter follow the variable's."""
+    """Constraints as rows in these variables, whose columns are followed by a ``freed`` Parameter's.
 
-    def unknown(part: Any) -> Terms:
-        if part is not variable and part is not freed:
-            raise NotAffineError
-        return identity(part.size, 0 if part is variable else variable.size)
-
-    expansion = Expansion(data, unknown, freed)
-    parts, equal = [], np.zeros(0, bool)
-    for constraint in constraints:
-        if type(constraint) not in _SIDES:
-            raise NotAffineError
-        side, terms = _SIDES[type(constraint)], expansion.terms(constraint.expr)
-        parts.append(Terms(terms.entry + len(equal), terms.column, -terms.value if side < 0 else terms.value))
-        equal = np.append(equal, np.full(constraint.expr.size, side == 0))
-    if not parts:
-        raise NotAffineError
-    return AffineConstraints(together(parts).merged(), equal)
-
-
-def shares_of(conditions: AffineConstraints, states: int, cases: int, nonneg: bool = False) -> Shares:
-    """Split conditions into the sum of all shares, bounds on single shares, and the other rows.
-
-    ``nonneg`` says that no share can be negative, whether or not the conditions do.
+    A bound on an absolute value, a maximum or a minimum gives one row for each of its affine pieces.
     """
-    terms, equal = conditions
-    widths = np.bincount(terms.entry[terms.column != CONSTANT], minlength=len(equal))
-    single = (widths == 1) & (states > 1)
-    general = np.flatnonzero(~single & (widths > 0))
-    matrix, equal = conditions.dense(general, states, cases), equal[general]
-    slopes, levels = matrix[:, :-1], -matrix[:, -1]
+    reader = _Pieces([*variables, *([] if freed is None else [freed])], data, freed)
+    parts, equal, rows = [identity(0)], list[bool](), {}
+    for constraint in constraints:
+        if type(constraint) not in SIDES:
+            raise NotAffineError(constraint)
+        side, first = SIDES[type(constraint)], len(equal)
+        for terms in reader.of(constraint.expr):
+            parts.append(
+                Terms(terms.entry + len(equal), terms.column, -terms.value if side < 0 else terms.value)
+            )
+            equal += [side == 0] * constraint.expr.size
+        rows[constraint.id] = np.arange(first, len(equal)).reshape(-1, max(constraint.expr.size, 1))
+    return AffineConstraints(together(parts).merged(), np.array(equal, bool), rows)
 
-    whole = np.full(cases, np.nan)
-    for j in np.flatnonzero(equal & (widths[general] == states))[::-1]:
-        ratio = levels[j] / slopes[j, 0]
-        whole = np.where((slopes[j] == slopes[j, 0]).all(axis=0) & (ratio > 0), ratio, whole)
-    rows = centred(slopes * whole, levels[:, None])
+
+class _Pieces:
+    """Reads an expression as affine pieces. By the DCP rules, a bound holds on it if it holds on each."""
+
+    def __init__(self, unknowns: Sequence[Any], data: Mapping[int, Floats], freed: Any) -> None:
+        self._first, self._data, self._freed = first_columns(unknowns), data, freed
+        self._width = sum(item.size for item in unknowns)
+
+    def of(self, expression: Any) -> list[Terms]:
+        atoms = []
+
+        def unknown(part: Any) -> Terms:
+            if isinstance(part, cp.Variable | cp.Parameter):
+                return identity(part.size, self._first[part.id])
+            atoms.append(part)
+            return identity(part.size, self._width)
+
+        terms = Expansion(self._data, unknown, self._freed).terms(expression)
+        if not atoms:
+            return [terms]
+        terms, pieces = terms.merged(), []
+        outer, rest = terms.where(terms.column >= self._width), terms.where(terms.column < self._width)
+        for piece in self._of_atom(atoms[0]):
+            pieces.append(
+                together([rest, composed(outer._replace(column=outer.column - self._width), piece)])
+            )
+            if len(pieces) > _MOST_PIECES or len(atoms) > 1 or (np.diff(outer.entry) == 0).any():
+                raise NotAffineError(expression)
+        return pieces
+
+    def _of_atom(self, atom: Any) -> Iterator[Terms]:
+        kind, whole = type(atom).__name__, getattr(atom, "axis", None) is None
+        if kind not in ("maximum", "minimum", "abs", "max", "min", "norm_inf") or not whole:
+            raise NotAffineError(atom)
+        for part in atom.args:
+            broadcast = kind in ("maximum", "minimum") and part.shape != atom.shape
+            pieces = self.of(cp.broadcast_to(part, atom.shape) if broadcast else part)
+            if kind in ("abs", "norm_inf"):
+                if len(pieces) > 1:
+                    raise NotAffineError(atom)
+                pieces.append(pieces[0]._replace(value=-pieces[0].value))
+            for piece in pieces:
+                if kind in ("maximum", "minimum", "abs"):
+                    yield piece
+                    continue
+                for entry in range(part.size):
+                    own = piece.where(piece.entry == entry)
+                    yield own._replace(entry=own.entry * 0)
+
+
+def polyhedra_of(conditions: AffineConstraints, states: int, cases: int) -> tuple[Polyhedra, Bools]:
+    """The general rows and the bounds; and the cases whose figures are all usable."""
+    general = conditions.general(states)
+    matrix, equal = conditions.dense(general, states, cases), conditions.equal[general]
+    slopes, levels = matrix[:, :-1], -matrix[:, -1]
     unlimited = (levels == np.inf) & ~equal[:, None]
     if unlimited.any():
-        rows = np.where(unlimited[:, None], 0, rows)
-    lower, upper = _bounds(conditions, single, states, cases)
-    fixed = terms.where(widths[terms.entry] == 0)  # rows with no share in them, such as prior ≥ 0
-    broken = ~np.where(conditions.equal[fixed.entry, None], fixed.value == 0, fixed.value <= 0).all(axis=0)
-    usable = ~broken & np.isfinite(whole) & np.isfinite(rows).all(axis=(0, 1)) & ~np.isnan(upper).any(axis=0)
-    usable &= (~np.isnan(lower) if nonneg or states == 1 else lower >= 0).all(axis=0)
-    live = rows.any(axis=(1, 2))
-    polytopes = Polytopes(
-        rows[live], equal[live], np.clip(lower / whole, 0, 2), np.clip(upper / whole, -1, 1)
-    )
-    return Shares(polytopes, whole, usable)
+        slopes, levels = slopes * ~unlimited[:, None], np.where(unlimited, 0, levels)
+    lower, upper = _bounds(conditions, states, cases)
+    fixed = conditions.terms.where(conditions.widths[conditions.terms.entry] == 0)  # such as prior ≥ 0
+    holds = np.where(conditions.equal[fixed.entry, None], fixed.value == 0, fixed.value <= 0).all(axis=0)
+    usable = holds & np.isfinite(slopes).all(axis=(0, 1)) & np.isfinite(levels).all(axis=0)
+    usable &= ((lower < np.inf) & ~np.isnan(upper)).all(axis=0)
+    return Polyhedra(slopes, levels, equal, lower, upper), usable
 
 
-def _bounds(conditions: AffineConstraints, single: Bools, states: int, cases: int) -> tuple[Floats, Floats]:
+def _bounds(conditions: AffineConstraints, states: int, cases: int) -> tuple[Floats, Floats]:
     """The bounds set by rows of the form a·p + k ≤ 0. A row 0·p + k ≤ 0 allows all or nothing."""
     lower, upper = np.full((states, cases), -np.inf), np.full((states, cases), np.inf)
-    if not single.any():
-        return lower, upper
-    terms = conditions.terms.where(single[conditions.terms.entry])
-    constants, slopes = terms.where(terms.column == CONSTANT), terms.where(terms.column != CONSTANT)
-    k = np.zeros(slopes.value.shape)
-    k[np.searchsorted(slopes.entry, constants.entry)] = constants.value
+    slopes, k = conditions.singles(states)
     a, equal = slopes.value, conditions.equal[slopes.entry, None]
     edge = np.where(np.isfinite(a), -k / a, np.nan)
     lows = np.where((a < 0) | (equal & (a > 0)), edge, -np.inf)

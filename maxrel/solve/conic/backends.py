@@ -1,41 +1,27 @@
-"""The conic solvers, each behind one call on the form: minimise c @ x with A x + s = b, s in the cones."""
+"""The conic solvers, each behind one call. They get one case at a time, so that none can spoil another."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
 from importlib.util import find_spec
-from typing import Any, Literal, NamedTuple
+from types import SimpleNamespace
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from maxrel.core.arrays import Floats, Ints
 from maxrel.core.errors import InputError
+from maxrel.solve.conic.programme import Programme, exponential_rows
 
-Claim = Literal["point", "infeasible", "unbounded"]
+POINT, INFEASIBLE, UNBOUNDED, ERROR = range(4)
 
-
-@dataclass(frozen=True, eq=False)
-class Programme:
-    """Rows come in cvxpy's order of cones: zero, nonnegative, second-order, PSD, exponential, power."""
-
-    c: Floats
-    a: Any
-    b: Floats
-    dims: Any
-    upper_triangle: bool
-    """Whether a PSD cone lists its upper triangle column by column, or else its lower."""
-
-    @property
-    def exponential_rows(self) -> Ints:
-        """The rows (x, y, z) of each cone y exp(x / y) ≤ z, as (3, cones)."""
-        dims = self.dims
-        start = dims.zero + dims.nonneg + sum(dims.soc) + sum(n * (n + 1) // 2 for n in dims.psd)
-        return np.asarray(start + np.arange(3 * dims.exp).reshape(-1, 3).T)
+_Call = Callable[[int], tuple[int, Any, Any, Any]]
+"""From a case's position to its claim, x, s and z."""
 
 
 class Reply(NamedTuple):
-    """What a solver claims, with its primal, slack and dual vectors. None of it is trusted."""
+    """What a solver claims of each case, with its primal, slack and dual vectors. None of it is trusted."""
 
-    claim: Claim
+    claim: Ints
     x: Floats
     s: Floats
     z: Floats
@@ -50,65 +36,102 @@ def solvers_for(choice: str) -> list[str]:
     return [choice]
 
 
-def programme_of(solver: str, data: dict[str, Any]) -> Programme:
-    """What cvxpy compiled for a solver, in the common form."""
-    if solver != "ecos":
-        return Programme(
-            data["c"], sparse.csr_array(data["A"]), data["b"], data["dims"], solver == "clarabel"
+def ask(solver: str, programme: Programme) -> Reply:
+    """Run a solver at tolerances far below its defaults."""
+    call = {"ecos": _ecos, "clarabel": _clarabel, "scs": _scs}[solver](programme)
+    x, s, z = (np.full(part.shape, np.nan) for part in (programme.c, programme.b, programme.b))
+    claim = np.full(len(programme), ERROR)
+    for case in range(len(programme)):
+        try:
+            claim[case], x[case], s[case], z[case] = call(case)
+        except (ValueError, RuntimeError, ArithmeticError):
+            claim[case] = ERROR
+    return Reply(claim, x, s, z)
+
+
+def _matrices(programme: Programme, rows: Ints) -> Iterator[Any]:
+    """These rows of each case in compressed columns. Making a scipy matrix would cost as much as a solve."""
+    whole, columns = programme.a[programme.in_each(rows)].tocsc(), programme.c.shape[1]
+    indices, pointers = whole.indices.astype(np.int64) % max(len(rows), 1), whole.indptr.astype(np.int64)
+    for first in range(0, programme.c.size, columns):
+        start, end = pointers[first], pointers[first + columns]
+        yield SimpleNamespace(
+            data=whole.data[start:end],
+            indices=indices[start:end],
+            indptr=pointers[first : first + columns + 1] - start,
+            shape=(len(rows), columns),
+            has_canonical_format=True,
         )
-    parts = [(data[a], data[b]) for a, b in (("A", "b"), ("G", "h")) if data[a] is not None]
-    a, b = sparse.vstack([a for a, _ in parts], format="csr"), np.concatenate([b for _, b in parts])
-    order = _ecos_order(Programme(data["c"], a, b, data["dims"], False))
-    return Programme(data["c"], sparse.csr_array(a[order]), b[order], data["dims"], False)
 
 
-def ask(solver: str, interface: Any, programme: Programme) -> Reply:
-    """Run a solver through cvxpy's interface to it, at tolerances far below its defaults."""
-    return {"ecos": _ecos, "clarabel": _clarabel, "scs": _scs}[solver](interface, programme)
+def _ecos(programme: Programme) -> _Call:
+    from ecos.ecos import _ecos as library
+
+    dims, equalities = programme.dims, programme.dims.zero
+    order, (_, y, z) = np.arange(programme.b.shape[1]), exponential_rows(dims)
+    order[y], order[z] = z, y  # ECOS swaps the last two rows of each exponential cone
+    a, g = (list(_matrices(programme, rows)) for rows in np.split(order, [equalities]))
+    b, h = (np.ascontiguousarray(programme.b[:, rows]) for rows in np.split(order, [equalities]))
+    shape = len(order) - equalities, programme.c.shape[1], equalities
+    cones = {"l": int(dims.nonneg), "q": [int(length) for length in dims.soc], "e": int(dims.exp)}
+    options = {"abstol": 1e-13, "reltol": 1e-13, "feastol": 1e-12, "max_iters": 200, "verbose": False}
+    claims, zeros = {1: INFEASIBLE, 11: INFEASIBLE, 2: UNBOUNDED, 12: UNBOUNDED}, np.zeros(equalities)
+
+    def call(i: int) -> tuple[int, Any, Any, Any]:
+        if not len(g[i].data) or (equalities and not len(a[i].data)):
+            raise ValueError("ECOS crashes on an empty matrix")
+        equal = (a[i].data, a[i].indices, a[i].indptr, b[i]) if equalities else ()
+        reply = library.csolve(
+            shape, programme.c[i], g[i].data, g[i].indices, g[i].indptr, h[i], cones, *equal, **options
+        )
+        if (flag := reply["info"]["exitFlag"]) == -4:
+            raise KeyboardInterrupt
+        s, z = np.concatenate((zeros, reply["s"])), np.concatenate((reply["y"], reply["z"]))
+        return claims.get(flag, POINT), reply["x"], s[order], z[order]
+
+    return call
 
 
-def _ecos_order(programme: Programme) -> Ints:
-    """ECOS swaps the last two rows of each exponential cone. The swap is its own inverse."""
-    order, (_, y, z) = np.arange(len(programme.b)), programme.exponential_rows
-    order[y], order[z] = z, y
-    return order
+def _clarabel(programme: Programme) -> _Call:
+    import clarabel
+    from cvxpy.reductions.solvers.conic_solvers.clarabel_conif import dims_to_solver_cones
 
-
-def _ecos(interface: Any, programme: Programme) -> Reply:
-    order, equalities = _ecos_order(programme), programme.dims.zero
-    a, b = programme.a[order], programme.b[order]
-    data = {"c": programme.c, "dims": programme.dims}
-    for rows, matrix, level in ((slice(equalities), "A", "b"), (slice(equalities, None), "G", "h")):
-        data[matrix], data[level] = (a[rows].tocsc(), b[rows]) if len(b[rows]) else (None, None)
-    options = {"abstol": 1e-13, "reltol": 1e-13, "feastol": 1e-12, "max_iters": 200}
-    reply = interface.solve_via_data(data, False, False, options)
-    flag = reply["info"]["exitFlag"]
-    if flag == -4:
-        raise KeyboardInterrupt
-    claims: dict[int, Claim] = {1: "infeasible", 11: "infeasible", 2: "unbounded", 12: "unbounded"}
-    s, z = np.append(np.zeros(equalities), reply["s"]), np.append(reply["y"], reply["z"])
-    return Reply(claims.get(flag, "point"), reply["x"], s[order], z[order])
-
-
-def _data(programme: Programme) -> dict[str, Any]:
-    return {"c": programme.c, "A": programme.a.tocsc(), "b": programme.b, "dims": programme.dims}
-
-
-def _clarabel(interface: Any, programme: Programme) -> Reply:
-    options = dict.fromkeys(
-        ("tol_gap_abs", "tol_gap_rel", "tol_feas", "tol_infeas_abs", "tol_infeas_rel"), 1e-13
+    settings, cones = clarabel.DefaultSettings(), dims_to_solver_cones(programme.dims)
+    settings.verbose = False
+    for name in ("tol_gap_abs", "tol_gap_rel", "tol_feas", "tol_infeas_abs", "tol_infeas_rel"):
+        setattr(settings, name, 1e-13)
+    a, columns = list(_matrices(programme, np.arange(programme.b.shape[1]))), programme.c.shape[1]
+    no_squares = SimpleNamespace(
+        data=[], indices=[], indptr=[0] * (columns + 1), shape=(columns, columns), has_canonical_format=True
     )
-    reply = interface.solve_via_data(_data(programme), False, False, options)
-    status = str(reply.status).removeprefix("Almost")
-    claims: dict[str, Claim] = {"PrimalInfeasible": "infeasible", "DualInfeasible": "unbounded"}
-    return Reply(claims.get(status, "point"), np.array(reply.x), np.array(reply.s), np.array(reply.z))
+    claims = {"PrimalInfeasible": INFEASIBLE, "DualInfeasible": UNBOUNDED}
+
+    def call(i: int) -> tuple[int, Any, Any, Any]:
+        for name in ("data", "indices", "indptr"):  # it reads lists far faster than arrays
+            setattr(a[i], name, getattr(a[i], name).tolist())
+        c, b = programme.c[i].tolist(), programme.b[i].tolist()
+        reply = clarabel.DefaultSolver(no_squares, c, a[i], b, cones, settings).solve()
+        return claims.get(str(reply.status).removeprefix("Almost"), POINT), reply.x, reply.s, reply.z
+
+    return call
 
 
-def _scs(interface: Any, programme: Programme) -> Reply:
-    options = {"eps_abs": 1e-11, "eps_rel": 1e-11, "eps_infeas": 1e-11, "max_iters": 20_000}
-    reply = interface.solve_via_data(_data(programme), False, False, options)
-    status = reply["info"]["status_val"]
-    if status == -5:
-        raise KeyboardInterrupt
-    claims: dict[int, Claim] = {-2: "infeasible", -7: "infeasible", -1: "unbounded", -6: "unbounded"}
-    return Reply(claims.get(status, "point"), reply["x"], reply["s"], reply["y"])
+def _scs(programme: Programme) -> _Call:
+    import scs
+    from cvxpy.reductions.solvers.conic_solvers.scs_conif import dims_to_solver_dict
+
+    a, cones = (
+        list(_matrices(programme, np.arange(programme.b.shape[1]))),
+        dims_to_solver_dict(programme.dims),
+    )
+    options = {"eps_abs": 1e-11, "eps_rel": 1e-11, "eps_infeas": 1e-11, "max_iters": 20_000, "verbose": False}
+    claims = {-2: INFEASIBLE, -7: INFEASIBLE, -1: UNBOUNDED, -6: UNBOUNDED}
+
+    def call(i: int) -> tuple[int, Any, Any, Any]:
+        matrix = sparse.csc_matrix((a[i].data, a[i].indices, a[i].indptr), a[i].shape)
+        reply = scs.solve({"A": matrix, "b": programme.b[i], "c": programme.c[i]}, cones, **options)
+        if (status := reply["info"]["status_val"]) == -5:
+            raise KeyboardInterrupt
+        return claims.get(status, POINT), reply["x"], reply["s"], reply["y"]
+
+    return call

@@ -1,24 +1,30 @@
-"""Solving one case with cvxpy's conic solvers: rescaled, verified, and passed on if not verified."""
+"""Solving many cases with the conic solvers: rescaled, verified, and passed on if not verified."""
 
 import threading
 import warnings
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import cvxpy as cp
 import numpy as np
-from cvxpy.reductions.solution import Solution
 
 from maxrel.core.arrays import Floats
 from maxrel.core.text import listed
+from maxrel.solve.batched import slices, some_cases
+from maxrel.solve.canonical.evaluation import NoValueError
+from maxrel.solve.canonical.statement import domain_of
 from maxrel.solve.conic import verify
-from maxrel.solve.conic.backends import Programme, programme_of, solvers_for
+from maxrel.solve.conic.backends import solvers_for
 from maxrel.solve.conic.refinement import attempted
+from maxrel.solve.conic.template import Lifted, Template
+from maxrel.solve.solutions import Solutions
+from maxrel.solve.verification import LARGEST_VIOLATION, at_point, violation
 
 CVXPY_LOCK = threading.RLock()
-"""A Problem holds its Parameters' values and cvxpy has global state, so threads take turns."""
+"""cvxpy has global state, so threads take turns to build and compile."""
 
+_ROOM = 100_000
 _NOT_FINITE = (
     "An input is infinite, or makes the model divide by zero or take a logarithm or root that does not "
     "exist. Only a bound may be infinite. Check this case's figures."
@@ -27,79 +33,108 @@ _ROUGH = "This case is hard for the solvers, and passed only a looser check. Tre
 UNBOUNDED = "The objective improves without limit, so there is no best answer. Add the missing constraint."
 
 
-@dataclass(frozen=True)
-class ConicSolution:
-    status: str
-    """ok, infeasible, unbounded, invalid or failed."""
-    message: str = ""
-    solver: str | None = None
-    values: Mapping[int, Floats] = field(default_factory=dict)
-    """Each variable's value by its id."""
-    objective: float = np.nan
-    residual: float = np.nan
-
-
 class ConicProblem:
-    """A problem with a copy for each solver, as cvxpy keeps only the last compiled form."""
+    """A problem, compiled for each solver when first needed."""
 
-    def __init__(self, problem: Any) -> None:
-        self._problem = problem
-        self._copies: dict[str, Any] = {}
+    def __init__(
+        self, problem: Any, inputs: Collection[int], priced: Sequence[Any] = (), written: Any = None
+    ) -> None:
+        """``inputs`` are the ids of the Parameters that take data; ``priced``, constraints to find multipliers for.
 
-    def solve(self, values: Mapping[int, Floats], choice: str) -> ConicSolution:
-        """The first verified solution, given each Parameter's value by its id."""
-        tried = {}
-        with CVXPY_LOCK, warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-            for parameter in self._problem.parameters():
-                if parameter.id in values:
-                    parameter.value = values[parameter.id].reshape(parameter.shape)
-            for solver in solvers_for(choice):
-                found = tried[solver] = self._with(solver)
-                if found.status != "failed" and not found.residual > verify.TOLERANCE:
-                    return found
-        if rough := [found for found in tried.values() if found.status == "ok"]:
-            return replace(min(rough, key=lambda found: found.residual), message=_ROUGH)
-        troubles = [f"{solver} {found.message}" for solver, found in tried.items()]
+        Answers are checked on ``written``, where the problem is a restatement of that one.
+        """
+        self._problem, self._inputs, self._priced = problem, inputs, priced
+        self._written = problem if written is None else written
+        self._lifted: Lifted | None = None
+        self._templates: dict[str, Template | None] = {}
+        self._conditions: list[Any] = []
+
+    def solve(self, data: Mapping[int, Floats], cases: int, choice: str) -> Solutions:
+        """Each case's first verified solution, with variables and multipliers by their ids."""
+        best, left = Solutions.blank(cases), np.arange(cases)
+        troubles: dict[int, list[str]] = {}
+        for solver in solvers_for(choice):
+            found = self._with(solver, some_cases(data, left), len(left))
+            settled = (found.status != "failed") | found.unbounded
+            rough = found.residual > verify.TOLERANCE
+            found.message[rough] = _ROUGH
+            better = np.flatnonzero(settled & ~(rough & (best.residual[left] <= found.residual)))
+            best.put(left[better], found.take(better))
+            for case, trouble in zip(left[~settled].tolist(), found.message[~settled], strict=True):
+                troubles.setdefault(case, []).append(f"{solver} {trouble}")
+            if not len(left := left[~settled | rough]):
+                break
         remedy = "Use --solver auto" if choice != "auto" else "Check that it has a finite optimum"
-        return ConicSolution(
-            "failed",
-            f"No answer to this case passed verification: {listed(troubles)}. {remedy}, and look for "
-            "inputs at the very edge of what the constraints allow, or with a large offset to subtract.",
+        for case in left[best.status[left] == "failed"].tolist():
+            best.message[case] = (
+                f"No answer to this case passed verification: {listed(troubles[case])}. {remedy}, and look "
+                "for inputs at the very edge of what the constraints allow, or with a large offset to subtract."
+            )
+        return best
+
+    def _template(self, solver: str) -> Template | None:
+        with CVXPY_LOCK, warnings.catch_warnings(action="ignore"):
+            if self._lifted is None:
+                stated = self._written.constraints
+                self._conditions = [*stated, *domain_of([self._written.objective.expr, *stated])]
+                self._lifted = Lifted(self._problem, self._inputs)
+            if solver not in self._templates:
+                try:
+                    self._templates[solver] = Template(self._lifted, solver)
+                except cp.SolverError:
+                    self._templates[solver] = None
+        return self._templates[solver]
+
+    def _with(self, solver: str, data: Mapping[int, Floats], cases: int) -> Solutions:
+        solutions = Solutions.blank(cases, message="cannot take a problem of this kind")
+        with np.errstate(all="ignore"):
+            if template := self._template(solver):
+                for run in slices(cases, template.numbers, _ROOM):
+                    at = np.arange(run.start, run.stop)
+                    solutions.put(at, self._run(solver, template, some_cases(data, at), len(at)))
+        return solutions
+
+    def _run(self, solver: str, template: Template, data: Mapping[int, Floats], cases: int) -> Solutions:
+        programme, offset = template.programme(data, cases)
+        solutions, at = Solutions.blank(cases, "invalid", _NOT_FINITE), np.flatnonzero(programme.finite)
+        if not len(at := at[np.isfinite(offset[at])]):
+            return solutions
+        programme = programme.take(at)
+        found = attempted(solver, programme, template.block)
+        x, sizes = (
+            np.vstack([v.T, np.zeros(len(at))]) for v in (programme.within_bounds(found.x), found.sizes)
+        )
+        variables = self._written.variables()
+        columns = {item.id: template.columns.get(item.id, np.full(item.size, -1)) for item in variables}
+        point = {key: x[column] for key, column in columns.items()}
+        floors = {key: 1e-3 * sizes[column].max(axis=0) for key, column in columns.items()}
+        evaluation = at_point(some_cases(data, at), point, floors)
+        objective = np.vecdot(programme.c, found.x) + offset[at]
+        objective *= -1 if isinstance(self._problem.objective, cp.Maximize) else 1
+        with suppress(NoValueError):
+            objective = evaluation.value(self._written.objective.expr).reshape(-1) + np.zeros(len(at))
+        kept = violation(self._conditions, evaluation, len(at)) <= LARGEST_VIOLATION
+        ok = found.status == "ok"
+        found.put(np.flatnonzero(ok & ~kept), "failed", "gave a point that breaks a constraint")
+        found.put(
+            np.flatnonzero(ok & ~np.isfinite(objective)), "failed", "gave a point with no finite objective"
         )
 
-    def _with(self, solver: str) -> ConicSolution:
-        if solver not in self._copies:
-            self._copies[solver] = cp.Problem(self._problem.objective, self._problem.constraints)
-        problem = self._copies[solver]
-        try:
-            data, chain, inverses = problem.get_problem_data(
-                solver.upper(), ignore_dpp=not problem.is_dpp(), solver_opts={"use_quad_obj": False}
-            )
-        except cp.SolverError:
-            return ConicSolution("failed", "cannot take a problem of this kind")
-        except (ValueError, ZeroDivisionError):
-            return ConicSolution("invalid", _NOT_FINITE)
-        programme = _without_infinite_bounds(programme_of(solver, data))
-        if not all(np.isfinite(part).all() for part in (programme.c, programme.a.data, programme.b)):
-            return ConicSolution("invalid", _NOT_FINITE)
-        starts = sorted(data["param_prob"].var_id_to_col.values())
-        block = np.searchsorted(starts, np.arange(len(programme.c)), side="right") - 1
-        status, trouble, x, error = attempted(solver, chain.solver, programme, block)
-        found = ConicSolution(status, UNBOUNDED if status == "unbounded" else trouble, solver, residual=error)
-        if x is None:
-            return found
-        solution = Solution(cp.OPTIMAL, programme.c @ x + inverses[-1]["offset"], {0: x}, {}, {})
-        for reduction, inverse in reversed(list(zip(chain.reductions[:-1], inverses[:-1], strict=True))):
-            solution = reduction.invert(solution, inverse)
-        return replace(found, values=solution.primal_vars, objective=float(solution.opt_val))
-
-
-def _without_infinite_bounds(programme: Programme) -> Programme:
-    """ECOS and SCS refuse an infinite bound, so each becomes the row 0 ≤ 1."""
-    rows = np.arange(len(programme.b)) - programme.dims.zero
-    void = (programme.b == np.inf) & (rows >= 0) & (rows < programme.dims.nonneg)
-    if not void.any():
-        return programme
-    return replace(
-        programme, a=programme.a.multiply(~void[:, None]).tocsr(), b=np.where(void, 1, programme.b)
-    )
+        ok, endless = found.status == "ok", found.status == "unbounded"
+        found.put(np.flatnonzero(endless), "failed", UNBOUNDED)
+        figures = {item.id: point[item.id].T.reshape(-1, *item.shape) for item in variables}
+        for item in self._priced:
+            rows = template.rows[item.id] + np.arange(item.size).reshape(item.shape, order="F")
+            figures[item.id] = found.z[:, rows]
+        part = Solutions(
+            found.status,
+            found.trouble,
+            np.full(len(at), solver, object),
+            objective,
+            found.error,
+            endless,
+            figures,
+        )
+        part.erase(~ok)
+        solutions.put(at, part)
+        return solutions

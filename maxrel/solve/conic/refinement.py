@@ -1,72 +1,87 @@
-"""Asking one solver about one programme, under one scaling after another, until a reply is verified."""
+"""Asking one solver about each programme, under one scaling after another, until a reply is verified."""
 
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from maxrel.core.arrays import Floats, Ints, greatest_by
+from maxrel.core.arrays import Bools, Floats, Ints
 from maxrel.solve.conic import verify
-from maxrel.solve.conic.backends import Programme, ask
+from maxrel.solve.conic.backends import ERROR, INFEASIBLE, POINT, UNBOUNDED, ask
+from maxrel.solve.conic.programme import Programme
 from maxrel.solve.conic.scaling import Scaling
 
 _REFINEMENTS = 4
 
 
-class Attempt(NamedTuple):
-    status: str
-    trouble: str = ""
-    x: Floats | None = None
-    error: float = np.nan
+class Attempts(NamedTuple):
+    """For each case. The figures hold only where the status is "ok"."""
+
+    status: NDArray[np.object_]
+    trouble: NDArray[np.object_]
+    error: Floats
+    x: Floats
+    sizes: Floats
+    """The size of each column, at which x was verified."""
+    z: Floats
+    """The multipliers of the linear rows."""
+
+    @property
+    def settled(self) -> Bools:
+        return np.asarray((self.status != "failed") & ~(self.error > verify.TOLERANCE))
+
+    def put(self, at: Ints, *values: Any) -> None:
+        for whole, part in zip(self, values, strict=False):
+            whole[at] = part
 
 
-def attempted(solver: str, interface: Any, programme: Programme, block: Ints) -> Attempt:
+def attempted(solver: str, programme: Programme, block: Ints) -> Attempts:
     """The best outcome with one size for each cvxpy variable (a block of columns), or else for each entry."""
-    scaling, outcomes = Scaling(programme), []
-    for sizes in _starts(scaling, block):
-        outcomes.append(_refined(solver, interface, scaling, sizes, block))
-        if outcomes[-1].status != "failed" and not outcomes[-1].error > verify.TOLERANCE:
-            return outcomes[-1]
-    return min(outcomes, key=lambda outcome: outcome.error if outcome.status == "ok" else np.inf)
-
-
-def _starts(scaling: Scaling, block: Ints) -> Iterator[Floats]:
+    scaling = Scaling(programme)
     together = scaling.natural_sizes(block)
-    yield together
-    apart = scaling.natural_sizes(np.arange(len(block)))
-    if not np.array_equal(apart, together):
-        yield apart
+    best = _refined(solver, scaling, together, block)
+    if len(at := np.flatnonzero(~best.settled)):
+        apart = Scaling(programme.take(at)).natural_sizes(np.arange(len(block)))
+        new = (apart != together[at]).any(axis=1)
+        if len(at := at[new]):
+            other = _refined(solver, Scaling(programme.take(at)), apart[new], block)
+            better = other.settled | ((other.status == "ok") & ~(best.error[at] <= other.error))
+            best.put(at[better], *(part[better] for part in other))
+    return best
 
 
-def _refined(solver: str, interface: Any, scaling: Scaling, sizes: Floats, block: Ints) -> Attempt:
+def _refined(solver: str, scaling: Scaling, sizes: Floats, block: Ints) -> Attempts:
     """Solve at these sizes; then at those of the answer, while it is unverified or they are far off."""
-    best = Attempt("failed", "stopped with an error")
+    programme, at = scaling.programme, np.arange(len(sizes))
+    best = Attempts(
+        *(np.full(len(at), words, object) for words in ("failed", "stopped with an error")),
+        *(np.full(shape, np.nan) for shape in (len(at), sizes.shape, sizes.shape, programme.b.shape)),
+    )
     for number in range(_REFINEMENTS):
-        scaled = scaling.scaled(sizes)
-        try:
-            reply = ask(solver, interface, scaled)
-        except (ValueError, RuntimeError, ArithmeticError):
+        scaled, prices = scaling.scaled(sizes)
+        reply = ask(solver, scaled)
+        point, unanswered = reply.claim == POINT, best.status[at] != "ok"
+        if (claimed := ~point & (reply.claim != ERROR) & unanswered).any():
+            for claim, word, proved in (
+                (INFEASIBLE, "infeasible", verify.proves_infeasible(scaled, reply.z) & (number == 0)),
+                (UNBOUNDED, "unbounded", verify.proves_unbounded(scaled, reply.x)),
+            ):
+                made = claimed & (reply.claim == claim)
+                best.put(at[made], "failed", f"called it {word} without a valid proof")
+                best.put(at[made & proved], word, "")
+        error = np.where(point, verify.error_of(scaled, reply), np.inf)
+        good = (error <= verify.LAST_RESORT) & ~(error > np.maximum(best.error[at], verify.TOLERANCE))
+        # An interior-point method leaves zeros slightly negative, where entropy is not defined.
+        x = np.where((reply.x < 0) & (reply.x > -verify.TOLERANCE / 10), 0, reply.x) * sizes
+        best.put(at[good], "ok", "", error[good], x[good], sizes[good], (reply.z * prices)[good])
+        for i in np.flatnonzero(point & ~good) if not number else ():
+            best.trouble[i] = f"was off by {error[i]:.1g}" if np.isfinite(error[i]) else "did not converge"
+        found = np.maximum.reduceat(np.abs(reply.x), np.flatnonzero(np.diff(block, prepend=-1)), 1)[:, block]
+        in_scale = ((found > 1e-3) & (found < 1e3)).all(axis=1)
+        going = point & np.isfinite(reply.x).all(axis=1) & ~(in_scale & (best.error[at] <= verify.TOLERANCE))
+        if not going.any() or number + 1 == _REFINEMENTS:
             break
-        if reply.claim != "point":
-            if best.status == "ok":
-                break
-            if reply.claim == "infeasible" and not number and verify.proves_infeasible(scaled, reply.z):
-                return Attempt("infeasible")
-            if reply.claim == "unbounded" and verify.proves_unbounded(scaled, reply.x):
-                return Attempt("unbounded")
-            return Attempt("failed", f"called it {reply.claim} without a valid proof")
-        error = verify.error_of(scaled, reply)
-        if error <= verify.LAST_RESORT and not error > max(best.error, verify.TOLERANCE):
-            # An interior-point method leaves zeros slightly negative, where entropy is not defined.
-            x = np.where((reply.x < 0) & (reply.x > -verify.TOLERANCE / 10), 0, reply.x)
-            best = Attempt("ok", "", x * sizes, error)
-        elif not number:
-            best = Attempt("failed", f"was off by {error:.1g}" if np.isfinite(error) else "did not converge")
-        if not np.isfinite(reply.x).all():
-            break
-        found = greatest_by(block, np.abs(reply.x), block.max() + 1, 0)[block]
-        in_scale = ((found > 1e-3) & (found < 1e3)).all()
-        if in_scale and best.error <= verify.TOLERANCE:
-            break
-        sizes = sizes * np.clip(np.abs(reply.x) if in_scale else found, 1e-4, 1e12)
+        sizes = (sizes * np.clip(np.where(in_scale[:, None], np.abs(reply.x), found), 1e-4, 1e12))[going]
+        at = at[going]
+        scaling = Scaling(programme.take(at))
     return best

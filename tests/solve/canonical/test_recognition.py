@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import maxrel
-from maxrel.solve.canonical.constraints import affine_constraints, shares_of
+from maxrel.solve.canonical.constraints import affine_constraints, polyhedra_of
 
 LIFE = np.array([12.0, 8, 4, 6])
 PRIOR = np.array([0.4, 0.3, 0.2, 0.1])
@@ -53,6 +53,12 @@ OBJECTIVES = {
     "rel_entr, computed prior": lambda p, t, q: cp.Maximize(-cp.sum(cp.rel_entr(p, t / cp.sum(t)))),
     "kl_div": lambda p, t, q: cp.Minimize(cp.sum(cp.kl_div(p, t))),
     "kl_div, one number": lambda p, t, q: cp.Minimize(cp.sum(cp.kl_div(p, 0.25))),
+    "a linear term": lambda p, t, q: cp.Maximize(cp.sum(cp.entr(p)) - q @ p),
+    "weights": lambda p, t, q: cp.Maximize(q @ cp.entr(p)),
+    "constant weights": lambda p, t, q: cp.Maximize(PRIOR @ cp.entr(p)),
+    "a state twice": lambda p, t, q: cp.Maximize(cp.sum(cp.entr(p)) + cp.entr(p[0])),
+    "a scaled argument": lambda p, t, q: cp.Maximize(cp.sum(cp.entr(cp.multiply(PRIOR, p)))),
+    "mixed atoms": lambda p, t, q: cp.Minimize(cp.sum(cp.kl_div(p[:2], q[:2])) - cp.sum(cp.entr(p[2:]))),
 }
 CONSTRAINTS = {
     "sides swapped": lambda p, t, q, m: [m == p @ t],
@@ -70,23 +76,24 @@ CONSTRAINTS = {
     "a maximum of the data": lambda p, t, q, m: [t @ p >= 0.8 * cp.max(t)],
     "as a matrix": lambda p, t, q, m: [cp.sum(cp.reshape(p, (2, 2), order="F").T, axis=1) == [0.7, 0.3]],
     "repeated": lambda p, t, q, m: [t @ p == m, 2 * t @ p == 2 * m, cp.sum(3 * p) == 3],
+    "an absolute value": lambda p, t, q, m: [cp.abs(t @ p - m) <= 0.2],
+    "absolute values": lambda p, t, q, m: [0.3 * q >= 2 * cp.abs(p - q)],
+    "the largest change": lambda p, t, q, m: [cp.norm_inf(p - q) <= 0.05, cp.max(cp.abs(p - q)) <= p[3]],
+    "a maximum and a minimum": lambda p, t, q, m: [cp.maximum(p[1:], 0.1) <= p[0] - 0.1, cp.min(p) >= 0.22],
+    "a positive part": lambda p, t, q, m: [cp.pos(m - t @ p) <= 0.5],
 }
 NEAR_MISSES = {
-    "a linear term": (lambda p, t, q: cp.Maximize(cp.sum(cp.entr(p)) - q @ p), moment),
     "a penalty": (lambda p, t, q: cp.Maximize(cp.sum(cp.entr(p)) - cp.sum_squares(p - q)), moment),
-    "weights": (lambda p, t, q: cp.Maximize(q @ cp.entr(p)), moment),
-    "constant weights": (lambda p, t, q: cp.Maximize(PRIOR @ cp.entr(p)), moment),
     "a state left out": (lambda p, t, q: cp.Maximize(cp.sum(cp.entr(p[1:]))), moment),
-    "a state twice": (lambda p, t, q: cp.Maximize(cp.sum(cp.entr(p)) + cp.entr(p[0])), moment),
-    "a scaled argument": (lambda p, t, q: cp.Maximize(cp.sum(cp.entr(cp.multiply(PRIOR, p)))), moment),
     "a shifted argument": (lambda p, t, q: cp.Maximize(cp.sum(cp.entr(p + 0.1))), moment),
     "the reverse divergence": (lambda p, t, q: cp.Minimize(cp.sum(cp.rel_entr(q, p))), moment),
-    "mixed atoms": (
-        lambda p, t, q: cp.Minimize(cp.sum(cp.kl_div(p[:2], q[:2])) - cp.sum(cp.entr(p[2:]))),
+    "a norm": (entropy, lambda p, t, q, m: [t @ p == m, cp.norm(p - q) <= 0.12]),
+    "two absolute values": (entropy, lambda p, t, q, m: [cp.abs(t @ p - m) + cp.abs(p[0] - 0.3) <= 0.3]),
+    "a sum of absolute values": (entropy, lambda p, t, q, m: [cp.sum(cp.abs(p - q)) <= 0.1]),
+    "a weighted square that is not DPP": (
+        lambda p, t, q: cp.Maximize(cp.sum(cp.entr(p)) - t @ cp.square((p - q) / q)),
         moment,
     ),
-    "a norm": (entropy, lambda p, t, q, m: [t @ p == m, cp.norm(p - q) <= 0.12]),
-    "an absolute value": (entropy, lambda p, t, q, m: [cp.abs(t @ p - m) <= 0.2]),
     "an exact power cone": (entropy, lambda p, t, q, m: [t @ cp.power(p, 0.3, approx=False) >= 20.1]),
     "an exact geometric mean": (lambda p, t, q: cp.Maximize(cp.geo_mean(p, approx=False)), moment),
     "a semidefinite cone": (
@@ -139,5 +146,6 @@ def test_a_joint_distribution_with_known_margins_is_their_product():
 def test_conditions_on_the_data_alone_add_no_row_but_still_hold():
     p, prior = cp.Variable(300), cp.Parameter(300)
     data = {prior.id: np.column_stack([np.ones(300), -np.ones(300)])}
-    shares = shares_of(affine_constraints([cp.sum(p) == 1, p >= 0, prior >= 0], p, data), 300, 2)
-    assert (len(shares.polytopes.rows), shares.usable.tolist()) == (0, [True, False])
+    conditions = affine_constraints([cp.sum(p) == 1, p >= 0, prior >= 0], [p], data)
+    polyhedra, usable = polyhedra_of(conditions, 300, 2)
+    assert (len(polyhedra.slopes), usable.tolist()) == (1, [True, False])

@@ -115,9 +115,9 @@ def lie(monkeypatch, liars, change):
     """Alter what some solvers reply, and record who was asked."""
     asked = []
 
-    def ask(solver, interface, programme):
+    def ask(solver, programme):
         asked.append(solver)
-        reply = backends.ask(solver, interface, programme)
+        reply = backends.ask(solver, programme)
         return change(reply) if solver in liars else reply
 
     monkeypatch.setattr(refinement, "ask", ask)
@@ -129,8 +129,8 @@ LIES = {
     "duals that prove nothing": lambda reply: reply._replace(z=reply.z * 1.001),
     "slack outside the cone": lambda reply: reply._replace(s=-reply.s),
     "not a number": lambda reply: reply._replace(x=reply.x * np.nan),
-    "infeasible": lambda reply: reply._replace(claim="infeasible"),
-    "unbounded": lambda reply: reply._replace(claim="unbounded"),
+    "infeasible": lambda reply: reply._replace(claim=reply.claim * 0 + backends.INFEASIBLE),
+    "unbounded": lambda reply: reply._replace(claim=reply.claim * 0 + backends.UNBOUNDED),
 }
 
 

@@ -49,7 +49,7 @@ SETS = st.tuples(st.integers(0, 10**6), st.integers(2, 9), st.integers(0, 4), st
 @given(SETS)
 def test_newton_agrees_with_clarabel_and_on_emptiness_with_highs(recipe):
     prior, polytopes = random_polytopes(*recipe)
-    outcome = least_divergence(prior, polytopes)
+    outcome = least_divergence(np.log(prior), polytopes)
     feasible = by_highs(prior[:, 0], polytopes).status == 0
     assert (outcome.solved[0], outcome.infeasible[0]) == (feasible, not feasible)
     if feasible:
@@ -84,10 +84,10 @@ def test_a_large_linear_programme_agrees_with_highs():
 @given(SETS)
 def test_a_case_has_the_same_digits_alone_as_in_a_batch(recipe):
     prior, polytopes = random_polytopes(*recipe, cases=5)
-    together = least_divergence(prior, polytopes).p
+    together = least_divergence(np.log(prior), polytopes).p
     for case in np.arange(5)[:, None]:
         np.testing.assert_array_equal(
-            least_divergence(prior[:, case], polytopes.take(case)).p, together[:, case]
+            least_divergence(np.log(prior)[:, case], polytopes.take(case)).p, together[:, case]
         )
 
 
@@ -95,7 +95,7 @@ def solve_moments(features, target, equal=True):
     states = features.shape[1]
     rows = centred(features, target[:, None])[..., None]
     polytopes = Polytopes(rows, np.full(len(target), equal), np.zeros((states, 1)), np.ones((states, 1)))
-    return least_divergence(np.ones((states, 1)), polytopes)
+    return least_divergence(np.zeros((states, 1)), polytopes)
 
 
 @pytest.mark.parametrize("rate", [1, 30, 100])

@@ -1,0 +1,71 @@
+"""A problem as its author wrote it, with what it only implies made explicit."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+import cvxpy as cp
+from cvxpy.atoms.atom import Atom
+from cvxpy.constraints import Equality, Inequality, NonNeg, NonPos, Zero
+from cvxpy.constraints.constraint import Constraint
+from cvxpy.transforms import indicator
+
+SIDES = {Equality: 0, Zero: 0, Inequality: 1, NonPos: 1, NonNeg: -1}
+"""For each kind of comparison, the sign that makes its expression at most 0; or 0, if it must equal 0."""
+
+
+def parts_of(*wholes: Any) -> Iterator[Any]:
+    """Every node of these expressions or constraints, each once, the outer before the inner."""
+    seen, left = set(), list(reversed(wholes))
+    while left:
+        if id(part := left.pop()) not in seen:
+            seen.add(id(part))
+            yield part
+            if isinstance(part, Atom | Constraint | indicator):
+                left += reversed(part.args)
+
+
+def substituted(whole: Any, substitute: Callable[[Any], Any | None]) -> Any:
+    """A copy in which parts are replaced, the inner first. What holds no such part stays the same object."""
+    if isinstance(whole, Atom | Constraint | cp.Minimize | cp.Maximize):
+        args = [substituted(part, substitute) for part in whole.args]
+        if any(new is not old for new, old in zip(args, whole.args, strict=True)):
+            whole = whole.copy(args)
+    replacement = substitute(whole)
+    return whole if replacement is None else replacement
+
+
+def explicit(problem: Any, named: Mapping[str, Any]) -> tuple[Any, dict[str, Any]]:
+    """The problem, and named parts of it, with indicators and bounds that are Parameters as constraints."""
+    twins: dict[int, Any] = {}
+    added: dict[int, Any] = {}
+
+    def plain(part: Any) -> Any | None:
+        if isinstance(part, indicator):
+            added.update({item.id: substituted(item, plain) for item in part.args})
+            return cp.Constant(0)
+        if not (isinstance(part, cp.Variable) and part.parameters()):
+            return None
+        if part.id not in twins:
+            attributes = {**part.attributes, "bounds": None}
+            if part.is_nonneg() and not part.attributes["pos"]:
+                attributes["nonneg"] = True
+            twins[part.id] = cp.Variable(part.shape, part.name(), part.id, **attributes)
+            added.update({item.id: substituted(item, plain) for item in part.domain})
+        return twins[part.id]
+
+    objective, *constraints = (substituted(item, plain) for item in (problem.objective, *problem.constraints))
+    if not added:
+        return problem, dict(named)
+    problem = cp.Problem(objective, [*constraints, *added.values()])
+    return problem, {name: substituted(part, plain) for name, part in named.items()}
+
+
+def domain_of(wholes: Sequence[Any]) -> list[Any]:
+    """The constraints that the atoms and variables of these expressions imply."""
+    found = []
+    for part in parts_of(*wholes):
+        if isinstance(part, cp.Variable):
+            found += part.domain
+        elif isinstance(part, Atom) and part.variables():
+            found += [item for item in part._domain() if item.variables()]
+    return found
