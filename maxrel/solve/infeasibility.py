@@ -80,28 +80,26 @@ class Explainer:
         solver: str,
     ) -> Floats:
         """The least and greatest value of one entry of a Parameter that can be met; NaN where unknown."""
-        ends, left = np.full((2, cases), np.nan), np.arange(cases)
-        states, value = (
-            sum(item.size for item in self._variables),
-            np.broadcast_to(data[freed.id][entry], cases),
-        )
+        ends: Floats = np.full((2, cases), np.nan)
+        left: Ints = np.arange(cases)
+        states = sum(item.size for item in self._variables)
+        value = np.broadcast_to(data[freed.id][entry], cases)
         with suppress(NotAffineError, ArithmeticError):
             conditions = affine_constraints(constraints, self._variables, data, freed)
             conditions = _one_freed(conditions, states, entry, data[freed.id])
             ends, left = _on_simplex(conditions, states, cases)
             if len(left):
-                some = conditions._replace(
-                    terms=conditions.terms._replace(value=pick(conditions.terms.value, left))
+                terms = conditions.terms._replace(value=pick(conditions.terms.value, left))
+                found, exact = linear_ends(
+                    conditions._replace(terms=terms), states + 1, np.array([states]), len(left)
                 )
-                found, exact = (a[:, 0] for a in linear_ends(some, states + 1, np.array([states]), len(left)))
-                exact, outside = exact.all(axis=0), (value[left] < found[0]) | (value[left] > found[1])
-                ends[:, left[exact]] = _telling(found, value[left], 1e-10)[:, exact]
-                left = left[outside & ~exact]
+                (low, high), known = found[:, 0], exact[0, 0] & exact[1, 0]
+                ends[:, left[known]] = _telling(found[:, 0], value[left], 1e-10)[:, known]
+                left = left[~known & ((value[left] < low) | (value[left] > high))]
         if freed.size == 1 and len(left) and (ranges := self._ranges(constraints, freed)):
             with suppress(NeedsValuesError):
-                ends[:, left] = _telling(
-                    ranges.ends(some_cases(data, left), len(left), solver)[:, 0], value[left], 1e-8
-                )
+                found = ranges.ends(some_cases(data, left), len(left), solver)
+                ends[:, left] = _telling(found[:, 0], value[left], 1e-8)
         return ends
 
     def _ranges(self, constraints: Sequence[Any], freed: Any) -> Ranges | None:

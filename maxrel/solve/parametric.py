@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from cvxpy.constraints import Equality
 from cvxpy.constraints.constraint import Constraint
 
 from maxrel.core.arrays import Bools, Floats
@@ -126,10 +127,10 @@ class ParametricProblem:
         evaluation = at_point(data, {item.id: figure(item).reshape(cases, -1).T for item in self._unknowns})
         for name, item in self.outputs.items():
             if isinstance(item, Constraint):
-                values, why = (
-                    figure(item),
-                    "at the very edge of what the constraints allow, it has no one value",
-                )
+                # Python may hand cvxpy the sides of == in either order, so a fixed side is the right.
+                swapped = isinstance(item, Equality) and not item.args[0].variables()
+                values = 0.0 - figure(item) if swapped else figure(item)
+                why = "at the very edge of what the constraints allow, it has no one value"
             else:
                 values, why = np.full((cases, *item.shape), np.nan), "it has no value at this answer"
                 try:

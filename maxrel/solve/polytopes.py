@@ -66,7 +66,7 @@ class Polyhedra(NamedTuple):
     def as_shares(self, whole: Floats) -> tuple[Polytopes, Bools]:
         """The sets of x / whole, for x ≥ 0 with that sum; and which rows are left."""
         rows = centred(self.slopes * whole, self.levels[:, None])
-        live = rows.any(axis=(1, 2))
+        live = np.asarray(rows.any(axis=(1, 2)))
         lower, upper = np.clip(self.lower / whole, 0, 2), np.clip(self.upper / whole, -1, 1)
         return Polytopes(rows[live], self.equal[live], lower, upper), live
 

@@ -20,7 +20,7 @@ def tighten(polytopes: Polytopes) -> tuple[Polytopes, Bools]:
     """
     rows, lower, upper = polytopes.rows.copy(), polytopes.lower.copy(), polytopes.upper.copy()
     simplex = polytopes.simplex
-    empty = (lower > upper + _ROUNDING * (1 if simplex else lower)).any(axis=0)
+    empty = np.asarray((lower > upper + _ROUNDING * (1 if simplex else lower)).any(axis=0))
     if simplex:
         empty |= (total(lower) > 1 + TOLERANCE) | (total(upper) < 1 - TOLERANCE)
     np.minimum(lower, upper, out=lower)

@@ -43,7 +43,7 @@ class Ranges:
             some[direction.id] = (wanted[:, None] == entry) * (1.0 - 2 * side)
             found = problem.solve(some, len(case), solver)
             ends[side, entry, case] = np.where(found.unbounded, -np.inf, found.objective) * (1 - 2 * side)
-        return ends + 0.0
+        return np.asarray(ends + 0.0)
 
     @cached_property
     def _pushed(self) -> tuple[GuardedProblem, Any]:

@@ -32,7 +32,7 @@ def test_an_expression_gives_its_value():
 
 @BOTH_PATHS
 @pytest.mark.parametrize("whole", [1, 40])
-def test_a_multiplier_is_what_the_objective_gains_as_the_right_side_rises(solver, whole):
+def test_a_multiplier_is_what_the_objective_gains_as_the_fixed_side_rises(solver, whole):
     def objective(mean=10.25, cap=0.2):
         return maxrel.run(priced, **RAIL, mean=mean, cap=[whole, cap * whole, whole], whole=whole).summary[
             "objective"
@@ -54,7 +54,7 @@ def test_multipliers_have_cvxpys_signs_and_shapes(solver):
     def declare(seed, rows):
         x = cp.Variable((2, 3), name="x")
         named = {
-            "rows": rows == cp.sum(x, axis=1),
+            "rows": cp.sum(x, axis=1) == rows,
             "near": cp.abs(x[0, 0] - x[1, 2]) <= 0.1,
             "floor": x >= 0.9,
         }

@@ -142,7 +142,7 @@ def polyhedra_of(conditions: AffineConstraints, states: int, cases: int) -> tupl
     holds = np.where(conditions.equal[fixed.entry, None], fixed.value == 0, fixed.value <= 0).all(axis=0)
     usable = holds & np.isfinite(slopes).all(axis=(0, 1)) & np.isfinite(levels).all(axis=0)
     usable &= ((lower < np.inf) & ~np.isnan(upper)).all(axis=0)
-    return Polyhedra(slopes, levels, equal, lower, upper), usable
+    return Polyhedra(slopes, levels, equal, lower, upper), np.asarray(usable)
 
 
 def _bounds(conditions: AffineConstraints, states: int, cases: int) -> tuple[Floats, Floats]:

@@ -115,7 +115,7 @@ class Evaluation:
                 for part, v in zip(expression.args, values, strict=True)
             ]
             value = np.where(np.isfinite(value), value, self._applied(expression, values))
-        return value
+        return np.asarray(value)
 
     def _applied(self, atom: Any, values: Sequence[Floats]) -> Floats:
         """The atom at these values of its arguments."""
@@ -144,10 +144,10 @@ class Evaluation:
             return first ** (float(atom.p_used) if atom.variables() else self.value(atom.p))
         if isinstance(atom, cp.huber):
             inner = np.minimum(np.abs(first), self.value(atom.M))
-            return inner * (2 * np.abs(first) - inner)
+            return np.asarray(inner * (2 * np.abs(first) - inner))
         if isinstance(atom, cp.rel_entr | cp.kl_div) and "exp" in _kinds(atom.args[1]):
             terms = -entr(first) - np.where(first == 0, 0, first * self.logarithm(atom.args[1]))
-            return terms if isinstance(atom, cp.rel_entr) else terms - first + values[1]
+            return np.asarray(terms if isinstance(atom, cp.rel_entr) else terms - first + values[1])
         if isinstance(atom, Elementwise):
             return np.asarray(atom.numeric(list(values)), dtype=float)
         return _reduction(atom, values)
@@ -185,6 +185,7 @@ def _matrix_product(atom: Any, left: Floats, right: Floats) -> Floats | None:
     if max(left.ndim, right.ndim) > 3:
         return None
     left, right = left.reshape(-1, *left.shape[-2:]), right.reshape(len(right), -1, right.shape[-1])
+    product: Floats
     if len(right) > FEW_STATES:
         product = np.moveaxis(np.moveaxis(left, -1, 0) @ np.moveaxis(right, -1, 0), 0, -1)
     else:

@@ -45,7 +45,7 @@ class Priors:
 
     def derived(self, data: Mapping[int, Floats], cases: int) -> tuple[dict[int, Floats], Bools, Bools]:
         """Values for ``ceilings`` and ``guarded``; the cases with a zero prior; those that need guarding."""
-        evaluation, values = Evaluation(data), {}
+        evaluation, values = Evaluation(data), dict[int, Floats]()
         zeros, extremes = np.zeros(cases, bool), np.zeros(cases, bool)
         for atom in self._atoms:
             logs = evaluation.logarithm(atom.args[1])

@@ -39,8 +39,9 @@ class ConicProblem:
     def __init__(
         self, problem: Any, inputs: Collection[int], priced: Sequence[Any] = (), written: Any = None
     ) -> None:
-        """``inputs`` are the ids of the Parameters that take data; ``priced``, constraints to find multipliers for.
+        """``inputs`` are the ids of the Parameters that take data.
 
+        Multipliers are found for the constraints in ``priced``.
         Answers are checked on ``written``, where the problem is a restatement of that one.
         """
         self._problem, self._inputs, self._priced = problem, inputs, priced
@@ -68,7 +69,8 @@ class ConicProblem:
         for case in left[best.status[left] == "failed"].tolist():
             best.message[case] = (
                 f"No answer to this case passed verification: {listed(troubles[case])}. {remedy}, and look "
-                "for inputs at the very edge of what the constraints allow, or with a large offset to subtract."
+                "for inputs at the very edge of what the constraints allow, or with a large offset to "
+                "subtract."
             )
         return best
 

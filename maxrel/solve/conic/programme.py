@@ -46,7 +46,8 @@ class Programme:
     def in_each(self, rows: Ints) -> Ints:
         """The places of these rows in every case, along the last axis."""
         starts = np.arange(len(self))[:, None] * self.b.shape[1]
-        return (rows[..., None, :] + starts).reshape(*rows.shape[:-1], len(self) * rows.shape[-1])
+        places: Ints = rows[..., None, :] + starts
+        return places.reshape(*rows.shape[:-1], len(self) * rows.shape[-1])
 
     def take(self, which: Ints) -> "Programme":
         if len(which) == len(self):

@@ -77,7 +77,7 @@ def _refined(solver: str, scaling: Scaling, sizes: Floats, block: Ints) -> Attem
         for i in np.flatnonzero(point & ~good) if not number else ():
             best.trouble[i] = f"was off by {error[i]:.1g}" if np.isfinite(error[i]) else "did not converge"
         found = np.maximum.reduceat(np.abs(reply.x), np.flatnonzero(np.diff(block, prepend=-1)), 1)[:, block]
-        in_scale = ((found > 1e-3) & (found < 1e3)).all(axis=1)
+        in_scale = np.asarray(((found > 1e-3) & (found < 1e3)).all(axis=1))
         going = point & np.isfinite(reply.x).all(axis=1) & ~(in_scale & (best.error[at] <= verify.TOLERANCE))
         if not going.any() or number + 1 == _REFINEMENTS:
             break

@@ -116,6 +116,7 @@ def _from_start(score: Floats, problems: _Problems) -> tuple[Floats, Floats, Boo
     """Find a start, and go on from there: p, the multipliers, and which cases are infeasible."""
     polytopes, weight, _ = problems
     count, states, cases = polytopes.rows.shape
+    multipliers: Floats
     if weight is None:
         multipliers, bounded = np.zeros((count, cases)), polytopes.bounded
         if states > max(FEW_STATES, count) and count and polytopes.equal.all() and not bounded:
@@ -209,7 +210,7 @@ def _direction(point: _Point, problems: _Problems, size: Floats, active: Bools) 
         spread = polytopes.rows - means[:, None]
         spread *= np.sqrt(mass)
     else:
-        means, spread = np.zeros(size.shape), polytopes.rows[:, :-1] * np.sqrt(mass / problems.weight)[:-1]
+        means, spread = np.zeros_like(size), polytopes.rows[:, :-1] * np.sqrt(mass / problems.weight)[:-1]
     at_zero = ~polytopes.equal[:, None] & (point.multipliers == 0)
     while True:
         step = newton_direction(spread, point.gradient, _AIM / 2 * size, active)
@@ -280,7 +281,7 @@ def _proves_empty(multipliers: Floats, problems: _Problems, size: Floats) -> Boo
             polytopes.rows, np.zeros(size.shape), polytopes.equal, polytopes.lower, polytopes.upper
         )
         lower, upper = sets.implied_bounds()
-        crossed = (lower > upper + TOLERANCE * lower).any(axis=0)
+        crossed |= (lower > upper + TOLERANCE * lower).any(axis=0)
         polytopes = replace(polytopes, upper=upper)
     cost = combination(multipliers, polytopes.rows) - 1e-14 * combination(
         np.abs(multipliers), np.abs(polytopes.rows)
