@@ -10,12 +10,16 @@ parts. So the pull beyond the last step fixes every hazard in one pass back to t
 signed root of the likelihood ratio both rise with that pull, so each test is a search along one number.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from maxrel.core.arrays import Floats
+from maxrel.core.arrays import Floats, Ints
 from maxrel.survival.kaplan_meier import Steps
+
+Rising = Callable[[Floats, Floats], Floats]
 
 
 @dataclass(frozen=True)
@@ -26,22 +30,35 @@ class Profile:
     end: Floats
     """The mean life of the parts that outlive every step."""
 
+    def take(self, which: Ints) -> "Profile":
+        """The logs at these positions."""
+        return Profile(Steps(*(column.take(which, axis=1) for column in self.steps)), self.end[which])
+
+    @cached_property
+    def centre(self) -> Floats:
+        """The mean of the likeliest curve of all."""
+        with np.errstate(all="ignore"):
+            return self._follow(np.zeros(len(self.end)), with_root=False)[0]
+
     def root_at(self, mean: Floats) -> Floats:
         """The signed root of twice the log likelihood ratio: positive for a mean above the estimate."""
-        root = self._search(mean, by_root=False)[1]
+        root = self._search(lambda found, _: found, mean, with_root=False)[1]
         return np.select([np.isnan(mean), mean >= self.end, mean <= 0], [np.nan, np.inf, -np.inf], root)
 
     def mean_at(self, root: Floats) -> Floats:
         """The inverse of ``root_at``."""
-        return self._search(root, by_root=True)[0]
+        return self._search(lambda _, found: found, root)[0]
 
-    def _search(self, target: Floats, by_root: bool) -> tuple[Floats, Floats]:
+    def root_where(self, rising: Rising, target: Floats) -> Floats:
+        """The signed root at which a function of the mean and the root reaches a target."""
+        return self._search(rising, target)[1]
+
+    def _search(self, rising: Rising, target: Floats, with_root: bool = True) -> tuple[Floats, Floats]:
         """Bisect on a scale that is logarithmic on both sides of zero, as pulls span many powers of ten."""
         place = np.zeros(len(self.end))
         with np.errstate(all="ignore"):
             for halving in range(50):
-                mean, root = self._follow(place, with_root=by_root)
-                place += np.where((root if by_root else mean) < target, 32, -32) / 2**halving
+                place += np.where(rising(*self._follow(place, with_root)) < target, 32, -32) / 2**halving
             return self._follow(place, with_root=True)
 
     def _follow(self, place: Floats, with_root: bool) -> tuple[Floats, Floats]:

@@ -92,6 +92,20 @@ class KaplanMeier(Groups):
         """The share that outlives the horizon."""
         return np.minimum(self.min(self.survival), 1)
 
+    def mean_and_influence(self, end: Floats) -> tuple[Floats, Floats]:
+        """The area under each curve, if units that outlive it last to ``end``; and each record's influence.
+
+        The influence is the derivative of that mean by the logarithm of the record's weight, for units
+        watched from new. Summed within independent clusters, its squares add up to the variance.
+        """
+        lived = self.mass * self.age
+        mean = self.total(lived) + self.surviving * end
+        beyond = self.repeat(mean) - self.cumsum(lived) - self.survival * self.age
+        spared = self.at_risk - self.events
+        loss = np.divide(beyond, spared, out=np.zeros(len(spared)), where=spared > 1e-9)
+        influence = self.cumsum(loss * self.hazard) - loss * self.failed
+        return mean, influence if self.weight is None else influence * self.weight
+
     def suspending(self, age: Floats) -> "KaplanMeier":
         """The curves with one failure at this age, in each case that has one, taken as a suspension."""
         match = self.failed & (self.age == age[self.owner])

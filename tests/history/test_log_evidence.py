@@ -90,7 +90,7 @@ def test_with_no_open_interval_the_test_is_owens_empirical_likelihood(weigh, mu)
 @pytest.mark.parametrize("mu", [10.0, 13.0, 15.0])
 def test_with_open_intervals_the_test_agrees_with_a_general_optimiser(weigh, mu):
     evidence = weigh(FINISHED, OPEN, lives=[11.5])
-    ages = np.append(np.unique(FINISHED), evidence.test.longest.end)
+    ages = np.append(np.unique(FINISHED), evidence.below.profile.end)
     seen = np.vstack([ages == np.c_[FINISHED], ages > np.c_[OPEN], ages > 11.5])
     weight = np.append(np.ones(len(seen) - 1), 0.5)
 

@@ -1,67 +1,32 @@
 """What replacement logs show of the mean life: an estimate, one-sided tests, and their bounds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import special
 
-from maxrel.compliance.log.duty import assets_differ
+from maxrel.compliance.log.duty import Duty, duty_of
+from maxrel.compliance.log.estimate import FEWEST, MOST_SURVIVING, estimate_mean
+from maxrel.compliance.log.looks import each_look, looks_of, over_looks
+from maxrel.compliance.log.mean_test import MeanTest, too_long, too_short
+from maxrel.compliance.log.planning import Outlook, outlook_of
 from maxrel.core.arrays import Bools, Floats, Ints, greatest_by
 from maxrel.core.cases import Cases
 from maxrel.core.text import Texts, joined, sentences, texts
 from maxrel.history.units import after_a_number, units_of
-from maxrel.survival.empirical_likelihood import Profile
 from maxrel.survival.kaplan_meier import KaplanMeier, kaplan_meier
-from maxrel.survival.tails import life_left, life_left_at_late_rate, weibull_tail
-
-FEWEST = 10
-"""With fewer finished intervals, a log says too little of the spread of lives to accuse anyone."""
-
-MOST_SURVIVING = 0.5
-"""If a greater share of parts outlives the log, it does not even show their median life."""
-
-
-@dataclass(frozen=True, eq=False)
-class MeanTest:
-    """Likelihood-ratio tests of the mean, each under the reading of the unseen tail that resists it most.
-
-    The signed root is referred to Student's law, with one degree of freedom less than the finished intervals.
-    """
-
-    longest: Profile
-    shortest: Profile
-    count: Floats
-
-    @property
-    def freedom(self) -> Floats:
-        """The degrees of freedom."""
-        return np.maximum(self.count - 1, 1)
-
-    def p_below(self, mu: Floats) -> Floats:
-        """The p-value for the claim that the true mean is below ``mu``."""
-        return np.where(self.count > 0, special.stdtr(self.freedom, -self.longest.root_at(mu)), 1.0)
-
-    def p_above(self, mu: Floats) -> Floats:
-        """The p-value for the claim that the true mean is above ``mu``."""
-        return np.asarray(special.stdtr(self.freedom, self.shortest.root_at(mu)))
-
-    def bounds(self, confidence: Floats) -> tuple[Floats, Floats]:
-        """The means at which ``p_above`` and ``p_below`` are 1 − confidence."""
-        root = special.stdtrit(self.freedom, confidence)
-        return self.shortest.mean_at(-root), np.where(self.count > 0, self.longest.mean_at(root), np.inf)
+from maxrel.survival.tails import life_left, life_left_at_late_rate
 
 
 @dataclass(frozen=True, eq=False)
 class LogEvidence:
-    """Arrays over contracts."""
+    """Arrays over contracts. The tests and bounds allow for unequal duty, and hold over all looks."""
 
     mean: Floats
     """The Kaplan-Meier mean, with a fitted Weibull tail if parts outlive the log. NaN if none has failed."""
     naive_mean: Floats
     """The average of the finished intervals."""
-    low: Floats
-    high: Floats
-    """Each a one-sided bound at the contract's confidence."""
     count: Floats
     """The number of finished intervals."""
     error: Floats
@@ -70,82 +35,117 @@ class LogEvidence:
     """Whether the log is too thin or too short to accuse on."""
     caveats: Texts
     assumptions: Texts
-    test: MeanTest
+    below: MeanTest
+    above: MeanTest
+    level: Floats
+    """The chance, over all looks, that the true mean lies beyond one bound."""
+    looks: Floats
+    outlook: Outlook
+    ample_left: Floats
+    """The life that ``below`` leaves to a part which outlives the log."""
+
+    @property
+    def duty(self) -> Duty:
+        """The signs that some assets work harder than others."""
+        return self.below.duty
+
+    def allowing(self, below: Floats, above: Floats) -> "LogEvidence":
+        """This evidence, for comparison with values that have these variances themselves."""
+        return replace(
+            self, below=replace(self.below, variance=below), above=replace(self.above, variance=above)
+        )
 
     def p_below(self, mu: Floats) -> Floats:
         """The one-sided p-value for the claim that the true mean is below ``mu``."""
-        return self.test.p_below(mu)
+        return over_looks(np.where(self.count > 0, self.below.p_value(mu), 1.0), self.looks)
 
     def p_above(self, mu: Floats) -> Floats:
         """The one-sided p-value for the claim that the true mean is above ``mu``."""
-        return self.test.p_above(mu)
+        return over_looks(self.above.p_value(mu), self.looks)
+
+    @cached_property
+    def bounds(self) -> Floats:
+        """The means at which ``p_above`` and ``p_below`` are at the level; then those for assets alike."""
+        level = each_look(self.level, self.looks)
+        bounds = np.column_stack([test.bounds(level)[:, None] for test in (self.above, self.below)])
+        bounds[:, 1, self.count == 0] = np.inf
+        return np.maximum(bounds, 0)
+
+    @property
+    def low(self) -> Floats:
+        """A one-sided lower bound on the true mean."""
+        return np.asarray(self.bounds[0, 0])
+
+    @property
+    def high(self) -> Floats:
+        """A one-sided upper bound on the true mean."""
+        return np.asarray(self.bounds[0, 1])
+
+    def count_to_show(self, mu: Floats) -> Floats:
+        """The finished intervals at which a true mean of ``mean`` would be told from ``mu``; NaN if never.
+
+        Duty that clearly differs is as uncertain after a longer watch, and so is ``mu``.
+        """
+        duty, short, left = self.duty, self.mean < mu, self.outlook.estimate.left
+        shift = duty.clear * short * duty.shift
+        variance = np.where(short, self.below.variance, self.above.variance)
+        return self.outlook.count_to_show(
+            gap=np.abs(mu - self.mean) - shift,
+            margin=np.where(short, self.high - self.mean, self.mean - self.low) - shift,
+            z=-special.ndtri(each_look(self.level, self.looks)),
+            doubt=np.where(short, self.ample_left - left, left),
+            variance=variance + duty.clear * np.maximum(duty.variance - duty.pooled_variance, 0),
+        )
 
 
-def weigh_log(cases: Cases) -> LogEvidence:
-    """Weigh the intervals that ``attach_log`` gave these contracts. Each must have at least one."""
+def weigh_log(cases: Cases, longest_life: Floats | None = None) -> LogEvidence:
+    """Weigh the intervals that ``attach_log`` gave these contracts. Each must have at least one.
+
+    ``longest_life`` is the greatest mean life that a part might have: by default, that of the column life.
+    """
     log = cases.linked["log"]
     sample = kaplan_meier(log.rows["length"], log.rows["finished"] > 0, log.sizes)
-    longest_life = greatest_by(cases.owner, cases.rows["life"], len(cases), 0)
-    shape, fitted_mean = weibull_tail(sample)
-    fitted_left = life_left(sample.horizon, shape, fitted_mean)
-    mean = sample.total(sample.mass * sample.age) + sample.surviving * (sample.horizon + fitted_left)
+    if longest_life is None:
+        longest_life = greatest_by(cases.owner, cases.rows["life"], len(cases), 0)
+    fit = estimate_mean(sample)
     ample_left = np.maximum(
-        life_left(sample.horizon, shape, np.maximum(fitted_mean, longest_life)),
+        life_left(sample.horizon, fit.shape, np.maximum(fit.fitted_mean, longest_life)),
         life_left_at_late_rate(sample),
     )
+    place = _numbered(sample, log.rows["asset"])
+    machine = _numbered(sample, log.rows["machine"]) if "machine" in log.rows else place
+    removed = (log.rows["finished"] + log.rows.get("planned", 0) > 0)[sample.order]
+    duty = duty_of(sample, sample.horizon + np.nan_to_num(ample_left), place, machine, removed)
     # A log that stops at a replacement omits the quiet time after it, and so has one failure too many.
     lenient = sample.suspending(log.values["closing"])
-    test = MeanTest(_longest(lenient, longest_life, ample_left), _shortest(sample), sample.failures)
-    low, high = test.bounds(cases.values["confidence"])
+    freedom = np.maximum(sample.failures - 1, 1)
     few, short = sample.failures < FEWEST, sample.surviving > MOST_SURVIVING
     unit = after_a_number(units_of(cases))
     return LogEvidence(
-        mean=mean,
+        mean=fit.mean,
         naive_mean=sample.total(sample.age * sample.failed)
         / np.where(sample.failures, sample.failures, np.nan),
-        low=low,
-        high=high,
         count=sample.failures,
-        error=_standard_error(sample, fitted_left),
+        error=fit.error,
         thin=few | short,
-        caveats=joined(*_doubts(sample, log.rows["asset"], few, short, unit), texts(log.values["caveats"])),
+        caveats=joined(*_doubts(sample, duty, few, short, unit), texts(log.values["caveats"])),
         assumptions=joined(texts(log.values["assumptions"]), _assumptions(sample, ample_left, unit)),
-        test=test,
+        below=too_short(lenient, longest_life, ample_left, freedom, duty),
+        above=too_long(sample, freedom, duty),
+        level=1 - cases.values["confidence"],
+        looks=looks_of(cases),
+        outlook=outlook_of(sample, fit, place),
+        ample_left=ample_left,
     )
 
 
-def _longest(sample: KaplanMeier, longest_life: Floats, left: Floats) -> Profile:
-    """The reading for a claim that parts last too short: those that outlive the log have ``left`` to go.
-
-    Half a part is added that outlives the longest stated life. A likelihood ratio is too sure when a rare
-    class happens not to be seen, and this is the usual half-count remedy.
-    """
-    steps = sample.steps(sample.failed)
-    spared = steps.spared + 0.5 * (steps.age < longest_life * (1 - 1e-9))
-    return Profile(steps._replace(spared=spared), sample.horizon + np.nan_to_num(left))
+def _numbered(sample: KaplanMeier, labels: Ints) -> Ints:
+    """For each sorted record, a number for its label that no other log shares."""
+    width = int(labels.max(initial=0)) + 1
+    return np.unique(sample.owner * width + labels, return_inverse=True)[1][sample.order]
 
 
-def _shortest(sample: KaplanMeier) -> Profile:
-    """The reading for a claim that parts last too long: none outlives the greatest age seen."""
-    return Profile(sample.steps(sample.failed & (sample.age < sample.horizon[sample.owner])), sample.horizon)
-
-
-def _standard_error(sample: KaplanMeier, left: Floats) -> Floats:
-    """The root of Greenwood's Σ A² / n(n − 1), where A is the area under the curve beyond a failure.
-
-    The area beyond the horizon adds the variance of an exponential mean from a quarter of the failures.
-    """
-    tail = sample.surviving * left
-    area = sample.cumsum(sample.mass * sample.age) + (sample.reaching - sample.mass) * sample.age
-    whole = sample.total(sample.mass * sample.age) + sample.surviving * sample.horizon + tail
-    terms = (
-        sample.failed * (whole[sample.owner] - area) ** 2 / sample.at_risk / np.maximum(sample.at_risk - 1, 1)
-    )
-    variance = sample.total(terms) + 4 * tail**2 / np.maximum(sample.failures, 1)
-    return np.where(sample.failures > 1, np.sqrt(variance), np.nan)
-
-
-def _doubts(sample: KaplanMeier, assets: Ints, few: Bools, short: Bools, unit: Texts) -> tuple[Texts, ...]:
+def _doubts(sample: KaplanMeier, duty: Duty, few: Bools, short: Bools, unit: Texts) -> tuple[Texts, ...]:
     return (
         sentences(
             "The log is too thin to accuse on: it has too few finished intervals ({count}, where "
@@ -163,8 +163,8 @@ def _doubts(sample: KaplanMeier, assets: Ints, few: Bools, short: Bools, unit: T
         ),
         sentences(
             "Some assets wear parts faster than others, and their many intervals pull the mean down. "
-            "If their duty differs, audit them apart or by meter. ",
-            assets_differ(sample, assets),
+            "The bounds and the p-value allow for that; a log by meter may give a sharper test. ",
+            duty.clear,
         ),
     )
 
@@ -173,7 +173,8 @@ def _assumptions(sample: KaplanMeier, left: Floats, unit: Texts) -> Texts:
     return sentences(
         "The mean counts finished intervals ({count}), and the ages of the parts still in place ({open}).\n"
         "Every replacement is in the log and follows a failure or wear-out, not a plan.\n"
-        "Lives are independent, and alike on all assets and over the whole period.\n"
+        "Lives on one asset are independent, and alike over the whole period. The stated lives hold on "
+        "average over the assets.\n"
         "{tail}",
         np.ones(len(left), dtype=bool),
         count=sample.failures,
