@@ -1,4 +1,4 @@
-"""The invoices give a second mean. The status is infeasible if no mix within the limits gives both."""
+"""The invoices give a second mean, which shows what the mean life alone would miss."""
 
 import cvxpy as cp
 
@@ -9,12 +9,12 @@ import maxrel
 def life_and_price(
     life: maxrel.PerState,
     price: maxrel.PerState,
-    mean_life: maxrel.PerCase,
-    mean_price: maxrel.PerCase,
-    min_share: maxrel.PerState = 0.0,
-    max_share: maxrel.PerState = 1.0,
+    mean_life: maxrel.Observed,
+    mean_price: maxrel.Observed,
+    min_share: maxrel.Limit = 0.0,
+    max_share: maxrel.Limit = 1.0,
 ) -> cp.Problem:
-    """Which mix within the limits explains both the mean life and the mean invoice price?"""
+    """Did the contractor keep to the limits, going by lives and invoices?"""
     p = cp.Variable(life.size, nonneg=True, name="share")
     means = [life @ p == mean_life, price @ p == mean_price]
     limits = [p >= min_share, p <= max_share]

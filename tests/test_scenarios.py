@@ -42,3 +42,18 @@ def test_two_means_and_a_binding_limit_leave_one_mix(root):
 def test_the_trend_of_two_periods_has_a_closed_form(root):
     result = maxrel.run(root / "models/failure_trend.py", start=[0, 1], end=[1, 2], failures=[4, 12])
     assert result.summary["growth"][0] == pytest.approx(np.log2(16 / 4), abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("name", "case", "key", "end"),
+    [
+        ("stage_delay", "bridges", "compliant_mean_delay_max", 0.2 * 45 + 0.4 * 30 + 0.4 * 15),
+        ("signalling_failures", "east", "compliant_mean_delay_max", 0.25 * 35 + 0.25 * 22 + 0.5 * 12 + 1.5),
+        ("life_and_price", "trams", "compliant_mean_price_min", 0.6 * 100 + 0.1 * 80 + 0.2 * 55 + 0.1 * 30),
+        ("supplier_cap", "fans", "compliant_mean_lead_time_min", 0.8 * 12 + 0.2 * 4),
+    ],
+)
+def test_each_audit_finds_its_one_breach(root, name, case, key, end):
+    summary = maxrel.audit(root / f"models/{name}.csv", model=root / f"models/{name}.py").summary
+    breaches = summary[summary["verdict"] == "breach"]
+    assert (breaches["case"].tolist(), breaches[key].tolist()) == ([case], [pytest.approx(end)])

@@ -6,18 +6,19 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
+from maxrel.api.audits import audit_model
 from maxrel.api.pipeline import execute
 from maxrel.api.request import request_from
 from maxrel.core.model import Model
 from maxrel.core.result import Result
-from maxrel.registry.built_in import built_in
 from maxrel.registry.finding import find
 
 Data: TypeAlias = pd.DataFrame | str | PathLike[str]
+Named: TypeAlias = str | PathLike[str] | Model
 
 
 def run(
-    model: str | PathLike[str] | Model,
+    model: Named,
     data: Data | Sequence[str | PathLike[str]] | None = None,
     **inputs: Any,
 ) -> Result:
@@ -76,7 +77,7 @@ def run(
     return execute(request_from(found, data, inputs, notes))
 
 
-def audit(contracts: Data, log: Data | None = None, **options: Any) -> Result:
+def audit(contracts: Data, log: Data | None = None, *, model: Named | None = None, **options: Any) -> Result:
     """Judge whether the observed life of parts can come from a mix that the contract allows.
 
     Parameters
@@ -86,6 +87,10 @@ def audit(contracts: Data, log: Data | None = None, **options: Any) -> Result:
         ``max_share``, and ``observed_mean`` unless there is a log.
     log : pandas.DataFrame or path, optional
         One row a replacement: ``contract``, ``asset``, and ``date`` or ``meter``.
+    model : str, path or model, optional
+        A scenario to audit in place of the built-in one: a convex model with arguments that are
+        ``Observed`` and arguments that are a ``Limit``. The table then has that model's columns, and for
+        each observation ``NAME_se``, or ``NAME_sd`` and ``NAME_count``.
     **options
         ``confidence`` (0.95), ``until`` (when observation ended), ``log_sheet``, any column's value for
         all contracts, and the settings of ``run``.
@@ -102,10 +107,18 @@ def audit(contracts: Data, log: Data | None = None, **options: Any) -> Result:
     >>> maxrel.audit(contract, observed_mean=9, replacements=400).summary["verdict"].tolist()
     ['breach']
     """
-    return run(built_in("contract-audit"), contracts, log=log, **options)
+    found, notes = audit_model(model, comparing=False)
+    return execute(request_from(found, contracts, {"log": log, **options}, notes))
 
 
-def compare(contracts: Data, limits: Data | None = None, log: Data | None = None, **options: Any) -> Result:
+def compare(
+    contracts: Data,
+    limits: Data | None = None,
+    log: Data | None = None,
+    *,
+    model: Named | None = None,
+    **options: Any,
+) -> Result:
     """Audit each contract under its own limits and under each other set of terms.
 
     Parameters
@@ -115,6 +128,8 @@ def compare(contracts: Data, limits: Data | None = None, log: Data | None = None
     limits : pandas.DataFrame or path, optional
         ``terms``, ``class``, ``min_share`` and ``max_share``. Each set of terms replaces a contract's
         own limits whole.
+    model : str, path or model, optional
+        As for ``audit``. The limits table then has ``terms``, ``name`` and that model's limits.
     **options
         As for ``audit``, and ``limits_sheet``.
 
@@ -132,4 +147,5 @@ def compare(contracts: Data, limits: Data | None = None, log: Data | None = None
     >>> (result.summary["verdict"] == "breach").tolist()
     [True, False]
     """
-    return run(built_in("contract-compare"), contracts, limits=limits, log=log, **options)
+    found, notes = audit_model(model, comparing=True)
+    return execute(request_from(found, contracts, {"limits": limits, "log": log, **options}, notes))

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Iterator
 from dataclasses import replace
 
+from maxrel.api.audits import audit_model
 from maxrel.api.pipeline import read_cases, solve_cases
 from maxrel.api.request import Request
 from maxrel.batch.parcels import pack_task, unpack_task
@@ -13,11 +14,20 @@ from maxrel.core.model import Model
 from maxrel.core.result import Result
 from maxrel.core.table import Upload
 from maxrel.declare.check import Finding, findings
+from maxrel.declare.convex import convex_function
 from maxrel.declare.loading import sample_table
+from maxrel.declare.signature import marked
 
 
 def check(request: Request) -> Iterator[Finding]:
     """Each finding, as it is made. With no data in the request, the model's sample table is used."""
+    function = convex_function(request.model)
+    if audited := bool(function and marked(function, "Observed", "Limit", "CaseLimit")):
+        try:
+            request = replace(request, model=audit_model(request.model, comparing=False)[0])
+        except ModelError as error:
+            yield Finding("can be audited", "FAILED", str(error))
+            return
     model = replace(request.model, finish=None)  # what it adds, such as a rank, rightly depends on the batch
     if request.data is None and (sample_table(model) or not request.keywords):
         request = replace(request, data=sample_upload(model))
@@ -39,7 +49,10 @@ def check(request: Request) -> Iterator[Finding]:
         fresh = replace(model, solve=unpack_task(parcel).solve) if parcel else model
         return solve_cases(replace(request, model=fresh), some, tables)
 
-    yield from findings(cases, trial)
+    for finding in findings(cases, trial):
+        yield finding
+        if audited and (finding.check, finding.outcome) == ("well declared", "passed"):
+            yield Finding("can be audited", "passed", "so the checks below are of its audit")
     yield travels
 
 

@@ -8,16 +8,16 @@ from maxrel.api.request import Request
 from maxrel.cli.streams import Status, models_aside, say_notes, writing_results
 from maxrel.core.errors import InputError
 from maxrel.core.shell import quoted
-from maxrel.declare.scaffold import new_files
+from maxrel.declare.scaffold import Kind, new_files
 from maxrel.registry.built_in import BUILT_IN
 from maxrel.registry.catalogue import spelt
 from maxrel.report.words import one_line
 from maxrel.tables.write.result import check_target, whole_file
 
 
-def write_new(name: str, numeric: bool) -> None:
+def write_new(name: str, kind: Kind) -> None:
     """Write a model file and its table, unless either name is taken."""
-    files = new_files(name, numeric)
+    files = new_files(name, kind)
     for path in files:
         if spelt(path.stem) in BUILT_IN:
             raise InputError(f"The name {path.stem} is taken by a built-in model. Choose another.")
@@ -29,8 +29,9 @@ def write_new(name: str, numeric: bool) -> None:
             stream.write(text.encode())
     names = [path.as_posix() for path in files]
     model, table = (one_line(name if re.fullmatch(r"[\w./-]+", name) else quoted(name)) for name in names)
+    first = f"audit {table} --model {model}" if kind == "audit" else f"run {model} {table}"
     with writing_results():
-        print(f"Wrote {model} and {table}. Next:\n  maxrel run {model} {table}\n  maxrel check {model}")
+        print(f"Wrote {model} and {table}. Next:\n  maxrel {first}\n  maxrel check {model}")
 
 
 def show_checks(request: Request) -> Status:

@@ -31,6 +31,10 @@ def _model_names(incomplete: str) -> list[str]:
 
 
 Contracts = Annotated[str, Argument(metavar="CONTRACTS", help="A table of contracts; - is standard input.")]
+Scenario = Annotated[
+    str | None,
+    Option("--model", metavar="MODEL", help="Audit by this model file or name.", autocompletion=_model_names),
+]
 ModelName = Annotated[str, Argument(metavar="MODEL", help=_MODEL, autocompletion=_model_names)]
 Files = Annotated[
     list[str] | None,
@@ -60,28 +64,37 @@ def maxrel(
 
 @app.command()
 @with_groups
-def audit(contracts: Contracts, log: Log, watch: Watch, judging: Judging, shared: Shared) -> None:
-    """Judge whether parts last as long as a contract's limits require."""
-    _solve(
-        "contract-audit",
-        contracts,
-        shared,
-        folders=None,
-        inputs=vars(watch) | vars(judging),
-        tables=vars(log),
-    )
+def audit(
+    contracts: Contracts,
+    model: Scenario = None,
+    folders: Folders = None,
+    *,
+    log: Log,
+    watch: Watch,
+    judging: Judging,
+    shared: Shared,
+) -> None:
+    """Judge whether what was observed can come from keeping to a contract's limits."""
+    inputs = vars(watch) | vars(judging)
+    _solve(model, contracts, shared, folders=folders or (), comparing=False, inputs=inputs, tables=vars(log))
 
 
 @app.command()
 @with_groups
 def compare(
-    contracts: Contracts, limits: Limits, log: Log, watch: Watch, judging: Judging, shared: Shared
+    contracts: Contracts,
+    model: Scenario = None,
+    folders: Folders = None,
+    *,
+    limits: Limits,
+    log: Log,
+    watch: Watch,
+    judging: Judging,
+    shared: Shared,
 ) -> None:
     """Audit contracts under their own limits and under other terms."""
-    tables = vars(limits) | vars(log)
-    _solve(
-        "contract-compare", contracts, shared, folders=None, inputs=vars(watch) | vars(judging), tables=tables
-    )
+    inputs, tables = vars(watch) | vars(judging), vars(limits) | vars(log)
+    _solve(model, contracts, shared, folders=folders or (), comparing=True, inputs=inputs, tables=tables)
 
 
 @app.command()
@@ -124,11 +137,16 @@ def models(
 def new(
     name: Annotated[str, Argument(metavar="NAME", help="The model's name, such as stage-delay.")],
     numeric: Annotated[bool, Option("--numeric", help="Start from plain NumPy, not from cvxpy.")] = False,
+    audit: Annotated[
+        bool, Option("--audit", help="Start from a scenario with observations and limits.")
+    ] = False,
 ) -> None:
     """Write NAME.py and NAME.csv, ready to run."""
     from maxrel.cli.authoring import write_new
 
-    write_new(name, numeric)
+    if numeric and audit:
+        raise InputError("An audit is a convex model. Give --audit or --numeric, not both.")
+    write_new(name, "audit" if audit else "numeric" if numeric else "convex")
 
 
 @app.command()
@@ -148,7 +166,7 @@ def check(
 
 
 @plain_errors()
-def _solve(model: str, file: str | list[str] | None, shared: Shared, **more: Any) -> None:
+def _solve(model: str | None, file: str | list[str] | None, shared: Shared, **more: Any) -> None:
     from maxrel.cli.output import solve_and_show
     from maxrel.cli.request import request_from_options
 

@@ -4,6 +4,8 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 
+import pandas as pd
+
 from maxrel.api.pipeline import execute, input_paths
 from maxrel.api.request import Request
 from maxrel.cli.options import Format, Shared
@@ -13,6 +15,7 @@ from maxrel.core.errors import InputError
 from maxrel.core.model import Model
 from maxrel.core.result import Result
 from maxrel.core.text import listed, suggestion
+from maxrel.declare.numeric import is_numeric
 from maxrel.report.presenter import check_output, save
 from maxrel.report.terminal import print_result
 from maxrel.report.words import counted
@@ -43,11 +46,15 @@ def _fail_on(items: Sequence[str], model: Model) -> list[str]:
         from maxrel.compliance.figures import VERDICTS
 
         known = (*VERDICTS, *STATUSES)
+    elif is_numeric(model):
+        return words  # it may return a verdict in words of its own
     for word in words:
         if word not in known:
             raise InputError(
                 f'--fail-on "{word}" can never match: a case of {model.name} is {listed(known, "or")}.'
                 f"{suggestion(word, known)}"
+                + " For a verdict, use maxrel audit --model."
+                * (word == "breach" and bool(model.path))
             )
     return words
 
@@ -60,12 +67,29 @@ def _show(result: Result, shared: Shared) -> None:
         write_result(result, sys.stdout.buffer, shared.format.value, shared.summary)
 
 
+def _matches(summary: pd.DataFrame, words: list[str], model: str) -> bool:
+    """A numeric model's verdicts are known only now, and with them whether a word could match."""
+    verdicts = summary["verdict"].dropna().unique() if "verdict" in summary else ()
+    given = [str(verdict).strip().lower() for verdict in verdicts]
+    if {*given, *summary["status"].unique()} & {*words}:
+        return True
+    for word in (word for word in words if word not in STATUSES):
+        if "verdict" not in summary and (summary["status"] == "ok").any():
+            raise InputError(
+                f'--fail-on "{word}" can never match: {model} returned no verdict, and a case is '
+                f"{listed(STATUSES, 'or')}.{suggestion(word, STATUSES)}"
+            )
+        if near := suggestion(word, given):
+            say(f'No case has the verdict "{word}".{near}')
+    return False
+
+
 def _status(result: Result, fail_on: list[str], shown: bool) -> Status:
     summary = result.summary
     unanswered = summary["status"].isin(["invalid", "failed"])
     if unanswered.any() and not shown:
         case, message = summary[["case", "message"]].iloc[int(unanswered.argmax())]
         say(f'No answer for {unanswered.sum():,} of {counted(len(summary), "case")}. "{case}": {message}')
-    if fail_on and summary.filter(["status", "verdict"]).isin(fail_on).any(axis=None):
+    if fail_on and _matches(summary, fail_on, result.model):
         return Status.FAIL_ON_MATCHED
     return Status.SOME_UNANSWERED if unanswered.any() else Status.ANSWERED

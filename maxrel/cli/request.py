@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from maxrel.api.audits import audit_model
 from maxrel.api.request import Request
 from maxrel.batch.settings import Settings
 from maxrel.cli.options import Shared
@@ -9,25 +10,29 @@ from maxrel.cli.streams import models_aside
 from maxrel.core.errors import InputError
 from maxrel.core.table import Reading
 from maxrel.core.text import some
-from maxrel.registry.built_in import built_in
 from maxrel.registry.finding import find
 
 
 def request_from_options(
-    name: str,
+    name: str | None,
     file: str | list[str] | None,
     shared: Shared,
     *,
     tables: Mapping[str, str | None],
     inputs: Mapping[str, str | None] | None = None,
-    folders: Sequence[str] | None,
+    folders: Sequence[str],
+    comparing: bool | None = None,
 ) -> Request:
     """``tables`` holds further tables' files and sheets, and ``inputs`` those with options of their own.
 
-    With ``folders`` None the model is a built-in, and nobody else's code is loaded in finding it.
+    ``comparing`` is given by ``audit`` and ``compare``, whose model is the built-in one if it has no name.
     """
     with models_aside():
-        model, notes = (built_in(name), ()) if folders is None else find(name, folders)
+        model, notes = (
+            find(name, folders)
+            if comparing is None
+            else audit_model(name, comparing=comparing, folders=folders)
+        )
     if isinstance(file, list) and not model.adapt:
         raise InputError(
             f"{model.name} reads one table, and was given {some(file)}. "

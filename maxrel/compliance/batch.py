@@ -52,6 +52,11 @@ class Batch:
         """Its cases that are marked in an array over all cases."""
         return self.take(np.flatnonzero(chosen[self.which]))
 
+    def limit(self, name: str) -> Floats:
+        """The entries of a limit input, as (entries, cases)."""
+        values = self.compliant.inputs[self.declaration.parameters[name].id]
+        return np.broadcast_to(values, (len(values), len(self)))
+
     def with_totals(self, point: Floats) -> Floats:
         return np.concatenate([point, total(self.totals * point)])
 

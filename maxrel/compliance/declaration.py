@@ -87,7 +87,7 @@ def declaration_of(function: Callable[..., Any], arguments: tuple[Argument, ...]
 
     with CVXPY_LOCK:
         observed, limits = given("Observed"), given("Limit", "CaseLimit")
-        _check_use(function, problem, observed, limits)
+        _check_use(function, problem, observed, limits, labelled=any(item.words for item in arguments))
         stated = [item for item in problem.constraints if not _among(limits, item)]
         measures, defining = _measures(observed, stated)
         in_place = {id(observed[name]): measure for name, measure in measures.items()}
@@ -145,8 +145,13 @@ def _among(inputs: Mapping[str, Any], part: Any) -> dict[str, Any]:
 
 
 def _check_use(
-    function: Callable[..., Any], problem: Any, observed: Mapping[str, Any], limits: Mapping[str, Any]
+    function: Callable[..., Any],
+    problem: Any,
+    observed: Mapping[str, Any],
+    limits: Mapping[str, Any],
+    labelled: bool,
 ) -> None:
+    """A model with labels may leave out the limit on a group that a case does not have."""
     for variable in problem.variables():
         for bound in variable.attributes["bounds"] or ():
             for name in _among({**observed, **limits}, bound) if isinstance(bound, cp.Expression) else ():
@@ -155,7 +160,12 @@ def _check_use(
                     f"{name} is among the bounds of the variable {variable.name()}. Put it in the list of "
                     f"constraints, as in: x <= {name}.",
                 )
-    used = {name for constraint in problem.constraints for name in _among(observed, constraint)}
+    used = {name for constraint in problem.constraints for name in _among({**observed, **limits}, constraint)}
+    for name in () if labelled else limits.keys() - used:
+        raise mistake(
+            function,
+            f"the limit {name} is in no constraint, so nothing would test it. Add one, as in: p <= {name}.",
+        )
     for name in observed.keys() - used:
         raise mistake(
             function,

@@ -10,10 +10,14 @@ from scipy import special
 from maxrel.compliance.log.evidence import LogEvidence, weigh_log
 from maxrel.core.arrays import Bools, Floats, Ints
 from maxrel.core.cases import Cases
+from maxrel.core.schema import Field
 
 KINDS = ("none", "exact", "observed_sd", "shape", "default", "log", "standard error")
 NONE, EXACT, OBSERVED_SD, SHAPE, DEFAULT, LOG, STANDARD_ERROR = range(len(KINDS))
 POWER = 0.8
+CONFIDENCE = Field(
+    "confidence", "of a breach, one-sided", kind="share", per="case", default=0.95, above=0.5, below=1
+)
 
 
 @dataclass(frozen=True, eq=False)

@@ -110,6 +110,10 @@ class Assessment(Generic[F_co]):
     def thin(self) -> Bools:
         return np.asarray(np.any([item.evidence.thin for item in self.observations.values()], axis=0))
 
+    @property
+    def confidence(self) -> Floats:
+        return next(iter(self.observations.values())).evidence.confidence
+
     def of(self, batch: Batch, figure: str) -> Floats:
         """A figure of each of a batch's observations, or of their evidence, as (observations, cases)."""
         chosen = [self.observations[name] for name in batch.declaration.observations]

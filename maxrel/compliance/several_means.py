@@ -25,7 +25,7 @@ def several_means_test(found: Assessment[Figures]) -> Test:
     seen = np.array([item.evidence.mean for item in observations])
     error = np.nan_to_num([item.evidence.error(item.assumed_sd) for item in observations])
     cases = (summary.observed > 1) & ~summary.impossible
-    level = 1 - found.cases.values["confidence"]
+    level = 1 - found.confidence
 
     nearest = _projected(found, "compliant", cases & ~summary.contradictory, error)
     away = cases & ~(_gaps(observations, nearest.point) == 0).all(axis=0)

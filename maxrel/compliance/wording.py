@@ -32,7 +32,7 @@ def outcome_columns(found: Assessment[Figures], message: Texts) -> dict[str, Tex
 
 def common_columns(found: Assessment[Figures]) -> dict[str, Any]:
     """What the sentences of a finding are filled with, whatever the model."""
-    summary, confidence = found.summary, found.cases.values["confidence"]
+    summary, confidence = found.summary, found.confidence
     return {
         "limits": texts(["the agreed limits", "the limits of these terms"]).take(1 * drafted(found.cases)),
         "confidence": confidence,

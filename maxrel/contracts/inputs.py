@@ -1,5 +1,6 @@
 """The columns of a contract table and of a limits table."""
 
+from maxrel.compliance.evidence import CONFIDENCE
 from maxrel.compliance.terms import TERMS
 from maxrel.core.schema import Field, Schema
 from maxrel.history.inputs import CONTRACT, with_log_options
@@ -87,9 +88,7 @@ _CONTRACTS = Schema(
             synonyms=("unit price", "part price"),
             fallbacks=("unit cost", "price each"),
         ),
-        Field(
-            "confidence", "of a breach, one-sided", kind="share", per="case", default=0.95, above=0.5, below=1
-        ),
+        CONFIDENCE,
     ),
     case=CONTRACT,
     name=_CLASS,

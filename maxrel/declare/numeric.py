@@ -50,6 +50,11 @@ def numeric(function: Callable[..., Mapping[str, Any]]) -> Model:
     return replace(model, solve=EachCase(_Call(function, arguments_of(function))))
 
 
+def is_numeric(model: Model) -> bool:
+    """Whether a model was declared with ``numeric``, so that its figures are known only once it has run."""
+    return isinstance(model.solve, EachCase) and isinstance(model.solve.function, _Call)
+
+
 @dataclass(frozen=True)
 class _Call:
     """Calls the user's function on one case, and sorts what it returns."""

@@ -12,6 +12,25 @@ def test_a_new_model_runs_and_keeps_the_contract(command):
     assert command("check", "my-mix.py").status == 0
 
 
+def test_a_new_audit_runs_as_the_command_says(command):
+    _, first, check = command("new", "our-audit", "--audit").out.splitlines()
+    status, out, _ = command(*first.split()[1:], "--format", "json", "--fail-on", "breach")
+    assert status == 3
+    assert [case["verdict"] for case in json.loads(out)["cases"]] == ["breach", "consistent"]
+    assert "passed   can be audited" in command(*check.split()[1:]).out
+
+
+def test_a_numeric_models_own_verdict_can_fail_a_run(command, tmp_path):
+    command("new", "gaps", "--numeric")
+    assert command("run", "gaps.py", "gaps.csv", "--fail-on", "wide").status == 2
+    judging = (tmp_path / "gaps.py").read_text().replace("return {", 'return {"verdict": "Wide", ')
+    (tmp_path / "judged.py").write_text(judging)
+    statuses = [
+        command("run", "judged.py", "gaps.csv", "--fail-on", word).status for word in ("wide", "breach")
+    ]
+    assert statuses == [3, 0]
+
+
 def test_a_new_numeric_model_in_a_folder(command, tmp_path):
     (tmp_path / "ours").mkdir()
     assert command("new", "ours/gaps.py", "--numeric").status == 0

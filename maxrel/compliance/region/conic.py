@@ -58,7 +58,7 @@ def _programmes(declaration: Declaration) -> _Programmes:
 
 @dataclass(frozen=True, eq=False)
 class ConicRegion(Region):
-    rounding = 1e-7
+    rounding, outline_points = 1e-7, 48
 
     solver: str
 
@@ -71,6 +71,9 @@ class ConicRegion(Region):
             [[sign * self._least(way=sign * way) for way in ways] for sign in (1, -1)], (2, -1, len(self))
         )
         return np.sort(ends, axis=0)
+
+    def furthest(self, way: Floats, low: Floats, high: Floats) -> Floats:
+        return self._solve("least", {"way": -way, "low": low, "high": high})[1]
 
     def ranges(self, low: Floats, high: Floats, totals: Floats) -> Floats:
         costs = [*np.eye(self.declaration.size)[:, :, None], *totals]

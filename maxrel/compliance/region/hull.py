@@ -140,7 +140,7 @@ def tangent_radius(support: Support, facet: Floats, normal: Floats, rounding: fl
 def _sides(corners: Ints) -> Ints:
     """Each row without its first entry, then without its second, and so on."""
     width = corners.shape[1]
-    return corners[:, np.nonzero(~np.eye(width, dtype=bool))[1]].reshape(-1, width - 1)
+    return corners[:, np.nonzero(~np.eye(width, dtype=bool))[1]].reshape(corners.size, width - 1)
 
 
 def _horizon(corners: Ints, owner: Ints) -> tuple[Ints, Ints]:

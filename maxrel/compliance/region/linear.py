@@ -24,7 +24,7 @@ _MOST_REFINED = 6
 class LinearRegion(Region):
     """Its arrays are in u, which lies from 0 to 1. A point is  origin + scale · u."""
 
-    rounding = 1e-11
+    rounding, outline_points = 1e-11, 720
 
     origin: Floats
     scale: Floats
@@ -78,6 +78,19 @@ class LinearRegion(Region):
             for sign in (1, -1)
         ]
         return np.asarray(np.sort(np.reshape(ends, (2, -1, len(self))), axis=0) + self.offsets)
+
+    def furthest(self, way: Floats, low: Floats, high: Floats) -> Floats:
+        u = self.polytope.least(-total(way[:, None] * self.slopes, 0), len(self))
+        return total(self.slopes * u) + self.offsets
+
+    def cannot_bind(self) -> Bools:
+        """The rows of the contract that hold by the bounds on the entries alone, or by their sum of 1."""
+        rows, box = self.contract, self.known
+        greatest = rows.slope * np.where(rows.slope > 0, box.upper[rows.column], box.lower[rows.column])
+        greatest = greatest + np.zeros(len(self))
+        sums = total(rows.general * np.where(rows.general > 0, box.upper, box.lower))
+        greatest[rows.column < 0] = np.minimum(sums, rows.general.max(axis=1)) if box.shares else sums
+        return greatest + rows.constant <= self.rounding * rows.size()
 
     def ranges(self, low: Floats, high: Floats, totals: Floats) -> Floats:
         if self.polytope.is_simplex and len(self.slopes) == 1:

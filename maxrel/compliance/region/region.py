@@ -36,6 +36,9 @@ class Region(ABC):
     rounding: ClassVar[float]
     """Figures that differ by less than this, relative to their size, are the same."""
 
+    outline_points: ClassVar[int]
+    """How many directions to try in drawing it."""
+
     declaration: Declaration
     inputs: Mapping[int, Floats]
     """The entries of each Parameter, by its id."""
@@ -77,6 +80,10 @@ class Region(ABC):
     @abstractmethod
     def reach(self) -> Floats:
         """(2, observations, cases): the least and greatest value of each. NaN if the set is empty."""
+
+    @abstractmethod
+    def furthest(self, way: Floats, low: Floats, high: Floats) -> Floats:
+        """The observations that lie furthest in a direction. It need not look beyond ``low`` and ``high``."""
 
     @abstractmethod
     def ranges(self, low: Floats, high: Floats, totals: Floats) -> Floats:

@@ -1,0 +1,1 @@
+"""A user's model file as an audit: its inputs, its answers and its words."""

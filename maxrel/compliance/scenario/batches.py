@@ -1,0 +1,143 @@
+"""From a scenario's cases to the batches that the engine takes, with their limits as they were meant."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from maxrel.compliance.batch import Batch, batches_of
+from maxrel.compliance.region.linear import LinearRegion
+from maxrel.compliance.scenario.inputs import LOGGED, Scenario, cell_of
+from maxrel.compliance.terms import drafted
+from maxrel.core.arrays import Bools, Floats
+from maxrel.core.cases import Cases, Faults
+from maxrel.declare.arguments import grouped
+
+
+class Batched(NamedTuple):
+    cases: Cases
+    """With limits that were typed as bare percentages turned into fractions."""
+    batches: list[Batch]
+    faults: Faults
+    """The cases that cannot be audited. Some of them may be in the batches."""
+    per_cent: Bools
+
+
+def batched(scenario: Scenario, cases: Cases, solver: str) -> Batched:
+    batches, faults = _batches(scenario, cases, solver)
+    per_cent, columns = np.zeros(len(cases), bool), {**cases.rows, **cases.values}
+    columns = {name: columns[name].copy() for name in scenario.limits}
+    for batch in batches:
+        faults = {**_unmeetable(cases, batch), **faults}
+        if not (names := _share_limits(batch)):
+            continue
+        typed = np.concatenate([typed_limit(cases, batch, name) for name in names])
+        large = ((typed > 1) & (typed < np.inf)).any(axis=0)
+        clear = large & ~(((typed > 100) & (typed < np.inf)) | ((typed < 2) & (typed != 0))).any(axis=0)
+        per_cent[batch.which[clear]] = True
+        for name in names:
+            columns[name][(batch.rows if name in cases.rows else batch.which)[..., clear]] /= 100
+            faults = {**_too_large(cases, batch, name, large & ~clear), **faults}
+    if per_cent.any():
+        cases = _with_columns(cases, columns)
+        batches, _ = _batches(scenario, cases, solver)
+    return Batched(cases, [_without_idle_limits(cases, batch) for batch in batches], faults, per_cent)
+
+
+def typed_limit(cases: Cases, batch: Batch, name: str) -> Floats:
+    """(entries, cases), with NaN for a blank."""
+    return np.asarray(
+        cases.rows[name][batch.rows] if name in cases.rows else cases.values[name][batch.which][None]
+    )
+
+
+def _with_columns(cases: Cases, columns: dict[str, Floats]) -> Cases:
+    rows = {key: columns.get(key, column) for key, column in cases.rows.items()}
+    return replace(
+        cases, rows=rows, values={key: columns.get(key, column) for key, column in cases.values.items()}
+    )
+
+
+def _batches(scenario: Scenario, cases: Cases, solver: str) -> tuple[list[Batch], Faults]:
+    """The sets do not depend on what was observed, so any number stands for an observation."""
+    columns, filled = {**cases.rows, **cases.values}, {}
+    for name in (*scenario.limits, *scenario.observed):
+        item, column = scenario.fields[name], columns[name]
+        if name in scenario.observed:
+            logged = cases.linked["log"].sizes > 0 if "log" in cases.linked and name == LOGGED else False
+            filled[name] = np.where(item.required | logged | ~np.isnan(column), 1, np.nan)
+        elif item.default is not None:
+            filled[name] = np.where(np.isnan(column), item.default, column)
+    complete, batches, faults = _with_columns(cases, filled), list[Batch](), Faults()
+    for which, rows in cases.by_size():
+        for at, given, problems in grouped(
+            list(scenario.fields.values()), complete, which, rows, scenario.limits
+        ):
+            if problems:
+                faults |= dict(zip(which[at].tolist(), problems, strict=True))
+            else:
+                inputs = {name: given.get(name) for name in scenario.fields}
+                batches += batches_of(scenario.function, which[at], rows[at].T, inputs, solver)
+    return batches, faults
+
+
+def _share_limits(batch: Batch) -> list[str]:
+    """The limits that bound nothing but shares, or sums of shares, of a whole of 1."""
+    region, declaration = batch.known, batch.declaration
+    if not (isinstance(region, LinearRegion) and region.known.shares and (region.scale == 1).all()):
+        return []
+    size, general = region.contract.size(), np.abs(region.contract.general)
+    plain = (size <= 1).all(axis=1) & (declaration.pace == 1)
+    plain[region.contract.column < 0] &= ((general == 0) | (general == 1)).all(axis=(1, 2))
+    found: dict[str, bool] = {}
+    for clause, span in zip(declaration.clauses, declaration.spans, strict=True):
+        bounding = (
+            clause.direction and clause.movable is None and (size[span] == 1).any() and plain[span].all()
+        )
+        for name in clause.entries:
+            found[name] = found.get(name, True) and bool(bounding)
+    return [name for name, bounds_shares in found.items() if bounds_shares]
+
+
+def _too_large(cases: Cases, batch: Batch, name: str, chosen: Bools) -> Faults:
+    typed, faults = typed_limit(cases, batch, name), Faults()
+    for entry, at in np.argwhere((typed > 1) & (typed < np.inf) & chosen)[::-1].tolist():
+        value = typed[entry, at]
+        faults[int(batch.which[at])] = (
+            f"{_cell(cases, batch, name, entry, at)}: {value:g} is above 1, but this limit is on shares "
+            f"that sum to 1. Write {value:g}% or {value / 100:g}, if that is what is meant."
+        )
+    return faults
+
+
+def _unmeetable(cases: Cases, batch: Batch) -> Faults:
+    """An infinite limit is none only on the side on which it loosens."""
+    faults = Faults()
+    for clause in batch.declaration.clauses:
+        for entry, at in np.argwhere(
+            clause.direction * typed_limit(cases, batch, clause.name) == -np.inf
+        ).tolist():
+            cell = _cell(cases, batch, clause.name, entry, at)
+            faults[int(batch.which[at])] = f"{cell}: nothing can meet this limit. Give a finite number."
+    return faults
+
+
+def _cell(cases: Cases, batch: Batch, name: str, entry: int, at: int) -> str:
+    case = int(batch.which[at])
+    if drafted(cases.take(np.array([case])))[0]:
+        row = f' for "{cases.rows["name"][batch.rows[entry, at]]}"' if name in cases.rows else ""
+        return f'The terms "{cases.values["terms"][case]}", {name}{row}'
+    return cases.cite(int(batch.rows[entry, at]), name) if name in cases.rows else cell_of(cases, case, name)
+
+
+def _without_idle_limits(cases: Cases, batch: Batch) -> Batch:
+    """A default, a 0 or a 1 that cannot bind is how a model says "no limit"."""
+    if not isinstance(batch.known, LinearRegion):
+        return batch
+    idle, declaration = batch.known.cannot_bind(), batch.declaration
+    for clause, span in zip(declaration.clauses, declaration.spans, strict=True):
+        typed = typed_limit(cases, batch, clause.name)
+        usual = np.isnan(typed) | (typed == 0) | (typed == 1)
+        usual = np.concatenate([usual, np.ones_like(usual[:1]), usual.all(axis=0, keepdims=True)])
+        idle[span] &= usual[clause.entries[clause.name]] & clause.excess.is_affine()
+    return replace(batch, compliant=batch.compliant.dropping(idle))

@@ -1,0 +1,69 @@
+"""The models that audit a user's convex model, and compare its limits."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from maxrel.compliance.false_discovery import with_q_values
+from maxrel.compliance.scenario.answers import Auditor, summary_of
+from maxrel.compliance.scenario.inputs import LOGGED, Scenario
+from maxrel.compliance.scenario.log import with_log
+from maxrel.compliance.scenario.terms import with_limits
+from maxrel.compliance.terms import paired
+from maxrel.compliance.view.scenario import describe_audit, describe_compare, plot_case
+from maxrel.core.cases import Cases
+from maxrel.core.errors import InputError, ModelError
+from maxrel.core.model import Model
+from maxrel.core.schema import Schema
+from maxrel.core.table import Table
+from maxrel.core.text import listed
+from maxrel.declare.convex import convex_function
+from maxrel.history.inputs import TABLES, with_log_options
+
+
+def as_audit(model: Model, *, comparing: bool = False) -> Model:
+    """The audit that a convex model declares. ModelError says what keeps it from being one."""
+    function = convex_function(model)
+    if function is None:
+        raise ModelError(
+            f"{model.name} is not declared with @maxrel.convex, so it cannot be audited. Solve it with "
+            'maxrel run, or start a scenario with "maxrel new NAME --audit".'
+        )
+    scenario = Scenario(function)
+    schema = scenario.schema(model.schema)
+    schema = with_log_options(schema) if LOGGED in scenario.observed else schema
+    limits = scenario.limits_schema(schema) if comparing else None
+    return replace(
+        model,
+        schema=schema,
+        solve=Auditor(scenario, comparing),
+        summary=summary_of(scenario, comparing),
+        chunk=16_384,
+        tables=dict(TABLES) | ({"limits": limits} if limits else {}),
+        prepare=partial(_prepare, scenario, limits),
+        finish=with_q_values,
+        labels=("terms",) * comparing,
+        describe=partial(describe_compare if comparing else describe_audit, scenario),
+        plot=partial(plot_case, scenario),
+    )
+
+
+def _prepare(scenario: Scenario, limits: Schema | None, cases: Cases, tables: Mapping[str, Table]) -> Cases:
+    """``limits`` has the columns of a limits table, in a comparison."""
+    if "log" in tables and LOGGED not in scenario.observed:
+        raise InputError(
+            f"A log gives the observation {LOGGED}, but this model observes {listed(scenario.observed)}. "
+            f"Name the argument for the mean life {LOGGED}, or leave out --log."
+        )
+    for name in scenario.observed if limits is None else ():
+        absent = name not in cases.source.headers and np.isnan(cases.values[name]).all()
+        if absent and scenario.fields[name].required and not (name == LOGGED and "log" in tables):
+            raise InputError(
+                f'{cases.source.name} has no column {name}. Add it, name yours with --column "{name}=HEADER",'
+                f" or give {'--log FILE' if name == LOGGED else f'--set {name}=VALUE'}."
+            )
+    cases = with_log(scenario, cases, tables)
+    cases = cases.refusing(scenario.faults(cases, evidence_needed=limits is None))
+    return paired(cases, tables.get("limits"), limits, partial(with_limits, scenario)) if limits else cases

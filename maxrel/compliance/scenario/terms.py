@@ -1,0 +1,54 @@
+"""Putting a set of terms in the place of a scenario's limits."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from maxrel.compliance.scenario.inputs import Scenario
+from maxrel.compliance.terms import key_of
+from maxrel.core.arrays import Column, Ints
+from maxrel.core.cases import Cases
+from maxrel.core.text import some, suggestion
+
+
+def with_limits(scenario: Scenario, pairs: Cases, which: Ints, terms: Cases) -> Cases:
+    """A limit that the terms leave out takes its default. One with no default stays as it was."""
+    rows, values, owner = dict(pairs.rows), dict(pairs.values), which[terms.owner]
+    by_row = [name for name in scenario.limits if name in rows]
+    stated = np.any([np.zeros(len(owner), bool), *(~np.isnan(terms.rows[name]) for name in by_row)], axis=0)
+    links = pd.merge(
+        pd.DataFrame({"pair": owner, "key": _keys(terms.rows["name"]), "source": np.arange(len(owner))})[
+            stated
+        ],
+        pd.DataFrame(
+            {"pair": pairs.owner, "key": _keys(rows["name"]), "target": np.arange(len(pairs.lines))}
+        ),
+    )
+    for name in scenario.limits:
+        table = rows if name in by_row else values
+        column = table[name] = table[name].copy()
+        if not scenario.fields[name].required:
+            column[np.isin(pairs.owner, which) if name in by_row else which] = np.nan
+        target, new = (
+            (links["target"].to_numpy(), terms.rows[name][links["source"].to_numpy()])
+            if name in by_row
+            else (which, terms.values[name])
+        )
+        column[target] = np.where(np.isnan(new), column[target], new)
+    faults = {int(which[case]): message for case, message in terms.faults.items()}
+    for row in np.setdiff1d(np.flatnonzero(stated), links["source"]).tolist():
+        if (pair := int(owner[row])) not in faults:
+            word, known = (
+                terms.rows["name"][row],
+                list(rows["name"][pairs.offsets[pair] : pairs.offsets[pair + 1]]),
+            )
+            faults[pair] = (
+                f'{terms.cite(row, "name")}: the contract has no row "{word}". Its rows are {some(known)}.'
+                f"{suggestion(word, known)}"
+            )
+    return replace(pairs, rows=rows, values=values).refusing(faults)
+
+
+def _keys(names: Column) -> Column:
+    return pd.Index([key_of(name) for name in names.categories], dtype="str")[names.codes]

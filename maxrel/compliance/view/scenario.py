@@ -1,0 +1,260 @@
+"""The description of a scenario's audit or comparison, in the model's own names."""
+
+import math
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from maxrel.compliance.scenario.inputs import Scenario
+from maxrel.compliance.view.audited import Audited, assumptions, finding, p_words
+from maxrel.compliance.view.comparison import describe_comparison, remarks
+from maxrel.compliance.view.outcomes import OUTCOMES
+from maxrel.compliance.view.portfolio import describe_portfolio
+from maxrel.compliance.view.region_chart import caption, plot_region
+from maxrel.core.document import Block, Bullets, Chart, Grid, Heading, Medium, Paragraph, Worded
+from maxrel.core.result import Result, record_of
+from maxrel.core.text import listed
+from maxrel.report.excerpts import ROOM, filled, is_named, left_out
+from maxrel.report.words import number, percent
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_ESTIMATE = "The most probable values are an estimate, found without the limits. Alone they prove nothing."
+_KEY = (
+    "Headroom is how far the limits could be tightened and still explain the observations, and relaxation "
+    "how far they must be widened to explain them, in the limits' own units. Neither allows for chance."
+)
+
+
+def describe_audit(scenario: Scenario, result: Result, medium: Medium) -> list[Block]:
+    """The finding first, then the figures behind it."""
+    if len(result.summary) > 1:
+        return describe_portfolio(
+            result, medium, Audited, partial(_columns, scenario), partial(_section, scenario)
+        )
+    (case,) = Audited.at(result, [0])
+    blocks: list[Block] = [finding(case)]
+    if case.text("status") == "ok":
+        blocks += [
+            Heading("The observations against the limits"),
+            *_chart(scenario, [case]) * (medium == "page"),
+        ]
+        blocks += [_observations(scenario, case), *_test(case)]
+    if tables := _variables(scenario, case, medium):
+        blocks += [Heading("The limits, and what the observations leave open"), *tables]
+    if case.text("status") == "ok":
+        blocks += [Heading("What was assumed"), Bullets(assumptions(case))]
+    return blocks
+
+
+def describe_compare(scenario: Scenario, result: Result, medium: Medium) -> list[Block]:
+    return describe_comparison(result, medium, Audited, partial(_under_terms, scenario), _KEY)
+
+
+def plot_case(scenario: Scenario, result: Result, position: int) -> "Figure":
+    (case,) = Audited.at(result, [position])
+    return plot_region(scenario, [case], f"{case.name if is_named(result) else 'Verdict'}: {case.outcome}")
+
+
+def _chart(scenario: Scenario, cases: list[Audited], captioned: bool = True) -> list[Block]:
+    answered = [case for case in cases if case.text("status") == "ok"]
+    text = caption(scenario, answered[0]) if answered and captioned else ""
+    return [Chart(partial(plot_region, scenario, answered), text)] * bool(answered)
+
+
+def _columns(scenario: Scenario, cases: list[Audited], medium: Medium) -> dict[str, Any]:
+    keys = (*scenario.observed[: 2 if medium == "terminal" else 6], "distance", "relaxation")
+    return {
+        key: [Worded(c[key], _amount(c[key], 4 if key in scenario.observed else 3)) for c in cases]
+        for key in keys
+    }
+
+
+def _section(scenario: Scenario, case: Audited) -> list[Block]:
+    seen = [_observations(scenario, case)] if case.text("status") == "ok" else []
+    return [*_chart(scenario, [case], captioned=False), *seen, *_variables(scenario, case, "terminal")]
+
+
+def _observations(scenario: Scenario, case: Audited) -> Grid:
+    rows = [
+        {
+            "observation": name,
+            "observed": number(case[name], 6),
+            "standard error": "exact" if case[f"{name}_se"] == 0 else number(case[f"{name}_se"], 3),
+            f"bounds, each at {percent(case['confidence'], 4)}": _span(
+                case[f"{name}_low"], case[f"{name}_high"]
+            )
+            * (case[f"{name}_se"] != 0),
+            "limits allow": _span(case[f"compliant_{name}_min"], case[f"compliant_{name}_max"]),
+            "nearest compliant": number(case[f"nearest_{name}"]),
+        }
+        for name in scenario.observed
+        if not math.isnan(case[f"compliant_{name}_min"])
+    ]
+    frame = filled(pd.DataFrame(rows))
+    return Grid(frame, dict.fromkeys(frame.columns[1:], "figure"))
+
+
+def _test(case: Audited) -> list[Block]:
+    rows = {
+        "Distance from the nearest compliant values, in standard errors": _amount(case["distance"], 3)
+        * case.has("distance"),
+        "p-value against compliance": p_words(case),
+        "Widening of all limits that would explain the observations": _amount(
+            case["relaxation"] or math.nan, 3
+        ),
+    }
+    frame = pd.DataFrame([row for row in rows.items() if row[1]], columns=["figure", "value"])
+    return [Grid(frame, {"value": "figure"})] * bool(len(frame))
+
+
+def _variables(scenario: Scenario, case: Audited, medium: Medium) -> list[Block]:
+    """A table for each variable with an entry a row; then one of the figures of the whole case."""
+    rows, blocks = case.rows.head(ROOM[medium].rows), list[Block]()
+    declared, limits = (
+        record_of(case.result).model.summary,
+        [_limit_key(case, name) for name in scenario.limits],
+    )
+    first = {key: [number(value, 6) for value in rows[key]] for key in limits if key in rows}
+    for name in _named(rows.columns) or [""]:
+        figures = pd.DataFrame([_figures(name, row) for _, row in rows.iterrows()] if name else {})
+        frame = filled(
+            pd.DataFrame(
+                {
+                    "name": rows["name"].tolist(),
+                    **first,
+                    **figures.rename(columns={"most probable": f"most probable {name}"}),
+                }
+            )
+        )
+        blocks += [Grid(frame, dict.fromkeys(frame.columns[1:], "figure"))] * (frame.shape[1] > 1)
+        first = {}
+    outputs = _outputs(rows.columns, scenario, ("case", "name", *record_of(case.result).model.labels))
+    if (frame := filled(rows[["name", *outputs]])).shape[1] > 1:
+        blocks.append(Grid(frame))
+    blocks += left_out(len(rows), len(case.rows), "row", table="detail") if blocks else []
+    own = [
+        str(key) for key in list(case.fields)[list(case.fields).index("status") + 2 :] if key not in declared
+    ]
+    whole = [{"figure": key, "limit": number(case[key], 6)} for key in limits if key in own]
+    whole += [{"figure": name, **_figures(name, case)} for name in _named(own)]
+    whole += [{"figure": key, "most probable": number(case[key])} for key in _outputs(own, scenario, ())]
+    if whole := [row for row in whole if any(list(row.values())[1:])]:
+        frame = filled(pd.DataFrame(whole).fillna(""))
+        blocks.append(Grid(frame, dict.fromkeys(frame.columns[1:], "figure")))
+    estimated = case.outcome in ("breach", "inconclusive")
+    return [*blocks, *[Paragraph(_ESTIMATE, "aside")] * estimated]
+
+
+def _limit_key(case: Audited, name: str) -> str:
+    return key if (key := f"{name}_limit") in case.fields or key in case.rows else name
+
+
+def _named(keys: Any) -> list[str]:
+    """The variables among some columns."""
+    return [key for key in keys if f"compliant_{key}" in keys and f"{key}_low" in keys]
+
+
+def _outputs(keys: Any, scenario: Scenario, labels: tuple[str, ...]) -> list[str]:
+    """The columns that belong to no variable and no limit."""
+    forms = (
+        "{}",
+        "{}_min",
+        "{}_max",
+        "{}_low",
+        "{}_high",
+        "compliant_{}",
+        "{}_limit",
+        "{}_relaxation",
+        "{}_headroom",
+    )
+    taken = {form.format(name) for name in (*_named(keys), *scenario.limits) for form in forms}
+    return [key for key in keys if key not in taken and key not in labels]
+
+
+def _figures(name: str, row: Any) -> dict[str, str]:
+    """Leaves out what would only repeat the figure before it."""
+    size = max(
+        (abs(value) for end in ("low", "high") if math.isfinite(value := row[f"{name}_{end}"])), default=0
+    )
+
+    def of(key: str) -> float:
+        return 0.0 if abs(row[key]) < 1e-7 * size else float(row[key])
+
+    best, compliant = number(of(name)), number(of(f"compliant_{name}"))
+    seen, chance = (_span(of(f"{name}_{a}"), of(f"{name}_{b}")) for a, b in (("min", "max"), ("low", "high")))
+    return {
+        "most probable": best,
+        "range as observed": seen * (seen != best),
+        "range allowing for chance": chance * (chance != seen),
+        "most probable if compliant": compliant * (compliant != best),
+    }
+
+
+def _under_terms(scenario: Scenario, pairs: list[Audited], medium: Medium, in_full: bool) -> list[Block]:
+    """One contract under each set of terms."""
+    first, blocks = pairs[0], list[Block]([Heading(pairs[0].name)])
+    if seen := [f"{name} is {number(first[name], 6)}" for name in scenario.observed if first.has(name)]:
+        blocks.append(Paragraph(f"As observed, {listed(seen)}."))
+    figures = {
+        f"{name} allowed": [_span(p[f"compliant_{name}_min"], p[f"compliant_{name}_max"]) for p in pairs]
+        for name in scenario.observed[:3]
+    }
+    figures["p-value"] = [p_words(pair) for pair in pairs]
+    figures["headroom"] = [_room(pair["headroom"]) for pair in pairs]
+    figures["relaxation"] = [_amount(pair["relaxation"] or math.nan, 3) for pair in pairs]
+    names = {"terms": [pair.text("terms") for pair in pairs], "verdict": [pair.outcome for pair in pairs]}
+    blocks.append(
+        Grid(
+            filled(pd.DataFrame(names | figures)),
+            dict.fromkeys(figures, "figure"),
+            marks={"verdict": OUTCOMES},
+        )
+    )
+    blocks += _chart(scenario, pairs) * (medium == "page")
+    blocks.append(Bullets(tuple(remark for pair in pairs for remark in remarks(pair, medium))))
+    return [*blocks, *_each_limit(scenario, pairs)] if in_full else blocks
+
+
+def _each_limit(scenario: Scenario, pairs: list[Audited]) -> list[Block]:
+    """The headroom or relaxation of each limit, with the other limits left as they are."""
+    rows = []
+    for pair, name in ((pair, name) for pair in pairs for name in scenario.limits):
+        key = _limit_key(pair, name)
+        holders: Any = (
+            [("", pair)] if key not in pair.rows else [(row["name"], row) for _, row in pair.rows.iterrows()]
+        )
+        for label, row in holders:
+            if not (np.isnan(row[key]) or np.isnan(row[f"{name}_relaxation"])):
+                figures = _room(row[f"{name}_headroom"]), _amount(row[f"{name}_relaxation"] or math.nan, 3)
+                rows.append((pair.text("terms"), name, label, number(row[key], 6), *figures))
+    columns = ["terms", "limit", "for", "value", "headroom", "relaxation"]
+    shown = pd.DataFrame(rows[: 2 * ROOM["terminal"].rows], columns=columns)
+    grid = Grid(filled(shown), dict.fromkeys(columns[3:], "figure"), keys=2)
+    return [
+        Heading("Each limit alone", 2),
+        grid,
+        *left_out(len(shown), len(rows), "limit", table="detail"),
+    ] * bool(rows)
+
+
+def _amount(value: float, digits: int) -> str:
+    return "no amount is enough" if value == math.inf else number(value, digits)
+
+
+def _room(value: float) -> str:
+    return "any" if value == math.inf else number(value, 3)
+
+
+def _span(low: float, high: float) -> str:
+    if math.isnan(low + high) and not (math.isinf(low) and math.isinf(high)):
+        return ""
+    start, end = number(low), number(high)
+    if math.isinf(low) or math.isinf(high):
+        return (
+            f"at least {start}" if math.isfinite(low) else f"at most {end}" if math.isfinite(high) else "any"
+        )
+    return end if start == end else f"{start} to {end}"
