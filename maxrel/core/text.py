@@ -95,6 +95,14 @@ def joined(*parts: Texts) -> Texts:
     return pc.utf8_trim_whitespace(pc.binary_join_element_wise(*parts, pa.scalar("", _TEXT)))
 
 
+def spaced(*parts: Texts) -> Texts:
+    """Columns of sentences put end to end, case by case, with a space between any two."""
+    whole, space = joined(parts[0]), pa.scalar(" ", _TEXT)
+    for part in parts[1:]:
+        whole = pc.utf8_trim_whitespace(pc.binary_join_element_wise(whole, part, space))
+    return whole
+
+
 def as_column(column: Texts) -> Any:
     """An Arrow column of text as a pandas one."""
     return TEXT.__from_arrow__(pa.chunked_array([column], _TEXT))

@@ -1,4 +1,4 @@
-"""How well a Weibull life fits its records."""
+"""Plotting positions, and a test that the Weibull plot is straight."""
 
 from typing import TypeVar
 
@@ -7,35 +7,35 @@ from scipy.special import chdtrc
 
 from maxrel.core.arrays import Floats
 from maxrel.life.replacement import Life
+from maxrel.survival.observed import Observed
 from maxrel.survival.ranks import adjusted_ranks, median_rank
 from maxrel.survival.records import Records
-from maxrel.survival.turnbull import turnbull
 from maxrel.survival.weibull.distribution import WeibullLife
 
 _FEWEST_TO_TEST = 5
 AnyLife = TypeVar("AnyLife", bound=Life)
 
 
-def plotting_positions(records: Records, life: Life) -> tuple[dict[str, Floats], Floats]:
+def plotting_positions(observed: Observed, life: Life) -> tuple[dict[str, Floats], Floats]:
     """Each record's rank, position and fitted share failed; and each case's greatest gap from the fit.
 
     Records with late entry say nothing of ages before the first entry, so there the fit stands in for them.
     A case with both late entry and intervals gets no positions.
     """
+    records = observed.records
     groups, lives = records.groups, _by_row(records, life)
     intervals, late = groups.repeat(records.has_intervals), groups.repeat(records.has_entries)
     fitted = -np.expm1(-lives.cumulative_hazard(np.where(records.failed, records.upper, records.lower)))
-    ranks, units = adjusted_ranks(records), groups.repeat(records.units)
+    ranks, units = adjusted_ranks(observed), groups.repeat(records.units)
     rank = ranks.last - ranks.step * (records.count - 1) / 2
     position, before, after = median_rank(rank, units), ranks.before, ranks.after
     if late.any():
         alive = groups.repeat(np.exp(-life.cumulative_hazard(groups.min(records.entry))))
         position = np.where(late, 1 - alive * (1 - rank / (units + 1)), position)
         before, after = 1 - alive * (1 - before), 1 - alive * (1 - after)
-    position[intervals] = np.nan
-    inspected = np.flatnonzero(records.has_intervals & ~records.has_entries)
-    if len(inspected):
-        position[intervals & ~late] = turnbull(records.take(inspected))
+    if intervals.any():
+        position[intervals] = observed.turnbull.failed[observed.turnbull.last - 1]
+        position[intervals & (late | ~records.failed)] = np.nan
     gap = np.where(intervals, np.abs(position - fitted), np.maximum(after - fitted, fitted - before))
     # Turnbull's estimate jumps to 1 whenever the oldest unit inspected had failed, however few were that old.
     distance = groups.max(np.where((gap >= 0) & (position < 1), gap, -np.inf))

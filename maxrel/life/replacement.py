@@ -1,4 +1,4 @@
-"""The figures that every life model gives, and the age at which to replace."""
+"""What a law of life must offer, and the age at which replacing costs least."""
 
 from collections.abc import Mapping
 from typing import Protocol, Self
@@ -7,12 +7,9 @@ import numpy as np
 from scipy.optimize.elementwise import find_root
 
 from maxrel.core.arrays import Bools, Floats, Ints
-from maxrel.core.text import Texts, joined, sentences
-from maxrel.life.inputs.schema import SLIGHT_SAVING
 
 B10 = -np.log1p(-0.1)
 """The cumulative hazard at which a tenth have failed."""
-BEYOND_RECORDS = "No unit on record has reached the replacement age, so it rests on the law that is assumed."
 _LEAST_SAVING = 1e-9
 
 
@@ -84,52 +81,3 @@ def cost_check(options: Mapping[str, Floats]) -> tuple[Bools, str]:
     """The cases that have one cost without the other, and what to tell them."""
     lone = np.isnan(options["cost_planned"]) != np.isnan(options["cost_failure"])
     return lone, "One cost alone gives no replacement age. Set both cost_planned and cost_failure."
-
-
-def life_figures(
-    life: Life, options: Mapping[str, Floats], oldest: Floats
-) -> tuple[dict[str, Floats], Texts]:
-    """``FIGURES`` for each case, and what there is to say of its replacement age.
-
-    ``oldest`` is the greatest age that a unit on record has reached.
-    """
-    at, risk, planned, failure = (options[key] for key in ("at", "risk", "cost_planned", "cost_failure"))
-    cheapest = cheapest_age(life, planned, failure)
-    age = np.fmin(cheapest, life.age_at(-np.log1p(-risk)))
-    rate, to_failure = cost_rate(life, age, planned, failure), failure / life.mean
-    cumulative, saving = life.cumulative_hazard(at), 1 - rate / to_failure
-    figures = {
-        "mttf": life.mean,
-        "b10": life.age_at(np.full(len(at), B10)),
-        "failure_probability": -np.expm1(-cumulative),
-        "reliability": np.exp(-cumulative),
-        "hazard": life.hazard(at),
-        "replace_at": age,
-        "cost_rate": rate,
-        "cost_rate_to_failure": to_failure,
-        "saving": saving,
-    }
-    never = np.isnan(cheapest) & ~np.isnan(planned)
-    remarks = joined(
-        sentences(
-            "Running to failure costs least: a failure costs no more than a planned replacement. ",
-            never & (failure <= planned),
-        ),
-        sentences(
-            "Running to failure costs least: the failure rate does not rise enough with age "
-            "for a planned replacement to pay. ",
-            never & (failure > planned),
-        ),
-        sentences("The replacement age is set by risk alone. ", never & ~np.isnan(risk)),
-        sentences(
-            "Risk sets the replacement age; cost alone would give {age}. ", age < cheapest, age=cheapest
-        ),
-        sentences(
-            "Replacing saves under 1% over running to failure. ", (age == cheapest) & (saving < SLIGHT_SAVING)
-        ),
-        sentences(
-            "Replacing then costs {loss:3}% more than running to failure. ", saving < 0, loss=-100 * saving
-        ),
-        sentences(BEYOND_RECORDS + " ", (age > oldest) & (oldest > 0)),
-    )
-    return figures, remarks

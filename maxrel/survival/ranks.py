@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from maxrel.core.arrays import Floats
-from maxrel.survival.kaplan_meier import kaplan_meier
-from maxrel.survival.records import Records
+from maxrel.survival.observed import Observed
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,9 +21,9 @@ class Ranks:
     """Kaplan and Meier's share failed, just before and just after the record."""
 
 
-def adjusted_ranks(records: Records) -> Ranks:
+def adjusted_ranks(observed: Observed) -> Ranks:
     """Rank failures among n units: n + 1 − rank shrinks by R / (R + 1) at each failure with R at risk."""
-    curve = kaplan_meier(records.lower, records.exact, records.groups.sizes, records.count, records.entry)
+    records, curve = observed.records, observed.kaplan_meier
     groups, exact = curve.keep(curve.failed), np.flatnonzero(curve.failed)
     rows, at_risk, units = curve.order[exact], curve.at_risk[exact], groups.repeat(records.units)
     shrink = np.log1p(-curve.events[exact] / (at_risk + 1))

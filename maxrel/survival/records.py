@@ -60,6 +60,12 @@ class Records:
         """The greatest age to which a unit was seen to survive; -inf if there is none."""
         return self.groups.max(np.where(self.exposed, self.lower, -np.inf))
 
+    @cached_property
+    def stopped_at_failure(self) -> Bools:
+        """Whether every unit failed, or was suspended at the age of the last failure."""
+        last = self.groups.max(np.where(self.failed, self.upper, 0))
+        return ~self.groups.any(~self.failed & self.exposed & (self.lower != self.groups.repeat(last)))
+
     def take(self, which: Ints) -> "Records":
         """The cases at these positions."""
         groups, rows = self.groups.take(which)

@@ -11,13 +11,18 @@ _TOLERANCE = 1e-13
 
 
 def falling_root(
-    function: Callable[[Floats], tuple[Floats, Floats]], low: Floats, high: Floats, start: Floats
+    function: Callable[[Floats], tuple[Floats, Floats]],
+    low: Floats,
+    high: Floats,
+    start: Floats,
+    step: float = 1e-9,
 ) -> Floats:
     """Where a function that is positive at ``low`` and negative at ``high`` is zero; NaN if not found.
 
     The function gives its value and slope. A step that leaves the bracket, or is not at most half the
     step before last, gives way to bisection. This serves the innermost loops, where a slope is at hand
-    and the fixed cost of a call to SciPy's root finder would be most of the work.
+    and the fixed cost of a call to SciPy's root finder would be most of the work. The search ends with
+    a Newton step no longer than ``step``.
     """
     x = np.where((start >= low) & (start <= high), start, (low + high) / 2)
     last = before = high - low
@@ -33,5 +38,5 @@ def falling_root(
         before, last = last, np.abs(moved - x)
         x = np.where(active, moved, x)
         # Newton's error is about the square of its last step.
-        active &= last > np.where(safe, 1e-9, 0) + _TOLERANCE * (1 + np.abs(x))
+        active &= last > np.where(safe, step, 0) + _TOLERANCE * (1 + np.abs(x))
     return np.where(active, np.nan, x)

@@ -122,6 +122,11 @@ FIGURES = {
 }
 """What every life model gives."""
 
+DOUBTS = {
+    "contradicted": "the figures that the records contradict; fit stands for the curve as a whole",
+    "extrapolated": "the figures that rest on ages beyond the records",
+}
+
 COMPARED = {
     **{
         key: FIGURES[key]
@@ -129,12 +134,17 @@ COMPARED = {
     },
     "b10_low": "its lower bound",
     "b10_high": "its upper bound",
+    "replace_at_low": "lower bound of the replacement age",
+    "replace_at_high": "its upper bound; inf if running to failure may be best",
     "shape": "Weibull shape",
     "scale": "Weibull scale",
     "sd": "standard deviation of the maximum-entropy life",
+    **DOUBTS,
 }
 """The figures that ``rcm`` sets side by side."""
 
+FIT_NAMES = {"weibull": "the Weibull fit", "maxent-life": "the maximum-entropy fit"}
+FIT_DISTANCE = "greatest gap between the fitted and the observed share failed"
 COUNTS = {"failures": "number of failures", "units": "number of units, failed or not"}
 
 WEIBULL_METHODS = ("mle", "rrx", "rry")
@@ -142,6 +152,14 @@ WEIBULL = (
     Field("shape", "a known Weibull shape, which is then not fitted", per="case", above=0),
     Field("scale", "a known Weibull scale; needs shape", per="case", above=0, measure="time"),
     Field("confidence", "level of the bounds", kind="share", per="case", default=0.95, above=0, below=1),
+    Field(
+        "bounds",
+        "calibrated: bounds that keep their level with few failures; likelihood: plain likelihood-ratio ones",
+        kind="choice",
+        per="case",
+        default="calibrated",
+        choices={"calibrated": (), "likelihood": ()},
+    ),
 )
 
 MAXENT_METHODS = ("dual", "linear")

@@ -8,15 +8,18 @@ from maxrel.core.arrays import Floats
 from maxrel.core.cases import Case
 from maxrel.core.errors import CaseError
 from maxrel.declare.each_case import Answer
+from maxrel.life.figures import POOR, life_figures
+from maxrel.life.goodness_of_fit import plotting_positions
 from maxrel.life.inputs.records import read_records
-from maxrel.life.inputs.schema import DECISION
+from maxrel.life.inputs.schema import DECISION, FIT_NAMES
 from maxrel.life.maxent.distribution import MaxentLife
 from maxrel.life.maxent.fit import dual_life, linear_life
 from maxrel.life.maxent.inputs import facts_of, opinion_of, order_of, require_variety, support_of
 from maxrel.life.maxent.likelihood import Evidence
 from maxrel.life.maxent.opinion import WIDENED, conflict
-from maxrel.life.replacement import B10, cost_check, life_figures
+from maxrel.life.replacement import B10, cost_check
 from maxrel.report.words import number, percent
+from maxrel.survival.observed import Observed
 from maxrel.survival.records import Records
 
 _ALONE = "Without the opinion there is an answer, so check it first, or lower expert_weight."
@@ -39,15 +42,19 @@ def answer_maxent(case: Case, solver: str) -> Answer:
     except CaseError as error:
         blame = _ALONE if opinion and _without_opinion(case, records, facts, solver) else ""
         raise CaseError(" ".join(filter(None, [clash, blame, str(error)])), error.status) from None
-    figures, advice = life_figures(life, options, records.oldest)
-    summary = {key: np.ravel(value)[0] for key, value in figures.items()}
+    observed = Observed(records)
+    found = life_figures(life, options, observed, FIT_NAMES["maxent-life"])
+    summary = {key: np.ravel(value)[0] for key, value in found.figures.items()}
+    summary["fit_distance"] = plotting_positions(observed, life)[1][0] if records.failures[0] else np.nan
     summary |= {"sd": life.sd, "entropy": life.entropy}
     summary |= {"failures": records.failures[0], "units": records.units[0]}
     remarks = _remarks(case, records, life)
     if opinion:
         moved, remark = _effect(case, records, facts, life, opinion, solver)
         summary, remarks = summary | moved, [*([clash, WIDENED] if clash else []), remark, *remarks]
-    return Answer(summary, _multipliers(life), " ".join([*remarks, advice[0].as_py()]).strip())
+    poor = POOR if found.contradicted[0] and records.failures[0] else ""
+    said = found.objections[0].as_py(), poor, *remarks, found.remarks[0].as_py()
+    return Answer(summary, _multipliers(life), " ".join(filter(None, said)))
 
 
 def life_of(case: Case, multipliers: Any) -> MaxentLife:

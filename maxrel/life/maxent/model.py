@@ -8,7 +8,16 @@ from maxrel.core.model import Model
 from maxrel.core.result import Result, record_of, rows_of
 from maxrel.declare.each_case import EachCase
 from maxrel.life.inputs.preparing import prepare_records
-from maxrel.life.inputs.schema import COUNTS, FIGURES, MAXENT, MAXENT_METHODS, VALVES, life_schema
+from maxrel.life.inputs.schema import (
+    COUNTS,
+    DOUBTS,
+    FIGURES,
+    FIT_DISTANCE,
+    MAXENT,
+    MAXENT_METHODS,
+    VALVES,
+    life_schema,
+)
 from maxrel.life.inputs.statuses import with_status_warnings
 from maxrel.life.view.text import describe_maxent
 
@@ -23,7 +32,9 @@ SUMMARY = {
     "entropy": "entropy of the density, in nats",
     "mttf_without_expert": "the mean life that the same evidence gives without the opinion",
     "b10_without_expert": "the same for b10",
+    **DOUBTS,
     **COUNTS,
+    "fit_distance": FIT_DISTANCE,
 }
 DETAIL = {
     "multiplier": "λ of z to this power in the density exp(−Σ λ z^k), where z = (t − centre) / spread",

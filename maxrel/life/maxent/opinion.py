@@ -3,7 +3,8 @@
 import numpy as np
 from scipy.special import betaincinv
 
-from maxrel.life.weibull.estimates import confidence_region, free_shapes, probability_bounds
+from maxrel.life.weibull.bounds import Bounds
+from maxrel.life.weibull.estimates import free_shapes
 from maxrel.report.words import number, percent
 from maxrel.survival.records import Records
 from maxrel.survival.weibull.likelihood import Likelihood
@@ -30,16 +31,16 @@ def conflict(records: Records, age: float, share: float) -> str:
 
 
 def _weibull_bounds(records: Records, age: float) -> tuple[float, float] | None:
-    """The likelihood-ratio bounds on the share failed, if a Weibull life can be fitted."""
+    """The bounds on the share failed, if a Weibull life can be fitted."""
     if not 0 < records.upper.min() < records.oldest[0]:
         return None
     shape = free_shapes(records)
     if not 0 < shape[0] < np.inf:
         return None
-    free, level = np.array([True]), np.array([_CONFIDENCE])
-    region = confidence_region(Likelihood.of(records), shape, free, level, records.failures)
-    low, high = probability_bounds(region, np.array([age]))
-    return float(low[0]), float(high[0])
+    yes = np.array([True])
+    bounds = Bounds(records, Likelihood.of(records), shape, yes, np.array([_CONFIDENCE]), yes)
+    low, high = bounds.shares_failed(np.array([age])).ravel()
+    return float(low), float(high)
 
 
 def _counted_bounds(records: Records, age: float) -> tuple[float, float]:

@@ -11,14 +11,19 @@ from maxrel.core.answers import Answers
 from maxrel.core.cases import Case, Cases
 from maxrel.core.errors import CaseError
 from maxrel.declare.each_case import Answer, EachCase
-from maxrel.life.inputs.schema import COMPARED, SLIGHT_SAVING
+from maxrel.life.extrapolation import extrapolated, named
+from maxrel.life.figures import share_objection, split_objections
+from maxrel.life.fit_check import FitCheck
+from maxrel.life.inputs.records import read_records
+from maxrel.life.inputs.schema import COMPARED, DOUBTS, FIT_NAMES, SLIGHT_SAVING
 from maxrel.life.inputs.statuses import status_warnings
 from maxrel.life.maxent.answers import answer_maxent, life_of
 from maxrel.life.rcm.messages import Row, recommendation, warnings
 from maxrel.life.replacement import Life, cost_rate
-from maxrel.life.view.advice import unit_of
+from maxrel.life.view.advice import listed_in, unit_of
 from maxrel.life.weibull.answers import answer_weibull
 from maxrel.report.words import number, percent
+from maxrel.survival.observed import Observed
 from maxrel.survival.weibull.distribution import WeibullLife
 
 DEFAULT_RISK = 0.1
@@ -66,26 +71,43 @@ def _advise(
     ages = {
         name: float(np.nan_to_num(row["replace_at"], nan=np.inf, posinf=np.inf))
         for name, row in fitted.items()
+        if "replace_at" not in listed_in(row, "contradicted")
     }
-    follows = min(ages, key=ages.__getitem__)
-    summary: dict[str, Any] = {"follows": follows}
+    follows = min(ages, key=ages.__getitem__, default=next(iter(fitted)))
+    summary: dict[str, Any] = {"follows": follows, "extrapolated": ""}
+    summary["contradicted"] = fitted[follows]["contradicted"]
     remarks, risk = [doubt], case["risk"]
-    if np.isfinite(ages[follows]):
+    objected = [name for name in fitted if name == follows or (ages and name not in ages)]
+    against = [split_objections(fitted[name]["message"])[0] for name in objected]
+    records = read_records(case.cases.take(np.array([case.position])))[0]
+    if np.isfinite(ages.get(follows, np.inf)):
         lives = {
             name: _weibull_of(row) if name == "weibull" else life_of(case, multipliers)
             for name, row in fitted.items()
         }
         summary |= _figures(case, lives[follows], ages[follows])
+        summary |= {key: fits["weibull"].get(key, np.nan) for key in ("replace_at_low", "replace_at_high")}
+        age, life = np.array([summary["replace_at"]]), lives[follows]
+        if records.failures[0] and age < ages[follows]:
+            check = FitCheck(Observed(records), life)
+            against.append(share_objection(check, age, FIT_NAMES[follows])[1][0].as_py().strip())
+        beyond, reach = extrapolated(records, life, {"replace_at": age}, np.array([summary["saving"]]))
+        summary["extrapolated"] = named(beyond)[0].as_py()
         later = _next_shutdown(case, summary, lives)
         remarks.append(_other_course(case, later) if later else _outcome(case, summary))
+        remarks.append(reach[0].as_py())
         risk = None if later else risk
-    remarks = [recommendation(case, summary, fitted, risk), *remarks, *warnings(case, summary, fits, ages)]
+    elif ages:
+        summary["extrapolated"] = "mttf" * ("mttf" in listed_in(fitted[follows], "extrapolated"))
+    lead = recommendation(case, summary, fitted, ages, risk)
+    remarks = [*against, lead, *remarks, *warnings(case, summary, fits, ages)]
     if aimless:
         remarks.append(f"With no costs and no risk set, the risk is taken as {percent(DEFAULT_RISK)}.")
     detail = {
         "name": list(fits),
         "model_status": [row["status"] for row in fits.values()],
         **{key: [row.get(key, np.nan) for row in fits.values()] for key in COMPARED},
+        **{key: [", ".join(listed_in(row, key)) for row in fits.values()] for key in DOUBTS},
         "model_message": [row["message"] for row in fits.values()],
     }
     extra = {"multipliers": {str(key): column.to_numpy() for key, column in multipliers.items()}}

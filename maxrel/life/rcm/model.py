@@ -10,6 +10,7 @@ from maxrel.core.schema import Field
 from maxrel.life.inputs.preparing import prepare_records
 from maxrel.life.inputs.schema import (
     COMPARED,
+    DOUBTS,
     MAXENT,
     MAXENT_METHODS,
     VALVES,
@@ -67,11 +68,14 @@ a planned shutdown. With no costs and no risk, the risk is 10%.""",
     solve=_solve,
     summary={
         "replace_at": "the earlier of the models' ages, rounded down to a shutdown",
+        "replace_at_low": "Weibull's lower bound on the age, before rounding",
+        "replace_at_high": "its upper bound",
         "follows": "the model that gives it",
         "replace_at_unrounded": "that model's age before rounding",
         "failure_probability_at_replacement": "share failed by replace_at",
         "cost_rate": "long-run cost per unit of time when replacing then",
         "saving": "share saved over running to failure; below 0, a loss",
+        **DOUBTS,
     },
     detail={"model_status": "the model's own status", **COMPARED, "model_message": "the model's own message"},
     example=VALVES,

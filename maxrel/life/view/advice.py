@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from maxrel.core.cases import Cases
-from maxrel.life.inputs.schema import SLIGHT_SAVING
-from maxrel.report.words import percent
+from maxrel.life.inputs.schema import DOUBTS, SLIGHT_SAVING
+from maxrel.report.words import number, percent
 
 
 def unit_of(cases: Cases) -> str:
@@ -21,9 +21,30 @@ def shape_range(weibull: Mapping[Any, Any]) -> tuple[float, float]:
     return (shape, shape) if math.isnan(low) else (low, high)
 
 
-def advice(age: str, saving: float, risk: float | None, shape_low: float, shape_high: float) -> str:
+def listed_in(row: Mapping[Any, Any], doubt: str) -> list[str]:
+    """The figures that a row names as "contradicted" or as "extrapolated"."""
+    return row[doubt].split(", ") if isinstance(row.get(doubt), str) and row[doubt] else []
+
+
+def aside(row: Mapping[Any, Any], key: str, bounds: str = "") -> str:
+    """What stands in brackets after a figure: any doubt on it, and its bounds."""
+    doubts = [doubt for doubt in DOUBTS if key in listed_in(row, doubt)]
+    words = "; ".join(filter(None, [*doubts, bounds]))
+    return f" ({words})" if words else ""
+
+
+def age_range(row: Mapping[Any, Any], confidence: float) -> str:
+    """The bounds on the replacement age, in words; "" where it has none."""
+    low, high = (row.get(f"replace_at_{end}", math.nan) for end in ("low", "high"))
+    if math.isnan(low):
+        return ""
+    return f"{percent(confidence)} bounds {number(low)} to {number(high) if high < math.inf else 'never'}"
+
+
+def advice(age: str, row: Mapping[Any, Any], risk: float | None, shape_low: float, shape_high: float) -> str:
     """What to do at an age, given in words. A saving or a bound on the shape is NaN where there is none."""
-    loss = f"costs {percent(-saving)} more than running to failure"
+    saving, against = row["saving"], f"running to failure{aside(row, 'saving')}"
+    loss = f"costs {percent(-saving)} more than {against}"
     if shape_high <= 1:
         return (
             "Planned replacement will not make failures rarer, since these parts do not wear out; "
@@ -33,11 +54,10 @@ def advice(age: str, saving: float, risk: float | None, shape_low: float, shape_
         return f"Do not replace at {age}: that {loss}."
     if risk is None and saving < SLIGHT_SAVING:
         return (
-            f"Planned replacement hardly pays: it saves only {percent(saving, 2)} over running to failure, "
-            f"at {age}."
+            f"Planned replacement hardly pays: it saves only {percent(saving, 2)} over {against}, at {age}."
         )
     opening = "If these parts wear out, replace" if shape_low <= 1 else "Replace"
     if risk is not None and saving < 0:
         return f"{opening} at {age}, to keep the risk within {percent(risk)}; that {loss}."
-    saves = f"; that saves {percent(saving)} over running to failure" if saving > 0 else ""
+    saves = f"; that saves {percent(saving)} over {against}" if saving > 0 else ""
     return f"{opening} at {age}{saves}."

@@ -1,6 +1,6 @@
 """The charts of a life: its probability plot, and its reliability, density, hazard and cost curves."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -8,9 +8,12 @@ import numpy as np
 
 from maxrel.core.arrays import Floats
 from maxrel.core.cases import Case
+from maxrel.core.text import listed
+from maxrel.life.extrapolation import NAMES
 from maxrel.life.replacement import Life, cost_rate
+from maxrel.life.weibull.bounds import Bounds
 from maxrel.report.charts import label, new_figure
-from maxrel.report.palette import BLUE, GREY, INK, ORANGE, PALE_BLUE
+from maxrel.report.palette import BLUE, FAINT, GREY, INK, ORANGE, PALE_BLUE
 from maxrel.report.words import number, percent
 
 if TYPE_CHECKING:
@@ -33,8 +36,11 @@ class ChartData:
     """The ages and plotting positions of the failures."""
     suspensions: Floats
     """The ages of the units that had not failed."""
-    outline: Life | None = None
-    """Lives all round the edge of the confidence region."""
+    span: tuple[float, float]
+    """The least and the greatest age on record."""
+    extrapolated: Sequence[str]
+    """The figures that rest on other ages."""
+    bounds: Bounds | None = None
 
 
 def draw(data: ChartData) -> "Figure":
@@ -88,8 +94,21 @@ def _finish(axes: "Axes", data: ChartData, title: str, values: Floats) -> None:
         axes.set_ylim(0, 1.05 * top)
     if not np.isnan(data.replace_at):
         axes.axvline(data.replace_at, color=GREY, linestyle=":")
+    _shade_unrecorded(axes, data)
     axes.locator_params(nbins=5)
     axes.ticklabel_format(scilimits=(-3, 6))
+
+
+def _shade_unrecorded(axes: "Axes", data: ChartData) -> None:
+    """Shade the ages that no record covers, and name the figures that rest on them."""
+    (left, right), (first, last) = axes.get_xlim(), data.span
+    names = listed(NAMES[key] for key in data.extrapolated if key != "failure_probability")
+    words: str | None = f"Beyond the records; extrapolated:\n{names}" if names else "Beyond the records"
+    for start, end in ((max(left, 0), first), (last, right)):
+        if start < end:
+            axes.axvspan(start, end, color=FAINT, alpha=0.7, lw=0, zorder=0, label=words)
+            words = None
+    axes.set_xlim(left, right)
 
 
 def _probability_plot(axes: "Axes", data: ChartData) -> None:
@@ -106,14 +125,15 @@ def _probability_plot(axes: "Axes", data: ChartData) -> None:
     marks = np.unique(data.suspensions)
     marks = marks[np.linspace(0, len(marks) - 1, min(len(marks), _MOST_POINTS)).astype(int)]
     ends = np.r_[ends, marks[marks > np.nanmin(ends) / 10]]
+    if data.extrapolated:
+        ends = np.r_[ends, 1.2 * data.span[1], data.span[0] / 1.2]
     ends = np.clip(ends[ends > 0], 1e-300, 1e300)
     ages = np.geomspace(ends.min() / 1.02, ends.max() * 1.02, 200)
-    if data.outline is not None:
-        band = np.clip(np.log(data.outline.cumulative_hazard(ages[:, None])), low - 1, high + 1)
+    if data.bounds is not None:
+        some = np.geomspace(ages[0], ages[-1], 30)
+        band = np.clip(np.log(-np.log1p(-data.bounds.shares_failed(some)[..., 0])), low - 9, high + 9)
         words = f"{percent(data.case['confidence'])} bounds"
-        axes.fill_between(
-            ages, band.min(axis=1), band.max(axis=1), color=PALE_BLUE, alpha=0.5, lw=0, label=words
-        )
+        axes.fill_between(some, *band, color=PALE_BLUE, alpha=0.5, lw=0, label=words)
     for name, life in data.lives.items():
         axes.plot(ages, np.log(life.cumulative_hazard(ages)), label=name, **_style(name))
     if len(at):
@@ -128,6 +148,7 @@ def _probability_plot(axes: "Axes", data: ChartData) -> None:
         )
     axes.set_yticks(np.log(-np.log1p(-_SHARES)), [f"{100 * share:g}%" for share in _SHARES])
     axes.set(xscale="log", xlim=(ages[0], ages[-1]), ylim=(low, high))
+    _shade_unrecorded(axes, data)
     _age_ticks(axes, ages[-1] / ages[0])
     axes.legend(loc="upper left", fontsize=9)
 

@@ -9,7 +9,8 @@ import pandas as pd
 from maxrel.core.cases import Case
 from maxrel.core.document import Block, Grid, Heading, Medium, Paragraph
 from maxrel.core.result import Result, record_of, rows_of
-from maxrel.life.view.advice import advice, shape_range, unit_of
+from maxrel.life.figures import split_objections
+from maxrel.life.view.advice import advice, age_range, aside, shape_range, unit_of
 from maxrel.report.standard import case_tables, describe_standard, describe_summary
 from maxrel.report.words import number, percent
 
@@ -30,7 +31,7 @@ def describe_weibull(result: Result, medium: Medium) -> list[Block]:
 
 def describe_maxent(result: Result, medium: Medium) -> list[Block]:
     """The maximum-entropy life."""
-    return _describe(result, medium, _life_finding)
+    return _describe(result, medium, life_finding)
 
 
 def describe_rcm(result: Result, medium: Medium) -> list[Block]:
@@ -40,19 +41,21 @@ def describe_rcm(result: Result, medium: Medium) -> list[Block]:
     row = result.summary.iloc[0].to_dict()
     if row["status"] != "ok":
         return describe_standard(result, medium)
-    lead, _, caveats = row["message"].partition(". ")
+    objections, rest = split_objections(row["message"])
+    first, _, caveats = rest.partition(". ")
+    lead = f"{objections} {first}".strip()
     models = rows_of(result, 0).set_index("name")
     meanings = record_of(result).model.detail
     sides = [
-        (key, *(_shown(key, value) for value in models[key]), meaning)
+        (key, *(shown(key, value) for value in models[key]), meaning)
         for key, meaning in meanings.items()
-        if key not in ("model_status", "model_message") and models[key].notna().any()
+        if key not in ("model_status", "model_message") and any(shown(key, value) for value in models[key])
     ]
     frame = pd.DataFrame(sides, columns=["figure", *models.index, "meaning"])
     return [
         Paragraph(lead.removesuffix(".") + ".", "finding"),
         *([Paragraph(caveats)] if caveats else []),
-        _figures(result, row),
+        figure_grid(result, row),
         Heading("The two life models"),
         Grid(frame, dict.fromkeys(models.index, "figure")),
         *(Paragraph(f"{name}: {note}", "aside") for name, note in models["model_message"].items() if note),
@@ -67,9 +70,8 @@ def _describe(result: Result, medium: Medium, finding: Callable[[Row, Case, str]
         return describe_standard(result, medium)
     cases = record_of(result).cases
     return [
-        Paragraph(finding(row, Case(cases, 0), unit_of(cases)), "finding"),
-        *([Paragraph(row["message"])] if row["message"] else []),
-        _figures(result, row),
+        *opening(row["message"], finding(row, Case(cases, 0), unit_of(cases))),
+        figure_grid(result, row),
         *(case_tables(result, 0, medium) if medium == "page" else []),
     ]
 
@@ -78,10 +80,10 @@ def _weibull_finding(row: Row, case: Case, unit: str) -> str:
     level = percent(case["confidence"])
     if np.isnan(row["b10"]):
         least = f"With {level} confidence, nine in ten outlive {number(row['b10_low'])}{unit}."
-        return least + _replacement(row, case, unit)
+        return least + replacement(row, case, unit)
     bounds = ""
     if not np.isnan(row["b10_low"]):
-        bounds = f" ({level} bounds {number(row['b10_low'])} to {number(row['b10_high'])})"
+        bounds = f"{level} bounds {number(row['b10_low'])} to {number(row['b10_high'])}"
     trend = ""
     if row["shape_low"] > 1:
         trend = "These parts wear out. "
@@ -89,35 +91,47 @@ def _weibull_finding(row: Row, case: Case, unit: str) -> str:
         trend = "These parts fail less often as they age. "
     elif not np.isnan(row["shape_low"]):
         trend = "The records do not show whether these parts wear out. "
-    return trend + _life_finding(row, case, unit, bounds)
+    return trend + life_finding(row, case, unit, bounds)
 
 
-def _life_finding(row: Row, case: Case, unit: str, bounds: str = "") -> str:
-    text = f"One in ten fails by {number(row['b10'])}{unit}{bounds}, "
-    text += f"and the mean life is {number(row['mttf'])}{unit}."
+def life_finding(row: Row, case: Case, unit: str, bounds: str = "") -> str:
+    """The main figures of a life, and the advice."""
+    text = f"One in ten fails by {number(row['b10'])}{unit}{aside(row, 'b10', bounds)}, "
+    text += f"and the mean life is {number(row['mttf'])}{unit}{aside(row, 'mttf')}."
     if case["at"] is not None:
-        text += f" By {number(case['at'])}{unit}, {percent(row['failure_probability'])} have failed."
-    return text + _replacement(row, case, unit)
+        failed = f"{percent(row['failure_probability'])} have failed{aside(row, 'failure_probability')}"
+        text += f" By {number(case['at'])}{unit}, {failed}."
+    return text + replacement(row, case, unit)
 
 
-def _replacement(row: Row, case: Case, unit: str) -> str:
+def replacement(row: Row, case: Case, unit: str) -> str:
+    """The advice after a space, or "" if there is no replacement age."""
     if np.isnan(row["replace_at"]):
         return ""
-    return " " + advice(number(row["replace_at"]) + unit, row["saving"], case["risk"], *shape_range(row))
+    bounds = age_range(row, case["confidence"]) if "replace_at_low" in row else ""
+    age = number(row["replace_at"]) + unit + aside(row, "replace_at", bounds)
+    return " " + advice(age, row, case["risk"], *shape_range(row))
 
 
-def _figures(result: Result, row: Row) -> Grid:
+def opening(message: str, finding: str) -> list[Block]:
+    """The leading sentences: what the records contradict, if anything, and only then what the fit says."""
+    objections, rest = split_objections(message)
+    said = [objections, f"By the fit alone: {finding}", rest] if objections else [finding, rest]
+    return [Paragraph(said[0], "finding"), *(Paragraph(text) for text in said[1:] if text)]
+
+
+def figure_grid(result: Result, row: Row) -> Grid:
     """One line for each figure, with its bounds beside it."""
     lines = []
     for key, meaning in record_of(result).model.summary.items():
-        shown = [_shown(key, row.get(key + end, np.nan)) for end in ("", "_low", "_high")]
-        if any(shown) and not key.endswith(("_low", "_high")):
-            lines.append((key, *shown, meaning))
+        cells = [shown(key, row.get(key + end, np.nan)) for end in ("", "_low", "_high")]
+        if any(cells) and not key.endswith(("_low", "_high")):
+            lines.append((key, *cells, meaning))
     frame = pd.DataFrame(lines, columns=["figure", "value", "low", "high", "meaning"])
     return Grid(frame.loc[:, frame.ne("").any()], dict.fromkeys(("value", "low", "high"), "figure"))
 
 
-def _shown(key: str, value: Any) -> str:
+def shown(key: str, value: Any) -> str:
     if isinstance(value, str):
         return value
     if pd.isna(value):

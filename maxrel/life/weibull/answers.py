@@ -8,13 +8,14 @@ import pandas as pd
 from maxrel.core.answers import Answers, merge, unanswered
 from maxrel.core.arrays import Bools, Floats, Ints
 from maxrel.core.cases import Cases
-from maxrel.core.text import Texts, as_column, joined, sentences
+from maxrel.core.text import Texts, as_column, joined, sentences, spaced, texts
+from maxrel.life.figures import POOR, life_figures
 from maxrel.life.goodness_of_fit import plotting_positions
 from maxrel.life.inputs.records import faults_where, read_records, statuses
-from maxrel.life.inputs.schema import DECISION, WEIBULL
-from maxrel.life.replacement import life_figures
+from maxrel.life.inputs.schema import DECISION, FIT_NAMES, WEIBULL
 from maxrel.life.weibull.estimates import Columns, fit_alike, free_shapes
 from maxrel.life.weibull.inputs import NO_LEAST_SHAPE, weibull_faults
+from maxrel.survival.observed import Observed
 from maxrel.survival.records import Records
 
 FEW_FAILURES = 10
@@ -35,8 +36,9 @@ _UNCHECKED = (
 
 
 def options_of(cases: Cases) -> dict[str, Floats]:
-    """Each case's options as numbers. "rrx" and "rry" are 1 where that method is chosen."""
+    """Each case's options as numbers. "rrx" and "rry" are 1 where they are chosen, and so is "calibrated"."""
     options = {field.name: cases.values[field.name] for field in (*WEIBULL, *DECISION)}
+    options["calibrated"] = 1.0 * np.asarray(options.pop("bounds") == "calibrated")
     return options | {method: 1.0 * np.asarray(cases.values["method"] == method) for method in ("rrx", "rry")}
 
 
@@ -72,10 +74,14 @@ def _answer_alike(
     stated = not np.isnan(options["scale"][0])
     unfailed = not stated and not records.failures[0]
     life, columns = fit_alike(records, options, shape)
-    figures, advice = life_figures(life, options, records.oldest)
-    positions, distance = plotting_positions(records, life)
-    columns |= {"scale": life.scale, **figures, "fit_distance": distance}
+    observed = Observed(records)
+    name = "the stated life" if stated else FIT_NAMES["weibull"]
+    found = life_figures(life, options, observed, None if unfailed else name)
+    positions, distance = plotting_positions(observed, life)
+    columns |= {"scale": life.scale, **found.figures, "fit_distance": distance}
     columns |= {"failures": records.failures, "units": records.units}
+    for key in {"replace_at_low", "replace_at_high"} & set(columns):
+        columns[key] = np.where(np.isnan(columns["replace_at"]), np.nan, columns[key])
     sound = np.isfinite(life.intercept)
     if unfailed:
         remarks = _unfailed_remarks(columns, options)
@@ -86,9 +92,10 @@ def _answer_alike(
     else:
         remarks = _remarks(columns, options)
         sound &= _bounded(columns)
-    summary = pd.DataFrame(
-        {"status": "ok", "message": as_column(joined(remarks, sentences(" ", sound), advice)), **columns}
-    )
+    curved = columns.get("fit_p_value", np.ones(len(which))) < POOR_FIT
+    poor = sentences(POOR, (found.contradicted | curved) & (records.failures > 0))
+    message = spaced(found.objections, remarks, poor, found.remarks)
+    summary = pd.DataFrame({"status": "ok", "message": as_column(message), **columns})
     detail = _detail(cases, records, positions)
     if sound.all():
         return [(which, Answers(summary, {"detail": detail}))]
@@ -129,19 +136,18 @@ def _remarks(columns: Columns, options: Mapping[str, Floats]) -> Texts:
     advised = ~np.isnan(columns["replace_at"])
     return joined(
         sentences(
-            "With so few failures ({failures}) the shape tends to come out too high and the bounds "
-            "too narrow. ",
+            "With so few failures ({failures}) the shape tends to come out too high{narrow}. ",
             free & (failures < FEW_FAILURES),
+            narrow=texts([" and the bounds too narrow", ""]).take(options["calibrated"].astype(int)),
             failures=failures,
         ),
         sentences(
-            "The Weibull plot is curved (p = {p:2}), so the figures may mislead: look for a second "
-            "failure mode, and compare maxent-life. ",
+            "The Weibull plot is curved (p = {p:2}), so the figures may mislead. ",
             columns["fit_p_value"] < POOR_FIT,
             p=columns["fit_p_value"],
         ),
         sentences(
-            "The bounds are those of the likelihood, so they are not centred on the regression line. ",
+            "The bounds come from the likelihood, so they are not centred on the regression line. ",
             options["rrx"] + options["rry"] > 0,
         ),
         sentences(

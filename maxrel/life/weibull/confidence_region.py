@@ -5,18 +5,16 @@ in the intercept, so its extremes lie on the region's upper or lower edge. An ed
 ln shape = middle − half-width · cos(angle), which makes it smooth where it turns at the extreme shapes.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize.elementwise import find_minimum
 
 from maxrel.core.arrays import Floats, Ints
+from maxrel.life.weibull.figures import Figure
 from maxrel.survival.weibull.fit import LEAST_SHAPE
 from maxrel.survival.weibull.likelihood import FixedShape, Likelihood
-
-Figure = Callable[[Floats, Floats, Ints], Floats]
-"""A figure that falls as the intercept rises, from shapes, intercepts and the positions of their cases."""
 
 _ANGLES, _STEP = np.linspace(0, np.pi, 13, retstep=True)
 
@@ -30,31 +28,21 @@ class ConfidenceRegion:
     shape_low: Floats
     shape_high: Floats
 
-    def outline(self, angles: Floats) -> tuple[Floats, Floats, Floats]:
-        """One row for each angle: the cases' shapes, and their intercepts on the upper and the lower edge."""
-        rows = []
-        for angle in angles:
-            shape = self._shape(angle, np.arange(len(self.data)))
-            fixed = FixedShape(self.data, shape)
-            rows.append((shape, fixed.edge(self.floor, 1), fixed.edge(self.floor, -1)))
-        shapes, upper, lower = np.swapaxes(rows, 0, 1)
-        return shapes, upper, lower
-
-    def bounds(self, figures: Mapping[str, Figure]) -> dict[str, tuple[Floats, Floats]]:
-        """The least and the greatest value of each figure."""
+    def bounds(self, figures: Mapping[str, Figure]) -> dict[str, Floats]:
+        """The least and the greatest value of each figure, as two rows."""
         every = np.arange(len(self.data))
-        shapes, upper, lower = self.outline(_ANGLES)
-        edges = {1: upper, -1: lower}
-        searches = [(figure, side) for figure in figures.values() for side in edges]
-        scans = [
-            [
-                side * figure(shape, intercept, every)
-                for shape, intercept in zip(shapes, edges[side], strict=True)
-            ]
-            for figure, side in searches
-        ]
-        least = self._least(searches, np.swapaxes(scans, 1, 2))
-        return {key: (least[2 * i], -least[2 * i + 1]) for i, key in enumerate(figures)}
+        searches = [(figure, side) for figure in figures.values() for side in (1, -1)]
+        scans = []
+        for angle in _ANGLES:
+            shape = self._shape(angle, every)
+            fixed = FixedShape(self.data, shape)
+            edges = {side: fixed.edge(self.floor, side) for side in (1, -1)}
+            lines = [figure(shape, every) for figure in figures.values()]
+            scans.append(
+                [side * (offset - edges[side]) / divisor for offset, divisor in lines for side in edges]
+            )
+        least = self._least(searches, np.moveaxis(np.array(scans), 0, 2))
+        return {key: np.array([least[2 * i], -least[2 * i + 1]]) for i, key in enumerate(figures)}
 
     def _least(self, searches: Sequence[tuple[Figure, int]], scans: Floats) -> Floats:
         """Refine every dip of the scans (search, case, angle), since the mean life can have two.
@@ -68,7 +56,8 @@ class ConfidenceRegion:
                 (figure, side), own = searches[number], search == number
                 shape = self._shape(angle[own], at[own])
                 intercept = FixedShape(self.data.take(at[own]), shape).edge(self.floor[at[own]], side)
-                values[own] = side * figure(shape, intercept, at[own])
+                offset, divisor = figure(shape, at[own])
+                values[own] = side * (offset - intercept) / divisor
             return values
 
         least: Floats = scans.min(axis=2)

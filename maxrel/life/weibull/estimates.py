@@ -3,17 +3,16 @@
 from collections.abc import Mapping
 
 import numpy as np
-from scipy.special import chdtri, gammaln
 
-from maxrel.core.arrays import Bools, Floats, Ints
+from maxrel.core.arrays import Floats
 from maxrel.life.goodness_of_fit import curvature_test
 from maxrel.life.replacement import B10
-from maxrel.life.weibull.confidence_region import ConfidenceRegion, Figure
+from maxrel.life.weibull.bounds import Bounds
 from maxrel.life.weibull.rank_regression import rank_regression
 from maxrel.survival.records import Records
 from maxrel.survival.weibull.distribution import WeibullLife
-from maxrel.survival.weibull.fit import best_shape, corrected_shape, shape_bounds
-from maxrel.survival.weibull.likelihood import FixedShape, Likelihood, log_ratio
+from maxrel.survival.weibull.fit import best_shape, corrected_shape
+from maxrel.survival.weibull.likelihood import FixedShape, Likelihood
 
 Columns = dict[str, Floats]
 """Figures for each case. "shape", "unit" and "intercept" make its ``WeibullLife``."""
@@ -36,22 +35,21 @@ def fit_alike(records: Records, options: Mapping[str, Floats], shape: Floats) ->
 
 
 def _fit_failures(records: Records, options: Mapping[str, Floats], shape: Floats) -> Columns:
-    """The fit at the known or most likely ``shape``, or by rank regression, with likelihood-ratio bounds."""
+    """The fit at the known or most likely ``shape``, or by rank regression, with its bounds."""
     data = Likelihood.of(records)
     peak = FixedShape(data, shape)
     life = WeibullLife(shape, data.oldest, peak.best_intercept)
     free = np.isnan(options["shape"])
-    region = confidence_region(data, shape, free, options["confidence"], records.failures)
+    bounds = Bounds(records, data, shape, free, options["confidence"], options["calibrated"] > 0)
     columns = {
         "shape": shape.copy(),
         "unit": data.oldest,
         "intercept": life.intercept.copy(),
         "loglik": peak.profile,
-        "shape_low": np.where(free, region.shape_low, np.nan),
-        "shape_high": np.where(free, region.shape_high, np.nan),
         "shape_corrected": np.where(free, corrected_shape(data, records, shape), np.nan),
         "fit_p_value": np.where(free, curvature_test(records, life), np.nan),
-        **_life_bounds(region, options["at"]),
+        "bounds_method": bounds.method,
+        **bounds.columns(options),
     }
     ranked = np.flatnonzero(options["rrx"] + options["rry"])
     if len(ranked):
@@ -88,44 +86,3 @@ def _take_stated(records: Records, options: Mapping[str, Floats]) -> Columns:
         life.take(seen).log_cumulative_hazard(data.oldest)
     )
     return {"shape": life.shape, "unit": life.unit, "intercept": life.intercept, "loglik": loglik}
-
-
-def confidence_region(
-    data: Likelihood, shape: Floats, free: Bools, confidence: Floats, failures: Floats
-) -> ConfidenceRegion:
-    """The parameters whose log-likelihood is within χ²(confidence, 1) / 2 of the peak at ``shape``."""
-    floor = FixedShape(data, shape).profile - chdtri(1, 1 - confidence) / 2
-    low, high, at = shape.copy(), shape.copy(), np.flatnonzero(free)
-    low[at], high[at] = shape_bounds(data.take(at), shape[at], floor[at], failures[at])
-    return ConfidenceRegion(data, floor, low, high)
-
-
-def probability_bounds(region: ConfidenceRegion, age: Floats) -> tuple[Floats, Floats]:
-    """The bounds on the share failed by an age."""
-    low, high = region.bounds({"age": _survival(log_ratio(age, region.data.oldest))})["age"]
-    return -np.expm1(-np.exp(-high)), -np.expm1(-np.exp(-low))
-
-
-def _life_bounds(region: ConfidenceRegion, age: Floats) -> Columns:
-    figures: dict[str, Figure] = {
-        "scale": lambda shape, intercept, _: -intercept / shape,
-        "mttf": lambda shape, intercept, _: gammaln(1 + 1 / shape) - intercept / shape,
-        "b10": lambda shape, intercept, _: (np.log(B10) - intercept) / shape,
-    }
-    columns = {}
-    for key, pair in region.bounds(figures).items():
-        columns[f"{key}_low"], columns[f"{key}_high"] = np.exp(np.log(region.data.oldest) + np.array(pair))
-    if not np.isnan(age).all():
-        columns["failure_probability_low"], columns["failure_probability_high"] = probability_bounds(
-            region, age
-        )
-    return columns
-
-
-def _survival(x: Floats) -> Figure:
-    """−ln H at the age whose logarithm, against the oldest survivor, is x."""
-
-    def figure(shape: Floats, intercept: Floats, at: Ints) -> Floats:
-        return -intercept - shape * x[at]
-
-    return figure

@@ -7,7 +7,16 @@ from maxrel.core.cases import Cases
 from maxrel.core.model import Model
 from maxrel.core.result import Result
 from maxrel.life.inputs.preparing import prepare_records
-from maxrel.life.inputs.schema import COUNTS, FIGURES, VALVES, WEIBULL, WEIBULL_METHODS, life_schema
+from maxrel.life.inputs.schema import (
+    COUNTS,
+    DOUBTS,
+    FIGURES,
+    FIT_DISTANCE,
+    VALVES,
+    WEIBULL,
+    WEIBULL_METHODS,
+    life_schema,
+)
 from maxrel.life.inputs.statuses import with_status_warnings
 from maxrel.life.view.text import describe_weibull
 
@@ -26,10 +35,14 @@ SUMMARY = {
     **_bounded("mttf", FIGURES["mttf"]),
     **_bounded("b10", FIGURES["b10"]),
     **_bounded("failure_probability", FIGURES["failure_probability"]),
+    **{key: FIGURES[key] for key in ("reliability", "hazard")},
+    **_bounded("replace_at", FIGURES["replace_at"]),
     **FIGURES,
+    **DOUBTS,
     **COUNTS,
+    "bounds_method": "exact, calibrated or likelihood",
     "loglik": "log-likelihood of the records",
-    "fit_distance": "greatest gap between the fitted and the observed share failed",
+    "fit_distance": FIT_DISTANCE,
     "fit_p_value": "test that the Weibull plot is straight; a small value speaks against the fit",
 }
 DETAIL = {
@@ -67,8 +80,8 @@ weibull = Model(
     doc="""How long do these parts live, and when should they be replaced? (Weibull)
 
 Fits a Weibull life to failures, suspensions, inspection intervals and late entries, with
-likelihood-ratio bounds. With shape set only the scale is fitted, and life is bounded even if nothing
-has failed. With shape and scale set no records are needed.""",
+bounds that hold for few failures. With shape set only the scale is fitted, and life is bounded even
+if nothing has failed. With shape and scale set no records are needed.""",
     schema=life_schema(WEIBULL_METHODS, "mle, or rank regression on X (rrx) or on Y (rry)", *WEIBULL),
     solve=_solve,
     summary=SUMMARY,

@@ -4,6 +4,7 @@ import numpy as np
 
 from maxrel.core.arrays import Bools, Floats, spans
 from maxrel.survival.groups import Groups
+from maxrel.survival.observed import Observed
 from maxrel.survival.ranks import adjusted_ranks, median_rank
 from maxrel.survival.records import Records
 from maxrel.survival.weibull.likelihood import log_ratio
@@ -14,7 +15,7 @@ def rank_regression(records: Records, on_x: Bools, shape: Floats) -> tuple[Float
 
     The axes are x = ln(t / oldest) and y = ln(−ln(1 − median rank)); ``on_x`` minimises the errors in x.
     """
-    ranks = adjusted_ranks(records)
+    ranks = adjusted_ranks(Observed(records))
     count = np.where(records.exact, records.count, 0).astype(np.intp)
     record, groups = np.repeat(np.arange(len(count)), count), Groups(records.failures.astype(np.intp))
     rank = ranks.last[record] - ranks.step[record] * spans(np.zeros_like(count), count)

@@ -55,11 +55,9 @@ def corrected_shape(data: Likelihood, records: Records, shape: Floats) -> Floats
     set by simulation, removes what is left in small samples. The shape is given for three or more exact
     failures among units watched from new.
     """
-    last = records.groups.max(np.where(records.failed, records.lower, 0))
-    stopped = ~records.groups.any(~records.failed & (records.lower != records.groups.repeat(last)))
     which = np.flatnonzero((records.failures >= 3) & ~records.has_intervals & ~records.has_entries)
     share = records.failures / records.units
-    k = (np.where(stopped, 2, 1 + share) + 0.14 * share**2)[which]
+    k = (np.where(records.stopped_at_failure, 2, 1 + share) + 0.14 * share**2)[which]
     corrected = np.full(len(data), np.nan)
     corrected[which] = _search(
         data.take(which),
