@@ -91,9 +91,14 @@ def clause_of(excess: Any, limits: Mapping[str, Any]) -> Clause:
 
 
 def _value(expression: Any, given: Sequence[tuple[Any, Any]]) -> Floats:
-    constants = {id(leaf): cp.Constant(np.broadcast_to(value, leaf.shape)) for leaf, value in given}
-    with np.errstate(all="ignore"):
-        return np.array(expression.tree_copy(constants).value, dtype=float).ravel()
+    try:
+        for leaf, value in given:
+            leaf.save_value(np.full(leaf.shape, value))
+        with np.errstate(all="ignore"):
+            return np.array(expression.value, dtype=float).ravel()
+    finally:
+        for leaf, _ in given:
+            leaf.save_value(None)
 
 
 def _entries(trial: Callable[[Any, Any], Floats], parameter: Any, usual: Floats) -> Ints:

@@ -33,12 +33,16 @@ SUPPLIERS = (
 SUPPLIER_ERRORS = {"life": 0.6, "price": 5, "lead_time": 0.8}
 
 
-def sampled(contract, errors, mixes, random):
+def sampled(contract, errors, mixes, random, variety=0):
     """A table with a contract for each mix, whose means have normal errors."""
     owner = np.arange(len(mixes)).repeat(len(contract))
     table = contract.iloc[np.tile(np.arange(len(contract)), len(mixes))].reset_index(drop=True)
     for key, error in errors.items():
-        table[f"mean_{key}"] = random.normal(mixes @ contract[key].to_numpy(), error)[owner]
+        values = contract[key].to_numpy() * random.uniform(1 - variety, 1 + variety, mixes.shape)
+        table[key], table[f"mean_{key}"] = (
+            values.ravel(),
+            random.normal((mixes * values).sum(axis=1), error)[owner],
+        )
         table[f"mean_{key}_se"] = error
     return table.assign(case=owner)
 
@@ -124,7 +128,7 @@ def speed(random):
         ("life_and_price", RAIL, RAIL_ERRORS, [8, 1.5, 0.5], lambda p: [p[0] >= 0.8, p[1:] <= [0.15, 0.05]]),
         ("supplier_cap", SUPPLIERS, SUPPLIER_ERRORS, [4, 2, 2, 1, 1], lambda p: [cp.sum(p[3:]) <= 0.2]),
     ):
-        table = sampled(contract, errors, random.dirichlet(usual, CONTRACTS), random)
+        table = sampled(contract, errors, random.dirichlet(usual, CONTRACTS), random, variety=0.1)
         summary = maxrel.audit(table, model=MODELS / f"{name}.py").summary
         ours = cpu_time(lambda: maxrel.audit(table, model=MODELS / f"{name}.py"), 3) / CONTRACTS  # noqa: B023
         peer, distances = peer_time(table, errors, allowed)

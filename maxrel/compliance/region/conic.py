@@ -76,7 +76,7 @@ class ConicRegion(Region):
         return self._solve("least", {"way": -way, "low": low, "high": high})[1]
 
     def ranges(self, low: Floats, high: Floats, totals: Floats) -> Floats:
-        costs = [*np.eye(self.declaration.size)[:, :, None], *totals]
+        costs = np.eye(self.declaration.size)[:, :, None]
         box = self._around(low, high)
         return np.array([[sign * self._least(cost=sign * cost, **box) for cost in costs] for sign in (1, -1)])
 

@@ -10,6 +10,7 @@ import numpy as np
 from maxrel.compliance.declaration import SIGNS, Declaration
 from maxrel.compliance.region.hull import Support, least_norm, norm, tangent_radius
 from maxrel.compliance.region.polytope import Polytope, implied_bounds, joined, share_ranges
+from maxrel.compliance.region.ranging import entry_ranges
 from maxrel.compliance.region.region import Projection, Region, some
 from maxrel.compliance.region.rows import Rows, rows_of
 from maxrel.core.arrays import Bools, Floats, Ints
@@ -96,31 +97,13 @@ class LinearRegion(Region):
         if self.polytope.is_simplex and len(self.slopes) == 1:
             values = self.slopes[0] + self.offsets + np.zeros(len(self))
             return np.asarray(share_ranges(values, low[0], high[0], totals) * self.scale[0])
-        ends = self._ranges(low, high, totals)
+        assert not len(totals), "totals are for shares with one observation"
+        ends = entry_ranges(self._giving(low, high), len(self.origin), len(self))
         if len(at := np.flatnonzero(np.isnan(ends).any(axis=(0, 1)))):
-            edge, margin = self.take(at), some(self._margin, at)
-            ends[..., at] = edge._ranges(low[:, at] - margin, high[:, at] + margin, some(totals, at))
-        return ends
-
-    def _ranges(self, low: Floats, high: Floats, totals: Floats) -> Floats:
-        """Each corner found counts for all entries, and spares the search for a bound that it touches."""
-        polytope, size = self._giving(low, high), len(self.origin)
-        ends = np.full((2, size + len(totals), len(self)), np.nan)
-        open_ = ~polytope.determined()
-        for side, entry in ((side, entry) for side in (1, 0) for entry in range(ends.shape[1])):
-            wanted = open_ | np.full(len(self), (side, entry) == (1, 0))
-            if entry < size:
-                bound = self.origin + self.scale * (polytope.upper if side else polytope.lower)[:size]
-                wanted &= ends[side, entry] != bound[entry]
-            if len(at := np.flatnonzero(wanted)):
-                cost = (
-                    np.eye(size, 1, -entry) if entry < size else some(totals[entry - size] * self.scale, at)
-                )
-                u = polytope.take(at).least((1 - 2 * side) * cost, len(at))[:size]
-                x = some(self.origin, at) + some(self.scale, at) * u
-                x = np.concatenate([x, total(some(totals, at) * x)])
-                ends[0][:, at], ends[1][:, at] = np.fmin(ends[0][:, at], x), np.fmax(ends[1][:, at], x)
-        return ends
+            margin = some(self._margin, at)
+            near = self.take(at)._giving(low[:, at] - margin, high[:, at] + margin)
+            ends[..., at] = entry_ranges(near, len(self.origin), len(at))
+        return self.origin + self.scale * ends
 
     def nearest(self, seen: Floats, error: Floats) -> Projection:
         point, radius = seen.copy(), np.zeros(len(self))

@@ -79,19 +79,15 @@ class Polytope:
         lower, upper = (np.broadcast_to(part, cost.shape) for part in (self.lower, self.upper))
         if self.shares == size and not len(self.rows):
             return minimise_over(cost, Polytopes(self.rows, self.equal, lower, upper))
-        # With no sum, this first row is void. It spares the solver a programme with no rows.
-        rows = joined([1.0 * (np.arange(size) < self.shares)[None, :, None] + np.zeros(cases), self.rows])
-        levels = joined([np.full((1, cases), min(self.shares, 1.0)), self.levels])
-        return minimise(cost, rows, levels, np.append(True, self.equal), lower, upper)
+        if self.shares:  # the same optimum, which the solver then nears from no shares and not from too many
+            cost[: self.shares] -= cost[: self.shares].min(axis=0)
+        return minimise(cost, *self.conditions(cases), lower, upper)
 
-    def determined(self) -> Bools:
-        """Whether the equalities clearly leave no more than one point."""
-        size = len(self.lower)
-        rows = joined([1.0 * (np.arange(size) < self.shares)[None, :, None], self.rows[self.equal]])
-        if len(rows) < size:
-            return np.zeros(1, bool)
-        rows = np.moveaxis(rows / np.maximum(np.sqrt(total(rows**2)), 1e-300)[:, None], -1, 0)
-        return np.asarray(np.linalg.det(rows.transpose(0, 2, 1) @ rows) > 1e-12 * 2.0**size)
+    def conditions(self, cases: int) -> tuple[Floats, Floats, Bools]:
+        """The rows, levels and kinds, after those of the sum. With no sum, that first row is void."""
+        summed = (np.arange(len(self.lower)) < self.shares)[None, :, None] + np.zeros(cases)
+        levels = joined([np.full((1, cases), min(self.shares, 1.0)), self.levels])
+        return joined([summed, self.rows]), levels, np.append(True, self.equal)
 
 
 def joined(parts: list[Floats], axis: int = 0) -> Floats:

@@ -90,7 +90,8 @@ class Region(ABC):
         """(2, entries + totals, cases): the same of a point's entries, and of some sums of them.
 
         They hold over the points whose observations lie from ``low`` to ``high``, of which there must be one.
-        ``totals`` is (totals, entries, cases), with 1 for each entry that counts.
+        ``totals`` is (totals, entries, cases), with 1 for each entry that counts. Only shares with one
+        observation, and nothing else known of them, may have any.
         """
 
     @abstractmethod
