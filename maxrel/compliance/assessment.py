@@ -25,7 +25,7 @@ def assess(cases: Cases, verdicts_of: Callable[[Cases], Assessment[F]]) -> Asses
     for every, points in zip(found.batches, found.points, strict=True):
         if len(at := np.flatnonzero(~pointless[every.which])):
             _allow_for_chance(found, every.take(at), points, at)
-        for values in (*vars(points).values(), *points.outputs.values()):
+        for values in (*vars(points).values(), *points.multipliers.values()):
             if isinstance(values, np.ndarray):
                 values[..., pointless[every.which]] = np.nan
     summary.objective[pointless] = summary.relaxation[pointless] = np.nan

@@ -16,8 +16,10 @@ from maxrel.core.errors import CaseError
 from maxrel.declare.convex_build import NotConvex, build
 from maxrel.declare.convex_solve import by_signs, described
 from maxrel.declare.signature import marked
-from maxrel.solve.batched import total
+from maxrel.solve.batched import pick, total
 from maxrel.solve.canonical.affine import NotAffineError
+from maxrel.solve.canonical.evaluation import Evaluation
+from maxrel.solve.verification import at_point
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +36,10 @@ class Batch:
     """Those of them that keep the contract."""
     totals: Floats
     """(totals, entries, cases): sums of a point's entries that are reported like the entries."""
+    given: Mapping[str, Any]
+    """The model's inputs as ``batches_of`` had them."""
+    places: Ints
+    """(cases,): positions along the first axis of those."""
 
     def __len__(self) -> int:
         return len(self.which)
@@ -46,16 +52,31 @@ class Batch:
         if len(at) == len(self):
             return self
         regions = self.known.take(at), self.compliant.take(at)
-        return Batch(self.which[at], self.rows.take(at, axis=1), *regions, some(self.totals, at))
+        return Batch(
+            self.which[at],
+            self.rows.take(at, axis=1),
+            *regions,
+            some(self.totals, at),
+            self.given,
+            self.places[at],
+        )
 
     def among(self, chosen: Bools) -> "Batch":
         """Its cases that are marked in an array over all cases."""
         return self.take(np.flatnonzero(chosen[self.which]))
 
-    def limit(self, name: str) -> Floats:
-        """The entries of a limit input, as (entries, cases)."""
-        values = self.compliant.inputs[self.declaration.parameters[name].id]
-        return np.broadcast_to(values, (len(values), len(self)))
+    def entries(self, name: str) -> Floats:
+        """The entries of an input, as (entries, cases)."""
+        return pick(_entries(self.given[name]), self.places)
+
+    def evaluation(self, point: Floats, seen: Floats) -> Evaluation:
+        """The model's expressions at a point, with these observations."""
+        declaration, parameters = self.declaration, self.declaration.parameters
+        data = {parameters[name].id: self.entries(name) for name in self.given if name in parameters}
+        data |= {
+            parameters[name].id: row[None] for name, row in zip(declaration.observations, seen, strict=True)
+        }
+        return at_point(data, {key: point[columns] for key, columns in declaration.columns.items()})
 
     def with_totals(self, point: Floats) -> Floats:
         return np.concatenate([point, total(self.totals * point)])
@@ -81,13 +102,16 @@ def batches_of(
         declaration = declaration_of(function, signed)
         own: Callable[[Any], Any] = np.asarray if len(at) == len(which) else partial(some, at=at)
         values = {declaration.parameters[name].id: own(_entries(given[name])) for name in given}
+        values |= declaration.priors.derived(values, len(at))[0]
         slack = np.zeros((len(declaration.pace), len(at)))
         for clause, span in zip(declaration.clauses, declaration.spans, strict=True):
             slack[span] = np.where(own(clause.in_force(is_set)), 0, np.inf)
             if clause.movable is not None:
                 values[clause.movable.id] = values[declaration.parameters[clause.name].id]
         conic = ConicRegion(declaration, values, slack, solver)
-        whole = Batch(which[at], own(rows), _free(conic), conic, np.zeros((0, declaration.size, 1)))
+        whole = Batch(
+            which[at], own(rows), _free(conic), conic, np.zeros((0, declaration.size, 1)), inputs, at
+        )
         yield from _linear_where_possible(whole)
 
 

@@ -1,6 +1,6 @@
 """A model's problem, taken apart into what is known, what is observed, and the contract."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
@@ -8,11 +8,14 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 from cvxpy.constraints import Equality, Inequality, NonNeg, NonPos, Zero
+from cvxpy.constraints.constraint import Constraint
 
 from maxrel.compliance.clauses import Clause, Limit, clause_of
 from maxrel.core.arrays import Floats, Ints, offsets_of
 from maxrel.declare.convex_build import Argument, build, line_of
 from maxrel.declare.signature import marked, mistake
+from maxrel.solve.canonical.priors import Priors
+from maxrel.solve.canonical.statement import domain_of
 from maxrel.solve.conic.problem import CVXPY_LOCK
 from maxrel.solve.parametric import ParametricProblem
 
@@ -28,11 +31,19 @@ class Declaration:
     """Every input by name."""
     named: Mapping[str, Any]
     """The variables that are reported."""
+    outputs: Mapping[str, Any]
+    """The expressions that are."""
+    priced: Mapping[str, tuple[int, ...]]
+    """The shapes of the constraints whose multipliers are."""
+    priced_limits: Mapping[str, list[tuple[int, int]]]
+    """For those in the contract: the clauses that stand for each, with their signs."""
     variables: tuple[Any, ...]
     """All of them. A point has their entries end to end."""
     observations: Mapping[str, Any]
     """What each observation measures, as an expression of the variables."""
     known: tuple[Any, ...]
+    priors: Priors
+    """What is known includes that an entry with a prior of zero is zero."""
     clauses: tuple[Clause, ...]
     free: ParametricProblem
     """The model's problem without the contract."""
@@ -91,7 +102,7 @@ def declaration_of(function: Callable[..., Any], arguments: tuple[Argument, ...]
         stated = [item for item in problem.constraints if not _among(limits, item)]
         measures, defining = _measures(observed, stated)
         in_place = {id(observed[name]): measure for name, measure in measures.items()}
-        known, clauses, bounds = [], [], []
+        known, clauses, bounds, sides = [], list[Clause](), [], dict[int, list[tuple[int, int]]]()
         for number, constraint in enumerate(problem.constraints):
             if not (restated := constraint.tree_copy(in_place)).is_dcp():
                 raise refuse(number, _not_additive(next(iter(_among(observed, constraint)))))
@@ -100,22 +111,31 @@ def declaration_of(function: Callable[..., Any], arguments: tuple[Argument, ...]
             elif type(constraint) not in SIGNS:
                 raise refuse(number, f"a limit is in a cone. Write {next(iter(held))} into a <= or a >=.")
             else:
-                for excess in _excesses(constraint):
+                for excess, sign in _excesses(constraint):
+                    sides.setdefault(constraint.id, []).append((len(clauses), sign))
                     clauses.append(clause_of(excess.tree_copy(in_place), held))
                     bounds.append(excess <= clauses[-1].slack)
-        domains = [*problem.objective.expr.domain, *(item for v in problem.variables() for item in v.domain)]
-        known += [item for item in domains if item.variables() and not _among(observed, item)]
+        free, priors = cp.Problem(problem.objective, stated), Priors(cp.Problem(problem.objective))
+        implied = [*domain_of([problem.objective.expr, *stated, *problem.variables()]), *priors.ceilings]
+        known += [item for item in implied if not _among(observed, item)]
         inputs = parameters | {slack_name(i): clause.slack for i, clause in enumerate(clauses)}
         standing = [item for item in measures.values() if item.id not in _ids(problem) and _is_variable(item)]
+        priced = {name: item for name, item in built.outputs.items() if isinstance(item, Constraint)}
+        priced_limits = {name: sides[item.id] for name, item in priced.items() if item.id in sides}
+        priced_sides = {slack_name(i): bounds[i] for pairs in priced_limits.values() for i, _ in pairs}
         return Declaration(
-            parameters=inputs,
+            parameters=parameters,
             named=dict(built.variables),
+            outputs={name: item for name, item in built.outputs.items() if name not in priced},
+            priced={name: item.shape for name, item in priced.items()},
+            priced_limits=priced_limits,
             variables=(*sorted(problem.variables(), key=lambda item: item.id), *standing),
             observations=measures,
             known=tuple(known),
+            priors=priors,
             clauses=tuple(clauses),
-            free=parametric(cp.Problem(problem.objective, stated), inputs),
-            bound=parametric(cp.Problem(problem.objective, [*stated, *bounds]), inputs),
+            free=parametric(free, inputs, {k: v for k, v in priced.items() if k not in priced_limits}),
+            bound=parametric(cp.Problem(problem.objective, [*stated, *bounds]), inputs, priced_sides),
             auxiliary=_ids(problem) != _ids(problem.objective),
         )
 
@@ -125,9 +145,12 @@ def slack_name(clause: int) -> str:
     return f"slack {clause + 1}"
 
 
-def parametric(problem: Any, inputs: Mapping[str, Any]) -> ParametricProblem:
+def parametric(
+    problem: Any, inputs: Mapping[str, Any], priced: Mapping[str, Any] | None = None
+) -> ParametricProblem:
     """A problem that takes those of these inputs that it has, and reports each variable under its id."""
-    return ParametricProblem(problem, _among(inputs, problem), {str(v.id): v for v in problem.variables()})
+    variables = {str(item.id): item for item in problem.variables()}
+    return ParametricProblem(problem, _among(inputs, problem), variables, priced)
 
 
 def _ids(part: Any) -> set[int]:
@@ -152,14 +175,6 @@ def _check_use(
     labelled: bool,
 ) -> None:
     """A model with labels may leave out the limit on a group that a case does not have."""
-    for variable in problem.variables():
-        for bound in variable.attributes["bounds"] or ():
-            for name in _among({**observed, **limits}, bound) if isinstance(bound, cp.Expression) else ():
-                raise mistake(
-                    function,
-                    f"{name} is among the bounds of the variable {variable.name()}. Put it in the list of "
-                    f"constraints, as in: x <= {name}.",
-                )
     used = {name for constraint in problem.constraints for name in _among({**observed, **limits}, constraint)}
     for name in () if labelled else limits.keys() - used:
         raise mistake(
@@ -186,13 +201,20 @@ def _measures(observed: Mapping[str, Any], stated: list[Any]) -> tuple[dict[str,
     return measures, set(defining.values())
 
 
-def _excesses(constraint: Any) -> Iterator[Any]:
-    """Expressions that are at most 0 just where a constraint holds. A tolerance gives two affine ones."""
+def _excesses(constraint: Any) -> list[tuple[Any, int]]:
+    """Expressions that are at most 0 just where a constraint holds. A tolerance gives two affine ones.
+
+    Each has the sign with which its multiplier counts towards the constraint's.
+    """
     if type(constraint) is Inequality and isinstance(constraint.args[0], cp.abs):
         (inner,), bound = constraint.args[0].args, constraint.args[1]
         if inner.is_affine():
-            return iter([inner - bound, -inner - bound])
-    return (constraint.expr if sign > 0 else -constraint.expr for sign in SIGNS[type(constraint)])
+            return [(inner - bound, 1), (-inner - bound, 1)]
+    signs, first = SIGNS[type(constraint)], 1 if constraint.args[0].variables() else -1
+    return [
+        (constraint.expr if sign > 0 else -constraint.expr, sign * first if len(signs) > 1 else 1)
+        for sign in signs
+    ]
 
 
 def _not_additive(name: str) -> str:

@@ -1,7 +1,7 @@
 """The figures of an audit, as columns over all cases that are filled one batch at a time."""
 
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -90,7 +90,10 @@ class Points:
 
         self.most_probable, self.compliant = blank(), blank()
         self.min, self.max, self.low, self.high = blank(), blank(), blank(), blank()
-        self.outputs: dict[str, Any] = {}
+        self.multipliers = {
+            name: np.full((*shape, len(batch)), np.nan) for name, shape in batch.declaration.priced.items()
+        }
+        """Of the constraints that the model names: those of the contract at the compliant point."""
 
 
 F = TypeVar("F", bound=Figures)

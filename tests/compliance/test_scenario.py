@@ -186,6 +186,38 @@ def test_limits_that_conflict_or_are_missing():
     )
 
 
+def test_named_outputs_and_multipliers_are_those_of_run():
+    @maxrel.convex
+    def priced(life: PerState, price: PerState, mean: Observed, cap: Limit = 1.0):
+        p = shares(life)
+        seen, capped = life @ p == mean, p <= cap
+        return entropy(p, seen, capped), {"cost": price @ p, "slope": seen, "cap_value": capped}
+
+    table = pd.DataFrame({"life": [12, 8, 4], "price": [100, 45, 40], "mean": 11})
+    free, bound = (maxrel.run(priced, table.assign(cap=[1, cap, 1])) for cap in (1, 0.15))
+    result = maxrel.audit(table.assign(cap=[1, 0.15, 1]), model=priced)
+    expected = [free.summary["cost"][0], bound.summary["cost"][0], free.summary["slope"][0]]
+    assert result.summary[["cost", "compliant_cost", "slope"]].iloc[0].tolist() == pytest.approx(expected)
+    assert expected[1] == pytest.approx(88.75)
+    assert result.detail["cap_value"].tolist() == pytest.approx([0, np.log(0.8 * 0.05 / 0.15**2) / 2, 0])
+    assert maxrel.audit(table.assign(cap=[1, 0.5, 1]), model=priced).detail["cap_value"].tolist() == [0, 0, 0]
+
+
+def test_a_prior_of_zero_is_known_and_bounds_may_hold_the_limits():
+    @maxrel.convex
+    def updated(life: PerState, last: PerState, mean: Observed, cap: Limit):
+        p = cp.Variable(life.size, name="share", bounds=[0, cap])
+        return cp.Problem(cp.Minimize(cp.sum(cp.rel_entr(p, last))), [cp.sum(p) == 1, life @ p == mean])
+
+    table = {"life": [12, 8, 4], "last": [0.8, 0.2, 0], "cap": [1, 0.25, 1], "mean_se": 0.1}
+    assert [audited(updated, table, mean=mean)["verdict"] for mean in (7, 10, 11.5)] == [
+        "unexplained",
+        "breach",
+        "consistent",
+    ]
+    assert audited(updated, table, mean=10)["distance"] == pytest.approx(10)
+
+
 def no_limit(life: PerState, mean: Observed):
     return entropy(p := shares(life), life @ p == mean)
 

@@ -13,8 +13,8 @@ from maxrel.compliance.region.region import Projection, Region
 from maxrel.compliance.region.rows import rows_of
 from maxrel.core.arrays import Bools, Floats
 from maxrel.core.errors import CaseError
-from maxrel.solve.canonical.affine import Expansion, identity
-from maxrel.solve.conic.problem import CVXPY_LOCK, UNBOUNDED
+from maxrel.solve.conic.problem import CVXPY_LOCK
+from maxrel.solve.verification import at_point
 
 _STEP = 0.02
 """By how many standard errors an observation is moved, to see how the nearest point follows."""
@@ -23,7 +23,7 @@ _STEP = 0.02
 class _Programmes:
     """The questions, as problems whose Parameters are the model's and their own."""
 
-    def __init__(self, declaration: Declaration) -> None:
+    def __init__(self, declaration: Declaration, given: frozenset[int]) -> None:
         count, clauses = len(declaration.observations), declaration.clauses
         self.seen, delta = cp.Variable(max(count, 1)), cp.Variable()
         entries = cp.hstack([cp.vec(variable, order="C") for variable in declaration.variables])
@@ -41,19 +41,16 @@ class _Programmes:
             "nearest": cp.Problem(cp.Minimize(cp.norm(cp.multiply(weight, self.seen) - aim)), within),
             "overshoot": cp.Problem(cp.Minimize(delta), [*known, *beyond]),
         }
-        movable = [clause.movable for clause in clauses if clause.movable is not None]
-        inputs = {
-            str(item.id): item for item in (*declaration.parameters.values(), *movable, *self.own.values())
-        }
-        self.inputs, self.problems = inputs, {key: parametric(item, inputs) for key, item in problems.items()}
-        self.points = {id(variable): cp.Parameter(variable.shape) for variable in declaration.variables}
-        self.excesses = [clause.excess.tree_copy(self.points) for clause in clauses]
+        ids = given | {item.id for item in (*self.own.values(), *(clause.slack for clause in clauses))}
+        held = (item for problem in problems.values() for item in problem.parameters())
+        inputs = {str(item.id): item for item in held if item.id in ids}
+        self.problems = {key: parametric(item, inputs) for key, item in problems.items()}
 
 
 @lru_cache(maxsize=256)
-def _programmes(declaration: Declaration) -> _Programmes:
+def _programmes(declaration: Declaration, given: frozenset[int]) -> _Programmes:
     with CVXPY_LOCK:
-        return _Programmes(declaration)
+        return _Programmes(declaration, given)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,19 +63,20 @@ class ConicRegion(Region):
         return np.asarray(self._solve("least", {})[0] == np.inf)
 
     def reach(self) -> Floats:
-        ways = np.eye(len(self.declaration.observations))[:, :, None]
-        ends = np.reshape(
-            [[sign * self._least(way=sign * way) for way in ways] for sign in (1, -1)], (2, -1, len(self))
-        )
-        return np.sort(ends, axis=0)
+        return np.sort(self._ends("way", len(self.declaration.observations), {}), axis=0)
 
     def furthest(self, way: Floats, low: Floats, high: Floats) -> Floats:
         return self._solve("least", {"way": -way, "low": low, "high": high})[1]
 
     def ranges(self, low: Floats, high: Floats, totals: Floats) -> Floats:
-        costs = np.eye(self.declaration.size)[:, :, None]
-        box = self._around(low, high)
-        return np.array([[sign * self._least(cost=sign * cost, **box) for cost in costs] for sign in (1, -1)])
+        return self._ends("cost", self.declaration.size, self._around(low, high))
+
+    def _ends(self, key: str, size: int, box: Mapping[str, Floats]) -> Floats:
+        """(2, size, cases): the least and greatest of each entry that the Parameter ``key`` weighs."""
+        side, entry, case = np.indices((2, size, len(self))).reshape(3, -1)
+        weights = {key: (np.arange(size)[:, None] == entry) * (1.0 - 2 * side)}
+        least = self.take(case)._least(**weights, **{end: values[:, case] for end, values in box.items()})
+        return np.asarray(least * (1 - 2 * side)).reshape(2, size, -1)
 
     def nearest(self, seen: Floats, error: Floats) -> Projection:
         """The nearest point follows a small move of the observations fully along a flat face, in part
@@ -112,13 +110,16 @@ class ConicRegion(Region):
         return delta
 
     def holds(self, point: Floats, tolerance: Floats) -> Bools:
-        declaration, programmes = self.declaration, _programmes(self.declaration)
-        given = {programmes.points[id(v)].id: point[declaration.columns[v.id]] for v in declaration.variables}
-        expansion, held = Expansion({**self.inputs, **given}, identity), np.ones(len(self), bool)
-        for excess, span in zip(programmes.excesses, declaration.spans, strict=True):
-            size = sum(np.abs(expansion.values(term)).max(axis=0) for term in excess.args or [excess])
-            allowed = self.slack[span] + (tolerance + self.rounding) * size
-            held &= ((expansion.values(excess) <= allowed) | ~self.in_force[span]).all(axis=0)
+        declaration, held = self.declaration, np.ones(len(self), bool)
+        evaluation = at_point(self.inputs, {key: point[span] for key, span in declaration.columns.items()})
+        for clause, span in zip(declaration.clauses, declaration.spans, strict=True):
+            excess, size = (
+                part(clause.excess).reshape(clause.excess.size, -1)
+                for part in (evaluation.value, evaluation.size)
+            )
+            held &= (
+                (excess <= self.slack[span] + (tolerance + self.rounding) * size) | ~self.in_force[span]
+            ).all(axis=0)
         return held
 
     def implies(self, row: int) -> Bools:
@@ -146,7 +147,7 @@ class ConicRegion(Region):
 
     def _solve(self, question: str, given: Mapping[str, Floats]) -> tuple[Floats, Floats]:
         """The least value, which is inf if there is no point; and the observations at that point."""
-        programmes, declaration = _programmes(self.declaration), self.declaration
+        programmes, declaration = _programmes(self.declaration, frozenset(self.inputs)), self.declaration
         usual = {"low": -np.inf, "high": np.inf}
         inputs: dict[int, Any] = {
             item.id: given.get(key, np.full((item.size, 1), usual.get(key, 0.0)))
@@ -158,10 +159,10 @@ class ConicRegion(Region):
             for c, span in zip(declaration.clauses, declaration.spans, strict=True)
         }
         found = programmes.problems[question].solve(
-            {str(key): v.T for key, v in inputs.items()}, len(self), self.solver
+            {str(key): v.T for key, v in inputs.items()}, len(self), self.solver, explain=False
         )
         value = np.where(found.status == "infeasible", np.inf, found.objective)
-        value = np.where(found.message == UNBOUNDED, -np.inf, value)
+        value = np.where(found.unbounded, -np.inf, value)
         for case in np.flatnonzero(np.isnan(value))[:1]:
             raise CaseError(found.message[case], found.status[case])
         return value, found.variables[str(programmes.seen.id)].T

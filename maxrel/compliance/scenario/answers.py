@@ -1,6 +1,5 @@
 """Auditing a scenario's cases, and laying the figures out as the columns of a result."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,33 +7,22 @@ import numpy as np
 import pyarrow as pa
 
 from maxrel.compliance.assessment import assess, judged
-from maxrel.compliance.batch import Batch
-from maxrel.compliance.comparison import LimitFigures, weigh_limits
+from maxrel.compliance.comparison import weigh_limits
 from maxrel.compliance.false_discovery import FAMILY, Q_VALUE
-from maxrel.compliance.figures import Assessment, Figures, Points
-from maxrel.compliance.limits import are_set
+from maxrel.compliance.figures import Assessment, Figures
 from maxrel.compliance.scenario.batches import Batched, batched
+from maxrel.compliance.scenario.columns import figure_columns, limit_columns
 from maxrel.compliance.scenario.inputs import Scenario
 from maxrel.compliance.scenario.log import evidence_of
 from maxrel.compliance.scenario.wording import assumptions, limits_named, messages
 from maxrel.compliance.terms import family_of
 from maxrel.compliance.wording import outcome_columns
 from maxrel.core.answers import Answers, merge, unanswered
-from maxrel.core.arrays import Floats
 from maxrel.core.cases import Cases
 from maxrel.core.text import as_column, texts
 from maxrel.declare.convex import SOLVER_FIGURES
 from maxrel.declare.signature import mistake
 
-POINTS = {
-    "{}": "most_probable",
-    "{}_min": "min",
-    "{}_max": "max",
-    "{}_low": "low",
-    "{}_high": "high",
-    "compliant_{}": "compliant",
-}
-"""The columns of a named variable."""
 _OBSERVED = {
     "{}": "as observed",
     "{}_se": "its standard error",
@@ -118,12 +106,12 @@ class Auditor:
         detail: dict[str, Any] = {"case": cases.owner, "name": as_column(texts(cases.rows["name"]))}
         fixed = {*summary, *detail, "terms"}
         for batch, points, each in zip(found.batches, found.points, weighed, strict=True):
-            own = dict(_variables(batch, points))
+            own = dict(figure_columns(self.scenario, found, batch, points))
             for key in fixed & own.keys():
                 raise mistake(
                     self.scenario.function, f'an audit has a column "{key}". Rename the variable or output.'
                 )
-            for key, values in (*self._limits(batch, each, fixed | own.keys()), *own.items()):
+            for key, values in (*limit_columns(self.scenario, batch, each, fixed | own.keys()), *own.items()):
                 table, at, size = (
                     (detail, batch.rows, len(cases.lines))
                     if values.ndim > 1
@@ -131,50 +119,3 @@ class Auditor:
                 )
                 table.setdefault(key, np.full(size, np.nan))[at] = values
         return Answers(summary, {"detail": detail})
-
-    def _limits(
-        self, batch: Batch, each: LimitFigures | None, taken: set[str]
-    ) -> Iterator[tuple[str, Floats]]:
-        """Each limit where it is in force, and in a comparison its own relaxation and headroom."""
-        limits = list(batch.declaration.limits)
-        for name in dict.fromkeys(limit.name for limit in limits):
-            places = [i for i, limit in enumerate(limits) if limit.name == name]
-            entries, values = [limits[i].entry for i in places], batch.limit(name)
-            figures = {
-                f"{name}_limit" if name in taken else name: np.where(
-                    are_set(batch.compliant)[places], values[entries], np.nan
-                )
-            }
-            if each:
-                figures |= {
-                    f"{name}_relaxation": each.relaxation[places],
-                    f"{name}_headroom": each.headroom[places],
-                }
-            for key, figure in figures.items():
-                if self.scenario.fields[name].per == "case":
-                    yield key, figure[0]
-                    continue
-                column = np.full(values.shape, np.nan)
-                for entry, row in zip(entries, figure, strict=True):
-                    if entry >= 0:
-                        column[entry] = row
-                    else:  # a limit that is used as a whole
-                        column[:] = np.where(
-                            np.isnan(row), np.nan, values if key.endswith(("_limit", name)) else row
-                        )
-                yield key, column
-
-
-def _variables(batch: Batch, points: Points) -> Iterator[tuple[str, Floats]]:
-    """Each column of figures: (rows, cases) if it has one a row, and else (cases,)."""
-    declaration = batch.declaration
-    figures = [
-        (form, name, getattr(points, kind)[declaration.columns[variable.id]].reshape(*variable.shape, -1))
-        for name, variable in declaration.named.items()
-        for form, kind in POINTS.items()
-    ]
-    for form, name, values in (*figures, *(("{}", name, values) for name, values in points.outputs.items())):
-        by_row = values.ndim > 1 and len(values) == len(batch.rows)
-        for index in np.ndindex(values.shape[by_row:-1]):
-            numbered = "_".join([name, *(str(i + 1) for i in index)])
-            yield form.format(numbered), values[:, *index] if by_row else values[index]

@@ -69,7 +69,7 @@ def limits_named(found: Assessment[Figures], marked: list[tuple[Batch, Bools]]) 
     for batch, marks in marked:
         for (name, entry), marking in zip(batch.declaration.limits, marks, strict=True):
             if marking.any():
-                values, columns = batch.limit(name)[entry], dict[str, Any](limit=name)
+                values, columns = batch.entries(name)[entry], dict[str, Any](limit=name)
                 form = "{limit} {value:6}" if entry >= 0 else "{limit}"
                 if entry >= 0 and name in found.cases.rows:
                     form, columns["row"] = f"{form} for {{row}}", found.cases.rows["name"][batch.rows[entry]]
