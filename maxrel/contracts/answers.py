@@ -13,7 +13,7 @@ from maxrel.compliance.wording import outcome_columns
 from maxrel.contracts.assessment import Audit, mean_of
 from maxrel.contracts.wording import assumptions, messages
 from maxrel.core.answers import Answers
-from maxrel.core.text import as_column, texts
+from maxrel.core.text import as_column, sentences, texts
 from maxrel.declare.convex import SOLVER_FIGURES
 from maxrel.history.answers import COUNTS
 from maxrel.history.units import units_of
@@ -42,6 +42,9 @@ SUMMARY = {
     **Q_VALUE,
     "distance": "from the observed mean to the nearest that the limits allow, in standard errors",
     **COUNTS,
+    "saving_low": "the least saving over all mixes with a mean from mean_low to mean_high",
+    "saving_high": "the greatest such saving",
+    "currency": "the unit of the prices and savings, where the table gives one",
 }
 DETAIL = {
     "life": "the mean life as given; blank for a group of classes",
@@ -67,6 +70,7 @@ def answers_of(
     evidence, unit = mean.evidence, units_of(cases)
     words = outcome_columns(found, messages(found, unit)) | {
         "unit": unit,
+        "currency": sentences("{unit}", np.ones(len(cases), bool), unit=cases.source.units.get("price", "")),
         "evidence": texts(KINDS).take(evidence.kind),
         "assumptions": assumptions(found),
         "solver": pa.array(summary.solver, from_pandas=True).cast(unit.type),

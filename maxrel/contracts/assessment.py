@@ -22,6 +22,7 @@ class ContractFigures(Figures):
         self.least_sd, self.saving_per_replacement, self.saving, self.extra_replacements = np.full(
             (4, count), np.nan
         )
+        self.saving_low, self.saving_high = np.full((2, count), np.nan)
         self.partly_priced = np.zeros(count, bool)
 
 
@@ -43,6 +44,10 @@ def audit_contracts(cases: Cases, solver: str) -> Audit:
     summary.saving = summary.saving_per_replacement * mean.evidence.count
     shortfall = np.where(mean.gap > 0, np.maximum(1 - mean.evidence.mean / mean.compliant_min, 0), 0)
     priced = ~np.isnan(summary.saving_per_replacement)
+    summary.saving_low, summary.saving_high = (
+        np.where(priced, each * mean.evidence.count, np.nan)
+        for each in (summary.saving_low, summary.saving_high)
+    )
     summary.extra_replacements = np.where(priced, mean.evidence.count * shortfall, np.nan)
     return found
 
@@ -72,5 +77,20 @@ def _saving(found: Audit, batch: Batch, mix: Floats) -> None:
     blank, seen = np.isnan(price), found.summary.observed[batch.which] > 0
     found.summary.partly_priced[batch.which] = seen & blank.any(axis=0) & ~blank.all(axis=0)
     if len(at := np.flatnonzero(seen & ~blank.any(axis=0))):
-        cheapest = cheapest_mix(batch.compliant.take(at), price[:, at])
-        found.summary.saving_per_replacement[batch.which[at]] = total(price[:, at] * (cheapest - mix[:, at]))
+        batch, price = batch.take(at), price[:, at]
+        fair = total(price * cheapest_mix(batch.compliant, price))
+        found.summary.saving_per_replacement[batch.which] = fair - total(price * mix[:, at])
+        found.summary.saving_high[batch.which] = fair - _least_cost(found, batch, price)
+        found.summary.saving_low[batch.which] = fair + _least_cost(found, batch, -price)
+
+
+def _least_cost(found: Audit, batch: Batch, cost: Floats) -> Floats:
+    """Over all mixes with a mean within its bounds. It lies at a bound, or else at a single class."""
+    mean, life = mean_of(found), per_class(batch, found.cases.rows["life"])
+    seen = mean.attainable[batch.which]
+    low, high = (
+        np.clip(bound[batch.which], life.min(axis=0), life.max(axis=0)) for bound in (mean.low, mean.high)
+    )
+    low, high = np.fmin(low, seen), np.fmax(high, seen)
+    ends = [total(cost * cheapest_mix(batch.known, cost, bound)) for bound in (low, high)]
+    return np.asarray(np.min([*ends, *np.where((life >= low) & (life <= high), cost, np.inf)], axis=0))

@@ -3,7 +3,7 @@
 All text is plain text: a renderer escapes it, and gives no meaning to markup.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
@@ -29,6 +29,8 @@ class Paragraph:
     lead: str = ""
     """A word or two that stand out before the text."""
     mark: Mark | None = None
+    listing: bool = False
+    """Whether it belongs to a listing. See ``Grid``."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,8 @@ class Grid:
     """By column, the words to stress. A sortable table sorts them in this order."""
     keys: int = 1
     """How many of the first columns name a row. Each part of a split table repeats them."""
+    listing: bool = False
+    """Whether it lists an extra table, which in a workbook has a sheet of its own."""
 
 
 @dataclass(frozen=True)
@@ -72,3 +76,6 @@ class Chart:
 
 
 Block: TypeAlias = Heading | Paragraph | Bullets | Grid | Chart
+
+SheetRow: TypeAlias = tuple[Literal["title", "heading", "finding", "text", "header", "row"], Sequence[str]]
+"""A row of a sheet that is made from blocks."""

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from os import PathLike
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
@@ -123,7 +123,13 @@ class Result:
         return fitted(self, position)
 
     def _position(self, case: str) -> int:
-        found = np.flatnonzero(self.summary["case"] == str(case))
+        names = self.summary["case"]
+        found = np.flatnonzero(names == str(case))
+        if "part" in self._record.cases.labels:
+            parts = names + " (" + self.summary["part"] + ")"
+            if parts.iloc[found].nunique() > 1:
+                raise InputError(f'"{case}" has several parts. Name one, as in "{parts.iloc[found[0]]}".')
+            found = found if len(found) else np.flatnonzero(parts == str(case))
         if not len(found):
             raise InputError(f'There is no case "{case}". The names are in result.summary["case"].')
         return int(found[0])
@@ -145,3 +151,17 @@ def rows_of(result: Result, position: int, table: str = "detail") -> pd.DataFram
     frame = result.detail if table == "detail" else result.extra[table]
     first, last = np.searchsorted(result._record.owners[table], [position, position + 1])
     return frame.iloc[int(first) : int(last)]
+
+
+def bare_names(record: Record) -> dict[str, str]:
+    """Each input file's name without its folders, by the path that messages use. The longest comes first."""
+    paths = [file.name for source in record.sources.values() for file in source.files if file.sha256]
+    paths += [str(record.model.path)] if record.model.path else []
+    return {path: PurePath(path).name for path in sorted(paths, key=len, reverse=True)}
+
+
+def without_folders(text: str, bare: Mapping[str, str]) -> str:
+    """A sentence in which each path of ``bare_names`` gives way to its name."""
+    for path, name in bare.items():
+        text = text.replace(path, name)
+    return text

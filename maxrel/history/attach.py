@@ -15,7 +15,6 @@ from maxrel.core.text import Texts, as_column, joined, sentences, texts
 from maxrel.history import remarks
 from maxrel.history.doubts import rereadings, slips
 from maxrel.history.doubts.misspelt_contracts import near_misses
-from maxrel.history.doubts.rereadings import Rereading
 from maxrel.history.inputs import PART, switched_on
 from maxrel.history.rows import left_out
 from maxrel.history.rows.events import NEW, PLANNED, STOPS, Events
@@ -57,6 +56,8 @@ def attach_log(
     removals, unshared = taken_over(cases, log, sharing)
     events = log.events.adding(removals)
     clock = read_clock(cases, events, log.table, "" if audited else "days")
+    removals = perhaps_taken_over(cases, log, ~sharing)
+    overlap = removals.count(removals.row >= 0) > 0
     with np.errstate(all="ignore"):
         history = trace_history(events, clock)
         shortest, longest = lives or _expected_lives(cases, history.intervals)
@@ -66,13 +67,24 @@ def attach_log(
             "in file order": slips.in_file_order(events, clock),
         }
         readings = {key: pair[0] for key, pair in found.items()}
-        readings = (readings | _other_readings(cases, log, history, clock, sharing)) if audited else {}
+        shared = trace_history(log.events.take(overlap[log.events.owner]).adding(removals), clock)
+        readings |= {
+            "without doubtful jobs": rereadings.without_jobs(history, log.doubtful),
+            "with every part failed": rereadings.had_they_failed(history),
+            "with shared assets": rereadings.on_shared_assets(shared, overlap),
+        }
     misspelt, incomplete = near_misses(cases, log.table)
     unused = [*log.left_out, *history.left_out]
     caveats = [
         *(pair[1] for pair in found.values()),
         misspelt,
         *log.caveats,
+        sentences(
+            "Other contracts replace parts on the same assets. "
+            "If they take turns at the same positions, these "
+            "lives are too long: add --set shared_assets=yes. ",
+            overlap & (not audited),
+        ),
         *remarks.caveats(history, clock, audited),
         *left_out.remarks_on(unused),
         sentences("The log was used, and the typed observed_mean was not. ", _typed(cases)),
@@ -85,7 +97,7 @@ def attach_log(
     }
     own = _linked(cases, log, history.events, history.intervals, {**values, "incomplete": incomplete})
     linked = {"log": _with_record(own, log, history, clock), LEFT_OUT: left_out.as_cases(unused, own)}
-    for key, reading in readings.items():
+    for key, reading in readings.items() if audited else ():
         kept = reading.intervals.take(
             (reading.intervals.length > 0) & reading.differs[reading.intervals.owner]
         )
@@ -110,19 +122,6 @@ def _expected_lives(cases: Cases, intervals: Intervals) -> tuple[Floats, Floats]
         return least_by(cases.owner, life, len(cases)), greatest_by(cases.owner, life, len(cases))
     mean = intervals.total(intervals.length) / np.maximum(intervals.total(intervals.finished), 1)
     return mean / 3, mean
-
-
-def _other_readings(
-    cases: Cases, log: ReadLog, history: History, clock: Clock, sharing: Bools
-) -> dict[str, Rereading]:
-    removals = perhaps_taken_over(cases, log, ~sharing)
-    overlap = removals.count(removals.row >= 0) > 0
-    shared = trace_history(log.events.take(overlap[log.events.owner]).adding(removals), clock)
-    return {
-        "without doubtful jobs": rereadings.without_jobs(history, log.doubtful),
-        "with every part failed": rereadings.had_they_failed(history),
-        "with shared assets": rereadings.on_shared_assets(shared, overlap),
-    }
 
 
 def _linked(

@@ -1,5 +1,7 @@
 """The part of a page that lets the other party check a log: what it covers, and every interval."""
 
+from typing import Literal
+
 import numpy as np
 import pandas as pd
 
@@ -8,7 +10,7 @@ from maxrel.core.result import Result, record_of, rows_of
 from maxrel.history.answers import listed_cases
 from maxrel.history.remarks import moments
 from maxrel.history.rows.left_out import Reason
-from maxrel.report.excerpts import ROOM, filled, left_out
+from maxrel.report.excerpts import ROOM, filled, left_out, whereabouts
 from maxrel.report.words import counted
 
 _MOST_INTERVALS = 5_000
@@ -78,8 +80,10 @@ def _intervals(result: Result, position: int, most: int) -> list[Block]:
         frame[key] = frame[key].astype("string").fillna("").astype(str)
     unit = log.values["unit"][position]
     names = {"time": f"time, {unit}" if unit else "time", "row": "fitted in row", "last_row": "ended in row"}
+    formats: dict[str, Literal["share", "figure"]] = dict.fromkeys(list(names.values())[1:], "figure")
+    more = f" Only the first {len(frame):,} of {len(whole):,} are listed here. {whereabouts('intervals')}"
+    text = _HOW_TO_READ.format(file=log.source.name) + more * (len(frame) < len(whole))
     return [
-        Paragraph(_HOW_TO_READ.format(file=log.source.name), "aside"),
-        Grid(filled(frame).rename(columns=names), dict.fromkeys(list(names.values())[1:], "figure")),
-        *left_out(len(frame), len(whole), "interval", table="intervals"),
+        Paragraph(text, "aside", listing=True),
+        Grid(filled(frame).rename(columns=names), formats, listing=True),
     ]

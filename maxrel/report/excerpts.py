@@ -47,6 +47,7 @@ def case_name(result: Result, position: int) -> str:
         {k: result.summary[k].iloc[position] for k in key_columns(result)},
     )
     name, *labels = (f"{key} {exact(value)}" if key in swept else str(value) for key, value in values.items())
+    labels = [label for label in labels if label not in (name, "")]
     return f"{name} ({', '.join(labels)})" if labels else name
 
 

@@ -13,7 +13,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from maxrel.core.document import Block, Bullets, Chart, Grid, Heading
-from maxrel.core.result import Result, record_of
+from maxrel.core.result import Result, bare_names, record_of, without_folders
 from maxrel.report.cells import UNBROKEN, Cells, columns_of, split
 from maxrel.report.description import describe
 from maxrel.report.excerpts import case_name, is_named
@@ -34,7 +34,6 @@ def as_page(result: Result, summary_only: bool = False) -> str:
     """A self-contained report. The same result always gives the same bytes."""
     record = record_of(result)
     script = _asset("tables.js")
-    files = [file for source in record.sources.values() for file in source.files]
     return _render(
         "page.html",
         [*describe(result, "page", summary_only), *_notes(result.notes)],
@@ -46,7 +45,7 @@ def as_page(result: Result, summary_only: bool = False) -> str:
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         interactive=True,
-        file_names={file.name: file_name(file) for file in files if file.sha256},
+        file_names=bare_names(record),
     )
 
 
@@ -106,10 +105,7 @@ def _environment() -> Environment:
 
 
 def _prose(text: str, file_names: Mapping[str, str]) -> str:
-    """A sentence in which the path of each input gives way to the file's bare name."""
-    for path in sorted(file_names, key=len, reverse=True):
-        text = text.replace(path, file_names[path])
-    return one_line(text)
+    return one_line(without_folders(text, file_names))
 
 
 def _tables(grid: Grid) -> list[tuple[list[Cells], bool]]:

@@ -38,6 +38,10 @@ def save(result: Result, path: str | PathLike[str], summary_only: bool = False) 
             from maxrel.report.page import as_page
 
             stream.write(as_page(result, summary_only).encode())
+        elif form == "xlsx" and "verdict" in result.summary:
+            from maxrel.report.findings_sheet import findings_sheet
+
+            write_result(result, stream, form, summary_only, findings_sheet(result, summary_only))
         else:
             write_result(result, stream, form, summary_only)
 

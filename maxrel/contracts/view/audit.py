@@ -4,7 +4,13 @@ from typing import Any
 
 from maxrel.compliance.view.portfolio import describe_portfolio
 from maxrel.contracts.view.contract import Contract
-from maxrel.contracts.view.finding import amount, describe_contract, means_chart, next_steps, share_table
+from maxrel.contracts.view.finding import (
+    describe_contract,
+    means_chart,
+    next_steps,
+    saving_range,
+    share_table,
+)
 from maxrel.core.document import Block, Bullets, Medium, Paragraph, Worded
 from maxrel.core.result import Result
 
@@ -23,7 +29,7 @@ def _columns(contracts: list[Contract], medium: Medium) -> dict[str, Any]:
         "limits allow": [Worded(c["compliant_mean_min"], c.span(*c.allowed)) for c in contracts],
         "unit": [c.text("unit") for c in contracts],
         "estimated saving": [
-            Worded(c["saving"], amount(c["saving"]) if c.outcome == "breach" else "") for c in contracts
+            Worded(c["saving"], saving_range(c) if c.outcome == "breach" else "") for c in contracts
         ],
     }
     if medium == "terminal":

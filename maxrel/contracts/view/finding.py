@@ -102,8 +102,8 @@ def evidence_table(contract: Contract) -> Grid:
         "Widening of all limits that would explain the mean": _points(c["relaxation"]),
     }
     if c.outcome == "breach":  # otherwise a compliant mix, which saves nothing, may be the true one
-        rows["Contractor's estimated saving on each replacement"] = amount(c["saving_per_replacement"])
-        rows["Contractor's estimated saving in all"] = amount(c["saving"])
+        rows["Contractor's estimated saving on each replacement"] = _saving(c, c["replacements"])
+        rows["Contractor's estimated saving in all"] = _saving(c, 1) if c.has("saving") else ""
         rows["Estimated extra replacements"] = amount(c["extra_replacements"])
     return Grid(pd.DataFrame([row for row in rows.items() if row[1]], columns=["figure", "value"]))
 
@@ -136,6 +136,23 @@ def next_steps(contract: Contract) -> tuple[str, ...]:
             "(observed_sd, or the replacement log itself) may narrow the interval."
         )
     return (*steps, "Direct evidence of the classes fitted: purchase records, or a random sample of parts.")
+
+
+def _saving(contract: Contract, among: float) -> str:
+    """The saving, shared among so many replacements, with its range and its unit."""
+    if not contract.has("saving_per_replacement"):
+        return ""
+    unit = contract.text("currency") or "in the unit of the prices"
+    if not contract.has("saving"):
+        return f"{amount(contract['saving_per_replacement'])} {unit}"
+    likely, low, high = (amount(contract[key] / among) for key in ("saving", "saving_low", "saving_high"))
+    return f"{likely} {unit} (the evidence allows {low} to {high})"
+
+
+def saving_range(contract: Contract) -> str:
+    """The saving in all, short enough for a row of a table."""
+    likely, low, high = (amount(contract[key]) for key in ("saving", "saving_low", "saving_high"))
+    return f"{likely} ({low} to {high}) {contract.text('currency')}".strip() if likely else ""
 
 
 def _points(change: float) -> str:

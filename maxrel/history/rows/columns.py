@@ -53,6 +53,20 @@ def with_plain_times(log: Table) -> Table:
     return replace(_renamed(log, kept), notes=(*log.notes, *notes))
 
 
+def require_assets(table: Table) -> None:
+    """Refuse a table that names no assets. The likeliest column has the most words, but repeats some."""
+    if "name" in table.columns:
+        return
+    words = {header: len(column.categories) for header, column in table.spare.items()}
+    likeliest = max(table.unused, key=lambda header: words.get(header, 0) % len(table.lines), default="")
+    raise InputError(
+        f"{table.source.name} has no column asset. Its columns are "
+        f"{listed([*table.source.headers.values(), *table.unused][:30])}. Add one"
+        + f", or name yours, as with --column {quoted(f'asset={likeliest}')}" * bool(likeliest)
+        + "."
+    )
+
+
 def has_removals(columns: Mapping[str, Any]) -> bool:
     """Whether a log with plain times has one row a part."""
     return any(key in columns for key in _REMOVALS.values())

@@ -9,7 +9,7 @@ from maxrel.core.cases import Cases, Faults
 from maxrel.core.table import Table
 from maxrel.core.text import Texts, sentences
 from maxrel.history.rows import pooling
-from maxrel.history.rows.columns import has_removals, unused_notes, with_plain_times
+from maxrel.history.rows.columns import has_removals, require_assets, unused_notes, with_plain_times
 from maxrel.history.rows.events import ENDED, FITS, STOPS, Events
 from maxrel.history.rows.jobs import Jobs, read_jobs, remark_on
 from maxrel.history.rows.left_out import LeftOut, Reason
@@ -42,6 +42,8 @@ class ReadLog:
 
 def read_log(cases: Cases, log: Table, register: Table | None) -> ReadLog:
     """Give each row a meaning and a case. A fault of a row that is left out spoils nothing."""
+    for table in (log, register or log):
+        require_assets(table)
     log = with_listed_contracts(with_plain_times(log), register)
     jobs = read_jobs(log)
     spare = {header: column for header, column in log.spare.items() if header not in jobs.headers}

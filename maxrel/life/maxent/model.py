@@ -7,6 +7,7 @@ from maxrel.core.cases import Case, Cases
 from maxrel.core.model import Model
 from maxrel.core.result import Result, record_of, rows_of
 from maxrel.declare.each_case import EachCase
+from maxrel.history.life_data import taking_a_log
 from maxrel.life.inputs.preparing import prepare_records
 from maxrel.life.inputs.schema import (
     COUNTS,
@@ -82,3 +83,4 @@ censored records, or a stated mean and standard deviation, with a technician's o
     plot=_plot,
     distribution=_distribution,
 )
+maxent_life = taking_a_log(maxent_life)

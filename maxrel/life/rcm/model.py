@@ -7,6 +7,7 @@ from maxrel.core.cases import Case, Cases
 from maxrel.core.model import Model
 from maxrel.core.result import Result, record_of, rows_of
 from maxrel.core.schema import Field
+from maxrel.history.life_data import taking_a_log
 from maxrel.life.inputs.preparing import prepare_records
 from maxrel.life.inputs.schema import (
     COMPARED,
@@ -85,3 +86,4 @@ a planned shutdown. With no costs and no risk, the risk is 10%.""",
     plot=_plot,
     distribution=_distribution,
 )
+rcm = taking_a_log(rcm)

@@ -6,6 +6,7 @@ from maxrel.core.answers import Answers
 from maxrel.core.cases import Cases
 from maxrel.core.model import Model
 from maxrel.core.result import Result
+from maxrel.history.life_data import taking_a_log
 from maxrel.life.inputs.preparing import prepare_records
 from maxrel.life.inputs.schema import (
     COUNTS,
@@ -93,3 +94,4 @@ if nothing has failed. With shape and scale set no records are needed.""",
     plot=_plot,
     distribution=_distribution,
 )
+weibull = taking_a_log(weibull)

@@ -143,14 +143,16 @@ def _split_further(
 ) -> tuple[Table, "pd.Index[str]", Ints]:
     """A case for each name and value of a column, in which a blank takes the value above it in its case.
 
-    A column that differs on every row describes the rows, as a part number does, and is dropped.
+    A column that would leave a row by itself, where no name is repeated, describes the rows, as a part
+    number does. It is dropped.
     """
     column = table.columns[key]
     group, words = pd.factorize(column.categories.map(folded))
     codes = pd.Series(np.append(group, np.nan)[column.codes]).groupby(owner).ffill().fillna(-1).to_numpy(int)
     split, pairs = pd.factorize(owner * (len(words) + 1) + codes + 1)
     others = {name: other for name, other in table.columns.items() if name != key}
-    if len(pairs) == len(owner) or (codes < 0).all():
+    named = pd.DataFrame({"case": owner, "name": table.columns.get("name", np.arange(len(owner)))})
+    if (codes < 0).all() or (np.bincount(split).min() == 1 and not named.duplicated().any()):
         notes.append(f"{table.source.name}: the column {shown(table.source.headers[key])} was not used.")
         return replace(table, columns=others), names, owner
     spelt = categorical(codes, column.categories[np.unique(group, return_index=True)[1]])

@@ -1,10 +1,13 @@
 """Writing a result as a data file."""
 
+from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import chain
 from typing import BinaryIO
 
 import pyarrow as pa
 
+from maxrel.core.document import SheetRow
 from maxrel.core.errors import InputError
 from maxrel.core.result import Result
 from maxrel.tables.write.arrow_tables import pieces
@@ -14,18 +17,26 @@ from maxrel.tables.write.whole_file import check_target, whole_file
 __all__ = ["check_target", "whole_file", "write_result"]
 
 
-def write_result(result: Result, stream: BinaryIO, format: str, summary_only: bool = False) -> None:
-    """Write a result to a binary stream as csv, json, xlsx or parquet."""
-    writers = {"csv": write_csv, "json": write_json, "xlsx": _write_xlsx, "parquet": _write_parquet}
+def write_result(
+    result: Result,
+    stream: BinaryIO,
+    format: str,
+    summary_only: bool = False,
+    findings: Sequence[SheetRow] = (),
+) -> None:
+    """Write a result to a binary stream as csv, json, xlsx or parquet. A workbook opens on its findings."""
+    workbook = partial(_write_xlsx, findings=findings)
+    writers: dict[str, Callable[[Result, BinaryIO, bool], None]]
+    writers = {"csv": write_csv, "json": write_json, "xlsx": workbook, "parquet": _write_parquet}
     if format not in writers:
         raise InputError(f'"{format}" is not a format for data. Use csv, json, xlsx or parquet.')
     writers[format](result, stream, summary_only)
 
 
-def _write_xlsx(result: Result, stream: BinaryIO, summary_only: bool) -> None:
+def _write_xlsx(result: Result, stream: BinaryIO, summary_only: bool, findings: Sequence[SheetRow]) -> None:
     from maxrel.tables.write.xlsx import write_xlsx
 
-    write_xlsx(result, stream, summary_only)
+    write_xlsx(result, stream, summary_only, findings)
 
 
 def _write_parquet(result: Result, stream: BinaryIO, summary_only: bool) -> None:

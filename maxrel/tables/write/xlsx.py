@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -11,10 +11,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import xlsxwriter
 
+from maxrel.core.document import SheetRow
 from maxrel.core.errors import InputError
-from maxrel.core.result import Result, record_of
+from maxrel.core.result import Result, bare_names, record_of, without_folders
 from maxrel.core.version import __version__
 from maxrel.tables.write.arrow_tables import PIECE, arrow_table, label_keys
+from maxrel.tables.write.findings import fill_findings
 
 SHEET_ROWS = 1_048_575
 """What a sheet holds beneath its header."""
@@ -26,21 +28,40 @@ _COMMON = {
     "status": "ok; infeasible if nothing meets the conditions; invalid for faulty input; or failed",
     "message": "the finding and its caveats, or why there is none",
 }
+_SENTENCES = ("message", "model_message", "assumptions", "text")
+_OF_A_LOG = ("intervals", "left_out", "inspect")
+"""These follow the notes, so that a log moves no other sheet from its place."""
 _SHARE = re.compile(r"(^|_)share($|_)")
 
 
-def write_xlsx(result: Result, stream: BinaryIO, summary_only: bool) -> None:
-    """Sheets for the summary, the detail, each extra table, what the columns mean, and the notes."""
-    frames = [("summary", result.summary)]
-    if not summary_only:
-        frames += [("detail", result.detail), *result.extra.items()]
-    frames += [("columns", _meanings(result, summary_only)), ("notes", _notes(result))]
+def write_xlsx(result: Result, stream: BinaryIO, summary_only: bool, findings: Sequence[SheetRow]) -> None:
+    """Sheets for the summary, the detail, each extra table, the columns, the notes and the findings.
+
+    Files are named without their folders, which are no business of whoever gets the workbook.
+    """
+    record = record_of(result)
+    tables = {} if summary_only else {"detail": result.detail, **result.extra}
+    last = [(key, tables.pop(key)) for key in _OF_A_LOG if key in tables and "log" in record.sources]
+    frames = [("summary", result.summary), *tables.items()]
+    frames += [("columns", _meanings(result, summary_only)), ("notes", _notes(result)), *last]
+    labels, bare = [*label_keys(result), "name"], bare_names(record)
     packed = io.BytesIO()  # a zip file needs to seek, and a failing stream should raise its own error
     with xlsxwriter.Workbook(packed, {"constant_memory": True, "use_zip64": True}) as book:
         for name, frame in frames:
-            for part in _sheetfuls(arrow_table(frame), [*label_keys(result), "name"]):
+            for part in _sheetfuls(_without_folders(arrow_table(frame), bare), labels):
                 _fill(book, book.add_worksheet(_free_name(book, name)), part)
+        if findings:
+            rows = [(kind, [without_folders(text, bare) for text in cells]) for kind, cells in findings]
+            fill_findings(book, book.add_worksheet(_free_name(book, "findings")), rows, _put_text)
     stream.write(packed.getbuffer())
+
+
+def _without_folders(table: Any, bare: Mapping[str, str]) -> Any:
+    for at, key in enumerate(table.column_names):
+        if key in _SENTENCES and pa.types.is_large_string(table[at].type):
+            for path, name in bare.items():
+                table = table.set_column(at, key, pc.replace_substring(table[at], path, name))
+    return table
 
 
 def _sheetfuls(table: Any, labels: list[str]) -> Iterator[Any]:
@@ -118,20 +139,23 @@ def _put_text(sheet: Any, row: int, column: int, text: str, style: Any = None) -
         )
     if text.startswith("<r>") and text.endswith("</r>"):
         # XlsxWriter would take this for the markup of rich text. In two runs it is escaped.
-        sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:])
+        sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], *[style] * bool(style))
     elif text:
         sheet.write_string(row, column, text, style)
 
 
 def _look(key: str, column: Any) -> tuple[int, str]:
     """A column's width and number format. A cell keeps full precision whatever it shows."""
-    if pa.types.is_temporal(column.type):
-        return 18, "yyyy-mm-dd hh:mm"
+    if pa.types.is_timestamp(column.type):
+        whole_days = pc.all(pc.equal(pc.floor_temporal(column, unit="day"), column)).as_py()
+        return (12, "yyyy-mm-dd") if whole_days else (18, "yyyy-mm-dd hh:mm")
     if not (pa.types.is_floating(column.type) or pa.types.is_integer(column.type)):
         longest = pc.max(pc.utf8_length(column.cast(pa.large_string()))).as_py() or 0
         return min(longest + 2, 90), "General"
     sizes = np.abs(column.cast(pa.float64(), safe=False).to_numpy())
     sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
+    if key in ("row", "last_row"):
+        return 8, "0"
     if _SHARE.search(key) and np.all(sizes <= 1 + 1e-9):
         return 10, "0.0%"
     if np.all(sizes == np.floor(sizes)) and np.all(sizes < 1e12):

@@ -38,7 +38,7 @@ def result_of(names=("A", "B", "C"), counts=(2, 0, 1), values=(0.1 + 0.2, np.nan
     detail = summary[["case", "terms"]].iloc[owner].assign(name="x", entropy=np.arange(len(owner)) + 0.5)
     cuts = summary[["case", "terms"]].iloc[-1:].assign(order=2)
     record = SimpleNamespace(
-        model=SimpleNamespace(labels=("terms",), summary={"entropy": "in nats"}, detail={}),
+        model=SimpleNamespace(path=None, labels=("terms",), summary={"entropy": "in nats"}, detail={}),
         owners={"detail": owner, "cuts": np.array([len(names) - 1])},
         sources={},
         options={},
