@@ -1,9 +1,11 @@
 """Schemas and files that the tests of the reader share."""
 
 import io
+import zipfile
 
 import numpy as np
 import pandas as pd
+import xlwt
 
 from maxrel.core.schema import Field, Schema
 from maxrel.core.table import Reading, Upload
@@ -61,6 +63,34 @@ def as_xlsx(sheets, change=None):
     if change:
         change(book.worksheets[0])
     book.save(stream := io.BytesIO())
+    return stream.getvalue()
+
+
+def as_xls(rows, styles=None, change=None):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Sheet1", cell_overwrite_ok=True)
+    for r, row in enumerate(rows):
+        for c, value in enumerate(row):
+            sheet.write(r, c, value, xlwt.easyxf(num_format_str=(styles or {}).get((r, c), "General")))
+    if change:
+        change(sheet)
+    book.save(stream := io.BytesIO())
+    return stream.getvalue()
+
+
+def as_ods(rows):
+    pd.DataFrame([dict(enumerate(row)) for row in rows], dtype=object).to_excel(
+        stream := io.BytesIO(), engine="odf", header=False, index=False
+    )
+    return stream.getvalue()
+
+
+def edited(content, part, old, new):
+    source, stream = zipfile.ZipFile(io.BytesIO(content)), io.BytesIO()
+    assert old in source.read(part)
+    with zipfile.ZipFile(stream, "w") as target:
+        for name in source.namelist():
+            target.writestr(name, source.read(name).replace(old, new, name == part))
     return stream.getvalue()
 
 

@@ -1,44 +1,24 @@
 import datetime
-import io
-import zipfile
 
 import numpy as np
-import pandas as pd
 import pytest
-import xlwt
 
 from maxrel.core.errors import InputError
 from maxrel.tables import limits
-from tests.tables.samples import HEADER, LIVES, RAIL, as_xlsx, assert_rail, cases_of, noted, plain, table_of
-
-
-def as_xls(rows, styles=None, change=None):
-    book = xlwt.Workbook()
-    sheet = book.add_sheet("Sheet1", cell_overwrite_ok=True)
-    for r, row in enumerate(rows):
-        for c, value in enumerate(row):
-            sheet.write(r, c, value, xlwt.easyxf(num_format_str=(styles or {}).get((r, c), "General")))
-    if change:
-        change(sheet)
-    book.save(stream := io.BytesIO())
-    return stream.getvalue()
-
-
-def as_ods(rows):
-    pd.DataFrame([dict(enumerate(row)) for row in rows], dtype=object).to_excel(
-        stream := io.BytesIO(), engine="odf", header=False, index=False
-    )
-    return stream.getvalue()
-
-
-def edited(content, part, old, new):
-    source, stream = zipfile.ZipFile(io.BytesIO(content)), io.BytesIO()
-    assert old in source.read(part)
-    with zipfile.ZipFile(stream, "w") as target:
-        for name in source.namelist():
-            target.writestr(name, source.read(name).replace(old, new, name == part))
-    return stream.getvalue()
-
+from tests.tables.samples import (
+    HEADER,
+    LIVES,
+    RAIL,
+    as_ods,
+    as_xls,
+    as_xlsx,
+    assert_rail,
+    cases_of,
+    edited,
+    noted,
+    plain,
+    table_of,
+)
 
 WRITERS = pytest.mark.parametrize("write", [as_xlsx, as_xls, as_ods])
 

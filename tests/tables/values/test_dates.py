@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from openpyxl.utils.datetime import MAC_EPOCH
 
 from maxrel.core.errors import InputError
 from maxrel.core.table import Reading
@@ -116,3 +117,15 @@ def test_dates_are_read_rightly_or_refused(days, form):
             dates(*cells)
     else:
         assert dates(*cells) == [day.isoformat() for day in days]
+
+
+def test_two_digit_years_may_come_first():
+    assert dates("22-03-15", dates="year-first") == ["2022-03-15"]
+    assert dates("98-03-15", "01-02-03") == ["1998-03-15", "2001-02-03"]
+    with pytest.raises(InputError, match=r"22 March 2015 or 15 March 2022.*--dates year-first"):
+        dates("22-03-15", "21-07-09")
+
+
+def test_day_numbers_follow_the_workbooks_own_calendar():
+    content = as_xlsx([["time", "date"], [1, 45382 - 1462]], lambda s: setattr(s.parent, "epoch", MAC_EPOCH))
+    assert table_of(content, LIVES).columns["date"] == [np.datetime64("2024-03-31")]

@@ -139,6 +139,23 @@ def test_rows_beyond_a_sheet_go_on_the_next(monkeypatch):
     assert [*sheets["detail"]["entropy"], *sheets["detail 2"]["entropy"]] == [0.5, 1.5, 2.5]
 
 
+def test_columns_beyond_a_sheet_go_on_the_next(monkeypatch):
+    result = result_of()
+    result.summary[[*"abcde"]] = np.arange(15).reshape(3, 5)
+
+    def summaries():
+        sheets = pd.read_excel(written(result, "xlsx"), sheet_name=None, engine="openpyxl")
+        return [
+            sheet.set_index(["case", "terms"]) for name, sheet in sheets.items() if name.startswith("summary")
+        ]
+
+    (whole,) = summaries()
+    monkeypatch.setattr(xlsx, "SHEET_COLUMNS", 4)
+    parts = summaries()
+    assert max(part.shape[1] for part in parts) == 2
+    pd.testing.assert_frame_equal(pd.concat(parts, axis=1), whole)
+
+
 def test_text_beyond_a_cell_is_refused_and_not_cut():
     with pytest.raises(InputError, match="32,767"):
         written(result_of(["x" * 40_000], [1], [1]), "xlsx")

@@ -31,14 +31,16 @@ class _Content(Handler):
         self.row = self.column = self.down = self.floating = 0
         self.cell: dict[str, str] = {}
         self.words: list[str] = []
+        self.has_paragraph = False
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         if self.floating or tag.startswith(_FLOATING):
             self.floating += 1
         elif tag in _CELLS:
-            self.cell, self.words = attributes, []
+            self.cell, self.words, self.has_paragraph = attributes, [], False
         elif tag in ("text:p", "text:s", "text:tab", "text:line-break"):
             self.text(" ")
+            self.has_paragraph = True
         elif tag == "table:table-row":
             self.column, self.down = 0, _repeats(attributes, "rows-repeated")
         elif tag == "table:table":
@@ -62,7 +64,9 @@ class _Content(Handler):
             self.floating -= 1
         elif tag in _CELLS:
             across, span = _repeats(self.cell, "columns-repeated"), _repeats(self.cell, "rows-spanned")
-            value = _value(self.cell, "".join(self.words).strip())
+            shown = "".join(self.words).strip()
+            uncalculated = not shown and _never_calculated(self.cell, self.has_paragraph)
+            value = NO_VALUE if uncalculated else _value(self.cell, shown)
             self.sheet.put(self.row, self.column, value, span, self.down, across)
             self.column += across
         elif tag == "table:table-row":
@@ -79,8 +83,6 @@ def _value(cell: dict[str, str], shown: str) -> Any:
         "table:formula" in cell and shown.startswith(("#", "Err:"))
     ):
         return shown or "#N/A"
-    if _never_calculated(cell, shown):
-        return NO_VALUE
     if kind in ("float", "currency", "percentage") and "office:value" in cell:
         number = float(cell["office:value"])
         if kind == "percentage":
@@ -103,9 +105,9 @@ def _duration(text: str) -> timedelta | None:
     return timedelta(days, seconds, minutes=minutes, hours=hours) * (-1 if found[1] else 1)
 
 
-def _never_calculated(cell: dict[str, str], shown: str) -> bool:
-    """A spreadsheet stores what a formula shows. A script stores nothing, or a bare 0."""
-    if "table:formula" not in cell or shown or "calcext:value-type" in cell:
+def _never_calculated(cell: dict[str, str], has_paragraph: bool) -> bool:
+    """For a cell that shows nothing. A spreadsheet stores an empty paragraph; a script, nothing or 0."""
+    if "table:formula" not in cell or "calcext:value-type" in cell or "office:string-value" in cell:
         return False
-    stored = [value for key, value in cell.items() if key.startswith("office:") and key.endswith("value")]
-    return "office:string-value" not in cell and set(stored) <= {"", "0", "0.0"}
+    stored = {value for key, value in cell.items() if key.startswith("office:") and key.endswith("value")}
+    return stored <= {"", "0", "0.0"} and bool(stored or not has_paragraph)
