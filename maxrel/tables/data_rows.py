@@ -120,7 +120,8 @@ def _footnotes(table: RawTable) -> Bools:
     for place in range(len(last) - 1, 0, -1):
         words = [column.word(int(last[place])) for column in table.columns]
         lone = "".join(words) if filled[place].sum() == 1 else ""
-        if not (" " in lone and not lone[0].isdigit() and ((gaps <= place).any() or lone[0] in "#*")):
+        remark = " " in lone and not lone[0].isdigit() and ((gaps <= place).any() or lone[0] in "#*")
+        if not (remark or re.fullmatch(r"[-=_*`~]{3,}", lone)):
             break
         found[last[place]] = True
     return found

@@ -122,15 +122,17 @@ def _as_input(
     header: str, cells: Cells, missing: Mapping[str, Field], headers: Headers
 ) -> Iterator[tuple[str, str]]:
     """The missing inputs that a column may be, going by its header and its cells."""
-    near = headers.nearest(header, missing)
     for key, field in missing.items():
-        if key == "name" or not (key == near or field.loose):
-            continue
-        remedy = f"rename it or add --column {quoted(f'{field.name}={header}')}."
-        if key == near and len(_figures(cells, field) if field.kind in NUMERIC else _words(cells)):
-            yield key, f"Did you mean {field.name}? If so, {remedy}"
-        elif field.loose and _may_count(header, _figures(cells, field), field):
-            yield key, f"If it tells {field.help}, the answer is wrong: {remedy}"
+        if field.loose and _may_count(header, _figures(cells, field), field):
+            yield key, f"If it tells {field.help}, the answer is wrong: {_remedy(field, header)}"
+    if (near := headers.nearest(header, missing)) and near != "name":
+        field = missing[near]
+        if len(_figures(cells, field) if field.kind in NUMERIC else _words(cells)):
+            yield near, f"Did you mean {field.name}? If so, {_remedy(field, header)}"
+
+
+def _remedy(field: Field, header: str) -> str:
+    return f"rename it or add --column {quoted(f'{field.name}={header}')}."
 
 
 def _words(cells: Cells) -> list[str]:

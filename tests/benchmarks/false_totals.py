@@ -1,13 +1,18 @@
-"""How often simulated lives with no total lose a row, and how often an unlabelled total is found.
-
-python -m tests.benchmarks.false_totals [SAMPLES]
-"""
+"""How often simulated lives with no total lose a row, and how often an unlabelled total is found."""
 
 import sys
 
 import numpy as np
 
-from tests.tables.samples import LIVES, table_of
+from maxrel.core.table import Upload
+from maxrel.life.inputs.schema import life_schema
+from maxrel.tables.read import read_table
+
+LIVES = life_schema(("mle",), "")
+
+
+def table_of(text, schema):
+    return read_table(Upload("lives.csv", text.encode(), "0"), schema)
 
 
 def main(samples: int) -> None:
@@ -28,4 +33,4 @@ def main(samples: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 10_000)
+    main(int(sys.argv[1]) if sys.argv[1:] else 5000)

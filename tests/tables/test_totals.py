@@ -26,6 +26,9 @@ def lives(rows, header="label,time", **reading):
         f"{NORTH} N_Total,5000 {SOUTH} Total_for_S,8700 Grand_Total,27400",
         f"{NORTH} N_Average,1667 {SOUTH} S_Average,2900 Grand_Average,2283.3",
         f"Total,13700 {NORTH} {SOUTH}",
+        f"{NORTH} Depot_mean,1667 {SOUTH}",
+        f"{NORTH} {SOUTH} Total_hours,13700 Number_of_failures,6",
+        f"{NORTH} Total,5000 {SOUTH} Total,8700 Total,13700 Sum,41100",
         f"{NORTH} {SOUTH} Sum:,13700 Mean,2283 Median,2300 Min,1200 Max,3300 Count,6 StDev,775.7",
         f"{NORTH} *,5000 {SOUTH} *,8700 **,13700",
         f"{NORTH} 小計,5000 {SOUTH} 小計,8700",
@@ -55,6 +58,11 @@ def test_totals_in_other_layouts():
     assert plain(table_of(frame, LIVES).columns["time"]) == SIX
     counted = pd.DataFrame({"time": ["10", "20", "35", "Total"], "count": [2, 3, 4, 9]})
     assert maxrel.run("weibull", counted).summary["units"][0] == 9
+
+
+def test_a_total_with_a_status_filled_down():
+    table = lives("a,100,F b,250,S c,400,F Total,750,F", "label,time,status")
+    assert plain(table.columns["time"]) == [100, 250, 400]
 
 
 def test_subtotals_of_contracts():
@@ -92,6 +100,14 @@ def test_a_row_that_may_be_a_total_is_named_in_the_message(tmp_path):
     row = maxrel.run("weibull", path).summary.iloc[0]
     assert row["units"] == 4
     assert "Row 5 equals the sum" in row["message"]
+
+
+def test_remarks_that_mention_a_statistic_cost_no_row():
+    random = np.random.default_rng(0)
+    remarks = [f"mean of {at} readings" for at in range(5000)]
+    for labels in (remarks, random.choice(["Good", "Average", "Poor"], 5000)):
+        table = table_of(pd.DataFrame({"time": random.integers(900, 1100, 5000), "remark": labels}), LIVES)
+        assert len(table.lines) == 5000
 
 
 def test_a_long_report():

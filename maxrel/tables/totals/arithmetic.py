@@ -3,15 +3,19 @@
 ``values`` has a row for each row of the table, a column for each kind of figure, and NaN for a blank.
 """
 
+from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from maxrel.core.arrays import Bools, Floats
 
-_LONGEST_GROUP = 2000
-"""How far a subtotal is looked for after another. The first may be any distance down."""
-_MOST_LEVELS = 30
+_GROUP_LENGTHS = (100, 2000)
+"""How far a subtotal is looked for after another, at first and at most."""
+_LIKELY = 0.01
+_MOST_GROUPS = 30
+"""How many groups a total may cover, unless it covers all."""
 _UNFINISHED = 100
 """How much less it shows when the last rows have no total."""
 _PAIR = 1e-3
@@ -19,21 +23,19 @@ _PAIR = 1e-3
 
 
 class Total(NamedTuple):
-    """A row that sums up those from ``start``, and the totals before it."""
+    """A row that sums up others, and the totals before it."""
 
     row: int
-    start: int
-    chance: float
-    """That rows of data would fit as well as this total and all those before it do."""
+    log_chance: float
+    """Of the chance that rows of data would fit as well as this total and all those before it do."""
     before: "Total | None"
 
-    def rows(self) -> list[int]:
-        """The rows of this total and of those before it, from the top."""
-        rows, total = [self.row], self.before
+    def upwards(self) -> Iterator[int]:
+        """The rows of this total and of those before it."""
+        total: Total | None = self
         while total:
-            rows.append(total.row)
+            yield total.row
             total = total.before
-        return rows[::-1]
 
 
 def is_statistic(row: Floats, block: Floats, kind: str) -> bool:
@@ -71,50 +73,53 @@ def best_totals(values: Floats, allowed: Bools, marked: Bools) -> Total | None:
     """
     size = len(values)
     reached: dict[int, Total | None] = {0: None}
-    for start in range(size):
-        if start not in reached:
-            continue
+    for start in (start for start in range(size) if start in reached):
         last = reached[start]
-        so_far, stop = (last.chance, start + _LONGEST_GROUP) if last else (1.0, size)
-        chances = _chances(values[start:stop])
-        tries = np.where(marked[start:stop], np.cumsum(marked[start:stop]), np.arange(len(chances)))
-        tries[size - 1 - start :] = 1
+        for length in _GROUP_LENGTHS if last else (size,):
+            rows = slice(start, start + length)
+            chances = _next_total(values[rows], marked[rows], start + length >= size)
+            if (chances[allowed[rows]] < _LIKELY).any() or start + length >= size:
+                break
         if last:
-            chances[0], tries[0] = _of_totals(values, last), 1
-        if (
-            start + 1 < size
-            and marked[start + 1]
-            and np.array_equal(values[start], values[start + 1], equal_nan=True)
-        ):
-            chances[1] = 0.5 / tries[1]  # the subtotal of a group of one
-        chances *= np.maximum(tries, 1)
-        for step in np.flatnonzero((chances < 1) & allowed[start:stop]).tolist():
-            total = Total(start + step, start, max(so_far * chances[step], 1e-300), last)
+            chances[0] = _of_groups(values, last)
+        for step in np.flatnonzero((chances < 1) & allowed[rows]).tolist():
+            total = Total(start + step, (last.log_chance if last else 0) + np.log(chances[step]), last)
             rival = reached.get(total.row + 1)
-            if rival is None or total.chance < rival.chance or (total.chance == 1e-300 and not step):
+            if rival is None or total.log_chance < rival.log_chance:
                 reached[total.row + 1] = total
-    ends = [
-        total._replace(chance=total.chance * (1 if total.row == size - 1 else _UNFINISHED))
+    ends = (
+        total._replace(log_chance=total.log_chance + np.log(_UNFINISHED) * (total.row < size - 1))
         for total in reached.values()
         if total
-    ]
-    return min(ends, key=lambda total: (total.chance, -total.row), default=None)
+    )
+    return min(ends, key=lambda total: total.log_chance, default=None)
 
 
-def _of_totals(values: Floats, last: Total) -> float:
-    """The chance that the row after a total fits the data of one or more of the groups above it."""
-    row, rows = last.row + 1, last.rows()
-    data = np.delete(np.arange(row), rows)
-    starts = {0, *(at + 1 for at in rows[-_MOST_LEVELS:])}
+def _next_total(values: Floats, marked: Bools, to_the_end: bool) -> Floats:
+    """For each row, the chance that it or a row before it would pass for the total of those above."""
+    tries = np.maximum(np.where(marked, np.cumsum(marked), np.arange(len(values))), 1)
+    if to_the_end:
+        tries[-1] = 1
+    chances: Floats = _chances(values) * tries
+    if marked[1:2].any() and np.array_equal(values[0], values[1], equal_nan=True):
+        chances[1] = 0.5  # the subtotal of a group of one
+    return chances
+
+
+def _of_groups(values: Floats, last: Total) -> float:
+    """The chance that the row after a total fits the data of the last few groups, or of them all."""
+    row, at_foot = last.row + 1, len(values) - last.row < _MOST_GROUPS
+    totals = list(islice(last.upwards(), None if at_foot else _MOST_GROUPS))
+    top = 0 if at_foot or len(totals) < _MOST_GROUPS else totals[-1]
+    data = np.setdiff1d(np.arange(top, row), totals)
+    starts = np.unique(np.searchsorted(data, [top, *totals[:_MOST_GROUPS]]))[:-1]
     # Most rows here open the next group, and are told from a total by their size alone.
-    sums = np.nancumsum(values[data][::-1], axis=0)[::-1]
-    counts = np.cumsum(~np.isnan(values[data][::-1]), axis=0)[::-1]
-    best = 1.0
-    for at in {int(np.searchsorted(data, start)) for start in starts} - {len(data)}:
-        near = [np.abs(values[row] - fit) <= 0.03 * np.abs(fit) for fit in (sums[at], sums[at] / counts[at])]
-        if np.any(near):
-            best = min(best, _chances(values[[*data[at:], row]])[-1] * len(starts))
-    return best
+    upwards = values[data[::-1]]
+    sums, counts = (np.nancumsum(part, axis=0)[::-1][starts] for part in (upwards, ~np.isnan(upwards)))
+    near = np.isclose(values[row], [sums, sums / counts], rtol=0.03, atol=0).any(axis=(0, 2))
+    return float(
+        min((_chances(values[[*data[at:], row]])[-1] * len(starts) for at in starts[near]), default=1)
+    )
 
 
 def _chances(values: Floats) -> Floats:

@@ -24,7 +24,8 @@ _STANDING_OUT = 100
 """How much more it shows when just those rows differ from the rest in their labels."""
 _ENDS = 2000
 """A long table is searched only if so many rows at its top or its foot show a sign of totals."""
-_NEAREST = 30
+_TRIED = 20
+"""So many rows of a label tell whether it is that of a total."""
 
 
 @dataclass
@@ -48,6 +49,8 @@ def find_totals(table: RawTable, used: Mapping[int, Field], schema: Schema) -> T
     for values in _readings(table, used):
         with np.errstate(all="ignore"):
             found.append(totals := _unlabelled(table, values, labels, sample))
+            if sample:
+                _add_mentioned(totals, table, values, labels)
             _add_labelled(totals, table, values, labels, sample)
     return max(found, key=lambda totals: len(totals.rows))
 
@@ -57,7 +60,7 @@ def _shows_signs(table: RawTable, used: Mapping[int, Field], schema: Schema) -> 
     top, foot = table.take(np.arange(_ENDS)), table.take(np.arange(size - _ENDS, size))
     for end in (top, foot):
         figures = np.abs(np.nan_to_num(_readings(end, used)[0]))
-        if read_labels(end, used, schema).said or np.any(figures[[0, -1]] > figures[5:-5].sum(axis=0)):
+        if read_labels(end, used, schema).mentioned or np.any(figures[[0, -1]] > figures[5:-5].sum(axis=0)):
             return True
     return bool(find_totals(top, used, schema).rows)
 
@@ -81,72 +84,107 @@ def _unlabelled(table: RawTable, values: Floats, labels: Labels, sample: bool) -
     found = []
     for order in (rows, rows[::-1])[: 1 + sample] if len(rows) > 2 else ():
         if total := best_totals(values[order], allowed[order], marked[order]):
-            totals = np.sort(order[total.rows()])
+            totals = np.sort(order[list(total.upwards())])
             ways = labels.odd if sample else [labels.hinted]
             stands_out = any(np.array_equal(rows[way[rows]], totals) for way in ways)
-            found.append((total.chance / (_STANDING_OUT if stands_out else 1), totals.tolist()))
+            found.append((np.exp(total.log_chance) / (_STANDING_OUT if stands_out else 1), totals.tolist()))
     chance, suspects = min(found, default=(1, []))
     if chance < _SURE and (sample or marked[suspects].all()):
         return Totals(suspects)
     if chance < _SUSPECT:
-        lines = [str(line) for line in table.lines[suspects]]
-        return Totals(doubts=[_doubt(lines, "equals the sum or the mean of the rows next to it")])
+        return Totals(
+            doubts=[_doubt(table.lines[suspects], "equals the sum or the mean of the rows next to it")]
+        )
     return Totals()
 
 
-def _doubt(lines: list[str], why: str) -> str:
-    others = f", and so {'do' if lines[2:] else 'does'} {len(lines) - 1:,} more" * (len(lines) > 1)
+def _doubt(lines: Ints, why: str) -> str:
+    others = f", and so {'do' if len(lines) > 2 else 'does'} {len(lines) - 1:,} more" * (len(lines) > 1)
     return f"Row {lines[0]} {why}{others}, but was read as data. If it is a total or an average, delete it."
+
+
+def _add_mentioned(totals: Totals, table: RawTable, values: Floats, labels: Labels) -> None:
+    """Judge the rows whose labels only mention a statistic, as "Fleet average" and "Total loss" both do.
+
+    Of many such remarks one would fit by chance, so all of a kind must.
+    """
+    for kind in ("sum", "mean", "other"):
+        known = {*totals.rows, *labels.said}
+        rows = sorted(row for row, (its, _) in labels.mentioned.items() if its == kind and row not in known)
+        blocks = _Blocks.of(values, [*known, *rows], labels.starts, nearest=2)
+        if rows and kind != "other" and all(blocks.covered(row, kind) > 2 for row in rows):
+            totals.rows, totals.doubts = totals.rows + rows, []
+        elif rows == [len(values) - 1] and not totals.doubts:
+            totals.doubts.append(_doubt(table.lines[rows], f"says {shown(labels.mentioned[rows[0]][1])}"))
 
 
 def _add_labelled(totals: Totals, table: RawTable, values: Floats, labels: Labels, sample: bool) -> None:
     """Judge the rows that say they are totals."""
-    summing = np.zeros(len(values), bool)
-    summing[[*totals.rows, *labels.said]] = True
-    cuts = np.union1d(labels.starts, np.flatnonzero(summing))
-    rows_of: dict[str, list[int]] = {}
-    for row, (_, label) in sorted(labels.said.items()):
-        rows_of.setdefault(label, []).append(row)
-    covered = {row: _covered(row, kind, values, summing, cuts) for row, (kind, _) in labels.said.items()}
+    blocks = _Blocks.of(values, [*totals.rows, *labels.said], labels.starts, nearest=30)
+    foot = np.flatnonzero(~blocks.summing).max(initial=0)
+    largest = np.fmax.reduce(values[~blocks.summing], initial=0)
+    rows_of: dict[tuple[str, str], list[int]] = {}
+    for row, what in sorted(labels.said.items()):
+        rows_of.setdefault(what, []).append(row)
+    covered: dict[int, int] = {}
+    for (kind, _), rows in rows_of.items():
+        covered |= blocks.covered_by_most(rows, kind)
     proven = {
         row
         for row, (kind, _) in labels.said.items()
-        if covered[row] >= (2 if sample or kind == "sum" else 3) or labels.bare[row]
+        if covered.get(row, 0) >= (2 if sample or kind == "sum" else 3)
+        or (labels.bare[row] and (row > foot or not sample))
     }
-    foot = np.flatnonzero(~summing).max(initial=0)
-    for label, rows in rows_of.items():
-        kind = labels.said[rows[0]][0]
-        sure = [row for row in rows if row in proven or (covered[row] and kind == "sum" and proven)]
-        # Among labels such as Good, Average and Poor, one row may be the mean of others by chance.
-        sure = sure if kind == "sum" or 2 * len(sure) > len(rows) or rows[0] > foot else []
+    for (kind, label), rows in rows_of.items():
+        sure = [row for row in rows if row in proven or (covered.get(row) and kind == "sum" and proven)]
         totals.rows += sure
         rest = sorted(set(rows) - set(sure))
-        for row in rest if sample else ():
-            if (
-                sure
-                or rows[0] > foot
-                or (kind == "sum" and np.any(values[row] > np.fmax.reduce(values[~summing], initial=0)))
-            ):
-                totals.faults[row] = (
-                    f"this row says {shown(label)}, but its figures do not follow from the other rows. "
-                    "If it sums them up, delete it. If it is data, give it another label."
-                )
-        if rest and rest[0] not in totals.faults and (kind == "sum" or any(covered[row] for row in rest)):
-            totals.doubts.append(_doubt([str(line) for line in table.lines[rest]], f"says {shown(label)}"))
+        closing = rows[0] > foot and (kind == "mean" or bool(proven))
+        outsized = kind == "sum" and (values[rows] > 1.5 * largest).any(axis=1).all()
+        if sample and (sure or closing or outsized):
+            totals.faults |= dict.fromkeys(
+                rest,
+                f"this row says {shown(label)}, but its figures do not follow from the other rows. "
+                "If it sums them up, delete it. If it is data, give it another label.",
+            )
+        elif rest and (kind == "sum" or rest[0] > foot or any(map(covered.get, rest))):
+            totals.doubts.append(_doubt(table.lines[rest], f"says {shown(label)}"))
 
 
-def _covered(row: int, kind: str, values: Floats, summing: Bools, cuts: Ints) -> int:
-    """How many rows, next to it above or below, a labelled row is a statistic of; 0 if it fits none."""
-    at = int(np.searchsorted(cuts, row))
-    above = [(int(start), row) for start in (*cuts[:at][::-1][:_NEAREST], 0)]
-    below = [(row + 1, int(stop)) for stop in (*cuts[at + 1 :][:_NEAREST], len(values))]
-    most = 0
-    for start, stop in (*above, *below):
-        block, inner = values[start:stop], summing[start:stop]
-        # A careless grand total counts the subtotals too, and a grand mean may be that of the means.
-        for part in (block[~inner], *((block, block[inner]) if inner.any() and kind != "other" else ())):
-            if len(part) > most and is_statistic(values[row], part, kind):
-                most = len(part)
-        if most > 2:
-            break
-    return most
+@dataclass(frozen=True, eq=False)
+class _Blocks:
+    """The runs of rows that a labelled row may sum up: to one of the nearest cuts, or to the table's end."""
+
+    values: Floats
+    summing: Bools
+    cuts: Ints
+    nearest: int
+
+    @classmethod
+    def of(cls, values: Floats, totals: list[int], starts: Ints, nearest: int) -> "_Blocks":
+        summing = np.zeros(len(values), bool)
+        summing[totals] = True
+        return cls(values, summing, np.union1d(starts, np.flatnonzero(summing)), nearest)
+
+    def covered(self, row: int, kind: str) -> int:
+        """How many rows, next to it above or below, a row is a statistic of; 0 if it fits none."""
+        at = int(np.searchsorted(self.cuts, row))
+        above = [slice(start, row) for start in (*self.cuts[:at][::-1][: self.nearest], 0)]
+        below = [slice(row + 1, stop) for stop in (*self.cuts[at + 1 :][: self.nearest], None)]
+        most = 0
+        for rows in (*above, *below):
+            block, inner = self.values[rows], self.summing[rows]
+            # A careless grand total counts the subtotals too, and a grand mean may be that of the means.
+            for part in (block[~inner], *((block, block[inner]) if inner.any() and kind != "other" else ())):
+                if len(part) > most and is_statistic(self.values[row], part, kind):
+                    most = len(part)
+            if most > 2:
+                break
+        return most
+
+    def covered_by_most(self, rows: list[int], kind: str) -> dict[int, int]:
+        """That for the rows of one label, unless most fit nothing: among Good, Average and Poor, one may."""
+        first = {row: self.covered(row, kind) for row in rows[:_TRIED]}
+        if 2 * np.count_nonzero(list(first.values())) < len(first) + (kind != "sum"):
+            return {}
+        return first | {row: self.covered(row, kind) for row in rows[_TRIED:]}

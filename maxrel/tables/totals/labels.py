@@ -20,16 +20,18 @@ from maxrel.tables.values.units import split_unit
 class Labels:
     """The signs, for each row."""
 
+    mentioned: dict[int, tuple[str, str]]
+    """The rows whose label mentions a statistic: its kind, and the label."""
     said: dict[int, tuple[str, str]]
-    """The rows labelled as a statistic and as nothing else: its kind, and the label."""
+    """Those whose label says no more than that, and which have no status or date."""
     hinted: Bools
-    """The rows whose label holds such a word among others, or that have no label."""
+    """The rows whose label mentions a statistic, or that have no label."""
     bare: Bools
     """The rows that lack a name, a status or a date, where most have one."""
     odd: list[Bools]
     """For each way of standing out from the other rows, those that do."""
     records: Bools
-    """The rows with a status or a date, which no total has."""
+    """The rows with a status or a date."""
     starts: Ints
     """Where a group of rows may begin."""
 
@@ -64,9 +66,11 @@ def read_labels(table: RawTable, used: Mapping[int, Field], schema: Schema) -> L
     own = [c for c in usual if c.field and c.field.per == "row" and c.field is not schema.case]
     bare = np.any([nowhere, *(~column.filled for column in own)], axis=0)
     records = np.any([nowhere, *map(_recorded, beside)], axis=0)
-    said, hinted = _statistics_named(table, columns, schema)
+    mentioned, said = _statistics_named(table, columns, schema)
+    mentioned = {row: what for row, what in mentioned.items() if row in said or not records[row]}
     said = {row: what for row, what in said.items() if not records[row]}
-    hinted |= np.all([~column.filled for column in own], axis=0) & bare
+    hinted = np.all([~column.filled for column in own], axis=0) & bare
+    hinted[list(mentioned)] = True
     odd = [hinted, *(~column.filled for column in usual)]
     starts = np.append(False, np.diff(table.lines) > 1)
     for column in beside:
@@ -75,7 +79,7 @@ def read_labels(table: RawTable, used: Mapping[int, Field], schema: Schema) -> L
         odd += [rows for rows in ways if rows.mean() <= 0.5 and not column.is_kind("choice")]
         if column.repeats().mean() > 0.3 or written.mean() < 0.5 or column.field is schema.case:
             starts |= written & ~column.repeats()
-    return Labels(said, hinted, bare, odd, records, np.flatnonzero(starts))
+    return Labels(mentioned, said, hinted, bare, odd, records, np.flatnonzero(starts))
 
 
 def _column(cells: Cells, field: Field | None) -> _Column:
@@ -95,25 +99,27 @@ def _recorded(column: _Column) -> Bools:
 
 def _statistics_named(
     table: RawTable, columns: list[_Column], schema: Schema
-) -> tuple[dict[int, tuple[str, str]], Bools]:
-    """The rows that are labelled as a statistic alone, and all those whose labels mention one."""
+) -> tuple[dict[int, tuple[str, str]], dict[int, tuple[str, str]]]:
+    """The rows whose labels mention a statistic, and those that are labelled as one alone."""
     said: dict[int, tuple[str, str]] = {}
-    hinted = np.zeros(len(table.lines), bool)
+    mentioned: dict[int, tuple[str, str]] = {}
     names: set[str] = set()
     for column in columns:
         candidates = np.flatnonzero(column.holds(ANY_WORD) & ~_named_elsewhere(column, columns, schema))
         if not len(candidates):
             continue
         names = names or _names(table, columns)
-        words, in_runs = column.words.to_pylist(), column.in_runs()
+        words, runs = column.words.to_pylist(), np.cumsum(~column.repeats())
+        # A word on neighbouring rows is a name, as of the firm Total. But a grand total may follow a total.
+        run_lengths, longest = np.bincount(runs)[runs], {"sum": 1 if column.field is schema.case else 2}
         meanings = {code: meaning(words[code], names) for code in np.unique(column.codes[candidates])}
         for row in candidates.tolist():
             kind, alone = meanings[column.codes[row]]
             if kind and (schema.bare or kind != "other"):
-                hinted[row] = True
-                if alone and not in_runs[row]:  # a word on neighbouring rows is a name, as of the firm Total
-                    said[row] = kind, words[column.codes[row]]
-    return said, hinted
+                mentioned[row] = kind, words[column.codes[row]]
+                if alone and run_lengths[row] <= longest.get(kind, 1):
+                    said[row] = mentioned[row]
+    return mentioned, said
 
 
 def _named_elsewhere(column: _Column, columns: list[_Column], schema: Schema) -> Bools:

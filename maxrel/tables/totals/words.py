@@ -13,7 +13,8 @@ _WORDS = {
     r"|[σ∑]|\*{1,5}",
     "mean": r"(grand |overall )?(average|avg|mean)|mt[tb][fr]|mittel(wert)?|durchschnitt|moyenne|promedio"
     r"|m[eé]dia|gemiddelde|średnia|среднее|середнє|平均[値值]?|평균|[ø⌀]",
-    "other": r"median|min(imum)?|max(imum)?|count|anzahl|st(andar)?d?\.? ?dev(iation)?|sd|variance",
+    "other": r"median|min(imum)?|max(imum)?|count|anzahl|st(andar)?d?\.? ?dev(iation)?|sd|variance"
+    r"|(number|no\.?) of \w+",
 }
 _PATTERNS = {kind: re.compile(rf"(?<!\w)(?:{words})(?!\w)") for kind, words in _WORDS.items()}
 _FILLER = re.compile(r"\b(of|for|all|the|by|für|de|по)\b|\(\d+[^)]*\)")
