@@ -184,9 +184,11 @@ def _without_evidence(cases: Cases, log: ReadLog) -> Faults:
                 f"interval. Each asset needs a start or a row, and after it another row or until. {said}"
             ).strip()
         else:
+            filtered = " among those that --where kept" * bool(log.table.filtered_out)
             what = "contract and part" if "part" in cases.labels else "contract"
             typed = ", or give its observed_mean" * ("observed_mean" in cases.values)
             faults[case] = (
-                f"{name} has no rows for this {what}. Check that both tables spell its name alike{typed}."
+                f"{name} has no rows for this {what}{filtered}. "
+                f"Check that both tables spell its name alike{typed}."
             )
     return faults

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
-from maxrel.core.document import Block, Bullets, Grid, Heading, Paragraph, SheetRow
+from maxrel.core.document import Block, Bullets, Chart, Grid, Heading, Paragraph, SheetRow
 from maxrel.core.result import Result, record_of
 from maxrel.report.cells import columns_of
 from maxrel.report.description import describe
+from maxrel.report.excerpts import case_name, is_named
 from maxrel.report.provenance import provenance
 from maxrel.report.words import one_line
 
@@ -14,8 +15,17 @@ def findings_sheet(result: Result, summary_only: bool) -> list[SheetRow]:
     """All that the page says in words and tables, but for the long lists, which have sheets of their own."""
     record = record_of(result)
     rows: list[SheetRow] = [("title", [one_line(record.model.doc.strip().partition("\n")[0])])]
-    blocks = describe(result, "page", summary_only)
-    rows += [row for block in blocks if not getattr(block, "listing", False) for row in _rows(block)]
+    if len(result.summary) == 1 and is_named(result):
+        rows.insert(0, ("title", [one_line(case_name(result, 0))]))
+    blocks = [
+        block
+        for block in describe(result, "page", summary_only)
+        if not isinstance(block, Chart) and not getattr(block, "listing", False)
+    ]
+    blocks += [Heading("Notes on the input"), Bullets(result.notes[:50])] * bool(result.notes)
+    for block, after in zip(blocks, [*blocks[1:], Heading("")], strict=True):
+        if not (isinstance(block, Heading) and isinstance(after, Heading) and after.level <= block.level):
+            rows += _rows(block)
     rows.append(("heading", ["To get the same figures"]))
     for entry in provenance(record):
         rows.append(

@@ -43,14 +43,15 @@ def planned(_peer):
 
 def clean_log(rows):
     """Replacements on 40 assets for each contract, in order of date."""
-    log = dated(Fleet().log(np.random.default_rng(1), rows // 105)).query("event != 'end'")
+    log = dated(Fleet().log(np.random.default_rng(1), rows // 100)).query("event != 'end'")
     log = log.sort_values("contract", kind="stable")[:rows].drop(columns="event")
+    log = log[log["contract"] < log["contract"].max()]
     return log.assign(asset="BUS-" + log["asset"].astype(str)).sort_values("date", kind="stable")
 
 
 def as_export(wanted, rows):
     """The wanted rows as brake pads, among those of nineteen other components."""
-    copies = rows // len(wanted)
+    copies = round(rows / len(wanted))
     orders = pd.concat([wanted.assign(Component=f"Part {n}" if n else "Brake pad") for n in range(copies)])
     orders = orders.sort_values("date", kind="stable", ignore_index=True)
     kinds = np.random.default_rng(2).random(len(orders)) < 0.2

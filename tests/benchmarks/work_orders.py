@@ -5,24 +5,31 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from fleet import RAIL_CARS, Contract, Fleet
+from scipy import optimize
 
 MONTH = 365.25 / 12
 
 
 def with_planned_changes(fleet, rng, logs=1, share=0.2, fixed=False):
-    """Logs of meter readings in which this share of parts is changed by plan before it fails.
+    """Logs of meter readings in which this share of the changes is planned.
 
     The plan is one age for all, or for each part an exponential age, which knows nothing of its life.
     """
-    trial = fleet.lives(rng, 200_000)
-    ages = np.geomspace(0.1, 1000, 400) * fleet.mean
-    scale = ages[np.argmin([abs(np.mean(-np.expm1(-trial[:20_000] / age)) - share) for age in ages])]
+
+    def excess(age):
+        events = _logs(fleet, np.random.default_rng(0), 100, age, fixed)["event"]
+        return (events == "planned").sum() / (len(events) - 200 * fleet.assets) - share
+
+    return _logs(fleet, rng, logs, optimize.brentq(excess, 0.1, 1000, rtol=1e-3), fixed)
+
+
+def _logs(fleet, rng, logs, age, fixed):
     size = logs * fleet.assets
     running, now = np.arange(size), np.zeros(size)
     rows = [(running, np.full(size, fleet.window), np.full(size, 2)), (running, now, np.zeros(size, int))]
     while len(running):
         life = fleet.lives(rng, len(running))
-        plan = np.quantile(trial, 1 - share) if fixed else rng.exponential(scale, len(running))
+        plan = age if fixed else rng.exponential(age, len(running))
         now = now + np.minimum(life, plan)
         seen = now < fleet.window
         running, now = running[seen], now[seen]

@@ -68,6 +68,10 @@ def test_the_saving_has_the_range_that_linear_programmes_give(result):
     assert row["currency"] == "EUR"
 
 
+def test_one_part_of_a_contract_can_be_chosen():
+    assert maxrel.audit(TERMS, ORDERS, only="depot north (wiper)").summary["part"].tolist() == ["Wiper"]
+
+
 def test_terms_that_are_compared_list_the_intervals_once(result):
     limits = pd.DataFrame({"terms": "loose", "class": ["original"], "min_share": [0.4]})
     compared = maxrel.compare(TERMS, limits, ORDERS, until="2025-12-31")
