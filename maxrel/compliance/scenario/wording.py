@@ -181,7 +181,7 @@ def _caveats(found: Assessment[Figures], per_cent: Bools) -> list[Texts]:
     unlimited = ~summary.limited & ~summary.impossible
     forms = {
         "The errors are taken as independent. ": judged & (_uncertain(found) > 1),
-        "The model cannot give exactly that, so the figures are for its nearest values. ": (
+        "No explanation fits the observations exactly, so the estimates are for the closest fit. ": (
             judged & moved & ~summary.unexplained
         ),
         "The limits on shares were read as per cent, since they are above 1. ": per_cent,

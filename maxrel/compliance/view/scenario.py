@@ -126,7 +126,7 @@ def _variables(scenario: Scenario, case: Audited, medium: Medium) -> list[Block]
                 {
                     "name": rows["name"].tolist(),
                     **first,
-                    **figures.rename(columns={"most probable": f"most probable {name}"}),
+                    **figures.rename(columns={"most probable": f"{name}, most probable"}),
                 }
             )
         )
