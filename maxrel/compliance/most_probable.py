@@ -26,25 +26,26 @@ def find_points(found: Assessment[Figures], batch: Batch, points: Points, at: In
     """Fill in the points of a batch's cases, which stand at these places among ``points``."""
     summary, declaration, attainable = found.summary, batch.declaration, found.of(batch, "attainable")
     least, greatest = batch.known.ranges(attainable, attainable, batch.totals)
-    point, residual = least[: declaration.size].copy(), np.zeros(len(batch))
+    point, residual = np.empty((declaration.size, len(batch))), np.zeros(len(batch))
+    single = (greatest - least <= 100 * batch.known.rounding * np.abs(greatest).max(axis=0)).all(axis=0)
+    single &= np.isfinite(greatest).all(axis=0)
     # Several observations on the edge of the set, where an optimiser is slowest, mostly leave one point.
-    lone = (greatest - least <= 100 * batch.known.rounding * np.abs(greatest).max(axis=0)).all(axis=0)
-    lone &= np.isfinite(greatest).all(axis=0) & (len(attainable) > 1) & (not declaration.free.outputs)
-    if len(only := np.flatnonzero(lone)):
-        some = batch.take(only)
-        summary.objective[some.which] = some.evaluation(point[:, only], attainable[:, only]).value(
-            declaration.free.problem.objective.expr
-        )
-        summary.solver[some.which] = _ONE_POINT
+    lone = single & (len(attainable) > 1) & (not declaration.free.outputs)
     if len(open_ := np.flatnonzero(~lone)):
         some = batch.take(open_)
         point[:, open_], best = _optimum(declaration.free, some, attainable[:, open_], solver)
         residual[open_], summary.objective[some.which] = best.residual, best.objective
         summary.solver[some.which], summary.trouble[some.which] = best.solver, best.message
         summary.trouble[some.which[best.unbounded]] = _UNBOUNDED
-        summary.unsolved[some.which] = best.status != "ok"
+        unsolved = best.status != "ok"
+        lone[open_], summary.unsolved[some.which] = unsolved & single[open_], unsolved & ~single[open_]
         for name in declaration.free.outputs:
             points.multipliers[name][..., at[open_]] = np.moveaxis(best.variables[name], 0, -1)
+    if len(only := np.flatnonzero(lone)):
+        some, point[:, only], residual[only] = batch.take(only), least[: declaration.size, only], 0
+        evaluation = some.evaluation(point[:, only], attainable[:, only])
+        summary.objective[some.which] = evaluation.value(declaration.free.problem.objective.expr)
+        summary.solver[some.which] = _ONE_POINT
     explained = summary.explained[batch.which] & ~summary.unsolved[batch.which]
     within = explained & (lone | batch.compliant.holds(point, _ON_THE_LIMIT + 1e3 * residual))
     compliant = np.where(within, point, np.nan)

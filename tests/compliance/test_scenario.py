@@ -218,6 +218,28 @@ def test_a_prior_of_zero_is_known_and_bounds_may_hold_the_limits():
     assert audited(updated, table, mean=10)["distance"] == pytest.approx(10)
 
 
+@pytest.mark.parametrize(
+    ("source", "caveat"),
+    [
+        (["approved"] * 3 + ["Broker"] * 2, "No row comes under the limit broker_cap 0.2"),
+        (["approved"] * 3 + ["broker", "Broker"], 'In source, "broker" and "Broker" count as different'),
+    ],
+)
+def test_a_label_in_another_spelling_is_pointed_out(root, source, caveat):
+    table = pd.read_csv(root / "models/supplier_cap.csv").head(5).assign(source=source)
+    assert caveat in audited(root / "models/supplier_cap.py", table)["message"]
+
+
+def test_an_objective_with_no_value_at_the_edge_does_not_stop_a_verdict():
+    @maxrel.convex
+    def burg(life: PerState, mean: Observed, cap: Limit):
+        p = shares(life)
+        return cp.Problem(cp.Maximize(cp.sum(cp.log(p))), [cp.sum(p) == 1, life @ p == mean, p <= cap])
+
+    result = maxrel.audit(pd.DataFrame({"life": [12, 4], "cap": [1, 0.2]}), model=burg, mean=3.9, mean_se=0.2)
+    assert (result.summary["verdict"][0], result.detail["share"].tolist()) == ("breach", [0, 1])
+
+
 def no_limit(life: PerState, mean: Observed):
     return entropy(p := shares(life), life @ p == mean)
 

@@ -132,12 +132,16 @@ def _cell(cases: Cases, batch: Batch, name: str, entry: int, at: int) -> str:
 
 def _without_idle_limits(cases: Cases, batch: Batch) -> Batch:
     """A default, a 0 or a 1 that cannot bind is how a model says "no limit"."""
-    if not isinstance(batch.known, LinearRegion):
-        return batch
-    idle, declaration = batch.known.cannot_bind(), batch.declaration
+    known, declaration = batch.known, batch.declaration
+    idle = np.zeros(known.slack.shape, bool)
     for clause, span in zip(declaration.clauses, declaration.spans, strict=True):
         typed = typed_limit(cases, batch, clause.name)
         usual = np.isnan(typed) | (typed == 0) | (typed == 1)
         usual = np.concatenate([usual, np.ones_like(usual[:1]), usual.all(axis=0, keepdims=True)])
-        idle[span] &= usual[clause.entries[clause.name]] & clause.excess.is_affine()
+        idle[span] = usual[clause.entries[clause.name]] & clause.excess.is_affine()
+    if isinstance(known, LinearRegion):
+        idle &= known.cannot_bind()
+    else:
+        for row in np.flatnonzero((idle & batch.compliant.in_force).any(axis=1)).tolist():
+            idle[row] &= known.implies(row)
     return replace(batch, compliant=batch.compliant.dropping(idle))

@@ -19,8 +19,10 @@ from maxrel.compliance.figures import (
     Figures,
     Observation,
 )
+from maxrel.compliance.limits import are_set
+from maxrel.compliance.region.linear import LinearRegion
 from maxrel.compliance.scenario.inputs import LOGGED
-from maxrel.compliance.terms import drafted
+from maxrel.compliance.terms import drafted, key_of
 from maxrel.compliance.wording import (
     CONFLICT,
     DRAFTED,
@@ -40,7 +42,7 @@ _P = "(p {sign} {p:p_digits})"
 def messages(found: Assessment[Figures], per_cent: Bools) -> Texts:
     """The finding on each case, then its caveats."""
     logs = [from_log(item.evidence, "caveats") for item in found.observations.values() if item.evidence.log]
-    caveats = [*_caveats(found, per_cent), *common_caveats(found, "point")]
+    caveats = [*_caveats(found, per_cent), *_on_labels(found), *common_caveats(found, "point")]
     return joined(*log_findings(found), *_findings(found), *caveats, *logs)
 
 
@@ -178,6 +180,11 @@ def _caveats(found: Assessment[Figures], per_cent: Bools) -> list[Texts]:
         }
         parts += filled_in(forms, {"name": name})
     moved = np.any([item.out_of_reach for item in found.observations.values()], axis=0)
+    ends = [
+        (o.apart(o.least, o.compliant_min), o.apart(o.greatest, o.compliant_max))
+        for o in found.observations.values()
+    ]
+    blind = (summary.observed == 1) & ~summary.contradictory & ~(np.array(ends) > 0).any(axis=(0, 1))
     unlimited = ~summary.limited & ~summary.impossible
     forms = {
         "The errors are taken as independent. ": judged & (_uncertain(found) > 1),
@@ -185,6 +192,7 @@ def _caveats(found: Assessment[Figures], per_cent: Bools) -> list[Texts]:
             judged & moved & ~summary.unexplained
         ),
         "The limits on shares were read as per cent, since they are above 1. ": per_cent,
+        "No value that could be observed would show a breach of these limits. ": blind & summary.limited,
         "The contract sets no limit. ": unlimited & ~on_draft & (summary.verdict != CONSISTENT),
         "These terms set no limit. ": unlimited & on_draft & (summary.verdict != CONSISTENT),
         "Check whether a column that was not used holds what is missing: {unused}. ": (
@@ -192,3 +200,32 @@ def _caveats(found: Assessment[Figures], per_cent: Bools) -> list[Texts]:
         ),
     }
     return [*parts, *filled_in(forms, {"unused": some(found.cases.unused, 10)})]
+
+
+def _on_labels(found: Assessment[Figures]) -> list[Texts]:
+    """A label that is spelt otherwise than the model expects leaves its row out of a group."""
+    parts, vacant = [], []
+    for batch in found.batches:
+        labels = {
+            name: given[0]
+            for name, given in batch.given.items()
+            if given is not None and given.dtype.kind == "U"
+        }
+        for name, words in labels.items():
+            spelt: dict[str, str] = {}
+            if odd := [
+                (first, word) for word in words if (first := spelt.setdefault(key_of(word), word)) != word
+            ]:
+                form, where = (
+                    "In {name}, {words} count as different labels. ",
+                    np.zeros(len(found.cases), bool),
+                )
+                where[batch.which] = True
+                parts.append(sentences(form, where, name=name, words=some(odd[0])))
+        if labels and isinstance(region := batch.compliant, LinearRegion):
+            vacant.append((batch, are_set(region.dropping(region.contract.size() > 0))))
+    if any(marks.any() for _, marks in vacant):
+        named = limits_named(found, vacant)
+        form = "No row comes under the limit {named}: check that the labels are spelt as in the model. "
+        parts.append(sentences(form, np.asarray(pc.not_equal(named, "")), named=named))
+    return parts
