@@ -53,6 +53,10 @@ def check(request: Request) -> Iterator[Finding]:
         yield finding
         if audited and (finding.check, finding.outcome) == ("well declared", "passed"):
             yield Finding("can be audited", "passed", "so the checks below are of its audit")
+        if function and (finding.check, finding.outcome) == ("solves", "passed"):
+            from maxrel.declare.batched_path import batched_path
+
+            yield batched_path(function, cases)
     yield travels
 
 

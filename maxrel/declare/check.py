@@ -26,7 +26,7 @@ class Finding:
     """The outcome of one check."""
 
     check: str
-    outcome: Literal["passed", "FAILED", "skipped"]
+    outcome: Literal["passed", "FAILED", "skipped", "note"]
     remark: str = ""
 
 

@@ -1,5 +1,6 @@
 """The decorator that makes a model of a function which returns a cvxpy problem."""
 
+import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -23,6 +24,8 @@ SOLVER_FIGURES = {
     "solver": "the method whose answer passed verification",
     "residual": "the largest error found in verifying it, relative to the size of the data",
 }
+_APPROXIMATED = ("log_normcdf", "loggamma")
+"""Functions that return a sum of other atoms, and so leave no trace in the problem."""
 
 
 def convex(function: Callable[..., Any]) -> Model:
@@ -104,7 +107,7 @@ class _Declared:
         )
 
     def _solved(self, solver: str, inputs: Mapping[str, Any]) -> Solutions:
-        """A list where the model wants one number was probably meant as a sweep."""
+        """The solutions, with what must be said of the way in which the model was used."""
         from maxrel.declare.shapes import list_for_number
 
         remark, fits = list_for_number(self.function, self.fields, inputs)
@@ -114,7 +117,11 @@ class _Declared:
         if remark:
             ok = solutions.status == "ok"
             solutions.status[~ok], solutions.message[~ok] = "invalid", remark
-            solutions.message[ok] = [f"{words} {remark}".strip() for words in solutions.message[ok]]
+            solutions.remark(ok, remark)
+        for atom in _APPROXIMATED:
+            if atom in inspect.unwrap(self.function).__code__.co_names:
+                words = f"cvxpy only approximates {atom}, so these figures are those of its approximation."
+                solutions.remark(solutions.status == "ok", words)
         return solutions
 
 

@@ -3,6 +3,7 @@
 import inspect
 import re
 import sys
+import traceback
 import warnings
 from bisect import bisect
 from collections.abc import Callable, Mapping
@@ -158,6 +159,9 @@ def _parametric(
         for part in parts_of(problem.objective.expr, *problem.constraints):
             if isinstance(part, cp.Power) and part.variables() and isinstance(part.p, _Input):
                 raise NeedsValuesError
+            held = part.args[1].parameters() if isinstance(part, cp.QuadForm) and not part.is_dcp() else ()
+            if held and all(item.is_nonneg() for item in held):  # signs do not show a matrix to be definite
+                raise NeedsValuesError
         return _offender(problem)
 
 
@@ -226,6 +230,8 @@ def _call(function: Callable[..., Any], inputs: dict[str, Any]) -> Any:
             raise mistake(function, f"{text} {_NO_VALUE}", line) from error
         for pattern, advice in _ADVICE.items():
             if re.search(pattern, text):
+                if "NoneType" not in text and _in_an_atom(error):  # as sum_largest must know its k
+                    raise CaseError(str(mistake(function, advice, line))) from error
                 raise mistake(function, advice, line) from error
         cause = f"{type(error).__name__}: {text.rstrip('.')}."
         if isinstance(error, ValueError | IndexError | AssertionError):
@@ -233,6 +239,11 @@ def _call(function: Callable[..., Any], inputs: dict[str, Any]) -> Any:
             remedy = f"Check this case's inputs, whose shapes are: {sizes}."
             raise CaseError(str(mistake(function, f"{cause} {remedy}", line))) from error
         raise mistake(function, f"{cause} Correct that line.", line) from error
+
+
+def _in_an_atom(error: Exception) -> bool:
+    modules = (frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_tb(error.__traceback__))
+    return next((name for name in modules if name.startswith("cvxpy.")), "").startswith("cvxpy.atoms.")
 
 
 def _named_variables(function: Callable[..., Any], problem: Any) -> dict[str, Any]:

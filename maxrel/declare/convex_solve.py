@@ -81,15 +81,11 @@ def _one_by_one(
             problem = build_for(
                 function, {k: None if v is None else v[case % len(v)] for k, v in inputs.items()}
             )
+            if isinstance(problem, NotConvex):
+                raise CaseError(f"This case's values make it non-convex: {problem.offender}. Check them.")
+            solutions.put(np.array([case]), problem.solve({}, 1, solver, ranges))
         except CaseError as error:
             solutions.message[case] = str(error)
-            continue
-        if isinstance(problem, NotConvex):
-            solutions.message[case] = (
-                f"This case's values make it non-convex: {problem.offender}. Check them."
-            )
-        else:
-            solutions.put(np.array([case]), problem.solve({}, 1, solver, ranges))
     return solutions
 
 

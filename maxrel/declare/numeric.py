@@ -14,6 +14,7 @@ from maxrel.core.errors import CaseError
 from maxrel.core.model import Model
 from maxrel.core.schema import Field
 from maxrel.core.text import listed
+from maxrel.declare.arguments import sweep_remark
 from maxrel.declare.each_case import Answer, EachCase
 from maxrel.declare.signature import arguments_of, mistake, model_of
 from maxrel.declare.user_code import line_in
@@ -69,7 +70,9 @@ class _Call:
         except CaseError:
             raise
         except (Exception, SystemExit) as error:
-            raise CaseError(self._stopped(error), "failed") from None
+            lists = [f.name for f in self.fields if f.per == "case" and np.ndim(arguments[f.name]) == 1]
+            remarks = [sweep_remark(name, case[name]) for name in lists]
+            raise CaseError(" ".join([self._stopped(error), *remarks]), "failed") from None
         if not isinstance(returned, Mapping):
             raise self._misshapen(
                 f'it returned {type(returned).__name__}. Return a dict, as in {{"mttf": 9}}.'

@@ -34,10 +34,10 @@ class Explainer:
         constraints: Sequence[Any],
         variables: Sequence[Any],
         inputs: Collection[int],
-        derived: Collection[int],
+        given: Collection[int],
     ) -> None:
-        """``derived`` are the ids of Parameters that take data and are no inputs of the user's."""
-        self._variables, self._given = variables, {*inputs, *derived}
+        """``given`` are the ids of all Parameters that take data; ``inputs``, of those that the user gave."""
+        self._variables, self._given = variables, given
         held = [
             item for item in cp.Problem(cp.Minimize(0), list(constraints)).parameters() if item.id in inputs
         ]

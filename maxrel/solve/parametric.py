@@ -8,7 +8,7 @@ import numpy as np
 from cvxpy.constraints import Equality
 from cvxpy.constraints.constraint import Constraint
 
-from maxrel.core.arrays import Bools, Floats
+from maxrel.core.arrays import Floats
 from maxrel.core.text import listed
 from maxrel.solve.batched import slices, some_cases
 from maxrel.solve.canonical.affine import NotAffineError
@@ -16,6 +16,7 @@ from maxrel.solve.canonical.evaluation import NoValueError
 from maxrel.solve.canonical.statement import domain_of, explicit
 from maxrel.solve.conic.guarded import GuardedProblem
 from maxrel.solve.conic.problem import CVXPY_LOCK
+from maxrel.solve.domains import Domains
 from maxrel.solve.entropy import EntropyProblem
 from maxrel.solve.infeasibility import Explainer
 from maxrel.solve.percentages import bare_percentages
@@ -52,7 +53,9 @@ class ParametricProblem:
         self._entropy = EntropyProblem(self.problem, priced)
         self._conic = GuardedProblem(self.problem, self._inputs, priced)
         stated = self.problem.constraints
-        self._feasible = [*stated, *domain_of([self.problem.objective.expr, *stated])]
+        self._written = [*stated, *domain_of([self.problem.objective.expr, *stated])]
+        self._feasible = [*self._written, *self._conic.priors.ceilings]
+        self._given = self._inputs | self._conic.priors.parameters
 
     def solve(
         self,
@@ -99,18 +102,29 @@ class ParametricProblem:
         except NotAffineError:
             solutions, settled = Solutions.blank(cases), np.zeros(cases, bool)
         if len(at := np.flatnonzero(~settled)):
-            solutions.put(at, self._conic.solve(some_cases(data, at), len(at), solver))
+            solutions.put(at, self._on_cones(some_cases(data, at), len(at), solver))
         self._name(solutions, data)
         if ranges and self.variables:
             self._add_ranges(solutions, data, solver)
         if explain:
-            if len(at := np.flatnonzero(solutions.status == "infeasible")):
+            at = np.flatnonzero(solutions.status == "infeasible")
+            if len(at := at[solutions.message[at] == ""]):
                 derived, zeros, _ = self._conic.priors.derived(some := some_cases(data, at), len(at))
                 reasons = self._explainer.reasons({**some, **derived}, zeros, solver)
                 solutions.message[at] = reasons.to_numpy(zero_copy_only=False)
-            if (remarks := bare_percentages(self._feasible, self._unknowns, data, cases)) is not None:
+            if (remarks := bare_percentages(self._written, self._unknowns, data, cases)) is not None:
                 words = remarks.to_numpy(zero_copy_only=False)
-                _remark(solutions, words != "", words[words != ""])
+                solutions.remark(words != "", words[words != ""])
+        return solutions
+
+    def _on_cones(self, data: Mapping[int, Floats], cases: int, solver: str) -> Solutions:
+        solutions = self._conic.solve(data, cases, solver)
+        if len(at := np.flatnonzero(self._domains.doubtful(data, solutions))):
+            derived = self._conic.priors.derived(some := some_cases(data, at), len(at))[0]
+            proofs = self._domains.proofs({**some, **derived}, len(at), solver)
+            proved = np.flatnonzero(proofs.status == "infeasible")
+            solutions.put(at[proved], proofs.take(proved))
+            solutions.erase(solutions.status != "ok")
         return solutions
 
     def _name(self, solutions: Solutions, data: Mapping[int, Floats]) -> None:
@@ -138,9 +152,7 @@ class ParametricProblem:
                 except NoValueError:
                     why = "an expression of this kind cannot be evaluated"
             solutions.variables[name] = values
-            _remark(
-                solutions, ok & np.isnan(values).reshape(cases, -1).any(axis=1), f"{name} is blank: {why}."
-            )
+            solutions.remark(ok & np.isnan(values).reshape(cases, -1).any(axis=1), f"{name} is blank: {why}.")
 
     def _add_ranges(self, solutions: Solutions, data: Mapping[int, Floats], solver: str) -> None:
         cases, at = len(solutions.status), np.flatnonzero(solutions.status == "ok")
@@ -149,8 +161,8 @@ class ParametricProblem:
             derived = self._conic.priors.derived(some := some_cases(data, at), len(at))[0]
             ends[..., at] = self._ranges.ends({**some, **derived}, len(at), solver)
         lost = np.isnan(ends).any(axis=(0, 1)) & (solutions.status == "ok")
-        _remark(
-            solutions, lost, f"A range of {listed(self.variables, 'or')} could not be verified, and is blank."
+        solutions.remark(
+            lost, f"A range of {listed(self.variables, 'or')} could not be verified, and is blank."
         )
         figures = {}
         for name, values in solutions.variables.items():
@@ -163,20 +175,14 @@ class ParametricProblem:
 
     @cached_property
     def _ranges(self) -> Ranges:
-        priors = self._conic.priors
+        return Ranges(self._feasible, list(self.variables.values()), self._given)
+
+    @cached_property
+    def _domains(self) -> Domains:
         with CVXPY_LOCK:
-            constraints = [*self._feasible, *priors.ceilings]
-            return Ranges(constraints, list(self.variables.values()), self._inputs | priors.parameters)
+            return Domains(self.problem, self._feasible, self._given)
 
     @cached_property
     def _explainer(self) -> Explainer:
-        priors = self._conic.priors
         with CVXPY_LOCK:
-            return Explainer(
-                [*self._feasible, *priors.ceilings], self._unknowns, self._inputs, priors.parameters
-            )
-
-
-def _remark(solutions: Solutions, where: Bools, words: Any) -> None:
-    before = solutions.message[where]
-    solutions.message[where] = np.where(before == "", before, before + " ") + words
+            return Explainer(self._feasible, self._unknowns, self._inputs, self._given)

@@ -37,6 +37,11 @@ class Solutions:
         variables = {name: values[which] for name, values in self.variables.items()}
         return Solutions(**{key: getattr(self, key)[which] for key in _COLUMNS}, variables=variables)
 
+    def remark(self, where: Bools, words: Any) -> None:
+        """Add a sentence, or one for each, to the messages of these cases."""
+        before = self.message[where]
+        self.message[where] = np.where(before == "", before, before + " ") + words
+
     def erase(self, where: Bools) -> None:
         """Leave no figure in these cases."""
         if where.any():

@@ -143,7 +143,8 @@ def measure(form, inputs):
     found = summary["objective"][:PEER_CASES].to_numpy()
     assert (np.isfinite(objectives) == np.isfinite(found)).all()
     note = (
-        f"[{1e6 * ours:.1f} µs a case against {1e6 * peer:.0f}; {summary['status'].value_counts().to_dict()}; "
+        f"[{1e6 * ours:.1f} µs a case against {1e6 * peer:.0f}; "
+        f"{summary['status'].value_counts().to_dict()}; "
         f"{summary['solver'].value_counts().to_dict()}; objectives differ by "
         f"{np.nanmax(np.abs(found - objectives) / np.maximum(np.abs(found), 1)):.0e}]"
     )

@@ -45,6 +45,22 @@ def test_every_model_that_we_ship_keeps_the_contract(command, model):
 
 
 @pytest.mark.parametrize(
+    ("more", "words"),
+    [
+        ("cp.abs(p[0] - p[1]) <= 0.5", "passed   batched path"),
+        ("cp.norm(p) <= 0.9", "note     batched path: not taken, because of norm on line 9."),
+        ("cp.Variable(name='top') == x @ p", 'the variable "top" on line 9, which has an entry with no'),
+        ("cp.sum(p**mean) <= 1", "needs the value of an input"),
+    ],
+)
+def test_it_says_what_keeps_a_model_off_the_batched_path(command, tmp_path, more, words):
+    (tmp_path / "m.py").write_text(TOP + convex(more=more))
+    (tmp_path / "m.csv").write_text(SAMPLE)
+    outcome = command("check", tmp_path / "m.py")
+    assert (outcome.status, words in outcome.out) == (0, True), outcome.out
+
+
+@pytest.mark.parametrize(
     ("source", "failure"),
     [
         (convex(sense="Minimize"), "well declared"),

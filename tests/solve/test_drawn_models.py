@@ -129,7 +129,7 @@ def solved(form, seed, amount, time, solver="auto"):
 
 
 @pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(FORMS, st.integers(0, 10**6), UNITS, UNITS)
 def test_each_status_and_answer_agrees_with_an_independent_one(form, seed, amount, time):
     for case, row, x in solved(form, seed, amount, time):

@@ -106,7 +106,7 @@ class _Pieces:
                 together([rest, composed(outer._replace(column=outer.column - self._width), piece)])
             )
             if len(pieces) > _MOST_PIECES or len(atoms) > 1 or (np.diff(outer.entry) == 0).any():
-                raise NotAffineError(expression)
+                raise NotAffineError(atoms[-1])
         return pieces
 
     def _of_atom(self, atom: Any) -> Iterator[Terms]:

@@ -95,7 +95,10 @@ class Evaluation:
         if isinstance(expression, cp.Parameter | cp.Variable) and expression.id in self._data:
             return self._data[expression.id].reshape(*expression.shape, self._data[expression.id].shape[1])
         if not expression.variables() and not any(p.id in self._data for p in expression.parameters()):
-            value = expression.value
+            try:
+                value = expression.value
+            except (AttributeError, ValueError):  # cvxpy cannot evaluate every atom that it can compile
+                raise NoValueError from None
             value = value.toarray() if sparse.issparse(value) else value
             if value is None or np.iscomplexobj(value):
                 raise NoValueError
@@ -140,15 +143,19 @@ class Evaluation:
             return first * values[1] if isinstance(atom, cp.multiply) else first / values[1]
         if isinstance(atom, MulExpression):
             return _matrix_product(atom, first, values[1])
-        if isinstance(atom, cp.Power):  # of a variable, cvxpy takes the nearest fraction as the exponent
+        if isinstance(atom, cp.Power) and atom.p.shape in (
+            (),
+            atom.shape,
+        ):  # of a variable, cvxpy takes the nearest fraction as the exponent
             return first ** (float(atom.p_used) if atom.variables() else self.value(atom.p))
         if isinstance(atom, cp.huber):
             inner = np.minimum(np.abs(first), self.value(atom.M))
             return np.asarray(inner * (2 * np.abs(first) - inner))
         if isinstance(atom, cp.rel_entr | cp.kl_div) and "exp" in _kinds(atom.args[1]):
-            terms = -entr(first) - np.where(first == 0, 0, first * self.logarithm(atom.args[1]))
-            return np.asarray(terms if isinstance(atom, cp.rel_entr) else terms - first + values[1])
-        if isinstance(atom, Elementwise):
+            logs = self.logarithm(atom.args[1])
+            terms = -entr(first) - np.where(first == 0, 0, first * logs)
+            return np.asarray(terms if isinstance(atom, cp.rel_entr) else terms - first + np.exp(logs))
+        if isinstance(atom, Elementwise) and not isinstance(atom, cp.Power):
             return np.asarray(atom.numeric(list(values)), dtype=float)
         return _reduction(atom, values)
 

@@ -32,7 +32,7 @@ class Priors:
             and not part.args[1].variables()
         ]
         self._derived = {
-            atom.id: {key: cp.Parameter(atom.shape) for key in ("ceiling", "zero", "level", "shift")}
+            atom.id: {key: cp.Parameter(atom.shape) for key in ("ceiling", "zero", "level", "shift", "prior")}
             for atom in self._atoms
         }
         self.ceilings = [atom.args[0] <= self._derived[atom.id]["ceiling"] for atom in self._atoms]
@@ -49,6 +49,8 @@ class Priors:
         zeros, extremes = np.zeros(cases, bool), np.zeros(cases, bool)
         for atom in self._atoms:
             logs = evaluation.logarithm(atom.args[1])
+            exact = np.abs(np.log(evaluation.value(atom.args[1])) - logs) <= 1e-9  # no underflow on the way
+            extremes |= ~(exact & (np.abs(logs) <= _EXTREME)).reshape(-1, logs.shape[-1]).all(axis=0)
             logs = np.broadcast_to(logs, (*atom.shape, logs.shape[-1])).reshape(atom.size, -1)
             zero, top = logs == -np.inf, logs.max(axis=0)
             level = np.where(np.abs(top) > _EXTREME, 0, top)
@@ -57,10 +59,10 @@ class Priors:
                 "zero": zero.astype(float),
                 "level": np.exp(level) * ~zero,
                 "shift": np.where(zero, 0, logs - level),
+                "prior": np.exp(logs),
             }
             values |= {item.id: found[key] for key, item in self._derived[atom.id].items()}
             zeros |= zero.any(axis=0)
-            extremes |= ~(np.abs(logs) <= _EXTREME).all(axis=0)
         return values, zeros, extremes
 
     @cached_property
@@ -79,7 +81,7 @@ class Priors:
             filler = derived["zero"] * mean
             terms = cp.rel_entr(cp.multiply(1 - derived["zero"], x) + filler, derived["level"] + filler)
             terms = terms - cp.multiply(derived["shift"], x)
-            return terms if isinstance(atom, cp.rel_entr) else terms - x + atom.args[1]
+            return terms if isinstance(atom, cp.rel_entr) else terms - x + derived["prior"]
 
         objective, *constraints = (
             substituted(item, guard) for item in (self._problem.objective, *self._problem.constraints)

@@ -12,6 +12,16 @@ from cvxpy.transforms import indicator
 SIDES = {Equality: 0, Zero: 0, Inequality: 1, NonPos: 1, NonNeg: -1}
 """For each kind of comparison, the sign that makes its expression at most 0; or 0, if it must equal 0."""
 
+_SPELLINGS = {"quad_over_lin": "sum_squares", "Pnorm": "norm", "Power": "power", "QuadForm": "quad_form"}
+_SPELLINGS |= {"GeoMean": "geo_mean", "PartialProblem": "partial_optimize", "SuppFuncAtom": "suppfunc"}
+_SPELLINGS |= {"MatrixFrac": "matrix_frac"}
+
+
+def spelling(part: Any) -> str:
+    """What the author of a model would call an atom or a kind of constraint."""
+    name = type(part).__name__.removesuffix("Approx")
+    return _SPELLINGS.get(name, name)
+
 
 def parts_of(*wholes: Any) -> Iterator[Any]:
     """Every node of these expressions or constraints, each once, the outer before the inner."""

@@ -17,7 +17,7 @@ from maxrel.solve.canonical.statement import domain_of
 from maxrel.solve.conic import verify
 from maxrel.solve.conic.backends import solvers_for
 from maxrel.solve.conic.refinement import attempted
-from maxrel.solve.conic.template import Lifted, Template
+from maxrel.solve.conic.template import NOT_FINITE, Lifted, Template
 from maxrel.solve.solutions import Solutions
 from maxrel.solve.verification import LARGEST_VIOLATION, at_point, violation
 
@@ -25,10 +25,6 @@ CVXPY_LOCK = threading.RLock()
 """cvxpy has global state, so threads take turns to build and compile."""
 
 _ROOM = 100_000
-_NOT_FINITE = (
-    "An input is infinite, or makes the model divide by zero or take a logarithm or root that does not "
-    "exist. Only a bound may be infinite. Check this case's figures."
-)
 _ROUGH = "This case is hard for the solvers, and passed only a looser check. Treat its figures as rough."
 UNBOUNDED = "The objective improves without limit, so there is no best answer. Add the missing constraint."
 
@@ -98,7 +94,7 @@ class ConicProblem:
 
     def _run(self, solver: str, template: Template, data: Mapping[int, Floats], cases: int) -> Solutions:
         programme, offset = template.programme(data, cases)
-        solutions, at = Solutions.blank(cases, "invalid", _NOT_FINITE), np.flatnonzero(programme.finite)
+        solutions, at = Solutions.blank(cases, "invalid", NOT_FINITE), np.flatnonzero(programme.finite)
         if not len(at := at[np.isfinite(offset[at])]):
             return solutions
         programme = programme.take(at)

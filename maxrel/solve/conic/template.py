@@ -13,12 +13,19 @@ import numpy as np
 from cvxpy.atoms.affine.binary_operators import DivExpression
 from cvxpy.atoms.atom import Atom
 from cvxpy.constraints.constraint import Constraint
+from cvxpy.expressions.leaf import Leaf
 from scipy import sparse
 
 from maxrel.core.arrays import Floats, Ints
 from maxrel.core.errors import CaseError
 from maxrel.solve.canonical.evaluation import Evaluation, NoValueError
+from maxrel.solve.canonical.statement import parts_of, spelling
 from maxrel.solve.conic.programme import Programme, exponential_rows
+
+NOT_FINITE = (
+    "An input is infinite, or makes the model divide by zero or take a logarithm or root that does not "
+    "exist. Only a bound may be infinite. Check this case's figures."
+)
 
 
 class NeedsValuesError(CaseError):
@@ -83,14 +90,44 @@ def _sign(part: Any) -> dict[str, bool]:
     return {"nonneg": True} if part.is_nonneg() else {"nonpos": True} if part.is_nonpos() else {}
 
 
+def _compiled(objective: Any, constraints: list[Any], solver: str) -> Any:
+    problem = cp.Problem(objective, constraints)
+    return problem.get_problem_data(
+        solver.upper(), ignore_dpp=not problem.is_dpp(), solver_opts={"use_quad_obj": False}
+    )
+
+
+def _refusal(problem: Any, error: Exception) -> str:
+    """Name the innermost part that cvxpy cannot compile even alone."""
+    if not all(
+        np.isfinite(c.value.data if sparse.issparse(c.value) else c.value).all() for c in problem.constants()
+    ):
+        return NOT_FINITE
+    name = "this problem"
+    for part in reversed(list(parts_of(problem.objective.expr, *problem.constraints))):
+        if not isinstance(part, Atom | Leaf | Constraint):  # a transform may fail only within a larger part
+            name = f"the model's use of {spelling(part)}"
+        try:
+            if isinstance(part, cp.Expression) and part.variables():
+                _compiled(cp.Minimize(0), [part <= 0 if part.is_convex() else part >= 0], "clarabel")
+        except Exception:
+            name = f"the model's use of {spelling(part)}"
+            break
+    return f"cvxpy cannot compile {name} ({type(error).__name__}). Write that part another way."
+
+
 class Template:
     """The linear map from a lifted problem's Parameters to one solver's programme."""
 
     def __init__(self, lifted: Lifted, solver: str) -> None:
-        problem = cp.Problem(lifted.problem.objective, lifted.problem.constraints)
-        data, chain, _ = problem.get_problem_data(
-            solver.upper(), ignore_dpp=not problem.is_dpp(), solver_opts={"use_quad_obj": False}
-        )
+        try:
+            data, chain, _ = _compiled(lifted.problem.objective, lifted.problem.constraints, solver)
+        except cp.SolverError:
+            raise
+        except Exception as error:
+            if lifted.sources:
+                raise NeedsValuesError from error
+            raise CaseError(_refusal(lifted.problem, error)) from error
         self._sources, self._solver, self._compiled = lifted.sources, solver, data["param_prob"]
         self._dims, self._shape = data["dims"], (self._compiled.constr_size, self._compiled.x.size)
         tensor = sparse.coo_array(self._compiled.A)

@@ -205,12 +205,13 @@ def _direction(point: _Point, problems: _Problems, size: Floats, active: Bools) 
     With it come the rows' means over the unclipped states of a simplex.
     """
     polytopes, mass = problems.polytopes, point.p * point.free
+    spread: Floats
     if problems.weight is None:
         means = dots(polytopes.rows, mass) / np.maximum(total(mass), 1e-300)
         spread = polytopes.rows - means[:, None]
         spread *= np.sqrt(mass)
     else:
-        means, spread = np.zeros_like(size), polytopes.rows[:, :-1] * np.sqrt(mass / problems.weight)[:-1]
+        means, spread = np.zeros(size.shape), polytopes.rows[:, :-1] * np.sqrt(mass / problems.weight)[:-1]
     at_zero = ~polytopes.equal[:, None] & (point.multipliers == 0)
     while True:
         step = newton_direction(spread, point.gradient, _AIM / 2 * size, active)
