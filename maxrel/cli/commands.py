@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 from typer import Argument, Option
 
-from maxrel.cli.options import Folders, Inputs, Judging, Limits, Log, Shared, Watch, with_groups
+from maxrel.cli.options import Folders, Inputs, Judging, Limits, Log, Reference, Shared, Watch, with_groups
 from maxrel.cli.streams import plain_errors
 from maxrel.core.errors import InputError
 from maxrel.core.version import __version__
@@ -71,12 +71,13 @@ def audit(
     *,
     log: Log,
     watch: Watch,
+    reference: Reference,
     judging: Judging,
     shared: Shared,
 ) -> None:
     """Judge whether what was observed can come from keeping to a contract's limits."""
-    inputs = vars(watch) | vars(judging)
-    _solve(model, contracts, shared, folders=folders or (), comparing=False, inputs=inputs, tables=vars(log))
+    inputs, tables = vars(watch) | vars(judging), vars(log) | vars(reference)
+    _solve(model, contracts, shared, folders=folders or (), comparing=False, inputs=inputs, tables=tables)
 
 
 @app.command()
@@ -89,11 +90,12 @@ def compare(
     limits: Limits,
     log: Log,
     watch: Watch,
+    reference: Reference,
     judging: Judging,
     shared: Shared,
 ) -> None:
     """Audit contracts under their own limits and under other terms."""
-    inputs, tables = vars(watch) | vars(judging), vars(limits) | vars(log)
+    inputs, tables = vars(watch) | vars(judging), vars(limits) | vars(log) | vars(reference)
     _solve(model, contracts, shared, folders=folders or (), comparing=True, inputs=inputs, tables=tables)
 
 

@@ -58,10 +58,19 @@ class Limits:
 
 
 @dataclass(frozen=True)
+class Reference:
+    reference: Annotated[Text, _text("FILE", "A log with known classes, to estimate blank lives from.")] = (
+        None
+    )
+    reference_sheet: Annotated[Text, _text("NAME", "The reference's sheet in its workbook.")] = None
+
+
+@dataclass(frozen=True)
 class Judging:
     """The inputs of an audit that have options of their own."""
 
     confidence: Annotated[Text, _text("LEVEL", "How sure a verdict must be; 0.95 unless given.")] = None
+    looks: Annotated[Text, _text("N", "How many times this growing evidence is audited in all.")] = None
 
 
 @dataclass(frozen=True)
@@ -92,7 +101,7 @@ class Shared:
     scheduler: Annotated[Text, _text("ADDRESS", "Solve on this Dask cluster.")] = None
 
 
-_GROUPS = (Log, Watch, Limits, Judging, Shared)
+_GROUPS = (Log, Watch, Limits, Reference, Judging, Shared)
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:

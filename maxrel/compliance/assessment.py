@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from maxrel.compliance import limits
+from maxrel.compliance.allowances import deciding_allowances
 from maxrel.compliance.batch import Batch
 from maxrel.compliance.evidence import Evidence
 from maxrel.compliance.figures import Assessment, F, Figures, Observation, Points
@@ -21,6 +22,7 @@ def assess(cases: Cases, verdicts_of: Callable[[Cases], Assessment[F]]) -> Asses
     found = verdicts_of(cases)
     summary = found.summary
     withhold_doubtful(cases, summary, lambda reread: verdicts_of(reread).summary.verdict)
+    summary.remarks += deciding_allowances(found)
     pointless = summary.unexplained | summary.unsolved | summary.impossible | (summary.observed == 0)
     for every, points in zip(found.batches, found.points, strict=True):
         if len(at := np.flatnonzero(~pointless[every.which])):

@@ -1,5 +1,6 @@
 """The figures of an audit, as columns over all cases that are filled one batch at a time."""
 
+from copy import copy
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -36,6 +37,13 @@ class Observation:
         self.assumed_sd, self.end_sd, self.extreme_share = blank(), blank(), blank()
         """Where a model knows how single values scatter: their sd at the nearest compliant mean and at the
         nearest attainable one, and the share of them in the former that is as extreme as the mean seen."""
+        self.end_variance = np.broadcast_to(0.0, (2, len(evidence.mean)))
+        """That of ``least`` and of ``greatest``, where they were themselves measured."""
+
+    def with_evidence(self, evidence: Evidence) -> "Observation":
+        other = copy(self)
+        other.evidence = evidence
+        return other
 
     def apart(self, first: Floats, second: Floats) -> Floats:
         """How far two values of it differ: 0 within rounding, and NaN if either is missing."""

@@ -5,8 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from maxrel.compliance.evidence import EXACT, LOG, STANDARD_ERROR, Evidence
+from maxrel.compliance.evidence import LOG, STANDARD_ERROR, Evidence
 from maxrel.compliance.figures import Observation
+from maxrel.compliance.log.looks import each_look
+from maxrel.compliance.log.planning import POWER
 from maxrel.core.arrays import Bools, Floats
 
 _ROUNDING = 1e-11
@@ -30,28 +32,58 @@ def one_mean_test(observed: Observation) -> Test:
     low = np.fmax(observed.compliant_min, observed.least)
     high = np.fmin(observed.compliant_max, observed.greatest)
 
-    def rejects(p: Floats) -> Bools:
-        return np.asarray(((evidence.kind == EXACT) | (p < 1 - evidence.confidence)) & ~evidence.thin)
+    def rejects(p: Floats, evidence: Evidence = evidence) -> Bools:
+        return np.asarray((evidence.exact | (evidence.overall(p) < 1 - evidence.confidence)) & ~evidence.thin)
 
     p_value = _with_far_side(evidence.p_value(low, high, sd), low, high, observed)
     unexplained = observed.out_of_reach & rejects(p_value)
     if unexplained.any():
-        unexplained &= rejects(evidence.p_value(observed.least, observed.greatest, observed.end_sd))
+        at_ends = evidence.allowing(variance=observed.end_variance)
+        unexplained &= rejects(at_ends.p_value(observed.least, observed.greatest, observed.end_sd), at_ends)
     p_value = np.where(unexplained, p_value, _at_least_binomial(p_value, evidence, observed.extreme_share))
     gap, error = observed.gap, evidence.error(sd)
     distance = np.where(error > 0, gap / error, np.nan)
-    return Test(p_value, (gap > 0) & rejects(p_value), unexplained, distance, np.ones(len(gap)))
+    rejected = (gap > 0) & rejects(p_value)
+    return Test(evidence.overall(p_value), rejected, unexplained, distance, np.ones(len(gap)))
 
 
 def count_needed(observed: Observation, test: Test) -> Floats:
-    """The count that would show the gap seen."""
+    """The count that would show the gap seen; NaN if none would."""
     evidence = observed.evidence
-    needed = evidence.count_to_show(observed.gap, observed.assumed_sd)
+    needed = evidence.count_to_show(_gap_for_sampling(observed), observed.assumed_sd)
     # Where the test is more cautious than the standard error implies, plan by what the test itself found.
-    cautious = (evidence.kind == LOG) | (~test.rejected & (needed <= evidence.count))
-    by_test = evidence.count_for(-ndtri(test.p_value) / np.sqrt(evidence.count))
-    needed = np.where(cautious, np.where(test.p_value < 0.5, np.maximum(needed, by_test), np.nan), needed)
+    cautious = ~test.rejected & (needed <= evidence.count)
+    p_value = each_look(test.p_value * evidence.share, evidence.looks)
+    by_test = evidence.count_for(-ndtri(p_value) / np.sqrt(evidence.count))
+    needed = np.where(cautious, np.where(p_value < 0.5, np.maximum(needed, by_test), np.nan), needed)
+    if evidence.log is not None:
+        needed[evidence.logged] = evidence.log.count_to_show(observed.nearest[evidence.logged])
     return np.where(evidence.kind == STANDARD_ERROR, np.nan, needed)
+
+
+def margin_of_limits(observed: Observation) -> Floats:
+    """The fraction by which the means allowed must shrink for a breach to vanish; negative to grow."""
+    evidence, low, high = observed.evidence, observed.compliant_min, observed.compliant_max
+    level, bounds = evidence.level, (observed.low, observed.high)
+    if (_with_far_side(level, low, high, observed) > level * (1 + 1e-6)).any():
+        for _ in range(20):
+            level = level * evidence.level / _with_far_side(level, low, high, observed)
+        share = evidence.overall(level) * evidence.share / (1 - evidence.confidence)
+        nearer = evidence.allowing(share=share).bounds(observed.assumed_sd)
+        bounds = tuple(np.where(level < evidence.level * (1 - 1e-6), nearer, bounds))
+    return np.asarray(1 - np.where(evidence.mean < low, bounds[1] / low, bounds[0] / high))
+
+
+def _gap_for_sampling(observed: Observation) -> Floats:
+    """(z + z') s, for the error s at which z √(s² + v) + z' s is the gap; v is the limit's variance."""
+    evidence, gap = observed.evidence, observed.gap
+    if not evidence.variance.any():
+        return gap
+    z, power = -ndtri(evidence.level), ndtri(POWER)
+    variance = np.where(evidence.mean < observed.nearest, evidence.variance[0], evidence.variance[1])
+    spare = np.where(gap**2 > z**2 * variance, gap**2 - z**2 * variance, np.nan)
+    error = spare / (gap * power + np.sqrt((gap * power) ** 2 + (z**2 - power**2) * spare))
+    return np.where(variance > 0, (z + power) * error, gap)
 
 
 def _with_far_side(p: Floats, low: Floats, high: Floats, observed: Observation) -> Floats:

@@ -12,6 +12,7 @@ from scipy import special
 
 from maxrel.compliance.evidence import EXACT, LOG, OBSERVED_SD
 from maxrel.compliance.figures import Assessment, Figures, Observation
+from maxrel.compliance.log.looks import over_looks
 from maxrel.compliance.one_mean import Test
 from maxrel.compliance.region.region import Projection
 from maxrel.core.arrays import Bools, Floats
@@ -89,12 +90,13 @@ def _p_value(
     """
     observations = list(found.observations.values())
     deviates = _deviates(observations, plain.point, error)
-    p_value = _conditional((deviates**2).sum(axis=0), plain)
+    looks = observations[0].evidence.looks
+    p_value = _conditional((deviates**2).sum(axis=0), plain, looks)
     skewed = np.any([np.isin(item.evidence.kind, (OBSERVED_SD, LOG)) for item in observations], axis=0)
     if (again := chosen & skewed & (p_value < 1) & (p_value > 0)).any():
         implied = _gaps(observations, plain.point) / np.maximum(deviates, 1e-3)
         second = _projected(found, side, again, np.where(again, np.fmax(implied, error), error))
-        other = _conditional((_deviates(observations, second.point, error) ** 2).sum(axis=0), second)
+        other = _conditional((_deviates(observations, second.point, error) ** 2).sum(axis=0), second, looks)
         p_value = np.where(again, np.maximum(p_value, other), p_value)
     return np.where(chosen, p_value, np.nan)
 
@@ -112,7 +114,10 @@ def _deviates(observations: list[Observation], point: Floats, error: Floats) -> 
     return np.where(gaps == 0, 0, deviates)
 
 
-def _conditional(statistic: Floats, projection: Projection) -> Floats:
+def _conditional(statistic: Floats, projection: Projection, looks: Floats) -> Floats:
+    """Further looks multiply the chance of reaching a distance as they do with one observation."""
     sides = np.maximum(projection.sides, 1)
     refinement = np.where(sides == 1, 2 * special.ndtr(projection.radius), 1)
-    return np.where(statistic == 0, 1, special.chdtrc(sides, statistic) / refinement)
+    once = np.maximum(special.ndtr(-np.sqrt(statistic)), 1e-300)
+    repeated = special.chdtrc(sides, statistic) / refinement * (over_looks(once, looks) / once)
+    return np.where(statistic == 0, 1, np.minimum(repeated, 1))

@@ -10,8 +10,28 @@ from maxrel.compliance.figures import (
     UNEXPLAINED,
     Assessment,
     Figures,
+    Observation,
 )
 from maxrel.compliance.one_mean import Test, count_needed, one_mean_test
+from maxrel.compliance.several_means import several_means_test
+from maxrel.core.arrays import Bools
+
+
+def every_test(found: Assessment[Figures], joint: Test | None = None) -> Test:
+    """Each case's test. ``joint`` is that of the cases with several observations, if it has been made."""
+    summary = found.summary
+    if joint is None and (summary.observed > 1).any():
+        joint = several_means_test(found)
+    blank, false = np.full(len(summary.observed), np.nan), np.zeros(len(summary.observed), bool)
+    test = joint or Test(blank, false, false, blank, blank)
+    for observed in found.observations.values():
+        if (alone := _alone(observed, summary)).any():
+            test = Test(*(np.where(alone, *pair) for pair in zip(one_mean_test(observed), test, strict=True)))
+    return test
+
+
+def _alone(observed: Observation, summary: Figures) -> Bools:
+    return np.asarray((summary.observed == 1) & ~np.isnan(observed.evidence.mean))
 
 
 def judge(found: Assessment[Figures], joint: Test | None) -> None:
@@ -19,16 +39,12 @@ def judge(found: Assessment[Figures], joint: Test | None) -> None:
 
     ``joint`` is the test of the cases that have several observations.
     """
-    summary, thin = found.summary, found.thin
-    blank, false = np.full(len(thin), np.nan), np.zeros(len(thin), bool)
-    test = joint or Test(blank, false, false, blank, blank)
+    summary, thin, test = found.summary, found.thin, every_test(found, joint)
     for observed in found.observations.values():
         observed.low, observed.high = observed.evidence.bounds(observed.assumed_sd)
-        if (alone := (summary.observed == 1) & ~np.isnan(observed.evidence.mean)).any():
-            own = one_mean_test(observed)
-            test = Test(*(np.where(alone, *pair) for pair in zip(own, test, strict=True)))
-            showable = alone & (observed.gap > 0) & (summary.relaxation > 0) & ~own.unexplained & ~thin
-            summary.replacements_needed[showable] = count_needed(observed, own)[showable]
+        apart = _alone(observed, summary) & (observed.gap > 0) & (summary.relaxation > 0)
+        if (showable := apart & ~test.unexplained & ~thin).any():
+            summary.replacements_needed[showable] = count_needed(observed, test)[showable]
     summary.unexplained = test.unexplained
     summary.verdict = np.select(
         [

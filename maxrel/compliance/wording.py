@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from maxrel.compliance.evidence import LOG, Evidence
-from maxrel.compliance.figures import NO_VERDICT, VERDICTS, Assessment, Figures
+from maxrel.compliance.figures import INCONCLUSIVE, VERDICTS, Assessment, Figures
 from maxrel.compliance.terms import drafted
 from maxrel.core.arrays import Bools, Ints, offsets_of
 from maxrel.core.text import Texts, placed, sentences, texts
@@ -56,7 +56,7 @@ def log_findings(found: Assessment[Figures]) -> list[Texts]:
             summary.as_written != summary.reread
         ),
         "Inconclusive: no verdict can rest on this log. ": (
-            found.thin & (summary.verdict != NO_VERDICT) & ~summary.withheld
+            found.thin & (summary.verdict == INCONCLUSIVE) & ~summary.withheld
         ),
     }
     words = texts([*VERDICTS, ""])

@@ -9,8 +9,10 @@ import pyarrow as pa
 
 from maxrel.compliance.evidence import KINDS
 from maxrel.compliance.false_discovery import Q_VALUE
+from maxrel.compliance.figures import BREACH
 from maxrel.compliance.wording import outcome_columns
 from maxrel.contracts.assessment import Audit, mean_of
+from maxrel.contracts.known_classes import worth_inspecting
 from maxrel.contracts.wording import assumptions, messages
 from maxrel.core.answers import Answers
 from maxrel.core.text import as_column, sentences, texts
@@ -45,9 +47,16 @@ SUMMARY = {
     "saving_low": "the least saving over all mixes with a mean from mean_low to mean_high",
     "saving_high": "the greatest such saving",
     "currency": "the unit of the prices and savings, where the table gives one",
+    "life_margin": "the fraction by which all lives must be overstated for the mean to show no breach",
+    "proof": "the evidence that proved a breach: mean, count, or mean and count",
+    "duty_allowance": "from a log: how far mean_high was raised because some assets may work harder",
+    "life_error": "the standard error of the compliant mean that was tested, from life_se",
+    "looks": "the number of audits over which the confidence holds",
+    "parts_known": "from a log: the parts whose class is known",
+    "count_p_value": "the p-value of the count of known classes, where enough are known to test it",
 }
 DETAIL = {
-    "life": "the mean life as given; blank for a group of classes",
+    "life": "the mean life, as given or as the reference shows it; blank for a group of classes",
     "min_share": "the lower limit",
     "max_share": "the upper limit",
     "share": "the share in the most probable mix; an estimate, which proves nothing alone",
@@ -56,6 +65,7 @@ DETAIL = {
     "share_low": "the least share over all mixes with a mean from mean_low to mean_high",
     "share_high": "the greatest share over all mixes with a mean from mean_low to mean_high",
     "compliant_share": "the share in the most probable compliant mix, where one has the observed mean",
+    "life_se": "the standard error of the life, as given or as the reference shows it",
 }
 
 
@@ -73,6 +83,9 @@ def answers_of(
         "currency": sentences("{unit}", np.ones(len(cases), bool), unit=cases.source.units.get("price", "")),
         "evidence": texts(KINDS).take(evidence.kind),
         "assumptions": assumptions(found),
+        "proof": pa.array([None, "mean", "count", "mean and count"], unit.type).take(
+            (summary.verdict == BREACH) * (summary.by_mean + 2 * summary.by_count)
+        ),
         "solver": pa.array(summary.solver, from_pandas=True).cast(unit.type),
     }
     columns = vars(summary) | {key: as_column(column) for key, column in words.items()}
@@ -86,6 +99,11 @@ def answers_of(
         "entropy": summary.objective,
         "replacements": evidence.count,
         "confidence": evidence.confidence,
+        "duty_allowance": evidence.with_log(np.full(len(cases), np.nan), "duty_allowance"),
+        "life_error": np.sqrt(np.where(evidence.mean > mean.compliant_max, *evidence.variance[::-1])),
+        "looks": evidence.looks,
+        "parts_known": summary.counts.known,
+        "count_p_value": summary.counts.p_value,
     }
     rows = {
         "case": cases.owner,
@@ -95,8 +113,10 @@ def answers_of(
         rows[key] = np.empty(len(cases.lines))
         for batch, points in zip(found.batches, found.points, strict=True):
             rows[key][batch.rows] = getattr(points, kind)
+    rows["life_se"] = cases.rows["life_se"]
+    inspect = {"inspect": worth_inspecting(cases)} if "log" in cases.linked else {}
     reported = {key: columns[key] for key in ("status", "message", *SUMMARY) if key not in Q_VALUE | COUNTS}
     return Answers(
         pd.DataFrame({**reported, **more_summary}, copy=False),
-        {"detail": pd.DataFrame({**rows, **more_detail}, copy=False)},
+        {"detail": pd.DataFrame({**rows, **more_detail}, copy=False), **inspect},
     )

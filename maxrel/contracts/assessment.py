@@ -7,9 +7,20 @@ import numpy as np
 
 from maxrel.compliance.assessment import assess, judged
 from maxrel.compliance.batch import Batch
-from maxrel.compliance.figures import Assessment, Figures, Observation
+from maxrel.compliance.figures import (
+    BREACH,
+    CONSISTENT,
+    INCONCLUSIVE,
+    NO_VERDICT,
+    Assessment,
+    Figures,
+    Observation,
+)
+from maxrel.compliance.one_mean import margin_of_limits
 from maxrel.contracts.batch import contract_batches, per_class
 from maxrel.contracts.evidence import evidence_of
+from maxrel.contracts.known_classes import SHARE, Counts
+from maxrel.contracts.life_errors import allow_for_life_errors
 from maxrel.contracts.spread import cheapest_mix, class_spreads, least_spread, widest_mix
 from maxrel.core.arrays import Floats
 from maxrel.core.cases import Cases
@@ -17,8 +28,11 @@ from maxrel.solve.batched import total
 
 
 class ContractFigures(Figures):
-    def __init__(self, count: int) -> None:
-        super().__init__(count)
+    def __init__(self, counts: Counts) -> None:
+        super().__init__(count := len(counts.tested))
+        self.counts, self.life_margin = counts, np.full(count, np.nan)
+        self.by_mean, self.by_count, self.outnumbered = np.zeros((3, count), bool)
+        """Which tests show a breach; and whether the known classes forbid calling the mix consistent."""
         self.least_sd, self.saving_per_replacement, self.saving, self.extra_replacements = np.full(
             (4, count), np.nan
         )
@@ -40,7 +54,11 @@ def audit_contracts(cases: Cases, solver: str) -> Audit:
     mean.low = np.maximum(mean.low, 0)
     for batch, points in zip(found.batches, found.points, strict=True):
         _saving(found, batch, points.most_probable[: batch.declaration.size])
-    summary.saving_per_replacement[summary.withheld | found.thin] = np.nan
+    if (by_mean := summary.by_mean & (summary.verdict == BREACH)).any():
+        summary.life_margin[by_mean] = margin_of_limits(mean)[by_mean]
+    # The most probable mix knows nothing of the count, so it cannot price a breach that only the count shows.
+    unpriced = summary.withheld | found.thin | (summary.by_count & ~summary.by_mean)
+    summary.saving_per_replacement[unpriced] = np.nan
     summary.saving = summary.saving_per_replacement * mean.evidence.count
     shortfall = np.where(mean.gap > 0, np.maximum(1 - mean.evidence.mean / mean.compliant_min, 0), 0)
     priced = ~np.isnan(summary.saving_per_replacement)
@@ -53,8 +71,27 @@ def audit_contracts(cases: Cases, solver: str) -> Audit:
 
 
 def _judged(cases: Cases, solver: str) -> Audit:
-    batches, evidence = list(contract_batches(cases, solver)), {"observed_mean": evidence_of(cases)}
-    return judged(cases, batches, evidence, ContractFigures(len(cases)), solver, _scatter)
+    batches, evidence = list(contract_batches(cases, solver)), evidence_of(cases)
+    counts = Counts(cases, batches)
+    if counts.tested.any():
+        evidence = evidence.allowing(share=np.where(counts.tested, 1 - SHARE, 1))
+    found = judged(cases, batches, {"observed_mean": evidence}, ContractFigures(counts), solver, _scatter)
+    _with_count(found)
+    return found
+
+
+def _with_count(found: Audit) -> None:
+    """Either test may prove a breach. The p-value of each already allows for the other."""
+    summary, counts = found.summary, found.summary.counts
+    has_verdict = summary.verdict != NO_VERDICT
+    summary.by_mean = summary.verdict == BREACH
+    summary.by_count = has_verdict & (counts.p_value < 1 - found.confidence)
+    summary.outnumbered = (summary.verdict == CONSISTENT) & counts.over & ~summary.by_count
+    summary.verdict = np.select(
+        [summary.by_count, summary.outnumbered], [BREACH, INCONCLUSIVE], summary.verdict
+    )
+    untested = np.isnan(summary.p_value) & ~summary.by_count
+    summary.p_value = np.where(untested, np.nan, np.fmin(summary.p_value, counts.p_value))
 
 
 def _scatter(found: Audit, batch: Batch) -> None:
@@ -70,6 +107,7 @@ def _scatter(found: Audit, batch: Batch) -> None:
     observed.end_sd[batch.which] = np.where(life == mean, spreads, 0).max(axis=0)
     observed.extreme_share[batch.which] = total(mix * as_extreme)
     found.summary.least_sd[batch.which] = least_spread(life, mean)
+    allow_for_life_errors(observed, found.cases, batch)
 
 
 def _saving(found: Audit, batch: Batch, mix: Floats) -> None:

@@ -1,6 +1,7 @@
 """The columns of a contract table and of a limits table."""
 
 from maxrel.compliance.evidence import CONFIDENCE
+from maxrel.compliance.log.looks import LOOKS
 from maxrel.compliance.terms import TERMS
 from maxrel.core.schema import Field, Schema
 from maxrel.history.inputs import CONTRACT, with_log_options
@@ -89,6 +90,14 @@ _CONTRACTS = Schema(
             fallbacks=("unit cost", "price each"),
         ),
         CONFIDENCE,
+        LOOKS,
+        Field(
+            "life_se",
+            "the standard error of that class's life, where it was itself measured",
+            at_least=0,
+            measure="time",
+            synonyms=("life standard error", "standard error of life", "life std error"),
+        ),
     ),
     case=CONTRACT,
     name=_CLASS,

@@ -15,7 +15,7 @@ from maxrel.core.answers import Answers
 from maxrel.core.cases import Cases
 from maxrel.core.model import Model
 from maxrel.core.table import Table
-from maxrel.history.inputs import TABLES
+from maxrel.history.inputs import LOG, TABLES
 
 EXAMPLE = """\
 contract,class,life,min_share,max_share,observed_mean,replacements,observed_sd,unit
@@ -49,7 +49,7 @@ contract_audit = Model(
     detail=DETAIL,
     example=EXAMPLE,
     chunk=32_768,
-    tables=TABLES,
+    tables={**TABLES, "reference": LOG},
     prepare=_prepare,
     finish=with_q_values,
     describe=describe_audit,

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from maxrel.contracts.class_names import ClassIndex, parts_of
+from maxrel.contracts.reference import with_reference
 from maxrel.core.arrays import least_by
 from maxrel.core.cases import Cases
 from maxrel.core.errors import InputError
@@ -20,8 +21,11 @@ _WIDEST_RATIO = 1e6
 
 def prepare_contracts(cases: Cases, tables: Mapping[str, Table]) -> Cases:
     """The contracts with their faults marked, and with their log if there is one."""
-    require_column(cases, "life", "the mean life of each class")
+    if "reference" not in tables:
+        require_column(cases, "life", "the mean life of each class")
     _refuse_suppliers_of_classes(cases)
+    if "reference" in tables:
+        cases = with_reference(cases, tables["reference"])
     cases = cases.refusing(_class_faults(cases))
     return attach_log(cases, tables)
 
@@ -74,6 +78,12 @@ def _class_faults(cases: Cases) -> dict[int, str]:
         fault(
             later, "name", f'"{names[later]}" is also on row {cases.lines[earlier]}. Give each class one row.'
         )
+    for row in np.flatnonzero(cases.rows["life_se"] > life).tolist():
+        fault(
+            row, "life_se", "this is more than the life itself. Give the standard error in the unit of life."
+        )
+    for row in np.flatnonzero((cases.rows["life_se"] > 0) & np.isnan(life) & joint).tolist():
+        fault(row, "life_se", f'"{names[row]}" names several classes, so it has no life. Clear the cell.')
     shortest = least_by(owner, life, len(cases), np.inf)
     for row in np.flatnonzero(life / _WIDEST_RATIO > shortest[owner]).tolist():
         fault(row, "life", "this is over a million times another class's life. Give all lives in one unit.")

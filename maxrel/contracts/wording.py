@@ -1,5 +1,6 @@
 """An audit in plain sentences: the finding, its caveats, and what was assumed."""
 
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ from maxrel.compliance.wording import (
     listed_by_case,
     log_findings,
 )
+from maxrel.contracts import proof
 from maxrel.contracts.assessment import Audit, mean_of
 from maxrel.core.arrays import Bools
 from maxrel.core.text import Texts, digits_apart, joined, sentences, some, texts
@@ -30,36 +32,44 @@ FEW_REPLACEMENTS = 30
 _LASTED = "parts lasted {mean:digits}{unit} on average"
 _ALLOWED = "any mix within {limits} would last {side} {nearest:digits}{unit}"
 _LIVES = "The stated lives are the true mean lives of the classes in this service.\n"
+_MEASURED_LIVES = "The stated lives were measured in service like this, each with an independent error.\n"
 _TYPED = (
     "The mean was typed in. An average of finished intervals is biased low, and can accuse an honest "
     "contractor: audit from the replacement log (--log) if you can.\n"
 )
 _WIDEST = "and the mix is the compliant one whose lives scatter most.\n"
 _ASSUMED = {
-    kinds.NONE: _LIVES,
-    kinds.EXACT: f"{_LIVES}{_TYPED}The mean is exact: no sampling error is allowed for.\n",
-    kinds.OBSERVED_SD: f"{_LIVES}{_TYPED}Lives are independent, with the observed standard deviation.\n",
-    kinds.SHAPE: f"{_LIVES}{_TYPED}Lives are independent, of the stated Weibull shape, {_WIDEST}",
-    kinds.DEFAULT: f"{_LIVES}{_TYPED}Lives are independent, as scattered as wear allows (shape 1), {_WIDEST}",
-    kinds.LOG: _LIVES,
+    kinds.NONE: "",
+    kinds.EXACT: f"{_TYPED}The mean is exact: no sampling error is allowed for.\n",
+    kinds.OBSERVED_SD: f"{_TYPED}Lives are independent, with the observed standard deviation.\n",
+    kinds.SHAPE: f"{_TYPED}Lives are independent, of the stated Weibull shape, {_WIDEST}",
+    kinds.DEFAULT: f"{_TYPED}Lives are independent, as scattered as wear allows (shape 1), {_WIDEST}",
+    kinds.LOG: "",
 }
 _SAVING = "The saving sets the most probable mix against the cheapest mix within the limits."
 
 
 def messages(found: Audit, unit: Texts) -> Texts:
     """The finding on each contract, then its caveats."""
-    findings, caveats = (
-        [*log_findings(found), *_findings(found, unit)],
-        [*_caveats(found), *common_caveats(found, "mix")],
-    )
-    return joined(*findings, *caveats, from_log(mean_of(found).evidence, "caveats"))
+    opening, following = proof.count_findings(found)
+    findings = [
+        *log_findings(found),
+        *opening,
+        *_findings(found, unit),
+        *proof.on_life_margin(found),
+        *following,
+    ]
+    caveats = [*_caveats(found), *common_caveats(found, "mix"), *proof.on_what_a_mean_misses(found)]
+    caveats += [*proof.on_strange_classes(found), from_log(mean_of(found).evidence, "caveats")]
+    return joined(*findings, *caveats)
 
 
 def assumptions(found: Audit) -> Texts:
     """One sentence a line."""
     evidence, priced = mean_of(found).evidence, ~np.isnan(found.summary.saving_per_replacement)
-    choices = texts([_ASSUMED[kind] + saving for kind in range(len(_ASSUMED)) for saving in ("", _SAVING)])
-    own = pc.utf8_rtrim_whitespace(choices).take(2 * evidence.kind + priced)
+    choices = product((_LIVES, _MEASURED_LIVES), _ASSUMED.values(), ("", _SAVING))
+    choice = 2 * (len(_ASSUMED) * evidence.variance.any(axis=0) + evidence.kind) + priced
+    own = pc.utf8_rtrim_whitespace(texts(list(map("".join, choices)))).take(choice)
     if evidence.log is None:
         return own
     return joined(own, texts(["\n"] * len(own)), from_log(evidence, "assumptions"))
@@ -86,8 +96,9 @@ def limits_named(found: Audit, marked: list[tuple[Batch, Bools]]) -> Texts:
 def _findings(found: Audit, unit: Texts) -> list[Texts]:
     summary, mean = found.summary, mean_of(found)
     evidence, verdict, gap, nearest = mean.evidence, summary.verdict, mean.gap, mean.nearest
-    exact, limited, contradictory = evidence.kind == kinds.EXACT, summary.limited, summary.contradictory
-    doubtful = (verdict == INCONCLUSIVE) & ~evidence.thin & ~summary.withheld
+    exact, limited, contradictory = evidence.exact, summary.limited, summary.contradictory
+    doubtful = (verdict == INCONCLUSIVE) & ~evidence.thin & ~summary.withheld & ~summary.outnumbered
+    by_mean, counted = (verdict == BREACH) & summary.by_mean, evidence.kind != kinds.EXACT
     too_long = (verdict == UNEXPLAINED) & (evidence.mean > mean.greatest)
     columns: dict[str, Any] = common_columns(found) | {
         "mean": evidence.mean,
@@ -105,12 +116,16 @@ def _findings(found: Audit, unit: Texts) -> list[Texts]:
         "compliant_mean_max": mean.compliant_max,
     }
     forms = {
-        f"Breach: {_LASTED}, but {_ALLOWED}. ": verdict == BREACH,
+        f"Breach: {_LASTED}, but {_ALLOWED}. ": by_mean,
+        "The errors of the lives do not explain that gap at {confidence:%} confidence "
+        "(p {sign} {p:p_digits}). ": by_mean & ~exact & ~counted,
         "With {count} {noun}, chance does not explain that gap at {confidence:%} confidence "
-        "(p {sign} {p:p_digits}). ": (verdict == BREACH) & ~exact,
+        "(p {sign} {p:p_digits}). ": by_mean & counted,
         DRAFTED: (verdict == BREACH) & drafted(found.cases),
         f"Inconclusive: {_LASTED} and {_ALLOWED}, but with "
-        "{count} {noun} that gap could be chance (p {sign} {p:p_digits}). ": doubtful & (gap > 0),
+        "{count} {noun} that gap could be chance (p {sign} {p:p_digits}). ": doubtful & (gap > 0) & counted,
+        f"Inconclusive: {_LASTED} and {_ALLOWED}, but the errors of the lives could explain "
+        "that gap (p {sign} {p:p_digits}). ": doubtful & (gap > 0) & ~counted,
         f"Inconclusive: {_LASTED}. The most probable mix breaks a limit, but a mix within the limits gives "
         "the same mean, so no breach is shown. ": doubtful & (gap == 0),
         f"Consistent: {_LASTED}, and the most probable mix behind that is within {{limits}}. ": (
@@ -168,4 +183,6 @@ def _caveats(found: Audit) -> list[Texts]:
         & ("log" in found.cases.linked),
         "Some classes have no price, so no saving is estimated. ": summary.partly_priced,
     }
-    return filled_in(forms, {"unused": unused})
+    reference = found.cases.values.get("reference", "")
+    forms["{reference} "] = np.broadcast_to(reference != "", len(kind)).astype(bool)
+    return filled_in(forms, {"unused": unused, "reference": reference})

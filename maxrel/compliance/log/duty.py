@@ -42,7 +42,8 @@ class Duty:
     @property
     def weight(self) -> Floats:
         """The part of the allowance that is made."""
-        return np.clip((self.score - _NO_SIGN) / (_CLEAR_SIGN - _NO_SIGN), 0, 1) * (self.assets > 1)
+        part = np.clip((self.score - _NO_SIGN) / (_CLEAR_SIGN - _NO_SIGN), 0, 1)
+        return np.where(self.assets > 1, part, 0)
 
     @property
     def shift(self) -> Floats:
@@ -53,7 +54,8 @@ class Duty:
         """What is added to the squared margin of a bound that lies at Student's quantile ``root``."""
         tail = np.maximum(special.stdtr(freedom, -np.abs(root)), 1e-100)
         by_assets = special.stdtrit(np.maximum(self.assets - 1, 1), tail)
-        return self.weight * np.fmax(self.variance * by_assets**2 - self.pooled_variance * root**2, 0)
+        added = np.fmax(self.variance * by_assets**2 - self.pooled_variance * root**2, 0)
+        return np.asarray(self.weight * added)
 
 
 def duty_of(sample: KaplanMeier, end: Floats, place: Ints, machine: Ints, removed: Bools) -> Duty:

@@ -8,7 +8,6 @@ from scipy import special
 
 from maxrel.compliance.log.duty import Duty, duty_of
 from maxrel.compliance.log.estimate import FEWEST, MOST_SURVIVING, estimate_mean
-from maxrel.compliance.log.looks import each_look, looks_of, over_looks
 from maxrel.compliance.log.mean_test import MeanTest, too_long, too_short
 from maxrel.compliance.log.planning import Outlook, outlook_of
 from maxrel.core.arrays import Bools, Floats, Ints, greatest_by
@@ -21,7 +20,7 @@ from maxrel.survival.tails import life_left, life_left_at_late_rate
 
 @dataclass(frozen=True, eq=False)
 class LogEvidence:
-    """Arrays over contracts. The tests and bounds allow for unequal duty, and hold over all looks."""
+    """Arrays over contracts. The tests and bounds allow for unequal duty."""
 
     mean: Floats
     """The Kaplan-Meier mean, with a fitted Weibull tail if parts outlive the log. NaN if none has failed."""
@@ -38,8 +37,7 @@ class LogEvidence:
     below: MeanTest
     above: MeanTest
     level: Floats
-    """The chance, over all looks, that the true mean lies beyond one bound."""
-    looks: Floats
+    """The chance that the true mean lies beyond one bound."""
     outlook: Outlook
     ample_left: Floats
     """The life that ``below`` leaves to a part which outlives the log."""
@@ -49,25 +47,27 @@ class LogEvidence:
         """The signs that some assets work harder than others."""
         return self.below.duty
 
-    def allowing(self, below: Floats, above: Floats) -> "LogEvidence":
-        """This evidence, for comparison with values that have these variances themselves."""
-        return replace(
-            self, below=replace(self.below, variance=below), above=replace(self.above, variance=above)
-        )
+    def allowing(self, level: Floats, variance: Floats) -> "LogEvidence":
+        """This evidence at a level, for comparison with a least and a greatest mean of these variances."""
+        below, above = replace(self.below, variance=variance[0]), replace(self.above, variance=variance[1])
+        return replace(self, level=level, below=below, above=above)
+
+    def with_assets_alike(self) -> "LogEvidence":
+        """This evidence with no allowance for duty."""
+        return replace(self, below=self.below.with_assets_alike(), above=self.above.with_assets_alike())
 
     def p_below(self, mu: Floats) -> Floats:
         """The one-sided p-value for the claim that the true mean is below ``mu``."""
-        return over_looks(np.where(self.count > 0, self.below.p_value(mu), 1.0), self.looks)
+        return np.where(self.count > 0, self.below.p_value(mu), 1.0)
 
     def p_above(self, mu: Floats) -> Floats:
         """The one-sided p-value for the claim that the true mean is above ``mu``."""
-        return over_looks(self.above.p_value(mu), self.looks)
+        return self.above.p_value(mu)
 
     @cached_property
     def bounds(self) -> Floats:
         """The means at which ``p_above`` and ``p_below`` are at the level; then those for assets alike."""
-        level = each_look(self.level, self.looks)
-        bounds = np.column_stack([test.bounds(level)[:, None] for test in (self.above, self.below)])
+        bounds = np.column_stack([test.bounds(self.level)[:, None] for test in (self.above, self.below)])
         bounds[:, 1, self.count == 0] = np.inf
         return np.maximum(bounds, 0)
 
@@ -81,6 +81,11 @@ class LogEvidence:
         """A one-sided upper bound on the true mean."""
         return np.asarray(self.bounds[0, 1])
 
+    @property
+    def duty_allowance(self) -> Floats:
+        """How far the allowance for duty raises ``high``."""
+        return np.where(self.count > 0, self.high - np.minimum(self.bounds[1, 1], 1e300), 0)
+
     def count_to_show(self, mu: Floats) -> Floats:
         """The finished intervals at which a true mean of ``mean`` would be told from ``mu``; NaN if never.
 
@@ -92,29 +97,24 @@ class LogEvidence:
         return self.outlook.count_to_show(
             gap=np.abs(mu - self.mean) - shift,
             margin=np.where(short, self.high - self.mean, self.mean - self.low) - shift,
-            z=-special.ndtri(each_look(self.level, self.looks)),
+            z=-special.ndtri(self.level),
             doubt=np.where(short, self.ample_left - left, left),
             variance=variance + duty.clear * np.maximum(duty.variance - duty.pooled_variance, 0),
         )
 
 
-def weigh_log(cases: Cases, longest_life: Floats | None = None) -> LogEvidence:
-    """Weigh the intervals that ``attach_log`` gave these contracts. Each must have at least one.
-
-    ``longest_life`` is the greatest mean life that a part might have: by default, that of the column life.
-    """
+def weigh_log(cases: Cases) -> LogEvidence:
+    """Weigh the intervals that ``attach_log`` gave these contracts. Each must have at least one."""
     log = cases.linked["log"]
     sample = kaplan_meier(log.rows["length"], log.rows["finished"] > 0, log.sizes)
-    if longest_life is None:
-        longest_life = greatest_by(cases.owner, cases.rows["life"], len(cases), 0)
+    longest_life = greatest_by(cases.owner, cases.rows["life"], len(cases), 0)
     fit = estimate_mean(sample)
     ample_left = np.maximum(
         life_left(sample.horizon, fit.shape, np.maximum(fit.fitted_mean, longest_life)),
         life_left_at_late_rate(sample),
     )
-    place = _numbered(sample, log.rows["asset"])
-    machine = _numbered(sample, log.rows["machine"]) if "machine" in log.rows else place
-    removed = (log.rows["finished"] + log.rows.get("planned", 0) > 0)[sample.order]
+    place, machine = (_numbered(sample, log.rows[key]) for key in ("asset", "machine"))
+    removed = (log.rows["finished"] + log.rows["planned"] > 0)[sample.order]
     duty = duty_of(sample, sample.horizon + np.nan_to_num(ample_left), place, machine, removed)
     # A log that stops at a replacement omits the quiet time after it, and so has one failure too many.
     lenient = sample.suspending(log.values["closing"])
@@ -133,7 +133,6 @@ def weigh_log(cases: Cases, longest_life: Floats | None = None) -> LogEvidence:
         below=too_short(lenient, longest_life, ample_left, freedom, duty),
         above=too_long(sample, freedom, duty),
         level=1 - cases.values["confidence"],
-        looks=looks_of(cases),
         outlook=outlook_of(sample, fit, place),
         ample_left=ample_left,
     )

@@ -6,7 +6,6 @@ import numpy as np
 from scipy import fft, special
 
 from maxrel.core.arrays import Floats
-from maxrel.core.cases import Cases
 from maxrel.core.schema import Field
 
 LOOKS = Field(
@@ -23,11 +22,6 @@ _BOUNDS = np.r_[-2:0:0.5, 0:6.51:0.25]
 _STEP = 0.25
 _GREGORY = np.array([95 / 288, 317 / 240, 23 / 30, 793 / 720, 157 / 160])
 """The weights that make the trapezoid rule exact to the fifth order at the end of a grid."""
-
-
-def looks_of(cases: Cases) -> Floats:
-    """The looks at each case: 1 where the model has no such input."""
-    return np.asarray(cases.values.get("looks", np.ones(len(cases))), dtype=float)
 
 
 def over_looks(p: Floats, looks: Floats) -> Floats:
@@ -72,4 +66,5 @@ def _overall(looks: int) -> Floats:
         crossed += (mass[:, :near] * special.ndtr(-below[:near] - rise)).sum(axis=1)
         step = np.exp(-(frequency**2) / 2) / _STEP * np.exp(-1j * frequency * rise)
         density = fft.irfft(fft.rfft(mass) * step, size)
-    return np.where(crossed < 0.5, -special.ndtri(crossed), special.ndtri((density * weight).sum(axis=1)))
+    stayed = (density * weight).sum(axis=1)
+    return np.asarray(np.where(crossed < 0.5, -special.ndtri(crossed), special.ndtri(stayed)))

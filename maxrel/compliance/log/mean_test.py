@@ -36,12 +36,14 @@ class MeanTest:
             self.variance[which],
         )
 
+    def with_assets_alike(self) -> "MeanTest":
+        return replace(self, duty=replace(self.duty, score=np.zeros(len(self.freedom))))
+
     def bounds(self, level: Floats) -> Floats:
         """The value at which ``p_value`` is this level; and the same if assets were known to be alike."""
         root = -self.side * special.stdtrit(self.freedom, level)
         plain = self.profile.mean_at(root)
-        alike = replace(self, duty=replace(self.duty, score=np.zeros(len(root))))
-        return np.array([self.widened(plain, root), alike.widened(plain, root)])
+        return np.array([self.widened(plain, root), self.with_assets_alike().widened(plain, root)])
 
     def p_value(self, mu: Floats) -> Floats:
         """The p-value for the claim that the true mean is on this test's side of ``mu``."""

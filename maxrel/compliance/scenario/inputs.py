@@ -9,6 +9,7 @@ import numpy as np
 
 from maxrel.compliance import evidence as kinds
 from maxrel.compliance.evidence import CONFIDENCE, Evidence, typed_evidence
+from maxrel.compliance.log.looks import LOOKS
 from maxrel.compliance.terms import TERMS
 from maxrel.core.arrays import Floats
 from maxrel.core.cases import Cases, Faults
@@ -17,6 +18,7 @@ from maxrel.declare.signature import arguments_of, marked, mistake
 
 LOGGED = "observed_mean"
 """The observation that a log can give."""
+_SETTINGS = (CONFIDENCE, LOOKS)
 _ERRORS = ("se", "sd", "count")
 
 
@@ -65,17 +67,18 @@ class Scenario:
                 fields.append(replace(item, help=f"a limit{default}", default=None, shaped=False))
             else:
                 fields.append(item)
-        return replace(own, fields=(*fields, *[CONFIDENCE] * ("confidence" not in self.fields)))
+        return replace(own, fields=(*fields, *(item for item in _SETTINGS if item.name not in self.fields)))
 
     def limits_schema(self, schema: Schema) -> Schema:
         fields = (replace(item, required=False) for item in schema.fields if item.name in self.limits)
         return Schema(tuple(fields), TERMS, schema.name)
 
     def settings(self, cases: Cases) -> Cases:
-        """The cases as the evidence needs them: an input that is called confidence is the model's own."""
-        if "confidence" not in self.fields:
-            return cases
-        return replace(cases, values={**cases.values, "confidence": np.full(len(cases), CONFIDENCE.default)})
+        """The cases as the evidence needs them: an input named like a setting is the model's own."""
+        taken = {
+            item.name: np.full(len(cases), item.default) for item in _SETTINGS if item.name in self.fields
+        }
+        return replace(cases, values={**cases.values, **taken}) if taken else cases
 
     def typed_evidence(self, cases: Cases, name: str) -> Evidence:
         """A standard error with a count is Student's, like a standard deviation."""

@@ -1,0 +1,110 @@
+"""The sentences on what proved a breach, what would undo it, and what a mean cannot see."""
+
+import numpy as np
+import pandas as pd
+
+from maxrel.compliance.figures import BREACH, CONSISTENT, INCONCLUSIVE
+from maxrel.compliance.wording import common_columns, filled_in
+from maxrel.contracts.assessment import Audit, mean_of
+from maxrel.contracts.known_classes import rows_of_classes
+from maxrel.core.text import Texts, placed, sentences, texts
+
+_COUNTED = (
+    "{found} of the {fitted} parts fitted are known {not_}to be {name}, where {limits} allow "
+    "{cap:%}, or about {allowed:2}"
+)
+
+
+def count_findings(found: Audit) -> tuple[list[Texts], list[Texts]]:
+    """What the known classes show: the sentences that open a finding, and those that follow the mean's."""
+    summary, counts = found.summary, found.summary.counts
+    if not (counts.known > 0).any():
+        return [], []
+    breach, p_value = summary.verdict == BREACH, counts.p_value
+    by_count, alone = breach & summary.by_count, breach & ~summary.by_mean
+    limited = ~np.isnan(counts.cap)
+    columns = common_columns(found) | {
+        "found": counts.found,
+        "fitted": counts.fitted,
+        "known": counts.known,
+        "not_": texts(["", "not "]).take(1 * counts.is_floor),
+        "name": found.cases.rows["name"][counts.limit],
+        "cap": counts.cap,
+        "allowed": counts.cap * counts.fitted,
+        "p": np.maximum(p_value, 1e-4),
+        "p_digits": np.where(np.abs(p_value / (1 - found.confidence) - 1) < 0.05, 4, 2),
+        "sign": texts(["=", "<"]).take(1 * (p_value < 1e-4)),
+    }
+    opening = {
+        f"Breach: {_COUNTED}. Chance does not explain that count at {{confidence:%}} confidence, however the "
+        "parts were picked (p {sign} {p:p_digits}). The count proves this breach, and the mean does not. "
+        "No error in the stated lives could undo it. ": alone,
+        f"Inconclusive: {_COUNTED}. That could be chance, so open more parts. ": summary.outnumbered
+        & (summary.verdict == INCONCLUSIVE)
+        & ~summary.withheld,
+    }
+    following = {
+        f"The count proves it too, whatever the lives: {_COUNTED} (p {{sign}} {{p:p_digits}}). ": by_count
+        & ~alone,
+        f"The count of known classes shows no breach: {_COUNTED}. ": (
+            limited & ~by_count & ~summary.outnumbered & ~summary.contradictory & ~summary.withheld
+        ),
+    }
+    return filled_in(opening, columns), filled_in(following, columns)
+
+
+def on_life_margin(found: Audit) -> list[Texts]:
+    margin = found.summary.life_margin
+    form = "For the mean to show no breach, all stated lives would have to be {way} by {margin:2}%{more}. "
+    columns = {
+        "way": texts(["overstated", "understated"]).take(1 * (margin < 0)),
+        "margin": 100 * np.abs(margin),
+        "more": texts(["", " beyond their errors"]).take(1 * mean_of(found).evidence.variance.any(axis=0)),
+    }
+    return filled_in({form: ~np.isnan(margin)}, columns)
+
+
+def on_what_a_mean_misses(found: Audit) -> list[Texts]:
+    """Of the mixes with a consistent mean, the one that oversteps a cap by the greatest factor."""
+    cases, consistent = found.cases, found.summary.verdict == CONSISTENT
+    row, share, factor = np.zeros(len(cases), np.intp), np.zeros(len(cases)), np.zeros(len(cases))
+    for batch, points in zip(found.batches, found.points, strict=True):
+        at = np.flatnonzero(consistent[batch.which])
+        rows, which = batch.rows[:, at], batch.which[at]
+        shares = np.concatenate([points.max[:, at], points.min[:, at]])
+        over = points.max[:, at] / cases.rows["max_share"][rows]
+        under = (1 - points.min[:, at]) / (1 - cases.rows["min_share"][rows])
+        factors = np.nan_to_num(np.concatenate([over, under]))
+        worst = np.argmax(factors, axis=0), np.arange(len(at))
+        row[which], share[which], factor[which] = (
+            rows[worst[0] % len(rows), worst[1]],
+            shares[worst],
+            factors[worst],
+        )
+    form = (
+        "A mean cannot see a cheat that keeps the mean: a mix with {share:3}% {name} would last as long. "
+        "Only inspecting the parts can tell. "
+    )
+    return filled_in({form: factor > 1.01}, {"share": 100 * share, "name": cases.rows["name"][row]})
+
+
+def on_strange_classes(found: Audit) -> list[Texts]:
+    """The words in a log's column class that name no class of the contract."""
+    cases = found.cases
+    if "log" not in cases.linked:
+        return []
+    log = cases.linked["log"]
+    strange = np.flatnonzero(
+        ~pd.isna(log.rows["class"]) & ~log.rows["first_fit"] & (rows_of_classes(cases) < 0)
+    )
+    owners, first, count = np.unique(log.owner[strange], return_index=True, return_counts=True)
+    said = sentences(
+        'The contract has no class "{word}" ({file}, row {row}). Parts with such a word ({count}) count '
+        "as of unknown class: spell each as the contract does. ",
+        np.ones(len(owners), bool),
+        word=log.rows["class"][strange[first]],
+        file=log.source.name,
+        row=log.lines[strange[first]],
+        count=count,
+    )
+    return [placed(said, np.isin(np.arange(len(cases)), owners))]
