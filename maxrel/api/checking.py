@@ -7,7 +7,7 @@ from dataclasses import replace
 from maxrel.api.audits import audit_model
 from maxrel.api.pipeline import read_cases, solve_cases
 from maxrel.api.request import Request
-from maxrel.batch.parcels import pack_task, unpack_task
+from maxrel.batch.pickling import pack_task, unpack_task
 from maxrel.core.cases import Cases
 from maxrel.core.errors import InputError, ModelError
 from maxrel.core.model import Model
@@ -39,14 +39,14 @@ def check(request: Request) -> Iterator[Finding]:
         return
     yield Finding("reads its table", "passed", cases.source.name)
     try:
-        parcel = pack_task(model, request.settings.solver)
-        unpack_task(parcel)
+        pickled = pack_task(model, request.settings.solver)
+        unpack_task(pickled)
         travels = Finding("can go to workers", "passed")
     except ModelError as error:
-        parcel, travels = None, Finding("can go to workers", "FAILED", str(error))
+        pickled, travels = None, Finding("can go to workers", "FAILED", str(error))
 
     def trial(some: Cases) -> Result:
-        fresh = replace(model, solve=unpack_task(parcel).solve) if parcel else model
+        fresh = replace(model, solve=unpack_task(pickled).solve) if pickled else model
         return solve_cases(replace(request, model=fresh), some, tables)
 
     for finding in findings(cases, trial):

@@ -12,15 +12,15 @@ from typing import BinaryIO
 def serve() -> None:
     """Answer on standard output each chunk that arrives on standard input."""
     incoming, outgoing = _private_streams()
-    parcels: SimpleQueue[bytes] = SimpleQueue()
-    threading.Thread(target=_listen, args=(incoming, parcels), daemon=True).start()
+    messages: SimpleQueue[bytes] = SimpleQueue()
+    threading.Thread(target=_listen, args=(incoming, messages), daemon=True).start()
     warnings.showwarning = lambda message, *_: print(f"Warning: {message}", file=sys.stderr)
 
-    from maxrel.batch.parcels import reply_to
+    from maxrel.batch.pickling import reply_to
 
-    task = parcels.get()
+    task = messages.get()
     while True:
-        reply = reply_to(task, parcels.get())
+        reply = reply_to(task, messages.get())
         sys.stdout.flush()
         try:
             pickle.dump(reply, outgoing)
@@ -38,11 +38,11 @@ def _private_streams() -> tuple[BinaryIO, BinaryIO]:
     return incoming, outgoing
 
 
-def _listen(incoming: BinaryIO, parcels: SimpleQueue[bytes]) -> None:
+def _listen(incoming: BinaryIO, messages: SimpleQueue[bytes]) -> None:
     """The pipe closes however the parent ends, even if it is killed, and then so does this process."""
     try:
         while True:
-            parcels.put(pickle.load(incoming))
+            messages.put(pickle.load(incoming))
     finally:
         os._exit(0)
 

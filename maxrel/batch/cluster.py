@@ -86,7 +86,7 @@ def _remote_function() -> Callable[[str, bytes, bytes], bytes]:
         if installed != version:
             raise ImportError(f"it has maxrel {installed}")
 
-        from maxrel.batch.parcels import reply_to
+        from maxrel.batch.pickling import reply_to
 
         return reply_to(task, chunk)
 

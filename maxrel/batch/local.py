@@ -94,8 +94,8 @@ class _Child:
 
     def ask(self, chunk: bytes) -> bytes:
         try:
-            for parcel in (*self._unsent, chunk):
-                pickle.dump(parcel, self._input)
+            for pickled in (*self._unsent, chunk):
+                pickle.dump(pickled, self._input)
             self._unsent = []
             self._input.flush()
             reply: Any = pickle.load(self._output)

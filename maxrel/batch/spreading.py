@@ -13,7 +13,7 @@ import numpy as np
 from maxrel.batch.chunk import in_chunks
 from maxrel.batch.cluster import ClusterWorkers
 from maxrel.batch.local import LocalWorkers
-from maxrel.batch.parcels import pack_cases, pack_task, unpack_reply
+from maxrel.batch.pickling import pack_cases, pack_task, unpack_reply
 from maxrel.batch.settings import Settings
 from maxrel.batch.workers import WorkerLost, Workers
 from maxrel.core.answers import Answers, unanswered

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import maxrel
-from maxrel.batch.parcels import pack_cases, pack_task, unpack_task
+from maxrel.batch.pickling import pack_cases, pack_task, unpack_task
 from maxrel.core.schema import Field, Schema
 from maxrel.tables.cases.grouping import make_cases
 from maxrel.tables.read import read_table
@@ -34,10 +34,10 @@ def test_an_imported_model_arrives_where_its_package_is_missing(tmp_path, monkey
     with monkeypatch.context() as patch:
         patch.syspath_prepend(tmp_path)
         model = import_module("fleet_package.models").model
-        parcel = pack_task(model, "auto")
+        pickled = pack_task(model, "auto")
     for name in [name for name in sys.modules if name.startswith("fleet_package")]:
         del sys.modules[name]
-    arrived = dataclasses.replace(model, solve=unpack_task(parcel).solve)
+    arrived = dataclasses.replace(model, solve=unpack_task(pickled).solve)
     assert maxrel.run(arrived, x=[3]).detail["y"].tolist() == [18]
     assert not cloudpickle.list_registry_pickle_by_value()
 
@@ -45,6 +45,6 @@ def test_an_imported_model_arrives_where_its_package_is_missing(tmp_path, monkey
 def test_a_chunk_does_not_carry_the_labels_of_the_whole_batch():
     table = pd.DataFrame({"name": [f"serial number {at}" for at in range(5000)], "case": range(5000), "x": 1})
     cases = make_cases(read_table(table, schema := Schema((Field("x"),))), schema)
-    parcel = pack_cases(cases.take(np.array([4321, 7])))
-    assert list(pickle.loads(parcel).rows["name"]) == ["serial number 4321", "serial number 7"]
-    assert len(parcel) < 5000
+    pickled = pack_cases(cases.take(np.array([4321, 7])))
+    assert list(pickle.loads(pickled).rows["name"]) == ["serial number 4321", "serial number 7"]
+    assert len(pickled) < 5000

@@ -64,8 +64,8 @@ def reply_to(task: bytes, chunk: bytes) -> bytes:
     Each thread keeps its last task, and with it whatever the model has compiled.
     """
     try:
-        if getattr(_held, "parcel", None) != task:
-            _held.task, _held.parcel = unpack_task(task), task
+        if getattr(_held, "pickled", None) != task:
+            _held.task, _held.pickled = unpack_task(task), task
         return pickle.dumps(_held.task(pickle.loads(chunk)))
     except MaxrelError as error:
         return pickle.dumps(error)
