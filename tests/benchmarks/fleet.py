@@ -14,11 +14,15 @@ class Contract:
     lives: tuple[float, ...]
     shares: tuple[float, ...]
 
+    @property
+    def names(self):
+        return [f"class {place + 1}" for place in range(len(self.lives))]
+
     def table(self, names):
         """This contract under each name: a least share for the first class, a greatest for the others."""
         one = pd.DataFrame(
             {
-                "class": [f"class {place + 1}" for place in range(len(self.lives))],
+                "class": self.names,
                 "life": self.lives,
                 "min_share": [self.shares[0]] + [0] * (len(self.lives) - 1),
                 "max_share": [1, *self.shares[1:]],
@@ -54,28 +58,48 @@ class Fleet:
         """The true mean life."""
         return float(np.dot(self.shares or self.contract.shares, self.contract.lives))
 
+    def parts(self, rng, size):
+        """The classes, counted from 0, and the lives of so many new parts."""
+        classes = rng.choice(len(self.contract.lives), size, p=self.shares or self.contract.shares)
+        return classes, np.take(self.contract.lives, classes) * unit_lives(rng, self.law, self.cv, size)
+
     def lives(self, rng, size):
         """The lives of so many new parts."""
-        means = rng.choice(self.contract.lives, size, p=self.shares or self.contract.shares)
-        return means * unit_lives(rng, self.law, self.cv, size)
+        return self.parts(rng, size)[1]
 
-    def log(self, rng, logs=1):
-        """So many independent logs as one table of meter readings. Every asset has its ``end`` row."""
+    def log(self, rng, logs=1, classes=False):
+        """So many independent logs as one table of meter readings. Every asset has its ``end`` row.
+
+        With ``classes``, a column class tells the truth about every part.
+        """
         size = logs * self.assets
         now = rng.uniform(0, self.stagger * self.window, size)
         end = np.where(rng.random(size) < self.leaving, rng.uniform(now, self.window), self.window)
         duty = unit_lives(rng, "lognormal", self.duty_cv, size)
         running = np.arange(size)
-        assets, readings = [running], [end]
+        assets, readings, fitted = [running], [end], [np.full(size, -1)]
         while len(running):
             assets.append(running)
             readings.append(now)
-            now = now + duty[running] * self.lives(rng, len(running))
+            chosen, lives = self.parts(rng, len(running))
+            fitted.append(chosen)
+            now = now + duty[running] * lives
             running, now = running[now < end[running]], now[now < end[running]]
         contract, asset = np.divmod(np.concatenate(assets), self.assets)
         event = pd.Categorical.from_codes((np.arange(len(asset)) < size).astype(int), ["replaced", "end"])
+        log = {"contract": contract, "asset": asset, "meter": np.concatenate(readings), "event": event}
+        if classes:
+            log["class"] = pd.Categorical.from_codes(np.concatenate(fitted), self.contract.names)
+        return pd.DataFrame(log)
+
+    def reference(self, rng, logs=1, parts=20):
+        """For each log, a trial of so many parts of each class, run to failure: one row a part."""
+        lives = np.tile(np.repeat(self.contract.lives, parts), logs)
+        contract, asset = np.divmod(np.arange(len(lives)), len(lives) // logs)
+        removed = lives * unit_lives(rng, self.law, self.cv, len(lives))
+        names = np.take(self.contract.names, asset // parts)
         return pd.DataFrame(
-            {"contract": contract, "asset": asset, "meter": np.concatenate(readings), "event": event}
+            {"contract": contract, "asset": asset, "class": names, "fitted": 0, "removed": removed}
         )
 
 

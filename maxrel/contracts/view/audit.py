@@ -11,6 +11,7 @@ from maxrel.contracts.view.finding import (
     saving_range,
     share_table,
 )
+from maxrel.contracts.view.objections import objections
 from maxrel.core.document import Block, Bullets, Medium, Paragraph, Worded
 from maxrel.core.result import Result
 
@@ -40,4 +41,6 @@ def _columns(contracts: list[Contract], medium: Medium) -> dict[str, Any]:
 def _section(contract: Contract) -> list[Block]:
     chart, steps = [means_chart(contract, "")] * (contract.text("status") == "ok"), next_steps(contract)
     advice: list[Block] = [Paragraph("", lead="What would settle it"), Bullets(steps)] if steps else []
+    if contract.outcome == "breach":
+        advice = [Paragraph("", lead="Objections, and what the data say"), *objections(contract)]
     return [*chart, *share_table(contract, "terminal"), *advice]

@@ -9,6 +9,7 @@ from maxrel.compliance.view.audited import assumptions, finding, p_words
 from maxrel.compliance.wording import WITHHELD
 from maxrel.contracts.view.charts import plot_means, plot_shares
 from maxrel.contracts.view.contract import ROUNDING, Contract, limit_words, share_range
+from maxrel.contracts.view.objections import objections, parts_to_open
 from maxrel.contracts.view.triangle import has_triangle, plot_triangle
 from maxrel.core.document import Block, Bullets, Chart, Grid, Heading, Mark, Medium, Paragraph
 from maxrel.report.excerpts import ROOM, filled, left_out
@@ -47,6 +48,8 @@ def describe_contract(contract: Contract, medium: Medium) -> list[Block]:
             blocks.append(Chart(partial(plot_shares, contract), _SHARES))
         if has_triangle(contract):
             blocks += [Heading("Every possible mix"), Chart(partial(plot_triangle, contract), _TRIANGLE)]
+        if answers := objections(contract):
+            blocks += [Heading("Objections, and what the data say"), *answers, *parts_to_open(contract)]
     for heading, items in ("What would settle it", next_steps), ("What was assumed", assumptions):
         if items(contract):
             blocks += [Heading(heading), Bullets(items(contract))]
@@ -99,6 +102,7 @@ def evidence_table(contract: Contract) -> Grid:
         "Mean life that the limits allow": c.times(*c.allowed),
         "Replacements observed": number(c["replacements"]),
         "p-value against compliance": p_words(c),
+        "Overstatement of all lives that would undo the mean's breach": percent(c["life_margin"]),
         "Widening of all limits that would explain the mean": _points(c["relaxation"]),
     }
     if c.outcome == "breach":  # otherwise a compliant mix, which saves nothing, may be the true one
@@ -126,16 +130,23 @@ def next_steps(contract: Contract) -> tuple[str, ...]:
         )
     elif contract.has("replacements_needed"):
         seen = f", against {contract['replacements']:,.0f} so far," if contract.has("replacements") else ""
+        more = "A longer watch of these assets" if contract.text("evidence") == "log" else "More replacements"
         steps.append(
-            f"More replacements. If the gap seen is real, about {contract['replacements_needed']:,.0f} in "
-            f"all{seen} would show a breach four times in five."
+            f"{more}. If the gap seen is real, about {contract['replacements_needed']:,.0f} "
+            f"replacements in all{seen} would show a breach four times in five."
         )
+    elif contract["life_error"] > 0 or contract["duty_allowance"] > 0:
+        remedy = "Better measured lives" if contract["life_error"] > 0 else "More assets, or a log by meter"
+        steps.append(f"{remedy}. The gap seen is within an error that no further replacements would remove.")
     if not within and contract.text("evidence") == "default":
         steps.append(
             "The spread of the lives. The widest plausible one was assumed: a measured one "
             "(observed_sd, or the replacement log itself) may narrow the interval."
         )
-    return (*steps, "Direct evidence of the classes fitted: purchase records, or a random sample of parts.")
+    direct = "Direct evidence of the classes fitted: purchase records, or "
+    if contract.text("evidence") == "log":
+        return (*steps, f"{direct}a teardown of the shortest-lived parts. Put it in the log's column class.")
+    return (*steps, f"{direct}a random sample of parts.")
 
 
 def _saving(contract: Contract, among: float) -> str:

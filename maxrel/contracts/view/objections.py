@@ -1,0 +1,141 @@
+"""What each party may say against a verdict, answered with the contract's own figures."""
+
+import numpy as np
+import pandas as pd
+
+from maxrel.compliance.log.looks import over_looks
+from maxrel.compliance.view.audited import p_words
+from maxrel.contracts.known_classes import SHARE
+from maxrel.contracts.view.contract import Contract
+from maxrel.core.document import Block, Grid, Heading, Paragraph
+from maxrel.core.result import rows_of
+from maxrel.report.excerpts import filled, whereabouts
+from maxrel.report.words import counted, number, percent
+
+_CANNOT = "The data cannot answer this."
+_USUAL_LOOKS = np.array([2.0, 4, 12, 24, 48])
+_WORTH_OPENING = 20
+
+
+def objections(contract: Contract) -> list[Block]:
+    """A paragraph for each objection; none where there is no verdict to object to."""
+    if not contract.text("verdict"):
+        return []
+    answers = {
+        "Some assets work harder.": _duty,
+        "Some parts were changed by plan.": _planned,
+        "The lives come from a few parts.": _life_errors,
+        "The lives are wrong for this service.": _life_margin,
+        "It was tested again and again.": _looks,
+        "Among many contracts, one had to fail.": _many_contracts,
+        "A cheat can keep the mean.": _known_classes,
+    }
+    return [Paragraph(answer(contract), lead=f"“{claim}”") for claim, answer in answers.items()]
+
+
+def parts_to_open(contract: Contract) -> list[Block]:
+    """The first rows of the table inspect, unless a count has already proved the breach."""
+    if "inspect" not in contract.result.extra or "count" in contract.text("proof"):
+        return []
+    parts = rows_of(contract.result, contract.position, "inspect").loc[:, "asset":]
+    if parts.empty:
+        return []
+    frame = parts.iloc[:_WORTH_OPENING].copy()
+    for key in ("fitted", "removed"):
+        if frame[key].dtype.kind == "M":
+            frame[key] = frame[key].dt.strftime("%Y-%m-%d")
+    frame["row"] = frame["row"].astype(str)
+    names = {"time": f"time, {contract.text('unit')}".strip(", "), "row": "fitted in row"}
+    advice = (
+        "A short-lived class is likeliest among the parts that failed soonest. Decide how many to open, write "
+        "each one's class in a column class on the row where it was fitted, and audit again."
+    )
+    more = f" These are the first {len(frame)} of {len(parts):,}. {whereabouts('inspect')}"
+    return [
+        Heading("Parts worth opening"),
+        Paragraph(advice + more * (len(frame) < len(parts)), "aside"),
+        Grid(filled(pd.DataFrame(frame)).rename(columns=names), {names["row"]: "figure"}),
+    ]
+
+
+def _duty(c: Contract) -> str:
+    if c.text("evidence") != "log":
+        return f"{_CANNOT} A typed mean does not show the assets; the log (--log) would."
+    if c["assets"] < 2:
+        return f"{_CANNOT} The log has one asset."
+    if c["duty_allowance"] > 5e-4 * c["mean_high"]:
+        return (
+            f"Allowed for. As far as the {c['assets']:,.0f} assets seem to differ, each counts equally, which "
+            f"raised the upper bound on the mean from {c.figure(c['mean_high'] - c['duty_allowance'])} to "
+            f"{c.time(c['mean_high'])}."
+        )
+    return f"Tested. The {c['assets']:,.0f} assets differ too little in this log to move the upper bound."
+
+
+def _planned(c: Contract) -> str:
+    if c.text("evidence") != "log":
+        return f"{_CANNOT} A typed mean does not show why parts came out."
+    if c["planned"]:
+        return f"Allowed for. The log marks {counted(int(c['planned']), 'change')} as planned: none counts as a failure."
+    return f"{_CANNOT} The log marks none as planned, so all {c['replacements']:,.0f} count as failures."
+
+
+def _life_errors(c: Contract) -> str:
+    if c["life_error"] > 0:
+        error = f"{number(c['life_error'], 2)} {c.text('unit')}".strip()
+        return f"Allowed for. Their errors give the mean that the limits allow a standard error of {error}."
+    return f"{_CANNOT} The lives were taken as exact. Give their errors as life_se, or a log of known classes as --reference."
+
+
+def _life_margin(c: Contract) -> str:
+    if "count" in c.text("proof"):
+        return "It would not matter. The count of known classes proves the breach without the lives."
+    if c.has("life_margin"):
+        way = "overstated" if c["life_margin"] > 0 else "understated"
+        return (
+            f"{_CANNOT} The breach stands unless all lives are {way} by {number(100 * abs(c['life_margin']), 2)}% "
+            "or more, as they may be if the whole fleet works unlike the one in which they were measured."
+        )
+    return f"{_CANNOT} Lives that are understated would hide a breach, and overstated ones would suggest one."
+
+
+def _looks(c: Contract) -> str:
+    confidence = percent(c["confidence"], 4)
+    if c["looks"] > 1:
+        return f"Allowed for. The {confidence} confidence holds over all of {c['looks']:,.0f} audits."
+    said = f"{_CANNOT} The confidence is that of a single audit; if there are more, give their number as --looks."
+    if c.outcome != "breach" or not c.has("p_value"):
+        return said
+    share = SHARE if c.has("count_p_value") else 1
+    overall = over_looks(np.full(len(_USUAL_LOOKS), c["p_value"] * share), _USUAL_LOOKS) / share
+    survived = _USUAL_LOOKS[overall < 1 - c["confidence"]]
+    if len(survived) == len(_USUAL_LOOKS):
+        return f"{said} This breach would stand over {survived[-1]:.0f}."
+    stands = f"stand over {survived[-1]:.0f}, but not over" if len(survived) else "not stand over"
+    return f"{said} This breach would {stands} {_USUAL_LOOKS[len(survived)]:.0f}."
+
+
+def _many_contracts(c: Contract) -> str:
+    tested = int(c.result.summary["q_value"].notna().sum())
+    if tested < 2 or not c.has("q_value"):
+        return (
+            f"{_CANNOT} It rests on this contract alone. If others were audited too, audit them in one run."
+        )
+    said = f"Adjusted for all {tested:,} contracts tested in this run, its p-value is {p_words(c, 'q_value')}"
+    if c.outcome != "breach":
+        return f"{said}."
+    return (
+        f"{said}, so the breach {'stands' if c['q_value'] < 1 - c['confidence'] else 'may be one of chance'}."
+    )
+
+
+def _known_classes(c: Contract) -> str:
+    if not c["parts_known"] > 0:
+        return f"{_CANNOT} No part's class is known, and a few bad parts among the best can keep the mean."
+    known = counted(int(c["parts_known"]), "part")
+    if not c.has("count_p_value"):
+        return f"{_CANNOT} The class of {known} is known, too few for any count to prove a breach."
+    found = "proves a breach" if "count" in c.text("proof") else "shows no breach"
+    return (
+        f"Tested. The count among the {known} of known class {found} (p-value {p_words(c, 'count_p_value')})."
+    )
