@@ -1,6 +1,7 @@
 """How often maxrel.audit calls a breach on simulated logs, as Markdown tables.
 
-python tests/benchmarks/log_fairness.py [rail] [wide] [duty] [lives] [looks] [count] [needed] [outside] [drawn]
+python tests/benchmarks/log_fairness.py
+    [rail] [wide] [duty] [lives] [looks] [count] [needed] [outside] [drawn]
 
 With no argument it prints all but "drawn", which audits honest fleets whose designs are drawn at random.
 """
@@ -178,9 +179,7 @@ def lives():
             100 * breaches(maxrel.audit(table, log, reference=reference, **more)).mean()
             for more in ({}, {"life_se": 0})
         )
-        print(
-            f"lives from a trial, {fleet.assets} assets, {fleet.shares}: {allowed:.1f}%; as exact, {exact:.1f}%"
-        )
+        print(f"from a trial, {fleet.assets} assets, {fleet.shares}: {allowed:.1f}%; as exact, {exact:.1f}%")
         rates.append(allowed)
     met = report("honest contractors accused at worst, %", max(rates[:2]), at_most=7)
     return report("50/30/20 caught, %", rates[2], at_least=50) and met
@@ -198,9 +197,7 @@ def looks():
             ).mean()
             for n in (12, 1)
         )
-        print(
-            f"12 looks, {fleet.shares}, duty CV {fleet.duty_cv}: {allowed:.1f}%; with no --looks, {single:.1f}%"
-        )
+        print(f"12 looks, {fleet.shares}, duty CV {fleet.duty_cv}: {allowed:.1f}%; unallowed, {single:.1f}%")
         rates.append(allowed)
     met = report("honest contractors accused, %", rates[0], at_most=7)
     return report("50/30/20 caught, %", rates[2], at_least=95) and met
@@ -223,9 +220,7 @@ def count():
         )
         before, after = (100 * breaches(result).mean() for result in results)
         either = 100 * np.any([breaches(result) for result in results], axis=0).mean()
-        print(
-            f"20 parts opened, {shares}: {after:.1f}%; with none, {before:.1f}%; in either audit, {either:.1f}%"
-        )
+        print(f"20 parts opened, {shares}: {after:.1f}%; with none, {before:.1f}%; in either, {either:.1f}%")
         rates.append(after)
     met = report("honest contractors accused, %", rates[0], at_most=7)
     return report("87.5/0/12.5 caught, %", rates[1], at_least=45) and met

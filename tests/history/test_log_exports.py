@@ -262,6 +262,14 @@ def test_without_dates_a_meter_that_falls_accuses_nobody():
     assert "the meter falls (log, row 6 and 7 more)" in said(result)
 
 
+@pytest.mark.parametrize("direction", [1, -1])
+def test_end_rows_that_are_listed_apart_are_no_fall_of_the_meter(direction):
+    fitted = pd.DataFrame({"asset": np.repeat(list("abcd"), 10), "meter": np.tile(np.arange(10) * 100, 4)})
+    ends = pd.DataFrame({"asset": list("abcd"), "meter": 950, "event": "end"})
+    result = maxrel.audit(terms(100, "km"), pd.concat([ends, fitted])[::direction])
+    assert result.summary["verdict"][0] == "consistent"
+
+
 def test_one_row_a_part_with_gaps():
     result = read(
         "asset,Date fitted,Date removed,event| a,2024-01-01,2024-01-11,worn| a,2024-02-01,2024-02-21,planned|"

@@ -120,7 +120,7 @@ def weigh_log(cases: Cases) -> LogEvidence:
     lenient = sample.suspending(log.values["closing"])
     freedom = np.maximum(sample.failures - 1, 1)
     few, short = sample.failures < FEWEST, sample.surviving > MOST_SURVIVING
-    unit = after_a_number(units_of(cases))
+    unit, planned = after_a_number(units_of(cases)), sample.total(log.rows["planned"])
     return LogEvidence(
         mean=fit.mean,
         naive_mean=sample.total(sample.age * sample.failed)
@@ -129,7 +129,7 @@ def weigh_log(cases: Cases) -> LogEvidence:
         error=fit.error,
         thin=few | short,
         caveats=joined(*_doubts(sample, duty, few, short, unit), texts(log.values["caveats"])),
-        assumptions=joined(texts(log.values["assumptions"]), _assumptions(sample, ample_left, unit)),
+        assumptions=joined(texts(log.values["assumptions"]), _assumptions(sample, planned, ample_left, unit)),
         below=too_short(lenient, longest_life, ample_left, freedom, duty),
         above=too_long(sample, freedom, duty),
         level=1 - cases.values["confidence"],
@@ -168,16 +168,18 @@ def _doubts(sample: KaplanMeier, duty: Duty, few: Bools, short: Bools, unit: Tex
     )
 
 
-def _assumptions(sample: KaplanMeier, left: Floats, unit: Texts) -> Texts:
+def _assumptions(sample: KaplanMeier, planned: Floats, left: Floats, unit: Texts) -> Texts:
     return sentences(
-        "The mean counts finished intervals ({count}), and the ages of the parts still in place ({open}).\n"
-        "Every replacement is in the log and follows a failure or wear-out, not a plan.\n"
+        "The mean counts finished intervals ({count}), and the ages of the parts still in place ({open})"
+        "{planned}.\n"
+        "Every replacement is in the log, and follows a failure or wear-out unless it is marked as planned.\n"
         "Lives on one asset are independent, and alike over the whole period. The stated lives hold on "
         "average over the assets.\n"
         "{tail}",
         np.ones(len(left), dtype=bool),
         count=sample.failures,
-        open=sample.sizes - sample.failures,
+        open=sample.sizes - sample.failures - planned,
+        planned=sentences(" or changed by plan ({count})", planned > 0, count=planned),
         tail=sentences(
             "Parts that outlive the greatest age seen, {age}{unit}, last on average no more than "
             "{left:3}{unit} longer.",

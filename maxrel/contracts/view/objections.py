@@ -47,8 +47,8 @@ def parts_to_open(contract: Contract) -> list[Block]:
     frame["row"] = frame["row"].astype(str)
     names = {"time": f"time, {contract.text('unit')}".strip(", "), "row": "fitted in row"}
     advice = (
-        "A short-lived class is likeliest among the parts that failed soonest. Decide how many to open, write "
-        "each one's class in a column class on the row where it was fitted, and audit again."
+        "A short-lived class is likeliest among the parts that failed soonest. Decide how many to open, "
+        "write each one's class in a column class on the row where it was fitted, and audit again."
     )
     more = f" These are the first {len(frame)} of {len(parts):,}. {whereabouts('inspect')}"
     return [
@@ -64,10 +64,10 @@ def _duty(c: Contract) -> str:
     if c["assets"] < 2:
         return f"{_CANNOT} The log has one asset."
     if c["duty_allowance"] > 5e-4 * c["mean_high"]:
+        plain = c.figure(c["mean_high"] - c["duty_allowance"])
         return (
-            f"Allowed for. As far as the {c['assets']:,.0f} assets seem to differ, each counts equally, which "
-            f"raised the upper bound on the mean from {c.figure(c['mean_high'] - c['duty_allowance'])} to "
-            f"{c.time(c['mean_high'])}."
+            f"Allowed for. As far as the {c['assets']:,.0f} assets seem to differ, each counts equally. "
+            f"That raised the upper bound on the mean from {plain} to {c.time(c['mean_high'])}."
         )
     return f"Tested. The {c['assets']:,.0f} assets differ too little in this log to move the upper bound."
 
@@ -76,7 +76,8 @@ def _planned(c: Contract) -> str:
     if c.text("evidence") != "log":
         return f"{_CANNOT} A typed mean does not show why parts came out."
     if c["planned"]:
-        return f"Allowed for. The log marks {counted(int(c['planned']), 'change')} as planned: none counts as a failure."
+        changes = counted(int(c["planned"]), "change")
+        return f"Allowed for. The log marks {changes} as planned, and none of those counts as a failure."
     return f"{_CANNOT} The log marks none as planned, so all {c['replacements']:,.0f} count as failures."
 
 
@@ -84,7 +85,10 @@ def _life_errors(c: Contract) -> str:
     if c["life_error"] > 0:
         error = f"{number(c['life_error'], 2)} {c.text('unit')}".strip()
         return f"Allowed for. Their errors give the mean that the limits allow a standard error of {error}."
-    return f"{_CANNOT} The lives were taken as exact. Give their errors as life_se, or a log of known classes as --reference."
+    return (
+        f"{_CANNOT} The lives were taken as exact. Give their errors in a column life_se, "
+        "or a log of known classes as --reference."
+    )
 
 
 def _life_margin(c: Contract) -> str:
@@ -92,9 +96,10 @@ def _life_margin(c: Contract) -> str:
         return "It would not matter. The count of known classes proves the breach without the lives."
     if c.has("life_margin"):
         way = "overstated" if c["life_margin"] > 0 else "understated"
+        margin = number(100 * abs(c["life_margin"]), 2)
         return (
-            f"{_CANNOT} The breach stands unless all lives are {way} by {number(100 * abs(c['life_margin']), 2)}% "
-            "or more, as they may be if the whole fleet works unlike the one in which they were measured."
+            f"{_CANNOT} The breach stands unless all lives are {way} by {margin}% or more, "
+            "as they may be if the whole fleet works unlike the one in which they were measured."
         )
     return f"{_CANNOT} Lives that are understated would hide a breach, and overstated ones would suggest one."
 
@@ -103,7 +108,7 @@ def _looks(c: Contract) -> str:
     confidence = percent(c["confidence"], 4)
     if c["looks"] > 1:
         return f"Allowed for. The {confidence} confidence holds over all of {c['looks']:,.0f} audits."
-    said = f"{_CANNOT} The confidence is that of a single audit; if there are more, give their number as --looks."
+    said = f"{_CANNOT} The confidence is that of a single audit; for more, give their number as --looks."
     if c.outcome != "breach" or not c.has("p_value"):
         return said
     share = SHARE if c.has("count_p_value") else 1

@@ -13,7 +13,7 @@ from maxrel.history.doubts.gaps import Gaps, unexplained_gaps
 from maxrel.history.doubts.outliers import too_long, too_short
 from maxrel.history.doubts.rereadings import Rereading
 from maxrel.history.remarks import moments
-from maxrel.history.rows.events import REMOVES, Events
+from maxrel.history.rows.events import REMOVES, STOPS, Events
 from maxrel.history.tracing.clock import Clock
 from maxrel.history.tracing.intervals import Intervals
 from maxrel.history.tracing.timeline import History, trace_history
@@ -83,6 +83,8 @@ def in_file_order(events: Events, clock: Clock) -> tuple[Rereading, Texts]:
     ordered &= 3 * np.minimum(rises, falls) < rises + falls
     owner = events.owner[later]
     great = 2 * np.abs(step) > np.maximum(events.meter[later], events.meter[earlier])
+    # Nothing follows an asset's end, so a fall from there shows only that the end rows are listed apart.
+    great &= events.action[np.where(direction[owner] > 0, earlier, later)] != STOPS
     fallen = later[(step * direction[owner] < 0) & great & (ordered & ~clock.dated)[owner]]
     differs = events.count(fallen) > 0
     some = events.take(differs[events.owner])
