@@ -130,10 +130,14 @@ def next_steps(contract: Contract) -> tuple[str, ...]:
         )
     elif contract.has("replacements_needed"):
         seen = f", against {contract['replacements']:,.0f} so far," if contract.has("replacements") else ""
-        more = "A longer watch of these assets" if contract.text("evidence") == "log" else "More replacements"
+        more = (
+            "More replacements, from a longer watch of these assets"
+            if contract.text("evidence") == "log"
+            else "More replacements"
+        )
         steps.append(
             f"{more}. If the gap seen is real, about {contract['replacements_needed']:,.0f} "
-            f"replacements in all{seen} would show a breach four times in five."
+            f"in all{seen} would show a breach four times in five."
         )
     elif contract["life_error"] > 0 or contract["duty_allowance"] > 0:
         remedy = "Better measured lives" if contract["life_error"] > 0 else "More assets, or a log by meter"
