@@ -3,10 +3,18 @@
 from collections.abc import Iterable
 
 from maxrel.core.model import Model
+from maxrel.declare.convex import convex_function
+from maxrel.declare.signature import marked
 from maxrel.registry.built_in import built_in
 from maxrel.registry.finding import find
 
 _BUILT_IN = ("contract-audit", "contract-compare")
+
+
+def is_scenario(model: Model) -> bool:
+    """Whether a convex model marks any input as observed, or as a limit."""
+    function = convex_function(model)
+    return bool(function and marked(function, "Observed", "Limit", "CaseLimit"))
 
 
 def audit_model(

@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Iterator
 from dataclasses import replace
 
-from maxrel.api.audits import audit_model
+from maxrel.api.audits import audit_model, is_scenario
 from maxrel.api.pipeline import read_cases, solve_cases
 from maxrel.api.request import Request
 from maxrel.batch.pickling import pack_task, unpack_task
@@ -16,13 +16,12 @@ from maxrel.core.table import Upload
 from maxrel.declare.check import Finding, findings
 from maxrel.declare.convex import convex_function
 from maxrel.declare.loading import sample_table
-from maxrel.declare.signature import marked
 
 
 def check(request: Request) -> Iterator[Finding]:
     """Each finding, as it is made. With no data in the request, the model's sample table is used."""
     function = convex_function(request.model)
-    if audited := bool(function and marked(function, "Observed", "Limit", "CaseLimit")):
+    if audited := is_scenario(request.model):
         try:
             request = replace(request, model=audit_model(request.model, comparing=False)[0])
         except ModelError as error:

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 from maxrel.api.assembly import assemble
+from maxrel.api.audits import is_scenario
 from maxrel.api.request import Request
 from maxrel.api.selection import discreet, selected
 from maxrel.api.sweep import Sweep, read_sweep
@@ -72,6 +73,11 @@ def solve_cases(
         swept=tuple(sweep.points) if sweep else (),
     )
     notes = (*request.notes, *(note for table in tables.values() for note in table.notes), *cases.notes)
+    if is_scenario(request.model) and (answers.frame["status"] == "infeasible").any():
+        notes += (
+            "run takes observations as exact, so infeasible is no proof of a breach. For a verdict that "
+            "allows for chance, use maxrel audit with --model.",
+        )
     if request.only or (cases.names[:1] == cases.names[-1:]).all():
         keyed = (table for key, table in tables.items() if key in ("data", "assets", *cases.linked))
         notes = tuple(discreet(notes, cases, keyed))

@@ -43,7 +43,9 @@ class Request:
             raise InputError(f"ranges is {self.ranges!r}. Give True or False.")
         for key in {**self.tables, **self.sheets}:
             if key not in self.model.tables:
-                raise InputError(f"{self.model.name} reads no {key} table. Leave it out.")
+                logless = key == "log" and "verdict" in self.model.summary
+                remedy = ", or name the model's observed mean life observed_mean" * logless
+                raise InputError(f"{self.model.name} reads no {key} table. Leave it out{remedy}.")
             if key not in self.tables:
                 raise InputError(f"A sheet is named for the {key} table, but no file. Give the file as well.")
         if [item for item in (*self.files, *self.tables.values()) if isinstance(item, str)].count("-") > 1:

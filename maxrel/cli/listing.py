@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import pandas as pd
 
+from maxrel.api.audits import audit_model, is_scenario
 from maxrel.api.checking import sample_upload
 from maxrel.cli.streams import models_aside, say_notes, writing_results
 from maxrel.core.document import Block, Grid, Heading, Paragraph
@@ -38,8 +39,10 @@ def show_one(name: str, folders: Sequence[str], example: bool) -> None:
         content = sample_upload(model).content
         with writing_results():
             sys.stdout.buffer.write(content)
+    elif is_scenario(model):
+        _show(_description(audit_model(model, comparing=False)[0], name, f"audit - --model {name}"))
     else:
-        _show(_description(model, name))
+        _show(_description(model, name, f"run {name} -"))
 
 
 def _show(blocks: Iterable[Block]) -> None:
@@ -48,7 +51,7 @@ def _show(blocks: Iterable[Block]) -> None:
         print(text)
 
 
-def _description(model: Model, typed: str) -> Iterator[Block]:
+def _description(model: Model, typed: str, command: str) -> Iterator[Block]:
     yield Heading(model.name)
     yield from (Paragraph(" ".join(text.split())) for text in model.doc.split("\n\n") if text)
     if model.path:
@@ -59,7 +62,7 @@ def _description(model: Model, typed: str) -> Iterator[Block]:
     yield from _figures("Figures for each case (summary)", model.summary)
     yield from _figures("Figures for each row (detail)", model.detail)
     if sample_table(model):
-        yield Paragraph(f"maxrel models {typed} --example | maxrel run {typed} -", lead="Try")
+        yield Paragraph(f"maxrel models {typed} --example | maxrel {command}", lead="Try")
 
 
 def _inputs(title: str, schema: Schema) -> Iterator[Block]:

@@ -83,6 +83,8 @@ class Figures:
         """Sentences on other readings of a log."""
         self.unsolved, self.unverified = false(), false()
         """Whether the most probable point could not be found; and the most probable compliant one."""
+        self.unestimated = false()
+        """Whether the former could not, though the verdict does not need it."""
         self.verdict: Ints = np.zeros(count, int)
         self.as_written, self.reread = self.verdict, self.verdict
         self.solver: NDArray[np.object_] = np.full(count, None)

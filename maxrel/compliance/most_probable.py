@@ -27,7 +27,9 @@ def find_points(found: Assessment[Figures], batch: Batch, points: Points, at: In
     summary, declaration, attainable = found.summary, batch.declaration, found.of(batch, "attainable")
     least, greatest = batch.known.ranges(attainable, attainable, batch.totals)
     point, residual = np.empty((declaration.size, len(batch))), np.zeros(len(batch))
-    single = (greatest - least <= 100 * batch.known.rounding * np.abs(greatest).max(axis=0)).all(axis=0)
+    single = (greatest - least <= max(1e-7, 100 * batch.known.rounding) * np.abs(greatest).max(axis=0)).all(
+        axis=0
+    )
     single &= np.isfinite(greatest).all(axis=0)
     # Several observations on the edge of the set, where an optimiser is slowest, mostly leave one point.
     lone = single & (len(attainable) > 1) & (not declaration.free.outputs)
@@ -42,7 +44,11 @@ def find_points(found: Assessment[Figures], batch: Batch, points: Points, at: In
         for name in declaration.free.outputs:
             points.multipliers[name][..., at[open_]] = np.moveaxis(best.variables[name], 0, -1)
     if len(only := np.flatnonzero(lone)):
-        some, point[:, only], residual[only] = batch.take(only), least[: declaration.size, only], 0
+        some, point[:, only], residual[only] = (
+            batch.take(only),
+            ((least + greatest) / 2)[: declaration.size, only],
+            0,
+        )
         evaluation = some.evaluation(point[:, only], attainable[:, only])
         summary.objective[some.which] = evaluation.value(declaration.free.problem.objective.expr)
         summary.solver[some.which] = _ONE_POINT

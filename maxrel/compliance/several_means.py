@@ -36,9 +36,8 @@ def several_means_test(found: Assessment[Figures]) -> Test:
     doubted = (rejected | summary.contradictory) & (_gaps(observations, attainable.point) > 0).any(axis=0)
     unexplained = doubted & (_p_value(found, "known", doubted, error, attainable) < level)
     for item, with_it, without in zip(observations, nearest.point, attainable.point, strict=True):
-        item.nearest[cases] = np.where(np.isnan(with_it), without, with_it)[cases]
-        item.attainable[cases] = np.where(away, without, with_it)[cases]
-        item.nearest[cases & summary.contradictory] = np.nan
+        item.nearest[cases] = np.clip(with_it, item.compliant_min, item.compliant_max)[cases]
+        item.attainable[cases] = np.clip(np.where(away, without, with_it), item.least, item.greatest)[cases]
 
     gaps = _gaps(observations, nearest.point)
     distance = np.sqrt(np.where(np.isnan(seen) | (gaps == 0), 0, (gaps / error) ** 2).sum(axis=0))

@@ -46,6 +46,8 @@ def judge(found: Assessment[Figures], joint: Test | None) -> None:
         if (showable := apart & ~test.unexplained & ~thin).any():
             summary.replacements_needed[showable] = count_needed(observed, test)[showable]
     summary.unexplained = test.unexplained
+    proved = summary.unsolved & (test.unexplained | (test.rejected & ~summary.explained))
+    summary.unsolved, summary.unestimated = summary.unsolved & ~proved, proved
     summary.verdict = np.select(
         [
             summary.contradictory | summary.unsolved | ((summary.observed == 0) & ~thin),

@@ -79,10 +79,31 @@ def fairness(random):
             table[f"mean_{key}_count"] = 8
         return table.drop(columns=[f"mean_{key}_se" for key in RAIL_ERRORS])
 
+    def correlated(mix):
+        table, errors = rail(mix), np.array(list(RAIL_ERRORS.values()))
+        deviates = random.multivariate_normal([0, 0], [[1, 0.8], [0.8, 1]], SAMPLES).repeat(3, axis=0)
+        table[["mean_life", "mean_price"]] = mix @ RAIL[["life", "price"]].to_numpy() + errors * deviates
+        return table
+
+    def accused_at_some_look(mix, looks=12, count=SAMPLES // 8):
+        steps, errors = random.normal(size=(looks, count, 2)), np.array(list(RAIL_ERRORS.values()))
+        table, accused = rail(mix, count), np.zeros(count, bool)
+        for look, total in enumerate(steps.cumsum(axis=0), 1):
+            seen = mix @ RAIL[["life", "price"]].to_numpy() + errors * total / look
+            table[["mean_life", "mean_price"]] = seen.repeat(3, axis=0)
+            table[["mean_life_se", "mean_price_se"]] = errors / np.sqrt(look)
+            accused |= (
+                maxrel.audit(table, model=model, looks=looks).summary["verdict"].eq("breach").to_numpy()
+            )
+        return accused.mean()
+
     model = MODELS / "life_and_price.py"
     edges = [(1 - t) * RAIL_CORNERS + t * np.roll(RAIL_CORNERS, 1, axis=0) for t in (0, 0.25, 0.5, 0.75)]
     met = honest("life and price, 4 corners and 12 points of edges", map(rail, np.concatenate(edges)), model)
     met &= honest("the same at the corners, with spreads from 8 values", map(students, RAIL_CORNERS), model)
+    met &= report("the corners, over 12 looks", max(map(accused_at_some_look, RAIL_CORNERS)), at_most=0.07)
+    worst = max(outcomes(correlated(mix), model)[0] for mix in RAIL_CORNERS)
+    print(f"       the corners, with errors that have a correlation of 0.8 after all: {worst:.3g}")
     for mix, target in (([0.7, 0.3, 0], 0.6), ([0.6568, 0.2489, 0.0943], 0.95)):
         met &= report(f"shares {mix} caught", outcomes(rail(mix), model)[0], at_least=target)
     corners = [0.8 * np.eye(5)[good] + 0.2 * np.eye(5)[broker] for good in range(3) for broker in (3, 4)]

@@ -240,6 +240,23 @@ def test_an_objective_with_no_value_at_the_edge_does_not_stop_a_verdict():
     assert (result.summary["verdict"][0], result.detail["share"].tolist()) == ("breach", [0, 1])
 
 
+def test_a_breach_needs_no_most_probable_point():
+    @maxrel.convex
+    def endless(load: PerCase, wear: Observed, most: CaseLimit):
+        x = cp.Variable(2, nonneg=True, name="speed")
+        return cp.Problem(cp.Maximize(cp.sum(x)), [load * x[0] == wear, x <= most])
+
+    summary = maxrel.audit(
+        pd.DataFrame({"case": [1, 2], "wear": [30, 3]}), model=endless, load=2, most=5
+    ).summary
+    assert (summary["verdict"][0], summary["status"][1]) == ("breach", "failed")
+    assert "improves without end" in summary["message"][1]
+
+
+def test_run_says_that_infeasible_is_no_breach():
+    assert "no proof of a breach" in maxrel.run(two_means, rail(11, 84)).notes[-1]
+
+
 def no_limit(life: PerState, mean: Observed):
     return entropy(p := shares(life), life @ p == mean)
 

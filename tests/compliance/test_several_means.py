@@ -243,3 +243,20 @@ def test_an_honest_contractor_at_a_corner_is_seldom_accused():
     summary = maxrel.audit(table, model=two_means, mean_life_se=0.36, mean_price_se=2).summary
     assert (summary["status"] == "ok").all()
     assert 0.04 < (summary["p_value"] < 0.05).mean() < 0.058
+
+
+def test_round_numbers_on_the_very_edge_all_get_an_answer():
+    """Ties, repeated rows, constant observations and points exactly on a side, against a conic solver."""
+    random, count = np.random.default_rng(1), 150
+    values, cap = 1.0 * random.integers(0, 3, (count, 3, 5)), random.choice([0.25, 0.5], (count, 5))
+    seen = random.integers(0, 5, (count, 3)) / 2
+    columns = dict(
+        zip("abcxyz", [*values.transpose(1, 0, 2).reshape(3, -1), *seen.T.repeat(5, 1)], strict=True)
+    )
+    table = pd.DataFrame({"case": np.arange(count).repeat(5), "cap": cap.ravel(), **columns})
+    summary = maxrel.audit(table, model=three_means, x_se=1, y_se=1, z_se=1).summary
+    assert (summary["status"] == "ok").all()
+    p = cp.Variable((count, 5), nonneg=True)
+    gaps = cp.vstack([cp.sum(cp.multiply(values[:, i], p), axis=1) for i in range(3)]) - seen.T
+    cp.Problem(cp.Minimize(cp.sum_squares(gaps)), [cp.sum(p, axis=1) == 1, p <= cap]).solve(cp.CLARABEL)
+    assert (summary["distance"] ** 2).tolist() == pytest.approx((gaps.value**2).sum(axis=0), abs=1e-5)

@@ -91,3 +91,11 @@ def test_only_selects_cases_by_name(tmp_path, capsys):
 
 def test_a_page_shows_no_backticks_from_a_models_meanings():
     assert "`" not in maxrel.run("weibull", time=[16, 34, 53, 75, 93], at=50)._repr_html_()
+
+
+@pytest.mark.parametrize(("mean", "cleared"), [(12.7, True), (3, False)])
+def test_parts_that_outlast_the_best_class_are_no_finding_against_the_contractor(rail_cars, mean, cleared):
+    found = maxrel.audit(rail_cars(observed_mean=mean)).summary.iloc[0]
+    assert found["verdict"] == "unexplained"
+    assert ("no finding against the contractor" in found["message"]) == cleared
+    assert ("by chance in up to 5% of audits" in found["message"]) == cleared

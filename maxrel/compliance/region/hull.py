@@ -45,7 +45,9 @@ def least_norm(support: Support, start: Floats) -> Simplex:
         new = support(-x, at)
         size = np.maximum(np.abs(held).max(axis=(0, 1)), np.abs(new).max(axis=0))
         tolerance = _EXACT if number < rounds // 2 else _VERIFIED
-        going = np.flatnonzero(total(x * (x - new)) > tolerance * size * norm(x))
+        going = np.flatnonzero(
+            (total(x * (x - new)) > tolerance * size * norm(x)) & (norm(x) > _EXACT * size)
+        )
         at, held, shares, new = at[going], held[..., going], shares[:, going], new[:, going]
         count = (shares > 0).sum(axis=0)
         held[count, :, np.arange(len(at))] = new.T

@@ -1,6 +1,6 @@
 """A region that is a bounded polytope. Each question is some linear programmes, for all cases at once."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -98,12 +98,10 @@ class LinearRegion(Region):
             values = self.slopes[0] + self.offsets + np.zeros(len(self))
             return np.asarray(share_ranges(values, low[0], high[0], totals) * self.scale[0])
         assert not len(totals), "totals are for shares with one observation"
-        ends = entry_ranges(self._giving(low, high), len(self.origin), len(self))
-        if len(at := np.flatnonzero(np.isnan(ends).any(axis=(0, 1)))):
-            margin = some(self._margin, at)
-            near = self.take(at)._giving(low[:, at] - margin, high[:, at] + margin)
-            ends[..., at] = entry_ranges(near, len(self.origin), len(at))
-        return self.origin + self.scale * ends
+        size = len(self.origin)
+        return self.origin + self.scale * self._asking(
+            low, high, lambda polytope, at: entry_ranges(polytope, size, len(at))
+        )
 
     def nearest(self, seen: Floats, error: Floats) -> Projection:
         point, radius = seen.copy(), np.zeros(len(self))
@@ -143,11 +141,9 @@ class LinearRegion(Region):
             self.contract.matrix(rows) / pace[:, None],
             (self.slack - self.contract.constant)[rows] / pace,
         )
-        delta = _least_greatest(rest._giving(seen, seen), slopes, levels)
-        if len(at := np.flatnonzero(np.isnan(delta))) and len(seen) > 1:
-            near, margin = seen[:, at], some(self._margin, at)
-            polytope = rest.take(at)._giving(near - margin, near + margin)
-            delta[at] = _least_greatest(polytope, some(slopes, at), levels[:, at])
+        delta = rest._asking(
+            seen, seen, lambda polytope, at: _least_greatest(polytope, some(slopes, at), levels[:, at])
+        )
         return np.where(np.isnan(delta), np.inf, delta)
 
     def holds(self, point: Floats, tolerance: Floats) -> Bools:
@@ -161,10 +157,20 @@ class LinearRegion(Region):
         excess = total(slopes * self.polytope.least(-slopes, len(self))) + self.contract.constant[row]
         return np.asarray(excess <= self.rounding * np.abs(slopes).max(axis=0))
 
-    @property
-    def _margin(self) -> Floats:
-        """Room for observations on the very edge of the set, which rounding may have put outside it."""
-        return np.asarray(10 * self.rounding * (np.abs(self.slopes).max(axis=1) + np.abs(self.offsets)))
+    def _asking(self, low: Floats, high: Floats, question: Callable[[Polytope, Ints], Floats]) -> Floats:
+        """The answer over the points that give these observations, which is NaN where there are none.
+
+        Several observations on the very edge of the set may lie outside it by rounding, and then get room.
+        """
+        answer = question(self._giving(low, high), np.arange(len(self)))
+        size = np.abs(self.slopes).max(axis=1)
+        spread = np.ptp(self.slopes, axis=1) if self.known.shares else size
+        rounding = self.rounding * spread + 1e-15 * (size + np.abs(self.offsets))
+        for room in (rounding, 1e3 * rounding) if len(low) > 1 else ():
+            if len(at := np.flatnonzero(np.isnan(answer).reshape(-1, len(self)).any(axis=0))):
+                wider = low[:, at] - some(room, at), high[:, at] + some(room, at)
+                answer[..., at] = question(self.take(at)._giving(*wider), at)
+        return answer
 
     def _giving(self, low: Floats, high: Floats) -> Polytope:
         return self.polytope.between(self.slopes, low - self.offsets, high - self.offsets)
@@ -181,16 +187,17 @@ def _least_greatest(polytope: Polytope, slopes: Floats, levels: Floats) -> Float
         return greatest(polytope.least(slopes[0], cases))
     low = np.nan_to_num((total(np.minimum(slopes, 0)) - levels).max(axis=0), neginf=0)
     high = np.nan_to_num((total(np.maximum(slopes, 0)) - levels).max(axis=0), neginf=0)
-    finest = np.where(levels < np.inf, np.abs(slopes).max(axis=1), np.inf).min(axis=0)
+    sizes = np.abs(slopes).max(axis=1)
+    finest = np.where((levels < np.inf) & (sizes > 0), sizes, np.inf).min(axis=0)
     wider, gap = polytope.extended(1), np.zeros((len(slopes), len(polytope.lower) - size, 1))
     for _ in range(3):  # limits in very different units need a second look, within the answer of the first
         rows = joined([slopes, gap, np.zeros((len(slopes), 1, 1)) + low - high], 1)
         last = np.eye(len(wider.lower), 1, 1 - len(wider.lower))
         delta = greatest(wider.cut(rows, levels + low).least(last, cases))
-        if not ((span := high - low) > 1e3 * finest).any():
+        if not (coarse := (high - low > 1e3 * finest) & np.isfinite(delta)).any():
             break
-        found = np.where(np.isfinite(delta), delta, high)
-        low, high = np.maximum(low, found - 1e-8 * span - finest), np.minimum(high, found + finest)
+        closer = np.maximum(low, delta - 1e-8 * (high - low) - finest), np.minimum(high, delta + finest)
+        low, high = np.where(coarse, closer, (low, high))
     return delta
 
 

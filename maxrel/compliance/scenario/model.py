@@ -18,7 +18,6 @@ from maxrel.core.errors import InputError, ModelError
 from maxrel.core.model import Model
 from maxrel.core.schema import Schema
 from maxrel.core.table import Table
-from maxrel.core.text import listed
 from maxrel.declare.convex import convex_function
 from maxrel.history.inputs import TABLES, with_log_options
 
@@ -41,7 +40,7 @@ def as_audit(model: Model, *, comparing: bool = False) -> Model:
         solve=Auditor(scenario, comparing),
         summary=summary_of(scenario, comparing),
         chunk=16_384,
-        tables=dict(TABLES) | ({"limits": limits} if limits else {}),
+        tables=(dict(TABLES) if LOGGED in scenario.observed else {}) | ({"limits": limits} if limits else {}),
         prepare=partial(_prepare, scenario, limits),
         finish=with_q_values,
         labels=("terms",) * comparing,
@@ -52,11 +51,6 @@ def as_audit(model: Model, *, comparing: bool = False) -> Model:
 
 def _prepare(scenario: Scenario, limits: Schema | None, cases: Cases, tables: Mapping[str, Table]) -> Cases:
     """``limits`` has the columns of a limits table, in a comparison."""
-    if "log" in tables and LOGGED not in scenario.observed:
-        raise InputError(
-            f"A log gives the observation {LOGGED}, but this model observes {listed(scenario.observed)}. "
-            f"Name the argument for the mean life {LOGGED}, or leave out --log."
-        )
     for name in scenario.observed if limits is None else ():
         absent = name not in cases.source.headers and np.isnan(cases.values[name]).all()
         if absent and scenario.fields[name].required and not (name == LOGGED and "log" in tables):

@@ -191,6 +191,8 @@ def _caveats(found: Assessment[Figures], per_cent: Bools) -> list[Texts]:
         "No explanation fits the observations exactly, so the estimates are for the closest fit. ": (
             judged & moved & ~summary.unexplained
         ),
+        "The most probable point could not be found, and is left blank. ": summary.unestimated
+        & ~summary.unexplained,
         "The limits on shares were read as per cent, since they are above 1. ": per_cent,
         "No value that could be observed would show a breach of these limits. ": blind & summary.limited,
         "The contract sets no limit. ": unlimited & ~on_draft & (summary.verdict != CONSISTENT),
