@@ -4,56 +4,77 @@ Far from the answer, a Newton step shrinks an exponential only by a factor of e.
 turn and brings their two sides to the same order, however far apart they are. Nothing here is trusted.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from maxrel.core.arrays import Floats
-from maxrel.solve.batched import dots, pick, total
+from maxrel.core.arrays import Floats, Ints
+from maxrel.solve.batched import pick, total
 from maxrel.solve.polytopes import Polytopes
 
 _SWEEPS = 10
-_NEAR = 0.3
+_FAR = 0.3
+"""A case gets another sweep if some row's sides were this many nats apart."""
+
+
+class _Side(NamedTuple):
+    """The positive terms of a row, or its negative ones."""
+
+    states: Ints
+    logs: Floats
+    """ln of each coefficient."""
+    rates: Floats
+    """How fast each term's logarithm moves with the row's multiplier."""
+    constant: Floats
+    """ln of what the fixed states add."""
+
+    def at(self, score: Floats) -> tuple[Floats, Floats, Floats]:
+        """ln of the sum, how fast that moves, and ln of each term."""
+        logs = self.logs + score[self.states]
+        if not len(logs):
+            return self.constant, np.zeros(len(self.constant)), logs
+        top = np.maximum(logs.max(axis=0), self.constant)
+        terms = np.exp(logs - top)
+        whole = total(terms) + np.exp(self.constant - top)
+        return top + np.log(whole), total(terms * self.rates) / whole, logs
+
+    def room(self, logs: Floats, other: Floats) -> Floats:
+        """The longest step by which no term passes the whole of the other side."""
+        return np.maximum(np.fmin.reduce((other - logs) / self.rates, axis=0, initial=np.inf), 0)
+
+    def take(self, which: Ints) -> "_Side":
+        return _Side(self.states, *(pick(part, which) for part in self[1:]))
 
 
 def balanced(score: Floats, weight: Floats, polytopes: Polytopes) -> tuple[Floats, Floats]:
-    """Multipliers λ, and score − λ @ rows / weight."""
-    rows, fixed = polytopes.rows, polytopes.lower >= polytopes.upper
-    constant, rows = dots(rows, np.where(fixed, polytopes.lower, 0)), rows * ~fixed
-    multipliers, score, at = np.zeros(constant.shape), score.copy(), np.arange(score.shape[1])
+    """Multipliers λ, and score − λ @ rows / weight for the states that are not fixed."""
+    fixed, sides = polytopes.lower >= polytopes.upper, []
+    held = np.where(fixed, polytopes.lower, 0)
+    for row in polytopes.rows:
+        constant, a = total(row * held), row * ~fixed
+        sides.append((_side(a, constant, weight), _side(-a, -constant, weight)))
+    multipliers, score, at = np.zeros((len(sides), score.shape[1])), score.copy(), np.arange(score.shape[1])
     for _ in range(_SWEEPS):
-        moved, own, w = np.zeros(len(at), bool), pick(score, at), pick(weight, at)
-        for j, equal in enumerate(polytopes.equal):
-            a, k = pick(rows[j], at), constant[j, at]
-            (up, up_rate, up_terms), (down, down_rate, down_terms) = (
-                _side(a, k, own, w),
-                _side(-a, -k, own, w),
-            )
-            step = (up - down) / (up_rate + down_rate)
-            # No term of the side that grows may pass the whole of the other.
-            step = np.minimum(step, np.maximum(_room(up, *down_terms), 0))
-            step = np.maximum(step, -np.maximum(_room(down, *up_terms), 0))
-            step = np.where(np.isfinite(step) & (np.abs(up - down) > _NEAR), step, 0)
-            step = step if equal else np.maximum(step, -multipliers[j, at])
-            multipliers[j, at] += step
-            own -= step * pick(polytopes.rows[j], at) / w
-            moved |= step != 0
-        score[:, at] = own
-        if not len(at := at[moved]):
+        again, own, found = np.zeros(len(at), bool), pick(score, at), pick(multipliers, at)
+        for j, (plus, minus) in enumerate(sides):
+            (up, up_rate, up_logs), (down, down_rate, down_logs) = plus.at(own), minus.at(own)
+            step = np.clip((up - down) / (up_rate + down_rate), -plus.room(up_logs, down), minus.room(down_logs, up))
+            step = np.where(np.isfinite(step), step, 0)
+            step = step if polytopes.equal[j] else np.maximum(step, -found[j])
+            found[j] += step
+            own[plus.states] -= step * plus.rates
+            own[minus.states] += step * minus.rates
+            again |= (step != 0) & (np.abs(up - down) > _FAR)
+        score[:, at], multipliers[:, at] = own, found
+        if not again.any():
             break
+        if not again.all():
+            going = np.flatnonzero(again)
+            at, sides = at[going], [(plus.take(going), minus.take(going)) for plus, minus in sides]
     return multipliers, score
 
 
-def _side(
-    a: Floats, k: Floats, score: Floats, weight: Floats
-) -> tuple[Floats, Floats, tuple[Floats, Floats]]:
-    """ln of a row's positive terms and how fast it falls with λ; and the same for each term."""
+def _side(a: Floats, constant: Floats, weight: Floats) -> _Side:
     states = np.flatnonzero((a > 0).any(axis=1))
-    a, constant = np.maximum(a[states], 0), np.log(np.maximum(k, 0))
-    logs, rates = np.log(a) + score[states], a / weight[states]
-    top = np.maximum(logs.max(axis=0, initial=-np.inf), constant)
-    terms = np.exp(logs - top)
-    whole = total(terms) + np.exp(constant - top)
-    return top + np.log(whole), total(terms * rates) / whole, (logs, rates)
-
-
-def _room(other: Floats, logs: Floats, rates: Floats) -> Floats:
-    return np.asarray(((other - logs) / rates).min(axis=0, initial=np.inf))
+    a = np.maximum(a[states], 0)
+    return _Side(states, np.log(a), a / weight[states], np.log(np.maximum(constant, 0)))

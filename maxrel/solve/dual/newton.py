@@ -25,7 +25,7 @@ _AIM = 1e-13
 _GAP = 1e-8
 _ITERATIONS = 400
 _BACKTRACKS = 50
-_ROOM = 60_000
+_ROOM = 150_000
 
 
 @dataclass(frozen=True, eq=False)
