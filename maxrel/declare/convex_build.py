@@ -20,7 +20,7 @@ from maxrel.core.arrays import Floats
 from maxrel.core.errors import CaseError, MaxrelError
 from maxrel.declare.signature import mistake
 from maxrel.declare.user_code import line_in, lines_run
-from maxrel.solve.canonical.statement import SIDES, parts_of
+from maxrel.solve.canonical.statement import SIDES, parts_of, with_weights_nonneg
 from maxrel.solve.conic.problem import CVXPY_LOCK
 from maxrel.solve.conic.template import NeedsValuesError
 from maxrel.solve.parametric import ParametricProblem
@@ -156,6 +156,8 @@ def _parametric(
         problem, variables, outputs = _declared(function, inputs)
         if problem.is_dcp():
             return ParametricProblem(problem, parameters, variables, outputs)
+        if parameters and (weighted := with_weights_nonneg(problem)).is_dcp():
+            return ParametricProblem(weighted, parameters, variables, outputs)
         for part in parts_of(problem.objective.expr, *problem.constraints):
             if isinstance(part, cp.Power) and part.variables() and isinstance(part.p, _Input):
                 raise NeedsValuesError

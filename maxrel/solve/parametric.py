@@ -12,8 +12,8 @@ from maxrel.core.arrays import Floats
 from maxrel.core.text import listed
 from maxrel.solve.batched import slices, some_cases
 from maxrel.solve.canonical.affine import NotAffineError
-from maxrel.solve.canonical.evaluation import NoValueError
-from maxrel.solve.canonical.statement import domain_of, explicit
+from maxrel.solve.canonical.evaluation import Evaluation, NoValueError
+from maxrel.solve.canonical.statement import assumed_nonneg, domain_of, explicit
 from maxrel.solve.conic.guarded import GuardedProblem
 from maxrel.solve.conic.problem import CVXPY_LOCK
 from maxrel.solve.domains import Domains
@@ -52,7 +52,7 @@ class ParametricProblem:
         priced = [item for item in self.outputs.values() if isinstance(item, Constraint)]
         self._entropy = EntropyProblem(self.problem, priced)
         self._conic = GuardedProblem(self.problem, self._inputs, priced)
-        stated = self.problem.constraints
+        self._weights, stated = assumed_nonneg(self.problem), self.problem.constraints
         self._written = [*stated, *domain_of([self.problem.objective.expr, *stated])]
         self._feasible = [*self._written, *self._conic.priors.ceilings]
         self._given = self._inputs | self._conic.priors.parameters
@@ -101,6 +101,14 @@ class ParametricProblem:
             solutions, settled = self._entropy.solve(data, cases, solver)
         except NotAffineError:
             solutions, settled = Solutions.blank(cases), np.zeros(cases, bool)
+        for weight in self._weights:
+            negative = (Evaluation(data).value(weight) < 0).reshape(weight.size, -1).any(axis=0)
+            at = np.flatnonzero(np.broadcast_to(negative, cases))
+            names = listed(item.name() for item in weight.parameters())
+            words = f"A weight computed from {names} is negative, which makes this case non-convex. Check it."
+            solutions.put(at, Solutions.blank(len(at), "invalid", words))
+            solutions.erase(solutions.status == "invalid")
+            settled[at] = True
         if len(at := np.flatnonzero(~settled)):
             solutions.put(at, self._on_cones(some_cases(data, at), len(at), solver))
         self._name(solutions, data)

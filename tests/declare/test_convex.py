@@ -152,3 +152,14 @@ def test_a_mistake_is_told_with_its_file(tmp_path, attributes, line, words):
     path.write_text(FAULTY.format(attributes=attributes, line=line))
     with pytest.raises(maxrel.MaxrelError, match=f"faulty.py.*{words}"):
         maxrel.run(path, t=[1, 2, 3], m=2)
+
+
+def test_a_weight_that_is_computed_need_only_turn_out_positive():
+    @maxrel.convex
+    def between(g: maxrel.PerCase):
+        x = cp.Variable(name="x")
+        return cp.Problem(cp.Minimize((1 - g) * cp.square(x) + g * cp.square(x - 1)))
+
+    summary = maxrel.run(between, sweep={"g": [0.25, 0.5, 1.5]}).summary
+    assert summary["x"].tolist() == pytest.approx([0.25, 0.5, np.nan], abs=1e-5, nan_ok=True)
+    assert "computed from g is negative" in summary["message"][2]

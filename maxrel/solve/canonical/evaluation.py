@@ -17,7 +17,7 @@ from scipy.special import entr, logsumexp
 from maxrel.core.arrays import Floats
 from maxrel.solve.batched import FEW_STATES, total
 
-MOVERS = {"Promote", "broadcast_to", "index", "special_index", "conj", "real"}
+MOVERS = {"Promote", "broadcast_to", "index", "special_index", "conj", "real", "nonneg_wrap"}
 MOVERS |= {"reshape", "transpose", "Hstack", "Vstack", "Concatenate"}
 """Atoms in which each entry is one entry of one argument."""
 

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import cvxpy as cp
+from cvxpy.atoms.affine.binary_operators import DivExpression, MulExpression
+from cvxpy.atoms.affine.wraps import nonneg_wrap
 from cvxpy.atoms.atom import Atom
 from cvxpy.constraints import Equality, Inequality, NonNeg, NonPos, Zero
 from cvxpy.constraints.constraint import Constraint
@@ -68,6 +70,27 @@ def explicit(problem: Any, named: Mapping[str, Any]) -> tuple[Any, dict[str, Any
         return problem, dict(named)
     problem = cp.Problem(objective, [*constraints, *added.values()])
     return problem, {name: substituted(part, plain) for name, part in named.items()}
+
+
+def with_weights_nonneg(problem: Any) -> Any:
+    """The problem, taking a computed weight such as 1 − γ to be at least 0. Each case must then show it."""
+
+    def signed(part: Any) -> Any | None:
+        if not isinstance(part, MulExpression | DivExpression) or all(item.is_affine() for item in part.args):
+            return None
+        return part.copy(
+            [nonneg_wrap(a) if a.args and a.is_constant() and a.sign == "UNKNOWN" else a for a in part.args]
+        )
+
+    return cp.Problem(
+        substituted(problem.objective, signed), [substituted(c, signed) for c in problem.constraints]
+    )
+
+
+def assumed_nonneg(problem: Any) -> list[Any]:
+    """The functions of the inputs that the problem takes to be at least 0."""
+    parts = parts_of(problem.objective.expr, *problem.constraints)
+    return [part.args[0] for part in parts if isinstance(part, nonneg_wrap) and not part.variables()]
 
 
 def domain_of(wholes: Sequence[Any]) -> list[Any]:

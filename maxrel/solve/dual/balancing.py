@@ -58,7 +58,9 @@ def balanced(score: Floats, weight: Floats, polytopes: Polytopes) -> tuple[Float
         again, own, found = np.zeros(len(at), bool), pick(score, at), pick(multipliers, at)
         for j, (plus, minus) in enumerate(sides):
             (up, up_rate, up_logs), (down, down_rate, down_logs) = plus.at(own), minus.at(own)
-            step = np.clip((up - down) / (up_rate + down_rate), -plus.room(up_logs, down), minus.room(down_logs, up))
+            step = np.clip(
+                (up - down) / (up_rate + down_rate), -plus.room(up_logs, down), minus.room(down_logs, up)
+            )
             step = np.where(np.isfinite(step), step, 0)
             step = step if polytopes.equal[j] else np.maximum(step, -found[j])
             found[j] += step
