@@ -16,7 +16,8 @@ from maxrel.solve.canonical.statement import substituted
 from maxrel.solve.conic.problem import CVXPY_LOCK
 from maxrel.solve.conic.template import NeedsValuesError
 from maxrel.solve.linear import minimise
-from maxrel.solve.ranges import Ranges, linear_ends
+from maxrel.solve.linear_ends import linear_ends
+from maxrel.solve.ranges import Ranges
 
 _MOST_ENTRIES = 24
 _LEAD = "{name} is {value:digits}, which is out of reach: the other inputs allow "
@@ -90,9 +91,8 @@ class Explainer:
             ends, left = _on_simplex(conditions, states, cases)
             if len(left):
                 terms = conditions.terms._replace(value=pick(conditions.terms.value, left))
-                found, exact = linear_ends(
-                    conditions._replace(terms=terms), states + 1, np.array([states]), len(left)
-                )
+                sets = polyhedra_of(conditions._replace(terms=terms), states + 1, len(left))
+                found, exact = linear_ends(*sets, np.array([states]))
                 (low, high), known = found[:, 0], exact[0, 0] & exact[1, 0]
                 ends[:, left[known]] = _telling(found[:, 0], value[left], 1e-10)[:, known]
                 left = left[~known & ((value[left] < low) | (value[left] > high))]

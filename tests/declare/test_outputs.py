@@ -158,3 +158,28 @@ def test_a_list_for_one_number_points_to_a_sweep(root):
         0
     ]
     assert (row["status"], "--sweep mean_delay=8,9,10.5." in row["message"]) == ("invalid", True)
+
+
+def test_a_margin_of_zero_has_the_multiplier_of_the_equality():
+    @maxrel.convex
+    def within(life: PerState, margin: PerCase):
+        x = cp.Variable(life.size, name="x")
+        near = cp.abs(life @ x - 20) <= margin
+        return cp.Problem(cp.Maximize(life @ cp.entr(x)), [near]), {"near": near}
+
+    # Each x is exp(−1 + multiplier), and 24 x = 20.
+    assert maxrel.run(within, life=RAIL["life"], margin=0).summary["near"][0] == pytest.approx(
+        1 + np.log(20 / 24)
+    )
+
+
+def test_a_share_that_two_constraints_together_hold_at_zero_leaves_multipliers_blank():
+    @maxrel.convex
+    def tight(x: PerState):
+        p = cp.Variable(x.size, name="p")
+        spread = cp.square(x) @ p == 6.5
+        return cp.Problem(cp.Maximize(cp.sum(cp.entr(p))), [cp.sum(p) == 1, x @ p == 2.5, spread]), {
+            "by": spread
+        }
+
+    assert "by is blank" in maxrel.run(tight, x=[1, 2, 3, 4]).summary["message"][0]

@@ -86,7 +86,7 @@ def drawn_case(random):
 
 
 def reference(form, case):
-    """The answer, or None if there is none. Entries that can only be 0 are found first, and left out."""
+    """The answer and each entry's greatest value, or None. Entries that can only be 0 are left out."""
     seed, life, known = case["seed"], case["life"], case["known"]
     least, most = (case["least"], case["most"]) if form.bounds != "none" else (0 * seed, seed + np.inf)
     most, totals = np.where(seed > 0, most, 0), TOTALS[form.total]
@@ -97,7 +97,8 @@ def reference(form, case):
     tops = [linprog(-entry, rows, levels) for entry in np.eye(STATES)]
     if tops[0].status == 2:
         return None
-    live = np.array([-top.fun > 1e-9 for top in tops])
+    greatest = np.array([-top.fun for top in tops])
+    live = greatest > 1e-9
     y = cp.Variable(max(live.sum(), 1))
     x = np.eye(STATES)[:, live] @ y if live.any() else np.zeros(STATES) + 0 * y[0]
     constraints = [rows @ x <= levels]
@@ -106,11 +107,11 @@ def reference(form, case):
             return None
         constraints.append(cp.norm(x - known) <= 0.3)
     if not live.any():
-        return np.zeros(STATES)
+        return greatest, greatest
     objective = (case["weight"][live] if form.weighted else np.ones(live.sum())) @ cp.kl_div(y, seed[live])
     objective += form.linear * case["cost"] @ x + (form.extra == "square") * cp.sum_squares(x - known)
     cp.Problem(cp.Minimize(objective), constraints).solve(solver="SCS", eps_abs=1e-9, eps_rel=1e-9)
-    return x.value
+    return x.value, np.where(greatest > 100, np.inf, greatest)
 
 
 def in_units(case, amount, time):
@@ -123,8 +124,8 @@ def solved(form, seed, amount, time, solver="auto"):
     random = np.random.default_rng(seed)
     cases = [drawn_case(random) for _ in range(CASES)]
     tables = [pd.DataFrame(in_units(case, amount, time)).assign(case=i) for i, case in enumerate(cases)]
-    result = maxrel.run(model_of(form), pd.concat(tables), solver=solver)
-    answers = result.detail["x"].to_numpy().reshape(CASES, STATES) / amount
+    result = maxrel.run(model_of(form), pd.concat(tables), solver=solver, ranges=True)
+    answers = np.swapaxes(result.detail[["x", "x_max"]].to_numpy().reshape(CASES, STATES, 2), 1, 2) / amount
     return zip(cases, result.summary.itertuples(), answers, strict=True)
 
 
@@ -132,10 +133,11 @@ def solved(form, seed, amount, time, solver="auto"):
 @settings(max_examples=15)
 @given(FORMS, st.integers(0, 10**6), UNITS, UNITS)
 def test_each_status_and_answer_agrees_with_an_independent_one(form, seed, amount, time):
-    for case, row, x in solved(form, seed, amount, time):
+    for case, row, (x, greatest) in solved(form, seed, amount, time):
         expected = reference(form, case)
         assert row.status == ("infeasible" if expected is None else "ok"), row.message
         assert form.extra != "none" or row.solver == "dual-newton"
         if expected is not None:
-            assert x == pytest.approx(expected, abs=2e-5 * max(expected.max(), 1))
+            assert x == pytest.approx(expected[0], abs=2e-5 * max(expected[0].max(), 1))
+            assert form.extra == "norm" or greatest == pytest.approx(expected[1], abs=1e-6)
             assert not x[case["seed"] == 0].any()

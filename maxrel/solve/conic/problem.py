@@ -16,6 +16,7 @@ from maxrel.solve.canonical.evaluation import NoValueError
 from maxrel.solve.canonical.statement import domain_of
 from maxrel.solve.conic import verify
 from maxrel.solve.conic.backends import solvers_for
+from maxrel.solve.conic.centring import centre
 from maxrel.solve.conic.refinement import attempted
 from maxrel.solve.conic.template import NOT_FINITE, Lifted, Template
 from maxrel.solve.solutions import Solutions
@@ -98,7 +99,8 @@ class ConicProblem:
         if not len(at := at[np.isfinite(offset[at])]):
             return solutions
         programme = programme.take(at)
-        found = attempted(solver, programme, template.block)
+        centred = centre(programme)
+        found = attempted(solver, centred.programme, template.block)
         x, sizes = (
             np.vstack([v.T, np.zeros(len(at))]) for v in (programme.within_bounds(found.x), found.sizes)
         )
@@ -123,7 +125,7 @@ class ConicProblem:
         figures = {item.id: point[item.id].T.reshape(-1, *item.shape) for item in variables}
         for item in self._priced:
             rows = template.rows[item.id] + np.arange(item.size).reshape(item.shape, order="F")
-            figures[item.id] = found.z[:, rows]
+            figures[item.id] = centred.multipliers(found.z)[:, rows]
         part = Solutions(
             found.status,
             found.trouble,

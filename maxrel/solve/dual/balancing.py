@@ -40,7 +40,7 @@ class _Side(NamedTuple):
 
     def room(self, logs: Floats, other: Floats) -> Floats:
         """The longest step by which no term passes the whole of the other side."""
-        return np.maximum(np.fmin.reduce((other - logs) / self.rates, axis=0, initial=np.inf), 0)
+        return np.asarray(np.fmin.reduce((other - logs) / self.rates, axis=0, initial=np.inf)).clip(0)
 
     def take(self, which: Ints) -> "_Side":
         return _Side(self.states, *(pick(part, which) for part in self[1:]))

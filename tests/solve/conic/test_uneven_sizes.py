@@ -79,3 +79,23 @@ def test_a_total_that_scales_the_mean_is_not_blamed():
 
     message = maxrel.run(counts, life=[4, 8, 12], mean=13, total=1).summary["message"][0]
     assert message.startswith("mean is 13, which is out of reach: the other inputs allow 4 to 12. Check")
+
+
+@pytest.mark.parametrize("offset", [1e4, 1.7e9])
+def test_an_offset_common_to_all_states_changes_only_the_value_of_the_total(offset):
+    @maxrel.convex
+    def dated(date: maxrel.PerState, cost: maxrel.PerState, mean: maxrel.PerCase):
+        p = cp.Variable(date.size, name="p")
+        known = {"total": cp.sum(p) == 1, "by_mean": date @ p == mean}
+        objective = cp.Minimize(cp.sum_squares(p) + cost @ p)
+        return cp.Problem(objective, list(known.values())), known
+
+    date, cost = np.array([4.0, 8, 12, 13]), np.array([0.5, 0, 0.25, 0])
+    rows = np.array([np.ones(4), date])
+    *p, total, by_mean = np.linalg.solve(
+        np.block([[2 * np.eye(4), rows.T], [rows, np.zeros((2, 2))]]), [*-cost, 1, 6]
+    )
+    result = maxrel.run(dated, date=date + offset, cost=cost + offset, mean=6 + offset)
+    assert result.detail["p"].tolist() == pytest.approx(p, abs=1e-5)
+    expected = [total - offset * (1 + by_mean), by_mean]
+    assert result.summary[["total", "by_mean"]].iloc[0].tolist() == pytest.approx(expected, rel=1e-4)
