@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from maxrel.core.text import TEXT
 from maxrel.compliance.scenario.inputs import Scenario
 from maxrel.compliance.terms import key_of
 from maxrel.core.arrays import Column, Ints
@@ -51,4 +52,4 @@ def with_limits(scenario: Scenario, pairs: Cases, which: Ints, terms: Cases) -> 
 
 
 def _keys(names: Column) -> Column:
-    return pd.Index([key_of(name) for name in names.categories], dtype="str")[names.codes]
+    return pd.Index([key_of(name) for name in names.categories], dtype=TEXT)[names.codes]
