@@ -5,12 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from maxrel.core.text import TEXT
 from maxrel.compliance.scenario.inputs import Scenario
 from maxrel.compliance.terms import key_of
 from maxrel.core.arrays import Column, Ints
 from maxrel.core.cases import Cases
-from maxrel.core.text import some, suggestion
+from maxrel.core.text import TEXT, some, suggestion
 
 
 def with_limits(scenario: Scenario, pairs: Cases, which: Ints, terms: Cases) -> Cases:
