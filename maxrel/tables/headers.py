@@ -140,7 +140,8 @@ class Headers:
         """The key of the missing column that a header is close to, or whose name it holds."""
         word = folded(split_unit(header)[0])
         free = {other: match.key for other, match in self.ours.items() if match.key in missing}
-        close = get_close_matches(word, free, n=1, cutoff=0.72)
+        alike = [other for other in free if other[:1] == word[:1]]  # a slip seldom falls on the first letter
+        close = get_close_matches(word, free, 1, 0.85) or get_close_matches(word, alike, 1, 0.72)
         held = [other for other in free if len(other) > 4 and other in word]
         return free[(close + held)[0]] if close or held else None
 

@@ -57,6 +57,10 @@ def test_other_columns_that_bear_on_the_answer(more, words):
     assert words in fit(more)["message"]
 
 
+def test_a_header_that_only_shares_letters_gets_no_suggestion():
+    assert "upper" not in " ".join(maxrel.run("weibull", pd.DataFrame(LIVES | {"Supplier": "A"})).notes)
+
+
 def test_rows_chosen_by_a_column_settle_it():
     row = fit({"Exclude": ["x", *[None] * 9]}, where=["Exclude!=x"])
     assert (row["units"], "Exclude" in row["message"]) == (9, False)

@@ -77,7 +77,17 @@ RECORDS = (
         synonyms=("quantity", "qty", "frequency", "number_in_state"),
         fallbacks=(
             *(f"{number} {things}" for number in ("number of", "no of", "num") for things in _THINGS),
-            *("counts", "freq", "unit count", "how many", "anzahl", "stückzahl", "cantidad", "количество"),
+            *(
+                "counts",
+                "freq",
+                "unit count",
+                "how many",
+                "anzahl",
+                "stückzahl",
+                "stück",
+                "cantidad",
+                "количество",
+            ),
         ),
         loose=(
             "number",

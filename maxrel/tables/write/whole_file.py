@@ -29,6 +29,8 @@ def check_target(
         for other in inputs:
             if _same(target, other):
                 raise InputError(f"{path} is an input of this run. Write the result to another file.")
+        if len(target.name) > 255:  # Windows would say so only when the finished file is given this name
+            raise InputError(f"{path} cannot be written: its name is too long. Choose a shorter one.")
         if target.is_dir():
             raise InputError(f"{path} is a folder. Name a file in it.")
         if not target.parent.is_dir():

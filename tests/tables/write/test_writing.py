@@ -177,6 +177,7 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, error, raised):
     assert (path.read_text(), list(tmp_path.iterdir())) == ("old", [path])
 
 
+@pytest.mark.skipif(os.name == "nt", reason="needs POSIX permissions and symbolic links")
 def test_a_file_keeps_its_permissions_and_its_links(tmp_path):
     (path := tmp_path / "out.csv").touch(0o600)
     (link := tmp_path / "link.csv").symlink_to(path)
@@ -187,7 +188,7 @@ def test_a_file_keeps_its_permissions_and_its_links(tmp_path):
 
 def test_an_input_is_no_target_under_any_name(tmp_path):
     (data := tmp_path / "in.csv").touch()
-    (tmp_path / "soft.csv").symlink_to(data)
+    (os.link if os.name == "nt" else os.symlink)(data, tmp_path / "soft.csv")  # Windows restricts symlinks
     os.link(data, tmp_path / "hard.csv")
     for name in ("in.csv", "soft.csv", "hard.csv", "x/../in.csv"):
         with pytest.raises(InputError, match="is an input"):
