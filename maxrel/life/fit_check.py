@@ -63,8 +63,11 @@ class FitCheck:
         curve, found = self.observed.steps, self._nothing()
         groups, widest = curve.groups, np.zeros(len(curve.groups))
         level = LEVEL / groups.repeat(np.clip(groups.sizes, 1, _MOST_LOOKS))
+        place = np.arange(len(level)) - groups.repeat(groups.offsets[:-1])
+        # Far from either end of a long curve, a material gap spans many steps.
+        looked = place % np.maximum(np.minimum(place, groups.repeat(groups.sizes) - place) >> 7, 1) == 0
         for more, ages in ((True, curve.upper), (False, curve.lower)):
-            steps = np.flatnonzero(np.isfinite(ages) & ((curve.events > 0) | (not more)))
+            steps = np.flatnonzero(looked & np.isfinite(ages) & ((curve.events > 0) | (not more)))
             gap = np.zeros(len(ages))
             gap[steps] = self._departs(steps, ages[steps], level[steps], more)
             widest = np.maximum(widest, groups.max(gap))

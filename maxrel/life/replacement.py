@@ -7,6 +7,7 @@ import numpy as np
 from scipy.optimize.elementwise import find_root
 
 from maxrel.core.arrays import Bools, Floats, Ints
+from maxrel.survival.weibull.mixture import WeibullMixture
 
 B10 = -np.log1p(-0.1)
 """The cumulative hazard at which a tenth have failed."""
@@ -62,6 +63,8 @@ def cheapest_age(life: Life, planned: Floats, failure: Floats) -> Floats:
 
     early = np.linspace(np.minimum(np.log(ratio), 0) - 45, -4, 20, endpoint=False)
     grid = np.vstack([early, np.linspace(np.full(len(which), -4), 3.3, 60)])
+    if isinstance(life, WeibullMixture):
+        grid = np.sort(np.vstack([grid, np.clip(life.troughs(), grid[0], grid[-1])]), axis=0)
     slopes = slope(grid, np.arange(len(which)))
     node, at = np.nonzero((slopes[:-1] < 0) & (slopes[1:] >= 0))
     found = np.full(grid.shape, np.nan)

@@ -12,6 +12,7 @@ BUILT_IN = {
     "weibull": "maxrel.life.weibull.model:weibull",
     "maxent-life": "maxrel.life.maxent.model:maxent_life",
     "rcm": "maxrel.life.rcm.model:rcm",
+    "life-laws": "maxrel.life.laws.model:life_laws",
     "structure": "maxrel.structure.model:structure",
     "element-entropy": "maxrel.elements.model:element_entropy",
     "markov": "maxrel.markov.model:markov",

@@ -70,7 +70,10 @@ class Steps:
     @cached_property
     def _moments(self) -> tuple[Floats, Floats]:
         terms = _beta_moments(self.at_risk - self.events + 1, self.events)
-        return terms, np.array([self.groups.cumsum(row) for row in terms])
+        sums = (
+            np.cumsum(terms, axis=1) if len(self.groups) == 1 else [self.groups.cumsum(row) for row in terms]
+        )
+        return terms, np.asarray(sums)
 
     @cached_property
     def _fewest_at_risk(self) -> Floats:

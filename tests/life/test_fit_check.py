@@ -109,4 +109,4 @@ def test_ages_after_the_last_record_or_before_the_first_entry_are_extrapolated()
     assert young.summary["extrapolated"][0] == "b10, mttf, replace_at"
     row = maxrel.run("weibull", time=[105, 120, 135, 160, 210], entry=100, shape=2).summary.iloc[0]
     assert row["extrapolated"] == "b10, mttf"
-    assert "watched before 100" in row["message"]
+    assert "seen before 100" in row["message"]

@@ -1,7 +1,7 @@
 """The charts of a life: its probability plot, and its reliability, density, hazard and cost curves."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from maxrel.life.extrapolation import NAMES
 from maxrel.life.replacement import Life, cost_rate
 from maxrel.life.weibull.bounds import Bounds
 from maxrel.report.charts import label, new_figure
-from maxrel.report.palette import BLUE, FAINT, GREY, INK, ORANGE, PALE_BLUE
+from maxrel.report.palette import BLUE, FAINT, GREEN, GREY, INK, ORANGE, PALE_BLUE, PURPLE, RED
 from maxrel.report.words import number, percent
 
 if TYPE_CHECKING:
@@ -21,6 +21,14 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_POINTS = 400
+_STYLES = {
+    "Maximum entropy": (ORANGE, "--"),
+    "lognormal": (ORANGE, "--"),
+    "gamma": (GREEN, "-."),
+    "loglogistic": (PURPLE, (0, (1, 1))),
+    "exponential": (GREY, (0, (6, 2))),
+    "weibull-mixture": (RED, (0, (5, 1, 1, 1, 1, 1))),
+}
 _SHARES = np.array([*10.0 ** np.arange(-12, 0), 0.03, 0.3, 0.632, 0.9, 0.99])
 
 
@@ -41,11 +49,13 @@ class ChartData:
     extrapolated: Sequence[str]
     """The figures that rest on other ages."""
     bounds: Bounds | None = None
+    ruled_out: Mapping[str, Life] = field(default_factory=dict)
+    """Further lives, for the probability plot alone."""
 
 
 def draw(data: ChartData) -> "Figure":
     """The probability plot above, and the four curves below it."""
-    figure = new_figure(height=7.6)
+    figure = new_figure(height=8.6 if len(data.lives) + len(data.ruled_out) > 2 else 7.6)
     grid = figure.add_gridspec(3, 2, height_ratios=(1.6, 1, 1))
     unit = data.case.cases.source.units.get("time")
     age_label = f"Age ({label(unit)})" if unit else "Age"
@@ -64,7 +74,8 @@ def draw(data: ChartData) -> "Figure":
 
 
 def _style(name: str) -> dict[str, Any]:
-    return {"color": BLUE} if name.startswith("Weibull") else {"color": ORANGE, "linestyle": "--"}
+    colour, dashes = _STYLES.get(name, (BLUE, "-"))
+    return {"color": colour, "linestyle": dashes}
 
 
 def _ages(data: ChartData) -> Floats:
@@ -136,6 +147,9 @@ def _probability_plot(axes: "Axes", data: ChartData) -> None:
         axes.fill_between(some, *band, color=PALE_BLUE, alpha=0.5, lw=0, label=words)
     for name, life in data.lives.items():
         axes.plot(ages, np.log(life.cumulative_hazard(ages)), label=name, **_style(name))
+    for name, life in data.ruled_out.items():
+        line = np.log(life.cumulative_hazard(ages))
+        axes.plot(ages, line, label=f"{name} (ruled out)", linewidth=0.9, alpha=0.6, **_style(name))
     if len(at):
         words = "Failures" if len(kept) == len(shown) else f"Failures ({len(kept)} of {len(shown):,} shown)"
         axes.plot(at, height, "o", color=INK, markersize=4, label=words)
@@ -150,7 +164,12 @@ def _probability_plot(axes: "Axes", data: ChartData) -> None:
     axes.set(xscale="log", xlim=(ages[0], ages[-1]), ylim=(low, high))
     _shade_unrecorded(axes, data)
     _age_ticks(axes, ages[-1] / ages[0])
-    axes.legend(loc="upper left", fontsize=9)
+    if len(data.lives) + len(data.ruled_out) > 2:
+        axes.legend(
+            loc="upper left", bbox_to_anchor=(0, -0.2), ncols=3, fontsize=8, frameon=False, borderaxespad=0
+        )
+    else:
+        axes.legend(loc="upper left", fontsize=9)
 
 
 def _age_ticks(axes: "Axes", ratio: float) -> None:

@@ -21,6 +21,7 @@ _SHARES = (
     "saving",
     "failure_probability_at_replacement",
     "fit_distance",
+    "weak_share",
 )
 
 
@@ -97,7 +98,10 @@ def _weibull_finding(row: Row, case: Case, unit: str) -> str:
 def life_finding(row: Row, case: Case, unit: str, bounds: str = "") -> str:
     """The main figures of a life, and the advice."""
     text = f"One in ten fails by {number(row['b10'])}{unit}{aside(row, 'b10', bounds)}, "
-    text += f"and the mean life is {number(row['mttf'])}{unit}{aside(row, 'mttf')}."
+    if np.isinf(row["b10"]):
+        text = f"Fewer than one in ten ever fail{aside(row, 'b10')}, "
+    mean = f"is {number(row['mttf'])}{unit}" if np.isfinite(row["mttf"]) else "has no limit under this law"
+    text += f"and the mean life {mean}{aside(row, 'mttf')}."
     if case["at"] is not None:
         failed = f"{percent(row['failure_probability'])} have failed{aside(row, 'failure_probability')}"
         text += f" By {number(case['at'])}{unit}, {failed}."
@@ -120,15 +124,15 @@ def opening(message: str, finding: str) -> list[Block]:
     return [Paragraph(said[0], "finding"), *(Paragraph(text) for text in said[1:] if text)]
 
 
-def figure_grid(result: Result, row: Row) -> Grid:
+def figure_grid(result: Result, row: Row, ends: tuple[str, str] = ("low", "high")) -> Grid:
     """One line for each figure, with its bounds beside it."""
-    lines = []
+    lines, suffixes = [], tuple(f"_{end}" for end in ends)
     for key, meaning in record_of(result).model.summary.items():
-        cells = [shown(key, row.get(key + end, np.nan)) for end in ("", "_low", "_high")]
-        if any(cells) and not key.endswith(("_low", "_high")):
+        cells = [shown(key, row.get(key + end, np.nan)) for end in ("", *suffixes)]
+        if any(cells) and not key.endswith(suffixes):
             lines.append((key, *cells, meaning))
-    frame = pd.DataFrame(lines, columns=["figure", "value", "low", "high", "meaning"])
-    return Grid(frame.loc[:, frame.ne("").any()], dict.fromkeys(("value", "low", "high"), "figure"))
+    frame = pd.DataFrame(lines, columns=["figure", "value", *ends, "meaning"])
+    return Grid(frame.loc[:, frame.ne("").any()], dict.fromkeys(("value", *ends), "figure"))
 
 
 def shown(key: str, value: Any) -> str:

@@ -12,6 +12,10 @@ from maxrel.survival.records import Records
 
 _MOST_RANKED = 10_000_000
 _SET_SHAPE = "Set shape to a value known for this kind of part"
+NO_SURVIVOR = (
+    "No unit was seen to survive for any time, so the likelihood rises as the life falls to 0. "
+    "Add the units that were still working, as suspended."
+)
 NO_LEAST_SHAPE = (
     "No Weibull fits best: older units have failed so little more than young ones that the likelihood "
     f"rises all the way to a shape of 0. {_SET_SHAPE}, or add records of units watched from new."
@@ -42,11 +46,7 @@ def weibull_faults(cases: Cases, records: Records, options: Mapping[str, Floats]
             free & (records.failures == 0),
             f"Nothing has failed, so no life can be fitted. {_SET_SHAPE}, to get a lower bound on life.",
         ),
-        (
-            fitted & np.isinf(records.oldest),
-            "No unit was seen to survive for any time, so the likelihood rises as the life falls to 0. "
-            "Add the units that were still working, as suspended.",
-        ),
+        (fitted & np.isinf(records.oldest), NO_SURVIVOR),
         (
             steep & records.has_intervals,
             "All failure intervals share a point and no unit is known to have outlived it, so the "
