@@ -100,7 +100,7 @@ def _objections(
     if not np.any(list(against.values())):
         return against, on_share
     share, mean = rounded(check.fitted(ages["replace_at"])), check.nearest_mean()
-    against["mttf"] = curve.found & ~np.isnan(mean)
+    against["mttf"] = curve.found & ~np.isnan(mean) & np.isfinite(check.life.mean)
     return against, joined(
         sentences(
             "The records contradict {name}'s replacement age of {age}, so it is not advised: they show "
@@ -125,7 +125,7 @@ def _objections(
             "The records contradict {name}'s mean life of {fitted}: theirs is {mean} or {side}. ",
             against["mttf"],
             name=name,
-            fitted=check.life.mean + 0 * risk,
+            fitted=np.broadcast_to(check.life.mean, risk.shape),
             mean=mean,
             side=texts(["less", "more"]).take(1 * (mean > check.life.mean)),
         ),

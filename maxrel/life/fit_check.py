@@ -81,7 +81,7 @@ class FitCheck:
         drop, left = curve.after - curve.before, 1 - np.maximum(curve.groups.max(curve.after), 0)
         least = curve.groups.weighted(curve.lower, drop) + left * records.oldest
         most = curve.groups.total(np.where(drop > 1e-6, curve.upper * drop, 0)) + np.where(
-            left > 1e-6, np.inf, 0
+            records.failures < records.units, np.inf, 0
         )
         mean, nearest = self.life.mean, np.clip(self.life.mean, least, most)
         apart = np.maximum(mean / nearest, nearest / mean) > _MATERIAL

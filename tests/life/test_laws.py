@@ -180,3 +180,10 @@ def test_one_probability_plot_has_every_law(two_groups):
     legend = result.plot().axes[0].get_legend_handles_labels()[1]
     assert {"weibull-mixture", *(f"{law} (ruled out)" for law in LAWS[:5])} <= set(legend)
     assert repr(result).startswith("Of the six laws, weibull-mixture fits clearly best.")
+
+
+def test_a_log_gives_the_fits_of_its_intervals(root):
+    logged = maxrel.run("life-laws", log=root / "examples" / "portfolio-log.csv")
+    by_hand = maxrel.run("life-laws", logged.extra["intervals"][["case", "time", "status"]])
+    assert logged.detail["loglik"].notna().sum() > 10
+    np.testing.assert_allclose(logged.detail["loglik"], by_hand.detail["loglik"])

@@ -86,7 +86,8 @@ class LoglogisticLife(ShapeAndScale):
         within = self.mean * special.betainc(power, 1 - power, special.expit(log_odds))
         if (power < 1).all():
             return np.asarray(within)
-        return np.where(power < 1, within, age * special.hyp2f1(1, power, 1 + power, -np.exp(log_odds)))
+        endless = age * special.hyp2f1(1, power, 1 + power, -np.exp(log_odds))
+        return np.asarray(np.where(power < 1, within, endless))
 
 
 class GammaLife(ShapeAndScale):

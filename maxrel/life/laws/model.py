@@ -7,6 +7,7 @@ from maxrel.core.cases import Cases
 from maxrel.core.document import Block, Medium
 from maxrel.core.model import Model
 from maxrel.core.result import Result, rows_of
+from maxrel.history.life_data import taking_a_log
 from maxrel.life.inputs.preparing import prepare_records
 from maxrel.life.inputs.schema import COUNTS, DOUBTS, FIGURES, VALVES
 from maxrel.life.inputs.statuses import with_status_warnings
@@ -97,3 +98,4 @@ ranks them by AICc, and shows how far the figures move among those that the reco
     plot=_plot,
     distribution=_distribution,
 )
+life_laws = taking_a_log(life_laws)

@@ -109,7 +109,8 @@ def _answer_alike(
 
 def _bounded(columns: Columns) -> Bools:
     """Whether every search for a bound ended, with the bounds in order."""
-    return np.asarray(np.all([columns[f"{k}_low"] <= columns[f"{k}_high"] for k in _ESTIMATES[:3]], axis=0))
+    ordered = [columns[f"{key}_low"] <= columns[f"{key}_high"] for key in _ESTIMATES[:3]]
+    return np.asarray(np.all(ordered, axis=0) & ~(columns["shape_low"] > columns["shape_high"]))
 
 
 def _detail(cases: Cases, records: Records, positions: Columns) -> pd.DataFrame:

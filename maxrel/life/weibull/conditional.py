@@ -34,6 +34,7 @@ _FIRST_NODES, _HALVINGS = 33, 6
 _FEWEST_NODES = 4
 """The rule's error is about exp(−π n² / 2) where n nodes, in effect, carry a bound's density."""
 _NEGLIGIBLE = 1e-10
+_LAST_STEP = 1e-3
 _BLOCK = 1 << 18
 
 
@@ -216,10 +217,13 @@ def _quantiles(tail: Tail, score: Floats, start: Floats) -> tuple[Floats, Floats
         tried[new], excess[new] = s[new], reached - target[new]
         slope[new] = -total * np.cosh(s[new]) * np.sqrt(2 * np.pi) * np.exp(reached**2 / 2)
         nodes[new] = np.nan_to_num(total**2 / (density**2).sum(axis=1))
-        return excess, slope
+        # A short step that starts far from the target must not pass for the last.
+        return excess, np.where(
+            (np.abs(excess) > 0.05) & (np.abs(excess / slope) < 2 * _LAST_STEP), np.nan, slope
+        )
 
     ends = np.full(len(rows), 40.0)
-    return falling_root(function, -ends, ends, start.ravel(), 1e-3).reshape(2, -1), nodes.reshape(2, -1)
+    return falling_root(function, -ends, ends, start.ravel(), _LAST_STEP).reshape(2, -1), nodes.reshape(2, -1)
 
 
 def _gamma_quantile(failures: Floats, score: Floats) -> Floats:

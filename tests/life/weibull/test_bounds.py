@@ -98,3 +98,8 @@ def test_the_bounds_hold_the_truth_in_95_of_100(plan):
     }.items():
         held = (summary[f"{key}_low"] <= true) & (true <= summary[f"{key}_high"])
         assert 0.93 < held.mean() < 0.975, key
+
+
+def test_many_young_survivors_do_not_lead_the_search_astray():
+    row = fit(time=[1145.08055, 707.196462, 1016.216821], status=[*"fsf"], count=[1, 100, 1])
+    assert 0 < row["shape_low"] < row["shape"] < row["shape_high"] < np.inf
