@@ -111,7 +111,9 @@ class Result:
         """The life fitted to a case, with the methods of a frozen ``scipy.stats`` distribution."""
         fitted = self._record.model.distribution
         if fitted is None:
-            raise InputError(f"{self.model} fits no life distribution. Use weibull, maxent-life, rcm or life-laws.")
+            raise InputError(
+                f"{self.model} fits no life distribution. Use weibull, maxent-life, rcm or life-laws."
+            )
         if self._record.swept:
             raise InputError("A sweep has a fitted life for each value. Run with one value, without sweep.")
         if case is None and len(self.summary) > 1:

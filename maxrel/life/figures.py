@@ -61,16 +61,16 @@ def life_figures(life: Life, options: Mapping[str, Floats], observed: Observed, 
     against, objections = {"replace_at": nothing}, sentences("", nothing)
     if name and len(observed.records.row):
         against, objections = _objections(FitCheck(observed, life), ages, options["risk"], name)
-    withheld = against["replace_at"]
+    withheld, doubted = against["replace_at"], np.asarray(np.any(list(against.values()), axis=0))
     for key in ("replace_at", "cost_rate", "saving"):
         figures[key] = np.where(withheld, np.nan, figures[key])
     ages["replace_at"] = figures["replace_at"]
     beyond, reach = extrapolated(
         observed.records, life, ages, figures["saving"] if name else np.nan * cheapest
     )
-    remarks = spaced(_remarks(figures, cheapest, options, ~withheld), reach)
+    remarks = spaced(_remarks(figures, cheapest, options, ~withheld, doubted), reach)
     doubts = {"contradicted": as_column(named(against)), "extrapolated": as_column(named(beyond))}
-    return Findings(figures | doubts, objections, remarks, np.any(list(against.values()), axis=0))
+    return Findings(figures | doubts, objections, remarks, doubted)
 
 
 def split_objections(message: str) -> tuple[str, str]:
@@ -141,7 +141,11 @@ def _objections(
 
 
 def _remarks(
-    figures: Mapping[str, Floats], cheapest: Floats, options: Mapping[str, Floats], advised: Bools
+    figures: Mapping[str, Floats],
+    cheapest: Floats,
+    options: Mapping[str, Floats],
+    advised: Bools,
+    doubted: Bools,
 ) -> Texts:
     risk, planned, failure = (options[key] for key in ("risk", "cost_planned", "cost_failure"))
     age, saving = figures["replace_at"], figures["saving"]
@@ -152,9 +156,10 @@ def _remarks(
             never & (failure <= planned),
         ),
         sentences(
-            "Running to failure costs least: the failure rate does not rise enough with age "
+            "{running} to failure costs least: the failure rate does not rise enough with age "
             "for a planned replacement to pay. ",
             never & (failure > planned),
+            running=texts(["Running", "By the fit alone, running"]).take(1 * doubted),
         ),
         sentences("The replacement age is set by risk alone. ", never & ~np.isnan(age)),
         sentences("The share failed never reaches the risk. ", advised & ~np.isnan(risk) & np.isnan(age)),

@@ -23,7 +23,12 @@ LIVES = {
 
 def peer_loglik(law, table):
     table = table.reindex(columns=["time", "upper", "status", "count", "entry"]).fillna({"count": 1})
-    code = table["status"].map({"suspended": 1, "left": -1, "interval": 2}).fillna(0).to_numpy(dtype=int, copy=True)
+    code = (
+        table["status"]
+        .map({"suspended": 1, "left": -1, "interval": 2})
+        .fillna(0)
+        .to_numpy(dtype=int, copy=True)
+    )
     low = table["time"].where(code != -1, table["upper"].fillna(table["time"]))
     code[(code == 2) & (low == 0)], high = -1, table["upper"].fillna(low)
     ages = (

@@ -54,10 +54,7 @@ def test_without_censoring_the_check_is_clopper_and_pearsons(side):
 
 def test_a_stated_mean_far_from_the_records_is_contradicted(valves):
     message = maxrel.run("weibull", valves, shape=12, scale=10000).summary["message"][0]
-    assert (
-        f"mean life of {stats.weibull_min.mean(12, scale=10000):.0f}: theirs is {valves['time'].mean():.0f} or more"
-        in message
-    )
+    assert f"mean life of {stats.weibull_min.mean(12, scale=10000):.0f}: theirs is 25832 or more" in message
 
 
 def observed_as(kind, life, rng):

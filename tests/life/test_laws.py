@@ -22,33 +22,29 @@ def laws(data=None, **inputs):
     return result.summary.iloc[0], result.detail.set_index("name")
 
 
-def loglik(table, pdf, sf):
-    """The likelihood of any records, written out."""
+def likelihood_of(table):
+    """The log-likelihood of any records under a law, written out."""
     table = table.reindex(columns=["time", "upper", "status", "count", "entry"])
-    time, upper, status, count, entry = table.fillna(
-        {"status": "failed", "count": 1, "entry": 0}
-    ).T.to_numpy()
-    time, upper, entry = time.astype(float), upper.astype(float), entry.astype(float)
-    kinds = [status == word for word in ("failed", "suspended", "interval")]
-    chance = np.select(
-        kinds, [pdf(time), sf(time), sf(time) - sf(upper)], sf(entry) - sf(np.fmax(time, upper))
+    time, upper, count, entry = (
+        table.drop(columns="status").fillna({"count": 1, "entry": 0}).to_numpy(float).T
     )
-    return float(count @ np.log(chance / sf(entry)))
+    status = table["status"].astype(object).fillna("failed")
+    kinds = [status == word for word in ("failed", "suspended", "interval")]
+
+    def loglik(law, shape, scale):
+        low, high, entered = law.sf([time, np.fmax(time, upper), entry], shape, scale=scale)
+        chance = np.select(kinds, [law.pdf(time, shape, scale=scale), low, low - high], entered - high)
+        return count @ np.log(chance / entered)
+
+    return loglik
 
 
 def assert_at_the_peaks(table, detail):
+    loglik, nudges = likelihood_of(table), 1 + 1e-4 * np.r_[np.eye(2), -np.eye(2)]
     for name, law in SCIPY.items():
-        row = detail.loc[name]
-
-        def height(point, law=law):
-            shape, scale = np.exp(point)
-            return loglik(
-                table, lambda t: law.pdf(t, shape, scale=scale), lambda t: law.sf(t, shape, scale=scale)
-            )
-
-        peak = np.log([row["shape"], row["scale"]])
-        assert height(peak) == pytest.approx(row["loglik"], rel=1e-9), name
-        assert all(height(peak + nudge) < height(peak) for nudge in 1e-4 * np.r_[np.eye(2), -np.eye(2)]), name
+        peak = detail.loc[name, ["shape", "scale"]].to_numpy(float)
+        assert loglik(law, *peak) == pytest.approx(detail["loglik"][name], rel=1e-9), name
+        assert max(loglik(law, *peak * nudge) for nudge in nudges) < loglik(law, *peak), name
 
 
 @pytest.fixture

@@ -42,7 +42,7 @@ def fit_mixture(records: Records, sample: Sample, weibull: WeibullLife, single: 
     starts[1:, records.failures < FEWEST_FOR_TWO_LIVES] = np.nan
     kind, owner = np.nonzero(np.isfinite(starts).all(axis=2))
     if not len(owner):
-        return {key: np.nan * single for key in ("scale", "loglik")}
+        return dict.fromkeys(("scale", "loglik"), np.nan * single)
     usual = np.maximum(2 / weibull.shape, 1)[owner]
 
     def objective(point: Floats, at: Ints) -> tuple[Floats, Floats]:

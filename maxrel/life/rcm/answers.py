@@ -100,6 +100,8 @@ def _advise(
     elif ages:
         summary["extrapolated"] = "mttf" * ("mttf" in listed_in(fitted[follows], "extrapolated"))
     lead = recommendation(case, summary, fitted, ages, risk)
+    if summary["contradicted"] and (len(ages) == len(fitted) or "replace_at" in summary):
+        lead = f"By the fit alone: {lead}"
     remarks = [*against, lead, *remarks, *warnings(case, summary, fits, ages)]
     if aimless:
         remarks.append(f"With no costs and no risk set, the risk is taken as {percent(DEFAULT_RISK)}.")

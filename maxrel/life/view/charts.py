@@ -55,7 +55,7 @@ class ChartData:
 
 def draw(data: ChartData) -> "Figure":
     """The probability plot above, and the four curves below it."""
-    figure = new_figure(height=8.6 if len(data.lives) + len(data.ruled_out) > 2 else 7.6)
+    figure = new_figure(height=8.4)
     grid = figure.add_gridspec(3, 2, height_ratios=(1.6, 1, 1))
     unit = data.case.cases.source.units.get("time")
     age_label = f"Age ({label(unit)})" if unit else "Age"
@@ -132,6 +132,7 @@ def _probability_plot(axes: "Axes", data: ChartData) -> None:
     low = min(height.min(initial=0) - 0.5, np.log(0.008))
     high = max(height.max() + 1, np.log(0.2)) if len(height) else 1.7
     ends = np.concatenate([life.age_at(np.exp([low, min(high, 1.7)])) for life in data.lives.values()])
+    ends = ends[np.isfinite(ends)]
     ends = np.r_[np.clip(ends, at.min() / 10, at.max() * 10) if len(at) else ends, at, data.replace_at]
     marks = np.unique(data.suspensions)
     marks = marks[np.linspace(0, len(marks) - 1, min(len(marks), _MOST_POINTS)).astype(int)]
@@ -164,12 +165,9 @@ def _probability_plot(axes: "Axes", data: ChartData) -> None:
     axes.set(xscale="log", xlim=(ages[0], ages[-1]), ylim=(low, high))
     _shade_unrecorded(axes, data)
     _age_ticks(axes, ages[-1] / ages[0])
-    if len(data.lives) + len(data.ruled_out) > 2:
-        axes.legend(
-            loc="upper left", bbox_to_anchor=(0, -0.2), ncols=3, fontsize=8, frameon=False, borderaxespad=0
-        )
-    else:
-        axes.legend(loc="upper left", fontsize=9)
+    axes.legend(
+        loc="upper left", bbox_to_anchor=(0, -0.2), ncols=3, fontsize=8, frameon=False, borderaxespad=0
+    )
 
 
 def _age_ticks(axes: "Axes", ratio: float) -> None:
