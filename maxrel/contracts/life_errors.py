@@ -1,5 +1,7 @@
 """The error of the means that the limits allow, where the classes' lives were themselves measured."""
 
+from itertools import combinations_with_replacement
+
 import numpy as np
 from scipy import special
 
@@ -12,7 +14,7 @@ from maxrel.core.arrays import Floats
 from maxrel.core.cases import Cases
 from maxrel.solve.batched import total
 
-_STARTS = 6
+_LEAST_KNOWN = 5
 
 
 def allow_for_life_errors(observed: Observation, cases: Cases, batch: Batch) -> None:
@@ -37,7 +39,7 @@ def variance_of_least(region: Region, life: Floats, error: Floats, sampling: Flo
 
     A mix p escapes the test if the mean seen is above  life · p − z √(sampling² + Σ p² error²).  That is
     concave, so its least value is at a corner: usually, but not always, the corner of the least mean.
-    It is found by linear steps from that corner, and from each of the classes that are least well known.
+    It is found by linear steps from that corner, and from mixes of the classes that are least well known.
     """
 
     def margin(mix: Floats) -> Floats:
@@ -46,7 +48,8 @@ def variance_of_least(region: Region, life: Floats, error: Floats, sampling: Flo
     corner = cheapest_mix(region, life)
     least, widest = total(life * corner), margin(corner)
     ranks = np.argsort(np.argsort(-error, axis=0, kind="stable"), axis=0)
-    for mix in (np.nan_to_num(corner), *(1.0 * (ranks == rank) for rank in range(min(_STARTS, len(life))))):
+    pairs = combinations_with_replacement(range(min(_LEAST_KNOWN, len(life))), 2)
+    for mix in (np.nan_to_num(corner), *(np.isin(ranks, pair) * 1.0 for pair in pairs)):
         for _ in range(2):
             mix = cheapest_mix(region, life - np.nan_to_num(z**2 * mix * error**2 / margin(mix)))
             widest = np.fmax(widest, margin(mix) - (total(life * mix) - least))

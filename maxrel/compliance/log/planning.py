@@ -10,6 +10,8 @@ from maxrel.core.arrays import Bools, Floats, Ints, greatest_by
 from maxrel.survival.kaplan_meier import KaplanMeier
 
 POWER = 0.8
+_AIM = special.ndtri(POWER + 0.04)
+"""By simulation, the allowance for duty takes about four points of power where assets are alike."""
 _MOST = 1e9
 
 
@@ -55,7 +57,7 @@ class Outlook:
         rest = np.maximum(margin - lasting(self.count), 0) * self.count
 
         def shown(count: Floats) -> Bools:
-            needed = lasting(count) + rest / count + special.ndtri(POWER) * self.error(count)
+            needed = lasting(count) + rest / count + _AIM * self.error(count)
             return np.asarray((needed <= gap) & (self.surviving(count) <= POWER * MOST_SURVIVING))
 
         low, high = np.full(len(gap), FEWEST - 0.5), np.full(len(gap), _MOST)

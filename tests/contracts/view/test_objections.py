@@ -1,0 +1,32 @@
+import numpy as np
+
+import maxrel
+from maxrel.contracts.view.audit import describe_audit
+from maxrel.core.document import Paragraph
+from tests.benchmarks.fleet import RAIL_CARS, Fleet
+
+
+def answers(result):
+    blocks = describe_audit(result, "page")
+    return [block.text for block in blocks if isinstance(block, Paragraph) and block.lead.startswith("“")]
+
+
+def test_a_typed_mean_answers_no_objection_and_says_how_far_the_breach_would_bear():
+    said = answers(maxrel.audit(RAIL_CARS.table([0]), observed_mean=10.25, replacements=93, observed_sd=3.5))
+    assert [text.startswith("The data cannot answer") for text in said] == [True] * 7
+    assert "overstated by 1.3%" in said[3]
+    assert "stand over 2, but not over 4" in said[4]  # z is 2.04, between Pocock's 1.875 and 2.067
+
+
+def test_a_log_answers_with_its_own_figures():
+    log = Fleet(shares=(0.3, 0.3, 0.4), duty_cv=0.3, window=48).log(np.random.default_rng(1), 2, classes=True)
+    log["event"] = log["event"].astype(str).mask(log.index.isin([200, 201]), "planned")
+    result = maxrel.audit(RAIL_CARS.table(range(2)), log, looks=3, life_se=0.2)
+    said = answers(result)
+    assert len(said) == 14
+    assert f"to {result.summary['mean_high'][0]:.5g}." in " ".join(said)
+    assert sum("marks 2 changes as planned" in text for text in said) == 1
+    assert "standard error of 0.16" in said[2]
+    assert "all of 3 audits" in said[4]
+    assert "so the breach stands" in said[5]
+    assert "proves a breach" in said[6]
