@@ -48,10 +48,8 @@ def with_reference(cases: Cases, reference: Table) -> Cases:
     name, file = cases.rows["name"], reference.source.name
     figures = {"name": name, "mean": mean, "error": error, "count": failures, "life": life, "file": file}
     phrases = {
-        "From {file}, with standard errors: {listed}. ": (
-            "{name} {mean} ± {error:2} ({count} failed)",
-            new_life | new_error,
-        ),
+        "Lives from {file}: {listed}. ": ("{name} {mean} ({count} failed)", new_life),
+        "Standard errors from {file}: {listed}. ": ("{name} {error:2}", new_error),
         f"An error from under {FEWEST} failures is rough: {{listed}}. ": (
             "{name}",
             new_error & (failures < FEWEST),

@@ -49,7 +49,8 @@ def test_a_number_of_looks_that_cannot_be_is_refused(looks):
 
 def test_a_scenario_with_a_log_gets_the_built_ins_allowances(tmp_path):
     (model := tmp_path / "mix.py").write_text(
-        "import cvxpy as cp\nimport maxrel\nfrom maxrel import Limit, Observed, PerState\n\n\n@maxrel.convex\n"
+        "import cvxpy as cp\nimport maxrel\nfrom maxrel import Limit, Observed, PerState\n"
+        "@maxrel.convex\n"
         "def mix(life: PerState, observed_mean: Observed, min_share: Limit, max_share: Limit):\n"
         "    p = cp.Variable(life.size, nonneg=True, name='share')\n"
         "    rules = [cp.sum(p) == 1, life @ p == observed_mean, p >= min_share, p <= max_share]\n"
