@@ -95,7 +95,7 @@ def test_a_page_shows_no_backticks_from_a_models_meanings():
 
 @pytest.mark.parametrize(("mean", "cleared"), [(12.7, True), (3, False)])
 def test_parts_that_outlast_the_best_class_are_no_finding_against_the_contractor(rail_cars, mean, cleared):
-    found = maxrel.audit(rail_cars(observed_mean=mean)).summary.iloc[0]
+    found = maxrel.audit(rail_cars(observed_mean=mean, replacements=93, observed_sd=3.5)).summary.iloc[0]
     assert found["verdict"] == "unexplained"
     assert ("no finding against the contractor" in found["message"]) == cleared
     assert ("by chance in up to 5% of audits" in found["message"]) == cleared
