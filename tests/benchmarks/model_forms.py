@@ -122,8 +122,10 @@ def by_loop(form, inputs):
             start, answers = time.process_time(), []
         for name, parameter in parameters.items():
             parameter.value = inputs[name][case]
-        problem.solve(solver=PEER)
-        answers.append(problem.value)
+        try:
+            answers.append(problem.solve(solver=PEER))
+        except cp.SolverError:
+            answers.append(np.nan)
     return (time.process_time() - start) / PEER_CASES, np.array(answers)
 
 
@@ -141,12 +143,13 @@ def measure(form, inputs):
         peer_times.append(peer)
     ours, peer = min(times), min(peer_times)
     found = summary["objective"][:PEER_CASES].to_numpy()
-    assert (np.isfinite(objectives) == np.isfinite(found)).all()
+    assert ((np.isfinite(objectives) == np.isfinite(found)) | np.isnan(objectives)).all()
     note = (
         f"[{1e6 * ours:.1f} µs a case against {1e6 * peer:.0f}; "
         f"{summary['status'].value_counts().to_dict()}; "
         f"{summary['solver'].value_counts().to_dict()}; objectives differ by "
-        f"{np.nanmax(np.abs(found - objectives) / np.maximum(np.abs(found), 1)):.0e}]"
+        f"{np.nanmax(np.abs(found - objectives) / np.maximum(np.abs(found), 1)):.0e}; "
+        f"the peer failed on {np.isnan(objectives).sum()}]"
     )
     name = form.__name__.replace("_", " ")
     return report(f"{name}, times faster", peer / ours, at_least=100 if form in BATCHED else 2, note=note)
