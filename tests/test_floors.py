@@ -1,6 +1,7 @@
 """Imports run down the floors of docs/architecture.md, with no cycle."""
 
 import ast
+import re
 from graphlib import TopologicalSorter
 
 import pytest
@@ -62,3 +63,18 @@ def test_there_is_no_cycle_among_modules_or_among_folders(graph):
     assert len(list(TopologicalSorter(graph).static_order())) == len(graph)
     folders = {part: {b for a, b in parts(graph) if a == part} for part in FLOOR}
     assert len(list(TopologicalSorter(folders).static_order())) == len(FLOOR)
+
+
+def test_the_manual_shows_every_folder_and_names_only_files_that_exist(root):
+    text = (root / "docs" / "architecture.md").read_text(encoding="utf-8")
+    tree = [re.findall(r"(\w+)/", line) for line in text.split("```")[1].splitlines()]
+    shown = {"/".join(dict.fromkeys([line[0], folder])) for line in tree for folder in line}
+    package = root / "maxrel"
+    folders = [
+        *package.glob("*/__init__.py"),
+        *package.glob("*/*/__init__.py"),
+        *package.glob("*/*/page.html"),
+    ]
+    assert shown == {path.parent.relative_to(package).as_posix() for path in folders}
+    named = re.findall(r"`([\w/]+/\w+\.py)`", text)
+    assert [name for name in named if not (package / name).exists() and not (root / name).exists()] == []
