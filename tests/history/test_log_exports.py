@@ -332,6 +332,9 @@ def two_kinds(header):
 TROUBLES = {
     "kinds": lambda: two_kinds("Component"),
     "kinds under any header": lambda: two_kinds("What"),
+    "kinds in a free text": lambda: two_kinds("Text").pipe(
+        lambda log: log.assign(Text=log["Text"] + " changed, ticket " + np.arange(len(log)).astype(str))
+    ),
     "counts": lambda: fleet().assign(Qty=4),
     "sides": lambda: two_kinds("Axle").replace({'Pad 5" $x': "front", "Wiper": "rear"}),
     "unknown event": lambda: fleet().assign(event=["ZC"] * 5 + ["replaced"] * (len(fleet()) - 5)),

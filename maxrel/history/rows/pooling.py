@@ -1,12 +1,13 @@
 """Signs that a log mixes what must be judged apart: contracts, kinds of part, or places on an asset."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from maxrel.core.arrays import Bools, Column, Floats, Ints, greatest_by, least_by
+from maxrel.core.arrays import Column, greatest_by, least_by
 from maxrel.core.cases import Cases, Faults
 from maxrel.core.errors import InputError
 from maxrel.core.shell import quoted
@@ -18,6 +19,7 @@ from maxrel.history.rows.columns import has_removals
 from maxrel.history.rows.events import FITS, Events, first_of, paired
 from maxrel.history.rows.names import spelling_codes
 from maxrel.history.rows.ownership import contracts_of, kinds_of
+from maxrel.history.rows.runs_test import in_order, runs_test
 from maxrel.tables.spelling import folded
 from maxrel.tables.values.columns import shown
 
@@ -32,8 +34,7 @@ _ARTICLE = re.compile(
 """Headers of columns that may tell kinds of part apart, or only the makes of one kind."""
 
 _CALENDAR = re.compile(r"(?i)year|quarter|month|week|day|date|period|season")
-_TAKING_TURNS, _ARTICLES_TAKING_TURNS = -4, -2
-"""The scores below which a column's words take turns on an asset more than chance allows."""
+_KEYWORD = re.compile(r"[^\W\d_]{3,}")
 
 
 def refuse_pooled_contracts(cases: Cases, log: Table) -> None:
@@ -61,8 +62,10 @@ def pooled_parts(cases: Cases, log: Table, events: Events) -> tuple[Faults, list
     """The cases whose rows follow several parts as if they were one, and caveats on those that may."""
     events = events.without(events.action != FITS)
     faults = {} if has_removals(log.columns) else _sides(log, events) | _counts(cases, log, events)
-    caveats = []
-    events = events.without(switched_on(cases, "one_kind")[events.owner])
+    caveats: list[Texts] = []
+    if not log.spare and "part" not in log.columns:
+        return faults, caveats
+    events = in_order(events.without(switched_on(cases, "one_kind")[events.owner]))
     asked = {condition.header for condition in log.conditions if condition.sign != "!="}
     for header, column, is_part in _candidates(cases, log):
         kind = kinds_of(column)[0][events.row]
@@ -73,9 +76,9 @@ def pooled_parts(cases: Cases, log: Table, events: Events) -> tuple[Faults, list
         if not several.any():
             continue
         article = is_part or header in asked or bool(_ARTICLE.search(header))
-        every, brief, together = _turns(events, kind)
+        turns = runs_test(events, kind)
         if article:
-            split = (every < _ARTICLES_TAKING_TURNS) | (together >= 3) | (is_part and header not in asked)
+            split = turns.likely | (is_part and header not in asked)
             caveats.append(
                 sentences(
                     "The {kinds} entries of {header} were taken as one kind of part. ",
@@ -85,12 +88,12 @@ def pooled_parts(cases: Cases, log: Table, events: Events) -> tuple[Faults, list
                 )
             )
         else:
-            split = (every < _TAKING_TURNS) & (brief < _TAKING_TURNS / 2)
+            split = turns.plain
         rows = np.flatnonzero((several & split)[events.owner] & (kind >= 0))
         for own in np.split(rows, np.flatnonzero(np.diff(events.owner[rows])) + 1) if len(rows) else ():
             words = column.categories[pd.Series(column.codes[events.row[own]]).value_counts().index].tolist()
             faults.setdefault(int(events.owner[own[0]]), _several_kinds(log, header, words, is_part))
-    return faults, caveats
+    return _by_keywords(log, events) | faults, caveats
 
 
 def _candidates(cases: Cases, log: Table) -> Iterator[tuple[str, Column, bool]]:
@@ -114,34 +117,26 @@ def _several_kinds(log: Table, header: str, words: list[str], is_part: bool) -> 
     )
 
 
-def _turns(events: Events, kind: Ints) -> tuple[Floats, Floats, Ints]:
-    """A runs test of whether one kind follows itself on an asset less often than in a random order.
-
-    Parts that wear out side by side take turns. For each case: the score over all pairs of successive
-    rows; that over the pairs close in time, which a column that follows the calendar does not share; and
-    the number of unlike pairs at one time.
-    """
-    time = events.meter if np.isnan(events.date).all() else events.date
-    at = np.flatnonzero(kind >= 0)
-    at = at[np.lexsort((time[at], events.place[at]))]
-    place, kind, owner = events.place[at], kind[at], events.owner[at]
-    group = paired(place, kind)
-    alike = np.bincount(place, np.bincount(group)[group] - 1)
-    size = np.bincount(place)
-    pair = np.flatnonzero(place[1:] == place[:-1])
-    chance = (alike / np.maximum(size * (size - 1), 1))[place[pair]]
-    same, gap, owner = kind[pair] == kind[pair + 1], np.nan_to_num(np.diff(time[at])[pair]), owner[pair]
-
-    def total(values: Floats | Bools) -> Floats:
-        return np.bincount(owner, values, events.cases).astype(float)
-
-    def score(chosen: Bools) -> Floats:
-        return np.asarray(
-            total(chosen * (same - chance)) / np.sqrt(total(chosen * chance * (1 - chance)) + 1e-9)
-        )
-
-    usual = total(gap) / np.maximum(total(gap >= 0), 1)
-    return score(gap >= 0), score(gap <= usual[owner]), total((gap == 0) & ~same).astype(int)
+def _by_keywords(log: Table, events: Events) -> Faults:
+    """The cases in which the rows of a free text that hold some word take turns with those that do not."""
+    found: dict[int, tuple[str, list[str]]] = {}
+    for header, column in log.spare.items():
+        if len(column.categories) < _ROWS_OF_A_GROUP or _CALENDAR.search(header):
+            continue
+        sample = column[:: 1 + len(column) // 2_000].dropna().tolist()
+        counts = Counter(word for cell in sample for word in dict.fromkeys(_KEYWORD.findall(cell.lower())))
+        telling = [word for word, count in counts.most_common() if 0.05 < count / len(sample) < 0.95]
+        for word in telling[:12]:
+            holds = np.append(column.categories.str.lower().str.contains(word, regex=False), -1)
+            for case in np.flatnonzero(runs_test(events, holds[column.codes][events.row]).plain).tolist():
+                if found.setdefault(case, (header, []))[0] == header:
+                    found[case][1].append(word)
+    return {
+        case: f"{log.source.name}: the column {shown(header)} seems to tell of several kinds of part "
+        f"({some(words)}), and their lives cannot be pooled. Choose one, as with "
+        f"--where {quoted(f'{header}~{words[0]}')}. If they are all one kind, add --set one_kind=yes."
+        for case, (header, words) in found.items()
+    }
 
 
 def _sides(log: Table, events: Events) -> Faults:

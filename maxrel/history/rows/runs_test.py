@@ -1,0 +1,64 @@
+"""A runs test of whether kinds take turns on an asset, as parts do that wear out side by side."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from maxrel.core.arrays import Bools, Floats, Ints
+from maxrel.history.rows.events import Events, paired
+
+
+class Turns(NamedTuple):
+    """For each case. A score is below 0 if a kind follows itself less often than in a random order."""
+
+    score: Floats
+    close_score: Floats
+    """Over the pairs of rows that are close in time, where a column that follows the calendar stays alike."""
+    together: Floats
+    """The number of unlike pairs at one time."""
+
+    @property
+    def plain(self) -> Bools:
+        """Evidence enough against a column of which nothing else is known."""
+        return np.asarray((self.score < -4) & (self.close_score < -2))
+
+    @property
+    def likely(self) -> Bools:
+        """Evidence enough against a column that is known to name parts."""
+        return np.asarray((self.score < -2) | (self.together >= 3))
+
+
+def in_order(events: Events) -> Events:
+    """The events by place and time."""
+    return events.take(np.lexsort((_times(events), events.place)))
+
+
+def runs_test(events: Events, kind: Ints) -> Turns:
+    """Compare each event that has a kind with the next at its place. The events must be in order."""
+    at = np.flatnonzero(kind >= 0)
+    place, kind, owner = events.place[at], kind[at], events.owner[at]
+    group = paired(place, kind)
+    alike = np.bincount(place, np.bincount(group)[group] - 1)
+    size = np.bincount(place)
+    pair = np.flatnonzero(place[1:] == place[:-1])
+    chance = (alike / np.maximum(size * (size - 1), 1))[place[pair]]
+    same, gap, owner = (
+        kind[pair] == kind[pair + 1],
+        np.nan_to_num(np.diff(_times(events)[at])[pair]),
+        owner[pair],
+    )
+
+    def total(values: Floats | Bools) -> Floats:
+        return np.bincount(owner, values, events.cases).astype(float)
+
+    def score(chosen: Bools) -> Floats:
+        return np.asarray(
+            total(chosen * (same - chance)) / np.sqrt(total(chosen * chance * (1 - chance)) + 1e-9)
+        )
+
+    usual = total(gap) / np.maximum(total(gap >= 0), 1)
+    return Turns(score(gap >= 0), score(gap <= usual[owner]), total((gap == 0) & ~same))
+
+
+def _times(events: Events) -> Floats:
+    return events.meter if np.isnan(events.date).all() else events.date
