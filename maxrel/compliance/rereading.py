@@ -25,8 +25,17 @@ def withhold_doubtful(cases: Cases, summary: Figures, verdicts_of: Callable[[Cas
         withheld = cases.linked["log"].values["incomplete"] & (written == CONSISTENT)
     said = []
     for log in (log for key, log in cases.linked.items() if key.startswith(REREADING)):
-        tested = np.asarray((log.values["tested"] == "") | (log.values["tested"] == words[written]))
-        tested = tested & log.values["differs"] & (written != NO_VERDICT) & (cases.linked["log"].sizes > 0)
+        named = [log.values["tested"] == ""]
+        named += [
+            np.asarray(pc.match_substring(texts(log.values["tested"]), word)) & (written == at)
+            for at, word in enumerate(VERDICTS)
+        ]
+        tested = (
+            np.any(named, axis=0)
+            & log.values["differs"]
+            & (written != NO_VERDICT)
+            & (cases.linked["log"].sizes > 0)
+        )
         other = np.where(tested, INCONCLUSIVE, written)
         if len(at := np.flatnonzero(tested & (log.sizes > 0))):
             others = {key: linked for key, linked in cases.linked.items() if not key.startswith(REREADING)}

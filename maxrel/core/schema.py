@@ -49,6 +49,8 @@ class Field:
     """For a date: whether a column of plain numbers is read as numbers, such as meter readings."""
     unfiltered: tuple[str, ...] = ()
     """Words that keep a row which ``--where`` would drop only because it has a blank."""
+    always_kept: tuple[str, ...] = ()
+    """Words that keep a row whatever it holds, if another row of its name is kept."""
     choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """For a choice: each value, and its other spellings."""
     flags: Mapping[str, tuple[str, str]] = field(default_factory=dict)

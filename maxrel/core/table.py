@@ -98,6 +98,8 @@ class Table:
     """The conditions that the rows were kept by."""
     filtered_out: int = 0
     """How many rows did not meet them."""
+    filled_down: Ints = field(default_factory=lambda: np.arange(0))
+    """The numbers of the rows that took the name of their case from the row above."""
 
     def take(self, rows: Ints) -> "Table":
         """The rows at these positions, which must be ascending."""

@@ -14,6 +14,7 @@ from maxrel.core.table import Table
 from maxrel.core.text import Texts, as_column, joined, sentences, texts
 from maxrel.history import remarks
 from maxrel.history.doubts import rereadings, slips
+from maxrel.history.doubts.misnamed_assets import misnamed
 from maxrel.history.doubts.misspelt_contracts import near_misses
 from maxrel.history.inputs import PART, switched_on
 from maxrel.history.rows import left_out
@@ -68,7 +69,11 @@ def attach_log(
         }
         readings = {key: pair[0] for key, pair in found.items()}
         shared = trace_history(log.events.take(overlap[log.events.owner]).adding(removals), clock)
+        split, on_names = misnamed(history.events, log.names, log.table, "assets" in tables)
+        unnamed = np.append(log.unnamed, False)[history.events.row]
         readings |= {
+            "without misnamed assets": rereadings.without_parts(history, split, "consistent or unexplained"),
+            "without unnamed jobs": rereadings.without_parts(history, unnamed),
             "without doubtful jobs": rereadings.without_jobs(history, log.doubtful),
             "with every part failed": rereadings.had_they_failed(history),
             "with shared assets": rereadings.on_shared_assets(shared, overlap),
@@ -78,11 +83,16 @@ def attach_log(
     caveats = [
         *(pair[1] for pair in found.values()),
         misspelt,
+        *on_names,
+        history.events.on_rows(
+            unnamed,
+            "Rows with a blank contract were taken as this one's, like the row above ({rows}). If they are "
+            "another's, such as your own work, name them. ",
+        ),
         *log.caveats,
         sentences(
-            "Other contracts replace parts on the same assets. "
-            "If they take turns at the same positions, these "
-            "lives are too long: add --set shared_assets=yes. ",
+            "Other contracts replace parts on the same assets. If they take turns at the same positions, "
+            "these lives are too long: add --set shared_assets=yes. ",
             overlap & (not audited),
         ),
         *remarks.caveats(history, clock, audited),
@@ -157,7 +167,7 @@ def _with_record(linked: Cases, log: ReadLog, history: History, clock: Clock) ->
     }
     if "position" in log.table.columns:
         named = np.full(events.position.max(initial=0) + 2, -1)
-        logged = events.row >= 0
+        logged = (events.row >= 0) & (events.action != STOPS)
         named[events.position[logged]] = events.row[logged]
         rows["position"] = pick(log.table.columns["position"], named[events.position[opener]])
     values = {

@@ -8,7 +8,7 @@ import pandas as pd
 from maxrel.core.arrays import Bools, Column
 from maxrel.core.cases import Cases
 from maxrel.core.schema import Field, Schema
-from maxrel.history.rows.vocabulary import END_WORDS
+from maxrel.history.rows.vocabulary import END_WORDS, SALE_WORDS
 from maxrel.tables.values.columns import constant
 
 PARTIES = ("contractor", "supplier", "vendor")
@@ -132,6 +132,7 @@ _FIELDS = (
         synonyms=("event type",),
         last_resorts=("action", "action taken", "activity"),
         unfiltered=END_WORDS,
+        always_kept=SALE_WORDS,
     ),
     Field(
         "reason",
@@ -142,6 +143,7 @@ _FIELDS = (
             "cause",
         ),
         unfiltered=END_WORDS,
+        always_kept=SALE_WORDS,
     ),
     Field(
         "work_type",
@@ -152,6 +154,7 @@ _FIELDS = (
             "type of work, repair priority class"
         ),
         unfiltered=END_WORDS,
+        always_kept=SALE_WORDS,
     ),
     Field(
         "status",

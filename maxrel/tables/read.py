@@ -126,7 +126,8 @@ def _typed(
             columns[key] = read_choice(field, cells, match.flag, remarks[key])
         else:
             columns[key] = read_text(cells, remarks[key])
-    if "case" in columns and is_blank(columns["case"]).all():
+    unnamed = raw.lines[is_blank(columns["case"])] if "case" in columns else raw.lines[:0]
+    if len(unnamed) == len(raw.lines):
         remarks["case"].note("this column is blank, so the table is one case.")
         del columns["case"]
     elif "case" in columns:
@@ -148,7 +149,7 @@ def _typed(
             columns[key] = pick(columns[key], rows)
         faults = said.faults | faults
     by_column = {key: said.faults for key, said in remarks.items() if said.faults}
-    return Table(source, columns, raw.lines, faults, tuple(notes), by_column)
+    return Table(source, columns, raw.lines, faults, tuple(notes), by_column, filled_down=unnamed)
 
 
 def _add_numbers(

@@ -65,7 +65,8 @@ def wanted_rows(
             raise InputError(_no_row(name, asked, words, len(rows) < len(raw.lines)))
         if any(condition.sign != "!=" for condition in asked) and not fits[-1]:
             blank = np.flatnonzero(codes < 0)
-            lasting = _unfiltered(raw, used, rows[blank], reading)
+            unfiltered = {at: field.unfiltered for at, field in used.items()}
+            lasting = _unfiltered(raw, unfiltered, rows[blank], reading)
             keep[blank[lasting]] = excused[rows[blank[lasting]]] = True
             if count := np.count_nonzero(~lasting):
                 first = raw.lines[rows[blank[~lasting][0]]]
@@ -74,10 +75,14 @@ def wanted_rows(
                 )
             remarks += _near_misses(words, fits[:-1], asked)
         rows = rows[keep]
+    met = len(rows)
+    if len(more := np.setdiff1d(_always_kept(raw, used, rows, reading), rows)):
+        remarks.append(
+            f"{len(more):,} more, such as row {raw.lines[more[0]]}, were kept since they end an asset."
+        )
+        rows = np.union1d(rows, more)
     shown = listed(quoted(condition.text) for asked in conditions.values() for condition in asked)
-    notes.append(
-        " ".join([f"{name}: {len(rows):,} of {len(raw.lines):,} rows meet --where {shown}.", *remarks])
-    )
+    notes.append(" ".join([f"{name}: {met:,} of {len(raw.lines):,} rows meet --where {shown}.", *remarks]))
     return rows
 
 
@@ -110,15 +115,28 @@ def _fitting(words: Texts, asked: Sequence[Condition]) -> Bools:
     return np.asarray((np.any(wanted, axis=0) if wanted else True) & ~barred)
 
 
-def _unfiltered(raw: RawTable, used: Mapping[int, Field], rows: Ints, reading: Reading) -> Bools:
-    """Which of these rows hold a word that concerns every kind of row, as the sale of an asset does."""
-    found = np.zeros(len(rows), bool)
-    own = {folded(word) for word in reading.words.get("end", ())}
+def _unfiltered(
+    raw: RawTable, words: Mapping[int, Sequence[str]], rows: Ints | None, reading: Reading
+) -> Bools:
+    """Which of these rows, or of all, hold one of their column's words, or the user's word for an end."""
+    found = np.zeros(len(raw.lines if rows is None else rows), bool)
     for at, cells in enumerate(raw.columns):
-        known = own | {folded(word) for word in (used[at].unfiltered if at in used else ())}
-        if known and len(rows):
-            found |= _holding(cells.take(rows), known)
+        known = set(map(folded, [*reading.words.get("end", ()), *words.get(at, ())]))
+        if known and len(found):
+            found |= _holding(cells if rows is None else cells.take(rows), known)
     return found
+
+
+def _always_kept(raw: RawTable, used: Mapping[int, Field], kept: Ints, reading: Reading) -> Ints:
+    """The rows that concern every row of their name, as an asset's sale does, if one of those is kept."""
+    names = [raw.columns[at] for at, field in used.items() if field.name == "asset"]
+    words = {at: field.always_kept for at, field in used.items()}
+    rows = np.flatnonzero(_unfiltered(raw, words, None, reading)) if names else kept[:0]
+    if not len(rows):
+        return rows
+    codes, spelt = distinct(as_text(names[0].take(rows)))
+    wanted = set(map(folded, distinct(as_text(names[0].take(kept)))[1].to_pylist()))
+    return np.extract(np.array([*(folded(name) in wanted for name in spelt.to_pylist()), False])[codes], rows)
 
 
 def _holding(cells: Cells, known: set[str]) -> Bools:

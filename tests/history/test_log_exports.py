@@ -400,3 +400,83 @@ def test_unnamed_cylinders_have_no_known_life():
     assert "no part's life is known" in said(
         maxrel.audit(terms(), shared_case("data/logs/cylinders.csv"), start=0)
     )
+
+
+@pytest.mark.parametrize("cell", ["Un-planned", "not preventive", "Ｃｏｒｒｅｃｔｉｖｅ"])
+def test_a_negated_word_is_a_failure(cell):
+    assert meaning_of(cell) == Word.WORN
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "expected"),
+    [
+        ("Planned", "N,Y,N", [[20], [10]]),
+        ("PMNUM", ",PM-7,", [[20], [10]]),
+        ("Breakdown", "X,,X", [[20], [10]]),
+        ("Failed", "1,0,1", [[20], [10]]),
+        ("Cancelled", ",X,", [[30], []]),
+        ("Closed", "yes,no,yes", [[30], []]),
+    ],
+)
+def test_a_column_of_yes_and_no_says_what_its_header_does(header, cells, expected):
+    rows = "|".join(f"a,{meter},{cell}" for meter, cell in zip((0, 10, 30), cells.split(","), strict=True))
+    assert lives(read(f"asset,meter,{header}|{rows}")) == expected
+
+
+def test_a_breach_waits_until_every_code_is_known_or_the_exceptions_are():
+    log = coded()[0].assign(**{"Order Type": coded()[1]})
+    assert '("ZC" and "ZP")' in said(maxrel.audit(terms(), log)) or '("ZP" and "ZC")' in said(
+        maxrel.audit(terms(), log)
+    )
+    verdicts = [
+        maxrel.audit(terms(), log, words={"replaced": codes}).summary["verdict"][0]
+        for codes in ("ZC", ["ZC", "ZP"])
+    ]
+    assert verdicts == ["inconclusive", "breach"]
+
+
+def test_a_sale_ends_the_whole_asset_whatever_part_or_position_it_names():
+    log = table(
+        "asset,meter,part,position,event| a,0,pad,L,| a,5,pad,R,| "
+        "a,20,Vehicle,,sold| b,0,pad,L,| b,50,pad,L,|"
+        "c,9,Vehicle,,sold"
+    )
+    assert lives(maxrel.audit(terms(unit="km"), log, where="part=pad")) == [[50], [15, 20]]
+    assert lives(maxrel.audit(terms(unit="km", part="pad"), log)) == [[50], [15, 20]]
+    assert lives(maxrel.audit(terms(unit="km", part="pad"), log, start=0)) == [[5, 50], [9, 9, 15, 20, 50]]
+
+
+def test_a_part_that_went_back_to_the_store_was_never_fitted():
+    log = "asset,date,qty| a,2024-01-01,1| a,2024-02-01,1| a,2024-02-03,-1| a,2024-03-01,1"
+    assert lives(read(log, unit="days")) == [[60], []]
+
+
+def test_a_column_may_give_the_unit_of_the_meter():
+    assert "the meter is in miles, but the lives are in km" in said(
+        read("asset,meter,Meter Unit| a,0,mi| a,9,mi")
+    )
+    assert "is in km and miles" in said(read("asset,meter,Meter Unit| a,0,km| a,9,mi"))
+
+
+@pytest.mark.parametrize("slip", ["zeros", "bare numbers", "positions", "list"])
+def test_a_history_under_two_names_clears_nobody(slip):
+    log, options = fleet(70, assets=40, days=400).assign(position="LF"), {"until": "2024-02-04"}
+    assert maxrel.audit(terms(), log, **options).summary["verdict"][0] == "breach"
+    slipped = (log.groupby("asset").cumcount() == 1) & (log.index < 0.7 * len(log))
+    if slip == "positions":
+        log.loc[slipped, "position"] = "Left front"
+    elif slip == "list":
+        options["assets"] = pd.DataFrame({"asset": [f"V{n}" for n in range(15)], "start": "2023-06-01"})
+    else:
+        log.loc[slipped, "asset"] = log["asset"].str.replace("bus-", "bus-00" if slip == "zeros" else "")
+    result = maxrel.audit(terms(), log, **options)
+    assert result.summary["verdict"][0] == "inconclusive"
+    assert "spell them alike" in said(result)
+
+
+def test_blank_contracts_among_written_ones_accuse_nobody():
+    log = pd.concat([fleet(100), fleet(40, seed=1).assign(asset=lambda rows: "own " + rows["asset"])])
+    log = log.assign(Vendor=np.where(log["asset"].str.startswith("own"), None, "North"))
+    result = maxrel.audit(terms(contract="North"), pd.concat([log, log[:1]]))
+    assert 'It would be "breach" as the log stands, and "consistent"' in said(result)
+    assert "Rows with a blank contract" in said(result)

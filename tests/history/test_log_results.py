@@ -1,5 +1,6 @@
 """What a log adds to a result, a page and a workbook, and to the life models."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -76,6 +77,9 @@ def test_terms_that_are_compared_list_the_intervals_once(result):
     limits = pd.DataFrame({"terms": "loose", "class": ["original"], "min_share": [0.4]})
     compared = maxrel.compare(TERMS, limits, ORDERS, until="2025-12-31")
     assert len(compared.extra["intervals"]) == len(result.extra["intervals"])
+    assert re.search(
+        r"Depot North \(Brake pad\) +breach.*\nDepot North \(Wiper\) +consistent", repr(compared)
+    )
     assert compared.summary["planned"].tolist() == np.repeat(result.summary["planned"], 2).tolist()
 
 

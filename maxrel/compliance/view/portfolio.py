@@ -10,6 +10,7 @@ from maxrel.compliance.view.audited import CITATION, Audited, assumptions, findi
 from maxrel.compliance.view.outcomes import (
     OUTCOMES,
     UNANSWERED,
+    contract_names,
     counts_of,
     glossary,
     outcomes_of,
@@ -81,7 +82,7 @@ def by_chance(summary: pd.DataFrame, opening: str = "If") -> list[Block]:
     if tested.sum() < 2 or not (breach & tested).any():
         return []
     expected, stands = number((1 - summary["confidence"][tested]).sum(), 2), standing(summary)
-    names = summary["case"].to_numpy()[[at for at in worst_first(summary)[:5] if stands[at]]].tolist()
+    names = contract_names(summary).to_numpy()[[at for at in worst_first(summary)[:5] if stands[at]]].tolist()
     count, breaches = int(stands.sum()), counted(int(breach.sum()), "breach", "breaches")
     names += [f"{count - len(names):,} more"] * (count > len(names))
     which = f"{count:,} of the {breaches} {'stands' if count == 1 else 'stand'}: {listed(names)}"

@@ -24,7 +24,7 @@ class Rereading:
     binding: Bools
     """Whether a verdict that does not hold under it is withheld."""
     tested: Texts | str = ""
-    """The one verdict that it puts to the test, or "" for any."""
+    """The verdicts that it puts to the test, or "" for any."""
     remark: Texts | str = ""
     """What is said where it is not binding and changes the verdict, with ``{verdict}`` for the new one."""
     always: bool = False
@@ -71,6 +71,15 @@ def without_jobs(history: History, doubtful: Bools) -> Rereading:
     marked = intervals.finished & np.append(doubtful, False)[events.row[intervals.closer]]
     differs = intervals.total(marked) > 0
     return Rereading(events, intervals.merging(marked), differs, differs, "breach")
+
+
+def without_parts(history: History, marked: Bools, tested: str = "") -> Rereading:
+    """The parts that the marked events fitted do not count."""
+    intervals = history.intervals
+    dropped = marked[intervals.opener]
+    differs = intervals.total(dropped) > 0
+    reading = replace(intervals, length=intervals.length * ~dropped)
+    return Rereading(history.events, reading, differs, differs, tested)
 
 
 def on_shared_assets(shared: History, overlap: Bools) -> Rereading:

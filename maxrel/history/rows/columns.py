@@ -1,5 +1,6 @@
 """Bringing a log's columns of time to one form, and naming the columns that are not used."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -14,8 +15,10 @@ from maxrel.history.inputs import BARE_TIMES, LOG
 from maxrel.tables.headers import Headers
 from maxrel.tables.spelling import folded
 from maxrel.tables.values.columns import is_blank
+from maxrel.tables.values.units import known_unit
 
 _TIMES = ("date", "meter", "date_fitted", "date_removed", "fitted", "removed")
+_METER_UNIT = re.compile(r"(?i)(meter|odo|reading|counter|mileage|distance).*(unit|uom)|measureunit")
 _REMOVALS = {"date": "date_removed", "meter": "removed"}
 
 
@@ -50,7 +53,7 @@ def with_plain_times(log: Table) -> Table:
             f"{listed([*log.source.headers.values(), *log.unused][:30])}. "
             'Add one, or name yours with --column "date=HEADER".'
         )
-    return replace(_renamed(log, kept), notes=(*log.notes, *notes))
+    return replace(_with_meter_unit(_renamed(log, kept)), notes=(*log.notes, *notes))
 
 
 def require_assets(table: Table) -> None:
@@ -77,6 +80,16 @@ def unused_notes(log: Table) -> list[str]:
     taken = {*log.source.headers, *_TIMES, "count", "class", "part", "reason", "status"}
     taken -= {"meter"} - log.source.headers.keys()
     return Headers(LOG, log.reading).unused_notes(log.unused, taken, log.source.name)
+
+
+def _with_meter_unit(log: Table) -> Table:
+    """The log with the unit that a column beside the meter gives it, or the units if there are several."""
+    for header, column in log.spare.items():
+        units = sorted({known_unit(cell) or "" for cell in column.categories[:10]})
+        if "meter" in log.columns and _METER_UNIT.search(header) and units and all(units):
+            source = replace(log.source, units={"meter": " and ".join(units), **log.source.units})
+            return replace(log, source=source, unused=tuple(other for other in log.unused if other != header))
+    return log
 
 
 def _holds_no_times(log: Table, key: str) -> bool:

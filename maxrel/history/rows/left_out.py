@@ -21,10 +21,15 @@ class Reason(Enum):
         "no part changed",
         "Left out: {count} job{s} that changed no part, such as inspections ({rows}). ",
     )
+    RETURNED = (
+        "returned to the store",
+        "Left out: {count} row{s} of parts that went back to the store ({rows}). ",
+    )
     IGNORED = "a word to ignore", "Left out: {count} row{s} with a word to ignore ({rows}). "
     NO_KIND = (
-        "kind of part not named",
-        "Left out: {count} row{s} with no kind of part ({rows}). Missing rows raise the mean. ",
+        "kind of part not clear",
+        "Left out: {count} row{s} with no kind of part, or a misspelt one ({rows}). "
+        "Missing rows raise the mean. ",
     )
     UNLISTED = "asset not chosen", "Left out: {count} row{s} of assets that --where did not keep ({rows}). "
     DUPLICATE = (

@@ -1,6 +1,7 @@
 """Which case each row of a log belongs to, by its contract and its kind of part."""
 
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
 
 import numpy as np
 import pandas as pd
@@ -87,9 +88,10 @@ def find_owners(cases: Cases, log: Table) -> Ownership:
     wanted = np.where(single, only, wanted)
     width = int(max(wanted.max(), held.max())) + 2
     row, owner = matches(np.where(held < 0, -1, party * width + held + 1), contract * width + wanted + 1)
-    blank_row, blank_owner = matches(np.where(held < 0, party, -1), contract)
     unmatched = known & (held >= 0)
     unmatched[row] = False
+    held = np.where(unmatched & _misspelt(log.columns["part"], option(cases, "part")), -1, held)
+    blank_row, blank_owner = matches(np.where(held < 0, party, -1), contract)
     _note_strangers(cases, log, "part", unmatched, option(cases, "part").categories, notes)
     row, owner = np.append(row, blank_row), np.append(owner, blank_owner)
     order = np.lexsort((row, owner))
@@ -117,6 +119,16 @@ def matches(keys: Ints, wanted: Ints) -> tuple[Ints, Ints]:
     order = np.argsort(keys, kind="stable")
     first, last = np.searchsorted(keys[order], [wanted, wanted + 1])
     return order[spans(first, last - first)], np.repeat(np.arange(len(wanted)), last - first)
+
+
+def _misspelt(parts: Column, known: Column) -> Bools:
+    """The rows whose kind of part is nearly, but not quite, one of those known."""
+    words = [folded(word) for word in known.categories[:100]]
+    near = [
+        get_close_matches(folded(cell), words, 1, 0.85) not in ([], [folded(cell)])
+        for cell in parts.categories[:5000]
+    ]
+    return np.asarray(np.isin(parts.codes, np.flatnonzero(near)))
 
 
 def _only(group: Ints, kind: Ints, count: int) -> Ints:

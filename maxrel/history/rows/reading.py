@@ -16,9 +16,11 @@ from maxrel.history.rows.left_out import LeftOut, Reason
 from maxrel.history.rows.moments import moments_in, read_moments
 from maxrel.history.rows.names import blank_faults, on_spellings, spelling_codes
 from maxrel.history.rows.ownership import find_owners, without_needless_contract
+from maxrel.history.rows.positions import with_ends_everywhere, with_ends_placed
 from maxrel.history.rows.register import asset_names, watched, with_listed_contracts
 from maxrel.history.rows.removals import with_removals
-from maxrel.tables.values.columns import shown
+from maxrel.history.rows.returns import returned
+from maxrel.tables.values.columns import pick, shown
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +36,8 @@ class ReadLog:
     """How many of the log's rows each case has."""
     doubtful: Bools
     """The log's rows that count as failures, though their words may say otherwise."""
+    unnamed: Bools
+    """The rows with a blank contract, in a log that otherwise writes it out on row after row."""
     left_out: LeftOut
     caveats: list[Texts]
     faults: Faults
@@ -53,6 +57,10 @@ def read_log(cases: Cases, log: Table, register: Table | None) -> ReadLog:
     pooling.refuse_pooled_contracts(cases, log)
     log = without_needless_contract(cases, log)
     register = register and without_needless_contract(cases, register)
+    if jobs.sold.any():
+        rows = np.where(jobs.sold, -1, np.arange(len(log.lines)))
+        blanked = {key: pick(log.columns[key], rows) for key in ("part", "position") if key in log.columns}
+        log = replace(log, columns={**log.columns, **blanked})
     owners, names = find_owners(cases, log), asset_names(log, register)
     everyone = _jobs_as_events(log, register, jobs, names, owners.party)
     events = replace(everyone.take(owners.row, owner=owners.owner), cases=len(cases))
@@ -63,13 +71,17 @@ def read_log(cases: Cases, log: Table, register: Table | None) -> ReadLog:
         left_out.append((reason, events.take(marked & ~dropped)))
         dropped |= marked
     events = events.without(dropped)
-    everyone = everyone.without(np.logical_or.reduce(list(jobs.left_out.values())))
+    undone = returned(events, log)
+    left_out.append((Reason.RETURNED, events.take(undone)))
+    everyone = everyone.without(np.isin(everyone.row, events.row[undone]))
+    events, unplaced = with_ends_placed(events.without(undone))
+    everyone = everyone.without(np.logical_or.reduce(list(jobs.left_out.values()))[everyone.row])
 
     faults, caveats = pooling.pooled_parts(cases, log, events)
     faults |= blank_faults(events) | _unreadable(events, log, jobs)
     caveats += [
         owners.caveats,
-        on_spellings(events, log.columns.get("position")),
+        on_spellings(events.without(events.action == STOPS), log.columns.get("position")),
         *_on_filters(events, log, jobs),
     ]
     caveats += [remark_on(doubt, events) for doubt in jobs.doubts]
@@ -82,10 +94,11 @@ def read_log(cases: Cases, log: Table, register: Table | None) -> ReadLog:
     return ReadLog(
         table=log,
         names=names,
-        events=watch.events,
+        events=with_ends_everywhere(watch.events, unplaced),
         everyone=everyone,
         rows=rows,
         doubtful=np.logical_or.reduce([np.zeros(len(log.lines), bool), *binding]),
+        unnamed=_unnamed(log),
         left_out=[*left_out, *watch.left_out],
         caveats=caveats + watch.caveats,
         faults=watch.faults | faults,
@@ -112,6 +125,14 @@ def _jobs_as_events(log: Table, register: Table | None, jobs: Jobs, names: Colum
         date=moments_in(log.columns.get("date"), size).date,
         meter=moments_in(log.columns.get("meter"), size).meter,
     )
+
+
+def _unnamed(log: Table) -> Bools:
+    blank = np.isin(log.lines, log.filled_down) & ("case" in log.columns)
+    if not blank.any():
+        return blank
+    repeats = ~blank[1:] & ~blank[:-1] & (np.diff(log.columns["case"].codes) == 0)
+    return np.asarray(blank & repeats.any())
 
 
 def _unreadable(events: Events, log: Table, jobs: Jobs) -> Faults:

@@ -15,10 +15,11 @@ from maxrel.history.rows.left_out import LeftOut, Reason
 from maxrel.history.rows.moments import Moments, moments_in
 from maxrel.history.rows.names import spelling_codes
 from maxrel.history.rows.ownership import contracts_of, matches, parties_of
+from maxrel.history.rows.positions import at_rare_positions
 from maxrel.tables.values.columns import pick, shown
 
-_COMMON = 0.05
-"""A position that this share of a case's assets has in the log is taken to be on them all."""
+_MOST_POSITIONS = 64
+"""More names than this are not the positions of one kind of asset."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,9 +146,9 @@ def _places(events: Events, of_event: Ints, unseen: Events, of_unseen: Ints) -> 
     tracks, machines = first_of(events.track), first_of(events.machine)
     holders = first_of(events.place)
     holders = holders[events.position[holders] >= 0]
-    position = paired(events.owner[holders], events.position[holders])
-    common = holders[first_of(position)]
-    common = common[np.bincount(position) >= _COMMON * events.count(machines)[events.owner[common]]]
+    common = holders[first_of(paired(events.owner[holders], events.position[holders]))]
+    common = common[~at_rare_positions(events)[common]]
+    common = common[events.count(common)[events.owner[common]] <= _MOST_POSITIONS]
     assets = events.take(machines), unseen
     numbers = of_event[machines], of_unseen
     bare = events.count(common)[unseen.owner] == 0

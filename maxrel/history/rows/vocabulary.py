@@ -1,6 +1,7 @@
 """The words with which maintenance systems say what a job was, and whether it was done."""
 
 import re
+import unicodedata
 from enum import IntEnum
 
 from maxrel.tables.spelling import folded
@@ -25,9 +26,18 @@ class Word(IntEnum):
 MEANINGS = {"replaced": Word.WORN, "planned": Word.PLANNED, "end": Word.END, "ignore": Word.IGNORED}
 """What ``--word`` may give a code."""
 
+SALE_WORDS = ("sold", "retired", "disposed", "decommissioned", "written off", "off hire")
+"""These end the whole asset."""
+
 END_WORDS = (
-    *("end", "ended", "retired", "sold", "suspended", "censored", "withdrawn", "disposed"),
-    *("decommissioned", "written off", "off hire", "end of observation", "end of contract"),
+    *SALE_WORDS,
+    "end",
+    "ended",
+    "suspended",
+    "censored",
+    "withdrawn",
+    "end of observation",
+    "end of contract",
 )
 _CODES = {
     folded(code): word
@@ -48,7 +58,7 @@ _CAUSES = (
     (Word.PLANNED, r"(no|not|without) (fault|fail|defect|wear|worn)|still good|nff\b"),
     (Word.WORN, r"wear|worn|end of life"),
     (Word.PLANNED, r"damage|accident|collision|vandal|theft|stolen"),
-    (Word.WORN, r"(un|non |non|not )(plan|schedul|routine)"),
+    (Word.WORN, r"(un|non|not) ?(plan|schedul|routine|prevent)"),
     (Word.WORN, r"corrective|break ?down|broke|fail|fault|defect|emergency|reactive|crack|leak|seized"),
     (Word.INSPECTION, r"^(?!.*(replac|chang|renew)).*\b(inspect|check|test|adjust|clean|lubricat|calibrat)"),
     (Word.PLANNED, r"prevent|plan(ned)?\b|schedul|campaign|recall|routine|periodic|precaution|opportun"),
@@ -77,6 +87,6 @@ def meaning_of(cell: str, of_state: bool = False) -> Word:
     """What a cell says, in a column of causes or in one of the states of orders."""
     if (word := _CODES.get(folded(cell))) is not None:
         return word
-    plain = re.sub(r"[\W_]+", " ", cell[:300].casefold()).strip()
+    plain = re.sub(r"[\W_]+", " ", unicodedata.normalize("NFKC", cell[:300]).casefold()).strip()
     rules = _PATTERNS[True] + _PATTERNS[False] if of_state else _PATTERNS[False]
     return next((word for word, pattern in rules if pattern.search(plain)), Word.UNKNOWN)

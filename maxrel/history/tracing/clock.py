@@ -55,6 +55,7 @@ def read_clock(cases: Cases, events: Events, log: Table, usual_unit: str) -> Clo
     length = np.select([unit == word for word in TIME_UNITS], list(TIME_UNITS.values()), np.nan)
     on_meter = length / TIME_UNITS[metered_in] if metered_in in _CALENDAR else np.nan
     tick = np.where(dated, length, np.where((unit == metered_in) | (not metered_in), 1, on_meter))
+    tick[~dated & (" and " in metered_in)] = np.nan
     for case in np.flatnonzero(np.isnan(tick) & (events.count(logged) > 0)).tolist():
         faults.setdefault(
             case,
@@ -96,9 +97,12 @@ def _units(cases: Cases, events: Events, faults: Faults) -> Any:
 
 
 def _meter_unit(log: Table, unit: Any) -> str:
-    """The unit that the header names. Under ``fitted``, a spreadsheet's day numbers are days."""
-    if named := unit_of(log.source.units.get("meter", "")):
-        return named
+    """The unit that its header names, or a column beside it.
+
+    Under ``fitted``, a spreadsheet's day numbers are days.
+    """
+    if named := log.source.units.get("meter", ""):
+        return listed(map(unit_of, named.split(" and ")))
     if "removed" in log.columns and np.isin(unit, _CALENDAR).all():
         readings = log.columns["meter"]
         return "days" * bool(not ((readings < _SERIALS[0]) | (readings > _SERIALS[1])).any())
