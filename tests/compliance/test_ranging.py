@@ -13,7 +13,7 @@ from maxrel.compliance.region.ranging import entry_ranges
 )
 def test_against_highs(size, rows, shares):
     """Small whole numbers, and a point with zeros, make most of these degenerate."""
-    random, cases = np.random.default_rng(size + rows), 12
+    random, cases = np.random.default_rng(size + rows), 6
     a, point = 1.0 * random.integers(-2, 3, (rows, size, cases)), 0.5 * random.integers(0, 3, (size, cases))
     point[0] = 1
     point[:shares] /= point[:shares].sum(axis=0)

@@ -2,6 +2,7 @@
 
 import pandas as pd
 import pytest
+from scipy import stats
 
 import maxrel
 from tests.compliance.scenarios import RAIL, one_mean, rail, ratio, two_means
@@ -13,6 +14,8 @@ def test_one_mean_compares_as_the_built_in_does(root):
     built_in, ours = (maxrel.compare(table, terms, log, model=model) for model in (None, one_mean))
     keys = ["case", "terms", "status", "verdict", "p_value", "q_value", "relaxation", "headroom"]
     pd.testing.assert_frame_equal(ours.summary[keys], built_in.summary[keys])
+    for _, family in built_in.summary.dropna(subset="p_value").groupby("terms"):
+        assert family["q_value"].tolist() == pytest.approx(stats.false_discovery_control(family["p_value"]))
     assert ours.summary["redundant"].str.count(",").equals(built_in.summary["redundant"].str.count(","))
     keys = [f"{side}_share_{figure}" for side in ("min", "max") for figure in ("headroom", "relaxation")]
     pd.testing.assert_frame_equal(ours.detail[keys], built_in.detail[keys])

@@ -60,7 +60,8 @@ class Scenario:
         fields = []
         for item in own.fields:
             if item.name in self.observed:
-                fields.append(replace(item, help="observed", required=False, infinite=False, shaped=False))
+                meaning = "observed; a verdict needs it" if item.required else "observed"
+                fields.append(replace(item, help=meaning, required=False, infinite=False, shaped=False))
                 fields += [more for more in _error_fields(item.name) if more.name not in self.fields]
             elif item.name in self.limits:
                 default = "" if item.default is None else f"; {item.default:g} if blank"

@@ -19,6 +19,7 @@ from maxrel.core.model import Model
 from maxrel.core.schema import Schema
 from maxrel.core.table import Table
 from maxrel.declare.convex import convex_function
+from maxrel.history.answers import COUNTS
 from maxrel.history.inputs import TABLES, with_log_options
 
 
@@ -38,7 +39,7 @@ def as_audit(model: Model, *, comparing: bool = False) -> Model:
         model,
         schema=schema,
         solve=Auditor(scenario, comparing),
-        summary=summary_of(scenario, comparing),
+        summary=summary_of(scenario, comparing) | (dict(COUNTS) if LOGGED in scenario.observed else {}),
         chunk=16_384,
         tables=(dict(TABLES) if LOGGED in scenario.observed else {}) | ({"limits": limits} if limits else {}),
         prepare=partial(_prepare, scenario, limits),
