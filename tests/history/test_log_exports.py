@@ -197,6 +197,15 @@ def test_assets_watched_from_new():
     assert lives(read(log, assets=table(ASSETS), until=90, where="model=y")) == [[], [60]]
 
 
+def test_a_spreadsheets_day_numbers_are_dates():
+    listed = table("asset,start,end| a,45292,45322| b,45292,")  # 45292 is 1 January 2024
+    assert lives(read("asset,date| a,2024-01-11", "days", assets=listed, until="2024-02-10")) == [
+        [10],
+        [20, 40],
+    ]
+    assert lives(read("asset,fitted,removed| a,45292,45306", "weeks")) == [[2], []]
+
+
 def test_every_position_of_a_listed_asset_starts_new():
     result = read("asset,meter,position| a,30,front| b,50,rear", assets=table(ASSETS), until=60)
     assert lives(result) == [[30, 40], [10, 30, 50, 55, 55, 60]]

@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from maxrel.core.arrays import Column
 from maxrel.core.errors import InputError
 from maxrel.core.shell import quoted
 from maxrel.core.table import Table
 from maxrel.core.text import listed
 from maxrel.history.inputs import BARE_TIMES, LOG
+from maxrel.history.units import DAY
 from maxrel.tables.headers import Headers
 from maxrel.tables.spelling import folded
 from maxrel.tables.values.columns import is_blank
@@ -68,6 +70,20 @@ def require_assets(table: Table) -> None:
         + f", or name yours, as with --column {quoted(f'asset={likeliest}')}" * bool(likeliest)
         + "."
     )
+
+
+def with_day_numbers_as_dates(register: Table, log: Table) -> Table:
+    """The list of assets, where a spreadsheet's day numbers are dates if the log has no meter."""
+    columns = dict(register.columns)
+    for key in ("start", "end"):
+        if key in columns and "meter" not in log.columns and are_day_numbers(columns[key]):
+            columns[key] = np.datetime64("1899-12-30", "us") + np.rint(columns[key] * DAY).astype("m8[us]")
+    return replace(register, columns=columns)
+
+
+def are_day_numbers(column: Column) -> bool:
+    """Whether a column holds numbers that a spreadsheet would show as days from 1968 to 2064."""
+    return bool(column.dtype.kind == "f" and not ((column < 25_000) | (column > 60_000)).any())
 
 
 def has_removals(columns: Mapping[str, Any]) -> bool:

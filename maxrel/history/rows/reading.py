@@ -9,7 +9,13 @@ from maxrel.core.cases import Cases, Faults
 from maxrel.core.table import Table
 from maxrel.core.text import Texts, sentences
 from maxrel.history.rows import pooling
-from maxrel.history.rows.columns import has_removals, require_assets, unused_notes, with_plain_times
+from maxrel.history.rows.columns import (
+    has_removals,
+    require_assets,
+    unused_notes,
+    with_day_numbers_as_dates,
+    with_plain_times,
+)
 from maxrel.history.rows.events import ENDED, FITS, STOPS, Events
 from maxrel.history.rows.jobs import Jobs, read_jobs, remark_on
 from maxrel.history.rows.left_out import LeftOut, Reason
@@ -56,7 +62,7 @@ def read_log(cases: Cases, log: Table, register: Table | None) -> ReadLog:
     )
     pooling.refuse_pooled_contracts(cases, log)
     log = without_needless_contract(cases, log)
-    register = register and without_needless_contract(cases, register)
+    register = register and with_day_numbers_as_dates(without_needless_contract(cases, register), log)
     if jobs.sold.any():
         rows = np.where(jobs.sold, -1, np.arange(len(log.lines)))
         blanked = {key: pick(log.columns[key], rows) for key in ("part", "position") if key in log.columns}

@@ -11,6 +11,7 @@ from maxrel.core.shell import quoted
 from maxrel.core.table import Table
 from maxrel.core.text import listed
 from maxrel.history.inputs import option
+from maxrel.history.rows.columns import are_day_numbers
 from maxrel.history.rows.events import NEW, REMOVES, Events
 from maxrel.history.rows.moments import Moments, read_moments
 from maxrel.history.units import DAY, TIME_UNITS, unit_of
@@ -18,8 +19,6 @@ from maxrel.tables.values.columns import shown
 
 _TIME_WORDS = listed(TIME_UNITS, "or")
 _CALENDAR = ("days", "weeks", "months", "years")
-_SERIALS = (25_000, 60_000)
-"""The spreadsheet day numbers of 1968 and 2064."""
 
 
 @dataclass(frozen=True)
@@ -104,8 +103,7 @@ def _meter_unit(log: Table, unit: Any) -> str:
     if named := log.source.units.get("meter", ""):
         return listed(map(unit_of, named.split(" and ")))
     if "removed" in log.columns and np.isin(unit, _CALENDAR).all():
-        readings = log.columns["meter"]
-        return "days" * bool(not ((readings < _SERIALS[0]) | (readings > _SERIALS[1])).any())
+        return "days" * are_day_numbers(log.columns["meter"])
     return ""
 
 
