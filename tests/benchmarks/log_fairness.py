@@ -17,7 +17,7 @@ from timing import report
 
 import maxrel
 
-LOGS = 2000
+LOGS, MANY = 2000, 10_000
 LAWS = [
     ("Weibull", 0.15),
     ("Weibull", 0.36),
@@ -90,11 +90,11 @@ def seeded(fleet):
     return np.random.default_rng(zlib.crc32(repr(fleet).encode()))
 
 
-def audited(fleet, *, bare=False):
+def audited(fleet, logs, *, bare=False):
     """The summary for simulated logs, which go as dates. A bare log has no ``end`` rows and no ``until``."""
     rng = seeded(fleet)
     parts = []
-    for _ in range(LOGS // 500):
+    for _ in range(logs // 500):
         log = dated(fleet.log(rng, 500))
         log = log[log["event"] != "end"] if bare else log
         parts.append(maxrel.audit(fleet.contract.table(range(500)), log=log, unit="months").summary)
@@ -110,9 +110,9 @@ def heading(title):
     print("|---" * 10 + "|")
 
 
-def row(fleet, *, bare=False):
+def row(fleet, logs=LOGS, *, bare=False):
     """Print one fleet's line, and return the percentage of logs called a breach."""
-    summary = audited(fleet, bare=bare)
+    summary = audited(fleet, logs, bare=bare)
     breach = 100 * (summary["verdict"] == "breach").mean()
     marks = {
         f"join over {fleet.stagger * fleet.window:g} months": fleet.stagger,
@@ -138,8 +138,8 @@ def row(fleet, *, bare=False):
 
 def rail():
     heading("The rail-car contract")
-    worst = max(map(row, HONEST))
-    caught = {fleet: row(fleet) for fleet in CHEATS}
+    worst = max(row(fleet, MANY) for fleet in HONEST)
+    caught = {fleet: row(fleet, MANY) for fleet in CHEATS}
     met = [report("honest contractors accused at worst, %", worst, at_most=7)]
     for fleet, target in CHEATS.items():
         met.append(report(f"caught at {fleet.shares}, CV {fleet.cv}, %", caught[fleet], at_least=target))
@@ -154,7 +154,7 @@ def wide():
 
 def duty():
     heading("Honest fleets of unequal duty")
-    rates = {fleet: row(fleet) for fleet in DUTY}
+    rates = {fleet: row(fleet, MANY if fleet.assets <= 40 else LOGS) for fleet in DUTY}
     worst = {most: max(rates[fleet] for fleet in DUTY if DUTY[fleet] == most) for most in set(DUTY.values())}
     met = [
         report("honest contractors accused at worst, %", rate, at_most=most) for most, rate in worst.items()

@@ -18,7 +18,7 @@ from maxrel.report.words import number, percent
 _SIDES: dict[str, Mark] = {"below limit": "notable", "above limit": "notable"}
 _MEANS = (
     "The observed mean life against the means that mixes of the classes can give. "
-    "A breach needs its whole interval to lie outside the range that the limits allow."
+    "For the mean to prove a breach, its whole interval must lie outside the range that the limits allow."
 )
 _SHARES = (
     "Many mixes give the same mean, and the bars span them all. The most probable mix, that of greatest "
@@ -26,6 +26,7 @@ _SHARES = (
     "mix meets all the limits together."
 )
 _UNPROVED = "A most probable share beyond a limit is an estimate, and proves nothing alone."
+_BY_MEAN = "These shares go by the mean life alone. They leave out the parts whose class is known."
 _TRIANGLE = (
     "Each point is a mix of the three classes: the nearer a corner, the more of that class. Grid lines are "
     "20% apart. Where the line crosses the hatched region, a mix within the limits gives the observed mean."
@@ -87,6 +88,7 @@ def share_table(contract: Contract, medium: Medium) -> list[Block]:
     return [
         Grid(frame, {key: "figure" for key in texts if key not in ("limit", "")}, marks={"": _SIDES}),
         *[Paragraph(_UNPROVED, "aside")] * bool(unproved),
+        *[Paragraph(_BY_MEAN, "aside")] * (contract["parts_known"] > 0),
         *left_out(len(shown), len(contract.rows), "row", "most notable", "detail"),
     ]
 
@@ -102,6 +104,8 @@ def evidence_table(contract: Contract) -> Grid:
         "Mean life that the limits allow": c.times(*c.allowed),
         "Replacements observed": number(c["replacements"]),
         "p-value against compliance": p_words(c),
+        "Parts of known class": number(c["parts_known"]) if c["parts_known"] else "",
+        "Evidence that proves the breach": c.text("proof") if c["parts_known"] > 0 else "",
         "Overstatement of all lives that would undo the mean's breach": percent(c["life_margin"]),
         "Widening of all limits that would explain the mean": _points(c["relaxation"]),
     }

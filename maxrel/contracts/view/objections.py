@@ -22,13 +22,13 @@ def objections(contract: Contract) -> list[Block]:
     if not contract.text("verdict"):
         return []
     answers = {
-        "Some assets work harder.": _duty,
-        "Some parts were changed by plan.": _planned,
-        "The lives come from a few parts.": _life_errors,
-        "The lives are wrong for this service.": _life_margin,
-        "It was tested again and again.": _looks,
-        "Among many contracts, one had to fail.": _many_contracts,
-        "A cheat can keep the mean.": _known_classes,
+        "Some assets work harder": _duty,
+        "Some parts were changed by plan": _planned,
+        "The lives come from a few parts": _life_errors,
+        "The lives are wrong for this service": _life_margin,
+        "It was tested again and again": _looks,
+        "Among many contracts, one had to fail": _many_contracts,
+        "A cheat can keep the mean": _known_classes,
     }
     return [Paragraph(answer(contract), lead=f"“{claim}”") for claim, answer in answers.items()]
 
@@ -115,9 +115,9 @@ def _looks(c: Contract) -> str:
     overall = over_looks(np.full(len(_USUAL_LOOKS), c["p_value"] * share), _USUAL_LOOKS) / share
     survived = _USUAL_LOOKS[overall < 1 - c["confidence"]]
     if len(survived) == len(_USUAL_LOOKS):
-        return f"{said} This breach would stand over {survived[-1]:.0f}."
+        return f"{said} This breach would stand over {survived[-1]:.0f} audits."
     stands = f"stand over {survived[-1]:.0f}, but not over" if len(survived) else "not stand over"
-    return f"{said} This breach would {stands} {_USUAL_LOOKS[len(survived)]:.0f}."
+    return f"{said} This breach would {stands} {_USUAL_LOOKS[len(survived)]:.0f} audits."
 
 
 def _many_contracts(c: Contract) -> str:
