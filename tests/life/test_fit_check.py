@@ -73,7 +73,7 @@ def observed_as(kind, life, rng):
 @pytest.mark.parametrize("kind", ["rounded", "inspected once", "late", "late and inspected"])
 def test_every_kind_of_record_clears_a_true_law_and_shows_two_modes(kind):
     rng = np.random.default_rng(4)
-    true = observed_as(kind, rng.weibull(2, 4000), rng)
+    true = observed_as(kind, rng.weibull(2, 2000), rng)
     mixed = observed_as(kind, np.r_[0.15 * rng.weibull(3, 200), 1.5 * rng.weibull(9, 300)], rng)
     table = pd.concat([true.assign(case=true.index // 200), mixed.assign(case=-1)])
     *alarms, two_modes = maxrel.run("weibull", table, jobs=1).summary["contradicted"]

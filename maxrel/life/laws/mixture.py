@@ -3,8 +3,8 @@
 The likelihood has no greatest value: it grows without end as one group shrinks onto one failure age, and
 has a small peak at every chance cluster. So searches start from several splits of the failures, and a peak
 counts only if each group holds three failures, and if a group whose life is far narrower than the whole's
-gains more than chance would. One more search lets the second group outlive every record, as the sound units
-do beside a weak batch.
+and the other's gains more than chance would. One more search lets the second group outlive every record, as
+the sound units do beside a weak batch.
 
 A point is (logit share, ln shape₁, place₁, ln shape₂, place₂), with shapes and log ages in the single fit's
 units: ln H = shape · (x · the single shape − place).
@@ -56,7 +56,8 @@ def fit_mixture(records: Records, sample: Sample, weibull: WeibullLife, single: 
     loglik, failures = sums[0] - sample.log_exact_ages[owner], sample.failures[owner]
     held, unseen = np.array([sums[6], failures - sums[6]]), point[:, 4] > _NEVER / 2
     sizes = held[0], np.where(unseen, records.units[owner] * expit(-point[:, 0]), held[1])
-    narrow = (np.exp(point[:, 1::2].T) > _NARROW * usual).any(axis=0)
+    gentler, steeper = np.sort(np.exp([point[:, 1], np.where(unseen, -np.inf, point[:, 3])]), axis=0)
+    narrow = steeper > _NARROW * np.maximum(usual, gentler)
     sound = (np.minimum(*sizes) >= _FEWEST_IN_GROUP) & (
         loglik - single[owner] > np.where(narrow, _PLAIN_GAIN, _LEAST_GAIN)
     )
