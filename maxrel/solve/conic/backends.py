@@ -12,7 +12,7 @@ from maxrel.core.arrays import Floats, Ints
 from maxrel.core.errors import InputError
 from maxrel.solve.conic.programme import Programme, exponential_rows
 
-POINT, INFEASIBLE, UNBOUNDED, ERROR = range(4)
+POINT, INFEASIBLE, UNBOUNDED, ERROR, UNFINISHED = range(5)
 
 _Call = Callable[[int], tuple[int, Any, Any, Any]]
 """From a case's position to its claim, x, s and z."""
@@ -36,9 +36,16 @@ def solvers_for(choice: str) -> list[str]:
     return [choice]
 
 
-def ask(solver: str, programme: Programme) -> Reply:
-    """Run a solver at tolerances far below its defaults."""
-    call = {"ecos": _ecos, "clarabel": _clarabel, "scs": _scs}[solver](programme)
+def ask(solver: str, programme: Programme, briefly: bool) -> Reply:
+    """Run a solver at tolerances far below its defaults.
+
+    ECOS seldom meets them, and goes on long after its last gain. Asked ``briefly``, it is stopped early.
+    """
+    call = (
+        _ecos(programme, briefly)
+        if solver == "ecos"
+        else {"clarabel": _clarabel, "scs": _scs}[solver](programme)
+    )
     x, s, z = (np.full(part.shape, np.nan) for part in (programme.c, programme.b, programme.b))
     claim = np.full(len(programme), ERROR)
     for case in range(len(programme)):
@@ -64,7 +71,7 @@ def _matrices(programme: Programme, rows: Ints) -> Iterator[Any]:
         )
 
 
-def _ecos(programme: Programme) -> _Call:
+def _ecos(programme: Programme, briefly: bool) -> _Call:
     from ecos.ecos import _ecos as library
 
     dims, equalities = programme.dims, programme.dims.zero
@@ -74,7 +81,8 @@ def _ecos(programme: Programme) -> _Call:
     b, h = (np.ascontiguousarray(programme.b[:, rows]) for rows in np.split(order, [equalities]))
     shape = len(order) - equalities, programme.c.shape[1], equalities
     cones = {"l": int(dims.nonneg), "q": [int(length) for length in dims.soc], "e": int(dims.exp)}
-    options = {"abstol": 1e-13, "reltol": 1e-13, "feastol": 1e-12, "max_iters": 200, "verbose": False}
+    steps = 28 if briefly else 200
+    options = {"abstol": 1e-13, "reltol": 1e-13, "feastol": 1e-12, "max_iters": steps, "verbose": False}
     claims, zeros = {1: INFEASIBLE, 11: INFEASIBLE, 2: UNBOUNDED, 12: UNBOUNDED}, np.zeros(equalities)
 
     def call(i: int) -> tuple[int, Any, Any, Any]:
@@ -87,7 +95,8 @@ def _ecos(programme: Programme) -> _Call:
         if (flag := reply["info"]["exitFlag"]) == -4:
             raise KeyboardInterrupt
         s, z = np.concatenate((zeros, reply["s"])), np.concatenate((reply["y"], reply["z"]))
-        return claims.get(flag, POINT), reply["x"], s[order], z[order]
+        claim = UNFINISHED if briefly and reply["info"]["iter"] >= steps else claims.get(flag, POINT)
+        return claim, reply["x"], s[order], z[order]
 
     return call
 

@@ -7,11 +7,12 @@ from numpy.typing import NDArray
 
 from maxrel.core.arrays import Bools, Floats, Ints
 from maxrel.solve.conic import verify
-from maxrel.solve.conic.backends import ERROR, INFEASIBLE, POINT, UNBOUNDED, ask
+from maxrel.solve.conic.backends import ERROR, INFEASIBLE, POINT, UNBOUNDED, UNFINISHED, Reply, ask
 from maxrel.solve.conic.programme import Programme
 from maxrel.solve.conic.scaling import Scaling
 
 _REFINEMENTS = 4
+_CLOSE = 1e-5
 
 
 class Attempts(NamedTuple):
@@ -59,7 +60,7 @@ def _refined(solver: str, scaling: Scaling, sizes: Floats, block: Ints) -> Attem
     )
     for number in range(_REFINEMENTS):
         scaled, prices = scaling.scaled(sizes)
-        reply = ask(solver, scaled)
+        reply, error = _asked(solver, scaled, briefly=number < 2)
         point, unanswered = reply.claim == POINT, best.status[at] != "ok"
         if (claimed := ~point & (reply.claim != ERROR) & unanswered).any():
             for claim, word, proved in (
@@ -69,7 +70,6 @@ def _refined(solver: str, scaling: Scaling, sizes: Floats, block: Ints) -> Attem
                 made = claimed & (reply.claim == claim)
                 best.put(at[made], "failed", f"called it {word} without a valid proof")
                 best.put(at[made & proved], word, "")
-        error = np.where(point, verify.error_of(scaled, reply), np.inf)
         good = (error <= verify.LAST_RESORT) & ~(error > np.maximum(best.error[at], verify.TOLERANCE))
         # An interior-point method leaves zeros slightly negative, where entropy is not defined.
         x = np.where((reply.x < 0) & (reply.x > -verify.TOLERANCE / 10), 0, reply.x) * sizes
@@ -85,3 +85,17 @@ def _refined(solver: str, scaling: Scaling, sizes: Floats, block: Ints) -> Attem
         at = at[going]
         scaling = Scaling(programme.take(at))
     return best
+
+
+def _asked(solver: str, programme: Programme, briefly: bool) -> tuple[Reply, Floats]:
+    """Replies and their errors. An unfinished one that is close gains more from new sizes than from time."""
+    reply = ask(solver, programme, briefly)
+    error, unfinished = verify.error_of(programme, reply), reply.claim == UNFINISHED
+    reply.claim[unfinished] = POINT
+    if len(at := np.flatnonzero(unfinished & (error > _CLOSE))):
+        rest = programme.take(at)
+        finished = ask(solver, rest, False)
+        for whole, part in zip(reply, finished, strict=True):
+            whole[at] = part
+        error[at] = verify.error_of(rest, finished)
+    return reply, np.where(reply.claim == POINT, error, np.inf)

@@ -115,9 +115,9 @@ def lie(monkeypatch, liars, change):
     """Alter what some solvers reply, and record who was asked."""
     asked = []
 
-    def ask(solver, programme):
+    def ask(solver, *rest):
         asked.append(solver)
-        reply = backends.ask(solver, programme)
+        reply = backends.ask(solver, *rest)
         return change(reply) if solver in liars else reply
 
     monkeypatch.setattr(refinement, "ask", ask)
