@@ -108,7 +108,8 @@ class Evidence:
         p[student] = special.stdtr(self.count[student] - 1, z[student])
         if self.log is not None:
             mean, low, high = (part[self.logged] for part in (self.mean, low, high))
-            below, above = self.log.p_below(low), self.log.p_above(high)
+            below = self.log.p_below(np.where(mean > high, np.nan, low))
+            above = self.log.p_above(np.where(mean < low, np.nan, high))
             p[self.logged] = np.where(
                 mean < low, below, np.where(mean > high, above, np.minimum(below, above))
             )

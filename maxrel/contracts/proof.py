@@ -7,6 +7,7 @@ from maxrel.compliance.figures import BREACH, CONSISTENT, INCONCLUSIVE
 from maxrel.compliance.wording import common_columns, filled_in
 from maxrel.contracts.assessment import Audit, mean_of
 from maxrel.contracts.known_classes import rows_of_classes
+from maxrel.core.arrays import Bools, Floats, Ints
 from maxrel.core.text import Texts, placed, sentences, texts
 
 _COUNTED = (
@@ -65,27 +66,38 @@ def on_life_margin(found: Audit) -> list[Texts]:
 
 
 def on_what_a_mean_misses(found: Audit) -> list[Texts]:
-    """Of the mixes with a consistent mean, the one that oversteps a cap by the greatest factor."""
-    cases, consistent = found.cases, found.summary.verdict == CONSISTENT
-    row, share, factor = np.zeros(len(cases), np.intp), np.zeros(len(cases)), np.zeros(len(cases))
-    for batch, points in zip(found.batches, found.points, strict=True):
-        at = np.flatnonzero(consistent[batch.which])
-        rows, which = batch.rows[:, at], batch.which[at]
-        shares = np.concatenate([points.max[:, at], points.min[:, at]])
-        over = points.max[:, at] / cases.rows["max_share"][rows]
-        under = (1 - points.min[:, at]) / (1 - cases.rows["min_share"][rows])
-        factors = np.nan_to_num(np.concatenate([over, under]))
-        worst = np.argmax(factors, axis=0), np.arange(len(at))
-        row[which], share[which], factor[which] = (
-            rows[worst[0] % len(rows), worst[1]],
-            shares[worst],
-            factors[worst],
+    """A mix that breaks a limit and has the very mean that is consistent; or else one within chance of it."""
+    unsaid, said = found.summary.verdict == CONSISTENT, []
+    for ends, outcome in (
+        (("min", "max"), "would last as long"),
+        (("low", "high"), "could have given this one by chance"),
+    ):
+        row, share, factor = _furthest_over(found, unsaid, *ends)
+        form = (
+            f"A mean cannot see a cheat that keeps the mean: a mix with {{share:3}}% {{name}} {outcome}. "
+            "Only inspecting the parts can tell. "
         )
-    form = (
-        "A mean cannot see a cheat that keeps the mean: a mix with {share:3}% {name} would last as long. "
-        "Only inspecting the parts can tell. "
-    )
-    return filled_in({form: factor > 1.01}, {"share": 100 * share, "name": cases.rows["name"][row]})
+        said += filled_in(
+            {form: factor > 1.01}, {"share": 100 * share, "name": found.cases.rows["name"][row]}
+        )
+        unsaid = unsaid & (factor <= 1.01)
+    return said
+
+
+def _furthest_over(found: Audit, chosen: Bools, least: str, most: str) -> tuple[Ints, Floats, Floats]:
+    """Within a range of shares: the row whose limit is overstepped most, its share, and by what factor."""
+    limits = found.cases.rows
+    row, (share, factor) = np.zeros(len(chosen), np.intp), np.zeros((2, len(chosen)))
+    for batch, points in zip(found.batches, found.points, strict=True):
+        at = np.flatnonzero(chosen[batch.which])
+        rows, which = batch.rows[:, at], batch.which[at]
+        low, high = getattr(points, least)[:, at], getattr(points, most)[:, at]
+        over, under = high / limits["max_share"][rows], (1 - low) / (1 - limits["min_share"][rows])
+        factors = np.nan_to_num(np.concatenate([over * (high > 1e-9), under * (low < 1 - 1e-9)]))
+        worst = np.argmax(factors, axis=0), np.arange(len(at))
+        row[which] = rows[worst[0] % len(rows), worst[1]]
+        share[which], factor[which] = np.concatenate([high, low])[worst], factors[worst]
+    return row, share, factor
 
 
 def on_strange_classes(found: Audit) -> list[Texts]:

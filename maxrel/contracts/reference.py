@@ -58,7 +58,7 @@ def with_reference(cases: Cases, reference: Table) -> Cases:
             "{name} {life} against {mean}",
             usable & (np.abs(life - mean) > _DISAGREES * np.hypot(error, np.nan_to_num(stated_error))),
         ),
-        "{file} shows too little of {listed}, so the stated life is taken as exact. ": (
+        "The stated life is taken as exact where {file} shows too little: {listed}. ": (
             "{name}",
             ~usable & ~np.isnan(life) & np.isnan(stated_error),
         ),

@@ -60,8 +60,10 @@ def messages(found: Audit, unit: Texts) -> Texts:
         *following,
     ]
     caveats = [*_caveats(found), *common_caveats(found, "mix"), *proof.on_what_a_mean_misses(found)]
-    caveats += [*proof.on_strange_classes(found), from_log(mean_of(found).evidence, "caveats")]
-    return joined(*findings, *caveats)
+    of_log = from_log(mean_of(found).evidence, "caveats")
+    if (counted := found.summary.by_count).any():
+        of_log = pc.if_else(counted, pc.replace_substring(of_log, "to accuse on", "to test the mean"), of_log)
+    return joined(*findings, *caveats, *proof.on_strange_classes(found), of_log)
 
 
 def assumptions(found: Audit) -> Texts:

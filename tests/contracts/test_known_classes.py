@@ -55,6 +55,7 @@ def test_one_part_breaks_a_ban_even_in_a_thin_log():
     found = audited(["class 3"], RAIL.assign(max_share=[1, 1, 0]), until=3)
     assert (found["verdict"], found["p_value"]) == ("breach", 0)
     assert "no verdict" not in found["message"]
+    assert "too thin to test the mean" in found["message"]
 
 
 def test_a_count_over_the_limit_forbids_consistent():
@@ -73,6 +74,8 @@ def test_a_word_that_is_no_class_is_cited_and_counts_against_nobody():
 def test_consistent_says_what_a_mean_cannot_see():
     message = maxrel.audit(RAIL, observed_mean=11.2).summary["message"][0]
     assert "a mix with 10% class 3 would last as long" in message
+    found = maxrel.audit(RAIL, observed_mean=11.9, replacements=50, observed_sd=4).summary.iloc[0]
+    assert f"{100 * (12 - found['mean_low']) / 8:.3g}% class 3 could have given this one" in found["message"]
 
 
 def test_inspect_lists_the_removed_parts_of_unknown_class_from_the_shortest_lived():

@@ -103,7 +103,7 @@ def test_a_class_that_the_reference_lacks_is_named():
         'only one failed part of class "class 3"'
         in audited(RAIL.assign(life=np.nan), reference=short, **TYPED)["message"]
     )
-    assert "too little of class 3" in audited(reference=short, **TYPED)["message"]
+    assert "too little: class 3" in audited(reference=short, **TYPED)["message"]
     assert (
         "disagrees: class 1 20 against"
         in audited(RAIL.assign(life=[20, 8, 4]), reference=TRIAL, **TYPED)["message"]

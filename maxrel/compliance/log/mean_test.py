@@ -47,9 +47,10 @@ class MeanTest:
 
     def p_value(self, mu: Floats) -> Floats:
         """The p-value for the claim that the true mean is on this test's side of ``mu``."""
-        root = self.profile.root_at(mu)
-        allowed = (self.duty.weight > 0) | (self.variance > 0)
-        if len(at := np.flatnonzero(allowed & ~np.isnan(mu))):
+        root, asked = np.full(len(mu), np.nan), ~np.isnan(mu)
+        if len(at := np.flatnonzero(asked)):
+            root[at] = self.profile.take(at).root_at(mu[at])
+        if len(at := np.flatnonzero(asked & ((self.duty.weight > 0) | (self.variance > 0)))):
             some = self.take(at)
             wider = some.profile.root_where(some.widened, mu[at])
             root[at] = self.side * np.minimum(self.side * root[at], self.side * wider)
