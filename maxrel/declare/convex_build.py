@@ -8,24 +8,22 @@ import warnings
 from bisect import bisect
 from collections.abc import Callable, Mapping
 from functools import lru_cache
-from numbers import Real
 from typing import Any, NamedTuple
 
 import cvxpy as cp
 import numpy as np
-from cvxpy.constraints.constraint import Constraint
 from cvxpy.lin_ops.lin_utils import get_id
 
 from maxrel.core.arrays import Floats
 from maxrel.core.errors import CaseError, MaxrelError
+from maxrel.declare.convex_returned import declared
 from maxrel.declare.signature import mistake
 from maxrel.declare.user_code import line_in, lines_run
-from maxrel.solve.canonical.statement import SIDES, parts_of, with_weights_nonneg
+from maxrel.solve.canonical.statement import parts_of, with_weights_nonneg
 from maxrel.solve.conic.problem import CVXPY_LOCK
 from maxrel.solve.conic.template import NeedsValuesError
 from maxrel.solve.parametric import ParametricProblem
 
-_RESERVED = ("case", "name", "status", "message", "objective", "solver", "residual")
 _NO_VALUE = (
     "Arguments are cvxpy Parameters that hold no value while the problem is built. Use cvxpy's functions "
     "on them (cp.log, cp.max), not NumPy's, and do not use .value, float() or if. Their .size is known."
@@ -105,8 +103,9 @@ def build(function: Callable[..., Any], arguments: tuple[Argument, ...]) -> Para
 def sketch(function: Callable[..., Any], arguments: tuple[Argument, ...]) -> Sketch | None:
     """What the problem would look like for such inputs; None if there would be none."""
     with CVXPY_LOCK, warnings.catch_warnings(action="ignore"):
+        inputs = _inputs(arguments)
         try:
-            problem, variables, outputs = _declared(function, _inputs(arguments))
+            problem, variables, outputs = declared(function, _call(function, inputs), inputs.values())
         except MaxrelError:
             return None
     shapes = {name: item.shape for name, item in {**variables, **outputs}.items()}
@@ -153,7 +152,7 @@ def _parametric(
     function: Callable[..., Any], inputs: dict[str, Any], parameters: dict[str, Any]
 ) -> ParametricProblem | NotConvex:
     with warnings.catch_warnings(action="ignore"):
-        problem, variables, outputs = _declared(function, inputs)
+        problem, variables, outputs = declared(function, _call(function, inputs), inputs.values())
         if problem.is_dcp():
             return ParametricProblem(problem, parameters, variables, outputs)
         if parameters and (weighted := with_weights_nonneg(problem)).is_dcp():
@@ -165,59 +164,6 @@ def _parametric(
             if held and all(item.is_nonneg() for item in held):  # signs do not show a matrix to be definite
                 raise NeedsValuesError
         return _offender(problem)
-
-
-def _declared(
-    function: Callable[..., Any], inputs: dict[str, Any]
-) -> tuple[Any, dict[str, Any], dict[str, Any]]:
-    """The problem that a function returns, its named variables, and its other outputs."""
-    returned = _call(function, inputs)
-    problem, outputs = returned if isinstance(returned, tuple) and len(returned) == 2 else (returned, {})
-    if not isinstance(problem, cp.Problem):
-        got = "nothing" if problem is None else f"a {type(problem).__name__}"
-        raise mistake(function, f"it returns {got}. End with: return cp.Problem(objective, constraints).")
-    if not isinstance(outputs, Mapping):
-        raise mistake(function, 'its outputs have no names. End with: return problem, {"cost": price @ p}.')
-    outputs = {name: _output(function, problem, name, item) for name, item in outputs.items()}
-    for item in [*problem.parameters(), *(p for part in outputs.values() for p in part.parameters())]:
-        if not isinstance(item, _Input) and item.value is None:
-            raise mistake(function, f'the Parameter "{item.name()}" has no value. Make it an argument.')
-    for constraint in problem.constraints:
-        if isinstance(constraint, cp.FiniteSet):
-            raise mistake(function, "FiniteSet is not a convex constraint. Use @maxrel.numeric.")
-    variables = _named_variables(function, problem)
-    for name, item in outputs.items():
-        if name in _RESERVED or variables.get(name, item) is not item:
-            raise mistake(function, f'the name "{name}" is taken by another column. Rename the output.')
-        if isinstance(item, cp.Variable):
-            variables[name] = item
-    if not variables and not outputs:
-        raise mistake(
-            function,
-            "no variable has a name, so there is nothing to report. "
-            'Name the one you want to see: cp.Variable(size, name="probability").',
-        )
-    return problem, variables, {name: item for name, item in outputs.items() if name not in variables}
-
-
-def _output(function: Callable[..., Any], problem: Any, name: Any, item: Any) -> Any:
-    if not isinstance(name, str) or not name:
-        raise mistake(function, f"{name!r} cannot name an output. Use a word as its key.")
-    if isinstance(item, Constraint):
-        if not any(item is other for other in problem.constraints):
-            remedy = "Keep it in a variable, as in cap = p <= limit, and use that in both places."
-            raise mistake(function, f'the output "{name}" is not one of the problem\'s constraints. {remedy}')
-        if type(item) not in SIDES:
-            raise mistake(function, f'the output "{name}" has no plain multiplier. Use ==, <= or >=.')
-        return item
-    if isinstance(item, Real) or (isinstance(item, np.ndarray) and item.dtype.kind in "fiub"):
-        return cp.Constant(np.asarray(item, dtype=float))
-    if not isinstance(item, cp.Expression) or item.is_complex():
-        remedy = "Give a real cvxpy expression, or one constraint. cp.hstack joins several expressions."
-        raise mistake(function, f'the output "{name}" is a {type(item).__name__}. {remedy}')
-    if {variable.id for variable in item.variables()} - {variable.id for variable in problem.variables()}:
-        raise mistake(function, f'the output "{name}" holds a variable that is not in the problem.')
-    return item
 
 
 def _call(function: Callable[..., Any], inputs: dict[str, Any]) -> Any:
@@ -246,19 +192,6 @@ def _call(function: Callable[..., Any], inputs: dict[str, Any]) -> Any:
 def _in_an_atom(error: Exception) -> bool:
     modules = (frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_tb(error.__traceback__))
     return next((name for name in modules if name.startswith("cvxpy.")), "").startswith("cvxpy.atoms.")
-
-
-def _named_variables(function: Callable[..., Any], problem: Any) -> dict[str, Any]:
-    named: dict[str, Any] = {}
-    for variable in sorted(problem.variables(), key=lambda item: item.id):
-        name = variable.name()
-        if any(variable.attributes[kind] for kind in ("boolean", "integer", "complex", "imag", "hermitian")):
-            raise mistake(function, f'the variable "{name}" is not real and continuous. Use @maxrel.numeric.')
-        if name in named or name in _RESERVED:
-            raise mistake(function, f'the name "{name}" is taken by another column. Rename the variable.')
-        if name != f"var{variable.id}":
-            named[name] = variable
-    return named
 
 
 def _offender(problem: Any) -> NotConvex:

@@ -92,7 +92,7 @@ class Explainer:
             if len(left):
                 terms = conditions.terms._replace(value=pick(conditions.terms.value, left))
                 sets = polyhedra_of(conditions._replace(terms=terms), states + 1, len(left))
-                found, exact = linear_ends(*sets, np.array([states]))
+                found, exact = linear_ends(*sets, np.array([states]), value[left])
                 (low, high), known = found[:, 0], exact[0, 0] & exact[1, 0]
                 ends[:, left[known]] = _telling(found[:, 0], value[left], 1e-10)[:, known]
                 left = left[~known & ((value[left] < low) | (value[left] > high))]

@@ -11,11 +11,13 @@ _ROOM = 1_000_000
 _FAR = 1e3
 
 
-def linear_ends(polyhedra: Polyhedra, usable: Bools, wanted: Ints) -> tuple[Floats, Bools]:
+def linear_ends(
+    polyhedra: Polyhedra, usable: Bools, wanted: Ints, near: Floats | float = 0
+) -> tuple[Floats, Bools]:
     """The ends of some columns, as (2, columns, cases); and which are exact. The others are attained.
 
     The simplex method needs finite bounds, so a column that has none gets distant ones. An optimum that
-    touches none of those is the optimum without them too.
+    touches none of those is the optimum without them too. They lie far beyond ``near``.
     """
     states, cases = polyhedra.lower.shape
     (row, whole), (lower, upper) = polyhedra.total(), polyhedra.implied_bounds()
@@ -25,6 +27,7 @@ def linear_ends(polyhedra: Polyhedra, usable: Bools, wanted: Ints) -> tuple[Floa
     levels = np.where(centre, 0, levels)
     known = np.concatenate([lower, upper, *(polyhedra.levels[:, None] / polyhedra.slopes)])
     reach = _FAR * np.abs(np.nan_to_num(known, posinf=0, neginf=0)).max(axis=0)
+    reach = np.maximum(reach, _FAR * np.abs(near))
     reach[reach == 0] = 1
     open_below, open_above = lower == -np.inf, upper == np.inf
     lower, upper = np.where(open_below, -reach, lower), np.where(open_above, reach, upper)

@@ -9,6 +9,7 @@ from cvxpy.constraints import Equality
 from cvxpy.constraints.constraint import Constraint
 
 from maxrel.core.arrays import Floats
+from maxrel.core.errors import InputError
 from maxrel.core.text import listed
 from maxrel.solve.batched import slices, some_cases
 from maxrel.solve.canonical.affine import NotAffineError
@@ -163,6 +164,9 @@ class ParametricProblem:
             solutions.remark(ok & np.isnan(values).reshape(cases, -1).any(axis=1), f"{name} is blank: {why}.")
 
     def _add_ranges(self, solutions: Solutions, data: Mapping[int, Floats], solver: str) -> None:
+        for end in (f"{name}_{side}" for name in self.variables for side in ("min", "max")):
+            if end in solutions.variables:
+                raise InputError(f"--ranges would write {end}, which the model names itself. Rename that.")
         cases, at = len(solutions.status), np.flatnonzero(solutions.status == "ok")
         ends = np.full((2, sum(item.size for item in self.variables.values()), cases), np.nan)
         if len(at):

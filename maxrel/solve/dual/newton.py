@@ -9,22 +9,18 @@ rows' covariance as the curvature, and an offset common to a row's entries costs
 """
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
 from maxrel.core.arrays import Bools, Floats, Ints
-from maxrel.solve.batched import FEW_STATES, combination, dots, pick, slices, total
+from maxrel.solve.batched import FEW_STATES, dots, pick, slices, total
+from maxrel.solve.dual.ascent import AIM, Problems, ascend, least_size, size_of
 from maxrel.solve.dual.balancing import balanced
-from maxrel.solve.dual.direction import newton_direction
-from maxrel.solve.dual.warm_start import MAX_OVERSHOOT, warm_start
-from maxrel.solve.polytopes import Polyhedra, Polytopes, clipped_softmax
-from maxrel.solve.presolve import TOLERANCE, least_of, tighten
+from maxrel.solve.dual.warm_start import warm_start
+from maxrel.solve.polytopes import Polytopes
+from maxrel.solve.presolve import TOLERANCE, tighten
 
-_AIM = 1e-13
 _GAP = 1e-8
-_ITERATIONS = 400
-_BACKTRACKS = 50
 _ROOM = 150_000
 
 
@@ -40,31 +36,6 @@ class Outcome:
     """NaN in a case where a row can only just be met."""
 
 
-class _Problems(NamedTuple):
-    polytopes: Polytopes
-    weight: Floats | None
-    """None on a simplex."""
-    bounded: bool
-
-    def take(self, which: Ints) -> "_Problems":
-        weight = None if self.weight is None else pick(self.weight, which)
-        return _Problems(self.polytopes.take(which), weight, self.bounded)
-
-
-class _Point(NamedTuple):
-    multipliers: Floats
-    score: Floats
-    """score − λ @ rows / w, less any shift. It is updated step by step, as a large λ would cancel."""
-    p: Floats
-    shift: Floats
-    free: Bools
-    value: Floats
-    gradient: Floats
-
-    def take(self, which: Ints) -> "_Point":
-        return _Point(*(pick(part, which) for part in self))
-
-
 def least_divergence(score: Floats, polytopes: Polytopes, weight: Floats | None = None) -> Outcome:
     """The point nearest to exp(score) in each set, verified by its residual and its duality gap.
 
@@ -76,11 +47,11 @@ def least_divergence(score: Floats, polytopes: Polytopes, weight: Floats | None 
     with np.errstate(all="ignore"):
         for part in slices(cases, (count + 1) * states, _ROOM):
             at = np.arange(part.start, part.stop)
-            _solve_run(pick(score, at), _Problems(polytopes, weight, True).take(at), at, outcome)
+            _solve_run(pick(score, at), Problems(polytopes, weight, True).take(at), at, outcome)
     return outcome
 
 
-def _solve_run(score: Floats, problems: _Problems, at: Ints, outcome: Outcome) -> None:
+def _solve_run(score: Floats, problems: Problems, at: Ints, outcome: Outcome) -> None:
     polytopes, weight, _ = problems
     scale = np.maximum(np.abs(polytopes.rows).max(axis=1), 1e-300)
     rows = polytopes.rows / scale[:, None]
@@ -89,11 +60,11 @@ def _solve_run(score: Floats, problems: _Problems, at: Ints, outcome: Outcome) -
     tight, empty = tighten(given)
     p, multipliers = np.full(score.shape, np.nan), np.full(scale.shape, np.nan)
     if len(rest := np.flatnonzero(~empty)):
-        some = _Problems(tight, weight, True).take(rest)
+        some = Problems(tight, weight, True).take(rest)
         start = pick(np.where(tight.upper > 0, score, -np.inf), rest)
         p[:, rest], multipliers[:, rest], empty[rest] = _from_start(start, some)
 
-    excess, size = dots(rows, p), _size(rows, p, _floor(given))
+    excess, size = dots(rows, p), size_of(rows, p, least_size(given))
     gap, mass = np.abs(total(multipliers * excess, 0)), p
     outside = np.maximum(given.lower - p, p - given.upper)
     if weight is None:
@@ -101,7 +72,7 @@ def _solve_run(score: Floats, problems: _Problems, at: Ints, outcome: Outcome) -
     else:  # huge multipliers that cancel leave their rounding errors in p
         gap, mass = gap + 1e-16 * total(np.abs(multipliers) * size, 0), (p * weight)[:-1]
         outside = outside / np.maximum(p, 1e-300)
-    allowance = total(mass * (_GAP + _AIM * np.where(mass > 0, np.abs(score[: len(mass)]), 0)))
+    allowance = total(mass * (_GAP + AIM * np.where(mass > 0, np.abs(score[: len(mass)]), 0)))
     excess = np.where(polytopes.equal[:, None], np.abs(excess), excess) / size
     residual = np.maximum(excess.max(axis=0, initial=0), outside.max(axis=0))
     solved = (residual <= TOLERANCE) & (gap <= allowance) & ~empty
@@ -112,7 +83,7 @@ def _solve_run(score: Floats, problems: _Problems, at: Ints, outcome: Outcome) -
     outcome.multipliers[:, at] = np.where(solved & ~on_edge, multipliers / scale, np.nan)
 
 
-def _from_start(score: Floats, problems: _Problems) -> tuple[Floats, Floats, Bools]:
+def _from_start(score: Floats, problems: Problems) -> tuple[Floats, Floats, Bools]:
     """Find a start, and go on from there: p, the multipliers, and which cases are infeasible."""
     polytopes, weight, _ = problems
     count, states, cases = polytopes.rows.shape
@@ -123,7 +94,7 @@ def _from_start(score: Floats, problems: _Problems) -> tuple[Floats, Floats, Boo
             for i in range(cases):
                 rows = np.ascontiguousarray(polytopes.rows[..., i])
                 multipliers[:, i], score[:, i] = warm_start(score[:, i], rows)
-        return _ascend(multipliers, score, problems._replace(bounded=bounded))
+        return ascend(multipliers, score, problems._replace(bounded=bounded))
     multipliers, score = balanced(score, weight, polytopes)
     # Bring each row, and the objective, to a size of 1 at the start.
     p = np.clip(np.exp(score), polytopes.lower, polytopes.upper)
@@ -131,162 +102,6 @@ def _from_start(score: Floats, problems: _Problems) -> tuple[Floats, Floats, Boo
     size, unit = (np.where((v > 1e-150) & (v < 1e150), v, 1) for v in (size, unit))
     weight, score[-1] = weight / unit, 0
     weight[-1] = 1
-    sized = _Problems(replace(polytopes, rows=polytopes.rows / size[:, None]), weight, True)
-    p, multipliers, infeasible = _ascend(multipliers * size / unit, score, sized)
+    sized = Problems(replace(polytopes, rows=polytopes.rows / size[:, None]), weight, True)
+    p, multipliers, infeasible = ascend(multipliers * size / unit, score, sized)
     return p, multipliers * unit / size, infeasible
-
-
-def _floor(polytopes: Polytopes) -> Floats:
-    rows = polytopes.rows
-    if not polytopes.simplex:
-        return np.full((len(rows), rows.shape[2]), 1e-300)
-    return np.asarray(np.where(rows == 0, 1.0, np.abs(rows)).min(axis=1))
-
-
-def _size(rows: Floats, p: Floats, floor: Floats) -> Floats:
-    """What a row's error is measured against: the size of its terms, or else its least entry."""
-    return np.maximum(dots(np.abs(rows), p), floor)
-
-
-def _ascend(multipliers: Floats, score: Floats, problems: _Problems) -> tuple[Floats, Floats, Bools]:
-    """Maximise the dual until each case is done."""
-    cases, equal = score.shape[1], problems.polytopes.equal[:, None]
-    p, found, infeasible = (
-        np.full(score.shape, np.nan),
-        np.full(multipliers.shape, np.nan),
-        np.zeros(cases, bool),
-    )
-    floor, at, stuck = _floor(problems.polytopes), np.arange(cases), np.zeros(cases, bool)
-    point = _evaluate(multipliers, score, problems)
-    for iteration in range(_ITERATIONS + 1):
-        size = _size(problems.polytopes.rows, point.p, floor)
-        active = equal | (point.multipliers > 0) | (point.gradient > 0)
-        converged = _converged(point, size, active)
-        done = stuck | converged | (iteration == _ITERATIONS)
-        if len(doubtful := np.flatnonzero(stuck | (~converged & (iteration >= 8 and iteration % 4 == 0)))):
-            some = pick(point.multipliers, doubtful), problems.take(doubtful), pick(size, doubtful)
-            infeasible[at[doubtful]] = _proves_empty(*some)
-            done |= infeasible[at]
-        if done.any():
-            ended, going = np.flatnonzero(done), np.flatnonzero(~done)
-            p[:, at[ended]], found[:, at[ended]] = pick(point.p, ended), pick(point.multipliers, ended)
-            if not len(going):
-                break
-            at, point, problems = at[going], point.take(going), problems.take(going)
-            floor, size, active = pick(floor, going), pick(size, going), pick(active, going)
-        point, stuck = _advance(point, *_direction(point, problems, size, active), problems, size)
-    return p, found, infeasible
-
-
-def _converged(point: _Point, size: Floats, active: Bools) -> Bools:
-    """Each active row is met; and so nearly that, at its multiplier, little or only rounding is left."""
-    allowance = np.maximum(np.minimum(_AIM * size, 1e-11 / np.abs(point.multipliers)), 2e-15 * size)
-    return np.asarray(~((np.abs(point.gradient) > allowance) & active).any(axis=0))
-
-
-def _evaluate(multipliers: Floats, score: Floats, problems: _Problems) -> _Point:
-    polytopes, weight, bounded = problems
-    if weight is not None:
-        unclipped = np.exp(score)
-        p = np.minimum(np.maximum(unclipped, polytopes.lower), polytopes.upper)
-        free = (p == unclipped) & (polytopes.lower < polytopes.upper)
-        value = total(weight * p * (np.where(free | (p == 0), 0, np.log(p) - score) - 1))
-        return _Point(multipliers, score, p, np.zeros(len(value)), free, value, dots(polytopes.rows, p))
-    p, shift, free = clipped_softmax(score, polytopes.lower, polytopes.upper, bounded)
-    value = shift
-    if bounded:
-        value = shift + total(np.where(free | (p == 0), 0, p * (np.log(p) - score - shift)))
-    return _Point(multipliers, score, p, shift, free, value, dots(polytopes.rows, p))
-
-
-def _direction(point: _Point, problems: _Problems, size: Floats, active: Bools) -> tuple[Floats, Floats]:
-    """Newton's direction, with those multipliers held that are zero and would turn negative.
-
-    With it come the rows' means over the unclipped states of a simplex.
-    """
-    polytopes, mass = problems.polytopes, point.p * point.free
-    spread: Floats
-    if problems.weight is None:
-        means = dots(polytopes.rows, mass) / np.maximum(total(mass), 1e-300)
-        spread = polytopes.rows - means[:, None]
-        spread *= np.sqrt(mass)
-    else:
-        means, spread = np.zeros(size.shape), polytopes.rows[:, :-1] * np.sqrt(mass / problems.weight)[:-1]
-    at_zero = ~polytopes.equal[:, None] & (point.multipliers == 0)
-    while True:
-        step = newton_direction(spread, point.gradient, _AIM / 2 * size, active)
-        blocked = at_zero & (step < 0)
-        if not blocked.any():
-            return step, means
-        active = active & ~blocked
-
-
-def _advance(
-    point: _Point, step: Floats, means: Floats, problems: _Problems, size: Floats
-) -> tuple[_Point, Bools]:
-    """The next point along a direction, by backtracking; and the cases that could not move."""
-    polytopes, common = problems.polytopes, -total(step * means, 0)
-    rise = -combination(step, polytopes.rows) - common
-    if problems.weight is not None:
-        rise /= problems.weight
-    slope = total(step * point.gradient, 0)
-    to_zero = np.where(~polytopes.equal[:, None] & (step < 0), -point.multipliers / step, np.inf)
-    length = np.minimum(_longest(point, rise, problems, size), to_zero.min(axis=0))
-    at, stuck, reached = np.arange(len(slope)), ~(slope > 0), None
-    for _ in range(_BACKTRACKS):
-        multipliers = np.where(length >= to_zero, 0, point.multipliers + length * step)
-        trial = _evaluate(multipliers, point.score + length * rise, problems)
-        if reached is None:
-            reached = trial
-        else:
-            for whole, part in zip(reached, trial, strict=True):
-                whole[..., at] = part
-        new_slope = total(step * trial.gradient, 0)
-        gain = trial.value - point.value - length * common
-        rounding = 1e-14 * (1 + np.abs(point.value))
-        again = np.flatnonzero(~((new_slope >= 0) | (gain >= 0.1 * length * slope - rounding) | stuck[at]))
-        at = at[again]
-        if not len(at):
-            break
-        length = length * np.clip(np.nan_to_num(slope / (slope - new_slope)), 0.25, 0.7)
-        point, problems = point.take(again), problems.take(again)
-        step, rise, common, slope, to_zero, length = (
-            pick(part, again) for part in (step, rise, common, slope, to_zero, length)
-        )
-    stuck[at] = True
-    assert reached is not None
-    return reached, stuck
-
-
-def _longest(point: _Point, rise: Floats, problems: _Problems, size: Floats) -> Floats:
-    """The longest step, at most 1, that goes little beyond where the curvature must have changed."""
-    (polytopes, _, bounded), level = problems, point.score + point.shift
-    room = -level
-    if not polytopes.simplex:  # a state has room until it outweighs a row that it stands in
-        room -= np.log((np.abs(polytopes.rows) / size[:, None]).max(axis=0, initial=1e-300))
-    pace = rise / (MAX_OVERSHOOT + np.maximum(room, 0))
-    if bounded:
-        capped = ~point.free & (point.p >= polytopes.upper)
-        pace = np.where(
-            capped, -rise / (MAX_OVERSHOOT + np.maximum(level - np.log(polytopes.upper), 0)), pace
-        )
-        pace = np.where(polytopes.upper > polytopes.lower, pace, 0)
-    return np.asarray(1 / np.maximum(pace.max(axis=0), 1))
-
-
-def _proves_empty(multipliers: Floats, problems: _Problems, size: Floats) -> Bools:
-    """Farkas's test: λ @ rows @ p is at most 0 throughout the polytope, yet positive within the bounds."""
-    (polytopes, _, bounded), crossed = problems, np.zeros(size.shape[1], bool)
-    if not polytopes.simplex:
-        sets = Polyhedra(
-            polytopes.rows, np.zeros(size.shape), polytopes.equal, polytopes.lower, polytopes.upper
-        )
-        lower, upper = sets.implied_bounds()
-        crossed |= (lower > upper + TOLERANCE * lower).any(axis=0)
-        polytopes = replace(polytopes, upper=upper)
-    cost = combination(multipliers, polytopes.rows) - 1e-14 * combination(
-        np.abs(multipliers), np.abs(polytopes.rows)
-    )
-    return crossed | (
-        least_of(cost, polytopes, bounded)[0] > TOLERANCE * total(np.abs(multipliers) * size, 0)
-    )
