@@ -1,7 +1,8 @@
 """The charts that a model gets if it has none of its own: one panel for each figure."""
 
 import math
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -37,10 +38,19 @@ def case_chart(result: Result, position: int) -> Chart:
         frame = frame.set_axis([case_name(result, position)])
     if frame.empty:
         return _status_chart(result.summary.iloc[[position]])
+    ends = {key: [f"{key}_min", f"{key}_max"] for key in frame if len(frame) <= MOST_BARS}
+    ranges = {
+        key: rows[pair].to_numpy(dtype=float)
+        for key, pair in ends.items()
+        if {*pair} <= {*rows.select_dtypes("number")}
+    }
+    if ranges:
+        frame = frame.drop(columns=[end for key in ranges for end in ends[key]], errors="ignore")
+        subject = "A line runs from a figure's least to its greatest possible value, where it has both."
     caption = f"{subject}{_panels_left_out(frame)}".strip()
     frame = frame.iloc[:, :MOST_PANELS]
     if len(frame) <= MOST_BARS:
-        return Chart(lambda: bar_panels(frame), caption)
+        return Chart(lambda: bar_panels(frame, ranges=ranges), caption)
     if frame.index.astype(str).str.fullmatch(r"\d+").all():
         return Chart(lambda: _lines(frame), caption)
     largest = frame.iloc[np.argsort(-frame.iloc[:, 0].abs().to_numpy(), kind="stable")[:MOST_BARS]]
@@ -128,12 +138,19 @@ def _drawable(values: Floats) -> Floats:
     return np.where(np.abs(values) < _LARGEST, values, np.nan)
 
 
-def bar_panels(frame: pd.DataFrame, title: str = "", end: float | None = None) -> "Figure":
-    """A panel for each column, with a bar for each row. Their axes run to ``end``, if it is given."""
+def bar_panels(
+    frame: pd.DataFrame, title: str = "", end: float | None = None, ranges: Mapping[Any, Floats] | None = None
+) -> "Figure":
+    """A panel for each column, with a bar for each row. Their axes run to ``end``, if it is given.
+
+    ``ranges`` has, for some columns, the two ends of a line on each row.
+    """
     figure, panels = _panels(frame, 0.75 + 0.24 * len(frame))
     names = [label(name, 32 if len(panels) == 1 else 20) for name in frame.index]
-    for axes, values in panels:
+    for key, (axes, values) in zip(frame, panels, strict=True):
         axes.barh(range(len(values)), _drawable(values), height=0.62, color=BLUE)
+        for row, span in enumerate((ranges or {}).get(key, ())):
+            axes.plot(_drawable(span), [row, row], "|-", color=INK, linewidth=1.2)
         axes.set_xlim(right=end)
         leftmost = axes.get_subplotspec().is_first_col()  # type: ignore[union-attr]
         name_rows(axes, names if leftmost else [""] * len(names), [number(value) for value in values])

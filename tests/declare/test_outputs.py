@@ -93,6 +93,12 @@ def test_the_ranges_of_the_rail_cars(root, unit):
     assert detail["probability_max"][:3].tolist() == pytest.approx([0.78125, 0.4375, 0.21875], abs=1e-12)
 
 
+def test_a_range_is_drawn_as_a_line_through_its_bar(root):
+    result = maxrel.run(root / "models/stage_delay.py", delay=RAIL["life"], mean_delay=10.25, ranges=True)
+    (axes,) = result.plot().axes
+    assert axes.lines[0].get_xdata() == pytest.approx([0.5625, 0.78125])
+
+
 def test_ranges_under_a_norm_and_with_no_end():
     @maxrel.convex
     def ball(centre: PerState, radius: PerCase):
