@@ -83,7 +83,9 @@ class Shared:
     ranges: Annotated[bool, Option("--ranges", help="Give each variable's feasible range.")] = False
     format: Annotated[Format, Option(help="What standard output shows.", case_sensitive=False)] = Format.TABLE
     summary: Annotated[bool, Option("--summary", help="Give one row a case.")] = False
-    out: Annotated[Path | None, _text("FILE", "Write a .csv .json .xlsx .parquet or .html file.")] = None
+    out: Annotated[
+        list[Path] | None, _text("FILE", "Write a .csv .json .xlsx .parquet or .html file. Repeatable.")
+    ] = None
     fail_on: Annotated[Texts, _text("WORD", "Exit with 3 if a case has this verdict or status.")] = None
     sheet: Annotated[Text, _text("NAME", "The sheet of a workbook.")] = None
     column: Annotated[Texts, _text("OURS=THEIRS", "Say which header holds a column.")] = None

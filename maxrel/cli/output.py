@@ -25,14 +25,14 @@ from maxrel.tables.write.result import write_result
 def solve_and_show(request: Request, shared: Shared) -> Status:
     """Refuse unusable options before any work, then solve, save and show."""
     fail_on = _fail_on(shared.fail_on or (), request.model)
-    if shared.out:
-        check_output(shared.out, input_paths(request))
+    for path in shared.out or ():
+        check_output(path, input_paths(request))
     with models_aside():
         result = execute(request)
     say_notes(result.notes)
-    if shared.out:
-        save(result, shared.out, summary_only=shared.summary)
-        say(f"Wrote {shared.out}.")
+    for path in shared.out or ():
+        save(result, path, summary_only=shared.summary)
+        say(f"Wrote {path}.")
     with writing_results():
         _show(result, shared)
     return _status(result, fail_on, shown=shared.format is Format.TABLE)
@@ -63,7 +63,7 @@ def _show(result: Result, shared: Shared) -> None:
     if shared.format is Format.TABLE:
         with suppress(SystemExit):  # how Rich answers a broken pipe
             print_result(result, summary_only=shared.summary)
-    elif not (shared.out and shared.out.suffix.lower() == f".{shared.format}"):
+    elif all(path.suffix.lower() != f".{shared.format}" for path in shared.out or ()):
         write_result(result, sys.stdout.buffer, shared.format.value, shared.summary)
 
 

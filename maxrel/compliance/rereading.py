@@ -41,17 +41,15 @@ def withhold_doubtful(cases: Cases, summary: Figures, verdicts_of: Callable[[Cas
             others = {key: linked for key, linked in cases.linked.items() if not key.startswith(REREADING)}
             other[at] = verdicts_of(replace(cases, linked={**others, "log": log}).take(at))
         reread = np.where(log.values["binding"] & (other != written), other, reread)
-        said.append(
-            (log, other, tested & ~log.values["binding"] & ((other != written) | log.values["always"]))
-        )
+        said.append((log, other, tested & ~log.values["binding"]))
     withheld |= reread != written
+    final = np.where(withheld, INCONCLUSIVE, written)
     for log, other, remarked in said:
-        for verdict in np.unique(other[remarked & ~withheld]).tolist():
+        remarked &= (~withheld | (log.values["tested"] == "")) & ((other != final) | log.values["always"])
+        for verdict in np.unique(other[remarked]).tolist():
             remark = pc.replace_substring(texts(log.values["remark"]), "{verdict}", words[verdict])
-            summary.remarks.append(
-                sentences("{text}", remarked & ~withheld & (other == verdict), text=remark)
-            )
+            summary.remarks.append(sentences("{text}", remarked & (other == verdict), text=remark))
     summary.as_written, summary.reread, summary.withheld = written, reread, withheld
-    summary.verdict = np.where(withheld, INCONCLUSIVE, written)
+    summary.verdict = final
     for column in (summary.p_value, summary.replacements_needed, summary.distance):
         column[withheld] = np.nan

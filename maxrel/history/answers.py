@@ -11,7 +11,7 @@ from maxrel.core.arrays import Bools, Floats, Ints
 from maxrel.core.cases import Cases
 from maxrel.core.text import as_column, texts
 from maxrel.history.attach import LEFT_OUT
-from maxrel.history.remarks import moments
+from maxrel.history.remarks import written_times
 
 COUNTS = {
     "assets": "from a log: the assets whose parts count",
@@ -84,4 +84,4 @@ def _times(times: Floats, dated: Bools) -> Any:
         return times
     if dated.all():
         return times.astype("datetime64[us]")
-    return as_column(pc.if_else(np.isnan(times), "", moments(times, dated)))
+    return as_column(pc.if_else(np.isnan(times), "", written_times(times, dated)))

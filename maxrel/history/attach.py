@@ -95,7 +95,7 @@ def attach_log(
             "these lives are too long: add --set shared_assets=yes. ",
             overlap & (not audited),
         ),
-        *remarks.caveats(history, clock, audited),
+        *remarks.caveats(history, clock, log.table, audited),
         *left_out.remarks_on(unused),
         sentences("The log was used, and the typed observed_mean was not. ", _typed(cases)),
     ]

@@ -92,7 +92,11 @@ _FIELDS = (
         synonyms=("meter reading", "reading", "odometer", "mileage"),
         last_resorts=(
             *_each("odometer reading, hour meter, meter value, primary meter, counter reading, odo"),
-            *_each("engine hours, operating hours, running hours, miles, km, kilometres, kilometers, cycles"),
+            *_each(
+                "smu, smr, engine hours, machine hours, run hours, "
+                "operating hours, running hours, miles, km, kilometres, "
+                "kilometers, cycles"
+            ),
             *BARE_TIMES,
         ),
     ),
@@ -209,6 +213,7 @@ ASSETS = Schema(
             or_number=True,
             last_resorts=_each(
                 "end date, end reading, out of service date, date sold, sold on, retired on, disposal date, "
+                "decommissioned, retired, sold, withdrawn, out of service, "
                 "current reading, current odometer, current meter, last reading"
             ),
         ),

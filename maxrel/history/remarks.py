@@ -1,10 +1,13 @@
 """What is said of how a log was traced: each reading that had to be chosen, and each assumption."""
 
+import re
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from maxrel.core.arrays import Bools, Floats
+from maxrel.core.shell import quoted
 from maxrel.core.table import Table
 from maxrel.core.text import Texts, figures, sentences, texts
 from maxrel.history.rows.columns import has_removals
@@ -14,12 +17,22 @@ from maxrel.history.tracing.timeline import History
 from maxrel.history.units import DAY
 from maxrel.tables.values.columns import shown
 
+_HOUR_METER = re.compile(r"(?i)^(?!.*(labou?r|down|man|work)).*(hour|hrs|meter|reading|counter)")
 
-def caveats(history: History, clock: Clock, audited: bool) -> list[Texts]:
+
+def caveats(history: History, clock: Clock, log: Table, audited: bool) -> list[Texts]:
     """For each contract, sentences on what in its log needs a second look."""
     events, intervals = history.events, history.intervals
+    meters = [header for header in log.unused if _HOUR_METER.search(header)]
     first_fits = intervals.total(events.cause[intervals.opener] == NEW)
     return [
+        sentences(
+            "Hours were counted from the dates, 24 a day. If the lives are running hours, "
+            "the log needs an hour "
+            "meter{option}. ",
+            clock.dated & (clock.unit == "hours"),
+            option="".join([f", as with --column {quoted(f'meter={header}')}" for header in meters][:1]),
+        ),
         _default_end(history, clock),
         events.on_rows(
             history.empty,
@@ -69,7 +82,7 @@ def assumptions(history: History, clock: Clock, log: Table) -> Texts:
     return pc.binary_join_element_wise(*parts, pa.scalar("", parts[0].type))
 
 
-def moments(times: Floats, dated: Bools) -> Texts:
+def written_times(times: Floats, dated: Bools) -> Texts:
     """A time on each contract's clock, as a date or a reading."""
     days = np.nan_to_num(np.where(dated, times, 0) // DAY).astype(np.int32)
     return pc.if_else(dated, texts(pa.array(days, pa.date32())), figures(times, 10))
@@ -77,7 +90,7 @@ def moments(times: Floats, dated: Bools) -> Texts:
 
 def _default_end(history: History, clock: Clock) -> Texts:
     unended = history.events.count(history.unended) > 0
-    last = moments(history.last_time, clock.dated)
+    last = written_times(history.last_time, clock.dated)
     return sentences(
         "{by_date}{by_meter}",
         unended,

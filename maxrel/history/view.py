@@ -8,7 +8,7 @@ import pandas as pd
 from maxrel.core.document import Block, Grid, Heading, Medium, Paragraph
 from maxrel.core.result import Result, record_of, rows_of
 from maxrel.history.answers import listed_cases
-from maxrel.history.remarks import moments
+from maxrel.history.remarks import written_times
 from maxrel.history.rows.left_out import Reason
 from maxrel.report.excerpts import ROOM, filled, left_out, whereabouts
 from maxrel.report.words import counted
@@ -46,7 +46,7 @@ def coverage(result: Result, position: int) -> pd.DataFrame:
     """The period, the assets, and the rows that were used and left out."""
     log = record_of(result).cases.linked["log"].take(np.array([position]))
     dated = log.values["dated"]
-    first, last = (moments(log.values[key], dated)[0].as_py() for key in ("from", "to"))
+    first, last = (written_times(log.values[key], dated)[0].as_py() for key in ("from", "to"))
     reasons = rows_of(result, position, "left_out").groupby("reason", sort=False)["row"]
     unused = sum(len(rows) for reason, rows in reasons if reason != Reason.UNKNOWN_LENGTH.value[0])
     failed, planned = int(log.rows["finished"].sum()), int(log.rows["planned"].sum())

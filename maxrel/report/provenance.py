@@ -73,5 +73,9 @@ def _option(name: str, value: Any) -> Entry:
             return Entry("Option", f"{name} = {shape} values; the digest is of repr(array.tolist())", digest)
         value = array.tolist()
     elif isinstance(value, Mapping):
-        value = ", ".join(f"{ours}={theirs}" for ours, theirs in value.items())
+        value = ", ".join(
+            f"{ours}={item}"
+            for ours, theirs in value.items()
+            for item in (theirs if name == "words" else [theirs])
+        )
     return Entry("Option", one_line(f"{name} = {value}"))

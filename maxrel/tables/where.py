@@ -19,6 +19,9 @@ from maxrel.tables.values.distinct import as_text, distinct
 from maxrel.tables.values.units import split_unit
 
 _FORM = re.compile(r"\s*(.+?)\s*(!=|==?|~)\s*(.*?)\s*", re.S)
+_ZEROS = r"^(-?\d+)(?:[.,]00?|(\.\d*[1-9])0+)$"
+"""A number with zeros after its point, which do not count. Three may be thousands."""
+
 _MOST_COMPARED = 2000
 
 
@@ -106,8 +109,14 @@ def _fitting(words: Texts, asked: Sequence[Condition]) -> Bools:
     small = pc.utf8_lower(texts([*words.to_pylist(), ""]))
     wanted, barred = [], np.zeros(len(small), bool)
     for condition in asked:
-        test = pc.match_substring if condition.sign == "~" else pc.equal
-        found = marks(test(small, pc.utf8_lower(condition.value).as_py()))
+        value = pc.utf8_lower(condition.value).as_py()
+        if condition.sign == "~":
+            found = marks(pc.match_substring(small, value))
+        else:
+            cells, value = (
+                pc.replace_substring_regex(text, _ZEROS, r"\1\2") for text in (small, texts([value]))
+            )
+            found = marks(pc.equal(cells, value[0]))
         if condition.sign == "!=":
             barred |= found
         else:

@@ -75,8 +75,6 @@ def test_the_exit_status_and_every_case_is_still_written(command, row, flags, st
         (("t.csv", "--set", "jobs=__import__('os')"), "not a number"),
         (("t.csv", "--column", "x"), "OURS=THEIRS"),
         (("t.csv", "--column", "jobs=Absent"), "Absent"),
-        (("t.csv", "--fail-on", "invalld"), "Did you mean invalid?"),
-        (("t.csv", "--fail-on", "breach"), "can never match"),
         (("t.csv", "--out", "./t.csv"), "is an input"),
         (("t.csv", "--out", "absent/r.csv"), "no folder"),
         (("t.csv", "--out", "r.docx"), ".xlsx"),
@@ -95,6 +93,16 @@ def test_what_cannot_run_is_refused_before_any_work(command, tmp_path, arguments
     assert words in err
     assert "solving" not in err
     assert (tmp_path / "t.csv").read_text() == GOOD
+
+
+@pytest.mark.parametrize(
+    ("word", "words"), [("invalld", "Did you mean invalid?"), ("breach", "can never match")]
+)
+def test_a_word_that_can_never_match_is_refused_as_soon_as_that_is_known(command, word, words):
+    status, out, err = command("run", "weibull", "--set", "time=1,2,3", "--fail-on", word)
+    assert (status, out, words in err) == (2, "", True)
+    status, out, err = command("run", "m.py", "t.csv", "--fail-on", word)  # it might have returned a verdict
+    assert (status, "2 ok" in out, words in err) == (2, True, True)
 
 
 def test_out_writes_the_file_and_still_shows_the_table(command, tmp_path):

@@ -444,6 +444,48 @@ def test_a_breach_waits_until_every_code_is_known_or_the_exceptions_are():
     assert verdicts == ["inconclusive", "breach"]
 
 
+def test_naming_one_code_leaves_a_third_in_doubt():
+    log = fleet(100)
+    checks = log[::2].assign(date=log["date"] + pd.Timedelta("45D"), Code="Z5")
+    log = pd.concat([log.assign(Code=np.where(log.index % 9, "Z1", "Z2")), checks]).rename(
+        columns={"Code": "Order type"}
+    )
+    result = maxrel.audit(terms(), log, words={"planned": "Z2"})
+    assert 'It would be "breach" as the log stands' in said(result)
+    assert '--word "ignore=Z5"' in said(result)
+    text = np.where(log["Order type"] == "Z5", "Inspected, no fault found", "Renewed")
+    told = log.assign(**{"Order type": "Corrective", "Work done": text})
+    assert 'It would be "breach" as the log stands' in said(maxrel.audit(terms(), told))
+    mended = maxrel.audit(terms(), told, columns={"reason": "Work done"})
+    assert lives(mended) == lives(maxrel.audit(terms(), fleet(100)))
+
+
+def test_a_part_found_worn_at_an_inspection_was_changed():
+    assert lives(read("asset,meter,Work Type,Reason| a,0,CM,| a,10,CM,Inspection| a,15,,Inspection")) == [
+        [10],
+        [],
+    ]
+
+
+def test_hours_that_rise_with_the_date_are_a_meter_and_calendar_hours_are_named():
+    log = fleet().assign(Hours=lambda rows: (rows["date"] - pd.Timestamp("2020-01-01")).dt.days * 10)
+    days = maxrel.audit(terms(), log).summary["naive_mean"][0]
+    assert maxrel.audit(terms(1000, "hours"), log).summary["naive_mean"][0] == pytest.approx(10 * days)
+    unknown = maxrel.audit(terms(1000, "hours"), log.rename(columns={"Hours": "Hrs on clock"}))
+    assert re.search('24 a day.*--column "meter=Hrs on clock"', said(unknown))
+
+
+def test_a_number_is_the_same_with_zeros_after_its_point():
+    log = "asset,meter,Cost| a,0,5.50| a,10,0.0| a,30,5.5| a,70,0"
+    assert lives(read(log, where="Cost!=0")) == lives(read(log, where="Cost=5.5")) == [[30], []]
+
+
+def test_a_handover_is_pointed_out_though_the_verdict_is_withheld():
+    log = fleet(50, days=1200)
+    log = log.assign(contract=np.where(log["date"] < "2024-06-01", "Old", "New"))
+    assert "--set shared_assets=yes" in said(maxrel.audit(terms(contract="Old"), log, until="2026-04-01"))
+
+
 def test_a_sale_ends_the_whole_asset_whatever_part_or_position_it_names():
     log = table(
         "asset,meter,part,position,event| a,0,pad,L,| a,5,pad,R,| "

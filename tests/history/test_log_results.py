@@ -69,6 +69,11 @@ def test_the_saving_has_the_range_that_linear_programmes_give(result):
     assert row["currency"] == "EUR"
 
 
+def test_the_command_writes_each_file_that_is_asked_for(command):
+    assert command("audit", TERMS, "--log", ORDERS, "--out", "a.json", "--out", "b.csv").status == 0
+    assert sorted(path.name for path in Path().iterdir()) == ["a.json", "b.csv"]
+
+
 def test_one_part_of_a_contract_can_be_chosen():
     assert maxrel.audit(TERMS, ORDERS, only="depot north (wiper)").summary["part"].tolist() == ["Wiper"]
 

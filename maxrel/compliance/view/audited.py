@@ -10,8 +10,8 @@ import pandas as pd
 
 from maxrel.compliance.view.outcomes import MEANINGS, OUTCOMES, outcomes_of
 from maxrel.core.arrays import Floats, Ints
-from maxrel.core.document import Paragraph
-from maxrel.core.result import Result, rows_of
+from maxrel.core.document import Block, Paragraph
+from maxrel.core.result import Result, record_of, rows_of
 from maxrel.report.excerpts import key_columns
 from maxrel.report.words import number
 
@@ -76,9 +76,14 @@ class Audited:
         return f"{self.text('case')} ({', '.join(labels)})" if labels else self.text("case")
 
 
-def finding(contract: Audited) -> Paragraph:
-    """The outcome, and the sentences to quote."""
-    return Paragraph(contract.reason, "finding", contract.outcome.capitalize(), OUTCOMES[contract.outcome])
+def finding(contract: Audited) -> list[Block]:
+    """The outcome and the sentences to quote; and apart from them, what is said of the log's rows."""
+    log, reason = record_of(contract.result).cases.linked.get("log"), contract.reason
+    on_log = log.values["caveats"][contract.position] if log else ""
+    apart = bool(on_log) and on_log in reason and contract.text("status") == "ok"
+    reason = " ".join(reason.replace(on_log, "").split()) if apart else reason
+    box = Paragraph(reason, "finding", contract.outcome.capitalize(), OUTCOMES[contract.outcome])
+    return [box, *[Paragraph(on_log, lead="On the log")] * apart]
 
 
 def assumptions(contract: Audited) -> tuple[str, ...]:

@@ -70,7 +70,7 @@ def describe_portfolio(
     worst = kind.at(result, judged[: ROOM[medium].cases])
     blocks += [Heading("Findings, worst first")] * bool(worst)
     for contract in worst:
-        blocks += [Heading(contract.name, 2), finding(contract), *_among_others(contract)]
+        blocks += [Heading(contract.name, 2), *finding(contract), *_among_others(contract)]
         blocks += section_of(contract) if medium == "page" else []
     blocks += findings_left_out(len(worst), len(judged))
     return [*blocks, *rows_to_check(result, judged[len(worst) :], medium), *shared_assumptions(worst)]

@@ -36,7 +36,7 @@ def describe_audit(scenario: Scenario, result: Result, medium: Medium) -> list[B
             result, medium, Audited, partial(_columns, scenario), partial(_section, scenario)
         )
     (case,) = Audited.at(result, [0])
-    blocks: list[Block] = [finding(case)]
+    blocks: list[Block] = finding(case)
     if case.text("status") == "ok":
         blocks += [
             Heading("The observations against the limits"),

@@ -35,7 +35,7 @@ _TRIANGLE = (
 
 def describe_contract(contract: Contract, medium: Medium) -> list[Block]:
     """Everything about one contract, each part under a heading."""
-    blocks: list[Block] = [finding(contract)]
+    blocks: list[Block] = finding(contract)
     if contract.text("status") != "ok":
         return [*blocks, *share_table(contract, medium)]
     shares = share_table(contract, medium)

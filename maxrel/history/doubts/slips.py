@@ -12,7 +12,7 @@ from maxrel.core.text import Texts, joined, sentences
 from maxrel.history.doubts.gaps import Gaps, unexplained_gaps
 from maxrel.history.doubts.outliers import too_long, too_short
 from maxrel.history.doubts.rereadings import Rereading
-from maxrel.history.remarks import moments
+from maxrel.history.remarks import written_times
 from maxrel.history.rows.events import REMOVES, STOPS, Events
 from maxrel.history.tracing.clock import Clock
 from maxrel.history.tracing.intervals import Intervals
@@ -143,8 +143,8 @@ def _on_gaps(events: Events, clock: Clock, gaps: Gaps) -> Texts:
     return sentences(
         "The log has no replacement from {start} ({before}) to {end}{resumed}{stale}",
         before >= 0,
-        start=moments(times[0], clock.dated),
-        end=moments(times[1], clock.dated),
+        start=written_times(times[0], clock.dated),
+        end=written_times(times[1], clock.dated),
         before=events.cite_each(before),
         resumed=sentences(
             " ({after}), though many were due. Look for a mistyped date or reading, or missing rows. ",
@@ -152,7 +152,9 @@ def _on_gaps(events: Events, clock: Clock, gaps: Gaps) -> Texts:
             after=_second(events, before, after),
         ),
         stale=sentences(
-            ", though many were due. Bring the log up to date, or correct until or the end rows. ",
+            ", though many were due. Bring the log up to date, or correct until or the end rows. "
+            "If the contract had ended by then, "
+            "give it its own until. ",
             (before >= 0) & (after < 0),
         ),
     )

@@ -21,6 +21,10 @@ from maxrel.tables.values.units import known_unit
 
 _TIMES = ("date", "meter", "date_fitted", "date_removed", "fitted", "removed")
 _METER_UNIT = re.compile(r"(?i)(meter|odo|reading|counter|mileage|distance).*(unit|uom)|measureunit")
+_NUMBER = re.compile(r"(?i)(\b|_)(no|nr|num|number|id|tag|code|name)\b|#")
+_NO_ASSET = re.compile(
+    r"(?i)date|time|raised|order|\bwo\b|job|invoice|ticket|cost|price|part|descr|text|note"
+)
 _REMOVALS = {"date": "date_removed", "meter": "removed"}
 
 
@@ -35,7 +39,12 @@ def with_plain_times(log: Table) -> Table:
             names[f"date_{key}"] = names.pop(key)
     notes, chosen = [], {folded(ours) for ours in log.reading.columns}
     header = log.source.headers.get("meter", "")
-    if folded(header) in BARE_TIMES and "meter" not in chosen and names.keys() - {"meter"}:
+    if (
+        folded(header) in BARE_TIMES
+        and "meter" not in chosen
+        and names.keys() - {"meter"}
+        and not _rises(log, names)
+    ):
         del names["meter"]
         notes.append(
             f'{log.source.name}: "{header}" was not taken for a meter, since it may be labour or downtime. '
@@ -59,11 +68,17 @@ def with_plain_times(log: Table) -> Table:
 
 
 def require_assets(table: Table) -> None:
-    """Refuse a table that names no assets. The likeliest column has the most words, but repeats some."""
+    """Refuse a table that names no assets, and suggest the likeliest column: many names that repeat."""
     if "name" in table.columns:
         return
-    words = {header: len(column.categories) for header, column in table.spare.items()}
-    likeliest = max(table.unused, key=lambda header: words.get(header, 0) % len(table.lines), default="")
+
+    def merit(header: str) -> tuple[bool, bool, int]:
+        words = len(table.spare[header].categories) if header in table.spare else 0
+        return words < len(table.lines), bool(_NUMBER.search(header)), words
+
+    likeliest = max(
+        (header for header in table.unused if not _NO_ASSET.search(header)), key=merit, default=""
+    )
     raise InputError(
         f"{table.source.name} has no column asset. Its columns are "
         f"{listed([*table.source.headers.values(), *table.unused][:30])}. Add one"
@@ -106,6 +121,18 @@ def _with_meter_unit(log: Table) -> Table:
             source = replace(log.source, units={"meter": " and ".join(units), **log.source.units})
             return replace(log, source=source, unused=tuple(other for other in log.unused if other != header))
     return log
+
+
+def _rises(log: Table, names: Mapping[str, str]) -> bool:
+    """Whether the meter rises with the date on each asset, over twenty steps or more, nine times in ten."""
+    if "date" not in names:
+        return False
+    asset, meter = log.columns["name"].codes, log.columns["meter"]
+    order = np.lexsort((log.columns["date"], asset))
+    steps = np.diff(meter[order])[np.diff(asset[order]) == 0]
+    return bool(
+        (steps > 0).sum() >= max(20, 9 * (steps < 0).sum()) and (steps > 0).sum() > (steps == 0).sum()
+    )
 
 
 def _holds_no_times(log: Table, key: str) -> bool:

@@ -28,8 +28,8 @@ class Doubt:
 
     rows: Bools
     words: Words
-    settled: bool
-    """Whether the user has said what matters in that column, so that the doubt is only mentioned."""
+    binding: Bools
+    """Those of them on which a breach may not depend."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,12 +59,17 @@ def read_jobs(log: Table) -> Jobs:
     said = np.full(size, Word.BLANK, np.int8)
     for only_given in (False, True):
         for column in reversed(used):
-            tells = np.isin(column.meanings, (Word.WORN, Word.PLANNED, Word.END, Word.INSPECTION))
+            tells = np.isin(
+                column.meanings, (Word.WORN, Word.PLANNED, Word.END, Word.INSPECTION, Word.NO_PART)
+            )
             tells &= column.given & (column.role != "status") if only_given else True
             said = np.where(tells[column.column.codes], column.meanings[column.column.codes], said)
     for column in used:
         if column.role == "event":  # a part changed in an inspection was changed all the same
             said[column.says(Word.DONE) & (said == Word.INSPECTION)] = Word.WORN
+        elif column.role == "reason":
+            said[column.says(Word.INSPECTION) & anywhere(Word.WORN) & (said == Word.INSPECTION)] = Word.WORN
+    said[said == Word.NO_PART] = Word.INSPECTION
     said[anywhere(Word.END)] = Word.END
     planned = (said == Word.PLANNED) | (by_part & (said == Word.INSPECTION))
     cause = np.select([said == Word.END, planned], [events.ENDED, events.PLANNED], events.FAILED)
@@ -95,7 +100,8 @@ def remark_on(doubt: Doubt, rows: events.Events) -> Texts:
     if not marked.any():
         return sentences("", np.zeros(rows.cases, bool))
     first = np.zeros(rows.cases, np.intp)
-    first[rows.owner[marked][::-1]] = words.column.codes[rows.row[marked]][::-1]
+    for among in (marked, marked & doubt.binding[rows.row]):
+        first[rows.owner[among][::-1]] = words.column.codes[rows.row[among]][::-1]
     codes, which = np.unique(first, return_inverse=True)
     cells = words.column.categories[codes]
     role = "status" if words.says(Word.CANCELLED)[doubt.rows].all() else "reason"
@@ -106,7 +112,7 @@ def remark_on(doubt: Doubt, rows: events.Events) -> Texts:
         )
     else:
         template = (
-            "The unused column {header} speaks of planned or cancelled work, as in {cell}, but those rows "
+            "The unused column {header} speaks of work that was no failure, as in {cell}, but those rows "
             "were taken for failures ({rows}). To use it, add --column {column}. If they are failures, add "
             "--word {replaced}. "
         )
@@ -137,21 +143,28 @@ def _removed(log: Table) -> Bools:
 
 def _doubts(used: list[Words], unused: list[Words], failed: Bools, no_cause: Bools) -> Iterator[Doubt]:
     for column in used:
-        if column.role != "event":
+        codes = column.column.codes
+        if column.role != "event" and (codes != codes[0]).any():
             rows = failed & column.says(Word.UNKNOWN) & (no_cause | (column.role == "status"))
-            codes = column.column.codes
-            if (codes != codes[0]).any():
-                yield Doubt(rows, column, _settled(column))
+            yield Doubt(rows, column, rows & _unsettled(column)[codes])
     for column in unused:
-        planned = column.says(Word.PLANNED) & no_cause
-        cancelled = column.says(Word.CANCELLED) & all(other.role != "status" for other in used)
-        yield Doubt(failed & (planned | cancelled), column, False)
+        rows = (column.says(Word.PLANNED, Word.INSPECTION) & no_cause) | column.says(Word.NO_PART)
+        rows |= column.says(Word.CANCELLED) & all(other.role != "status" for other in used)
+        yield Doubt(failed & rows, column, failed & rows)
 
 
-def _settled(column: Words) -> bool:
-    """Whether the user has named a column's exceptions, or has begun on one of too many words to list."""
-    exceptions = (column.given & (column.meanings != Word.WORN)).any()
-    return bool(exceptions or (column.given.any() and np.sum(column.meanings == Word.UNKNOWN) > _LISTED))
+def _unsettled(column: Words) -> Bools:
+    """The unknown words that the user's own leave in doubt.
+
+    If those name only exceptions, the commonest of the rest is the failure. In a free text, all the rest are.
+    """
+    unknown = np.asarray(column.meanings == Word.UNKNOWN)
+    if column.given.any() and unknown.sum() > _LISTED:
+        unknown[:] = False
+    elif column.given.any() and not np.isin(column.meanings, (Word.WORN, Word.DONE)).any():
+        codes = column.column.codes
+        unknown[np.bincount(codes[unknown[codes]], minlength=1).argmax()] = False
+    return unknown
 
 
 def _faults(log: Table, used: list[Words], came_out: Bools, said: Ints) -> dict[int, str]:

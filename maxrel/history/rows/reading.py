@@ -16,16 +16,17 @@ from maxrel.history.rows.columns import (
     with_day_numbers_as_dates,
     with_plain_times,
 )
+from maxrel.history.rows.date_or_reading import read_when, when_in
 from maxrel.history.rows.events import ENDED, FITS, STOPS, Events
 from maxrel.history.rows.jobs import Jobs, read_jobs, remark_on
 from maxrel.history.rows.left_out import LeftOut, Reason
-from maxrel.history.rows.moments import moments_in, read_moments
 from maxrel.history.rows.names import blank_faults, on_spellings, spelling_codes
 from maxrel.history.rows.ownership import find_owners, without_needless_contract
 from maxrel.history.rows.positions import with_ends_everywhere, with_ends_placed
 from maxrel.history.rows.register import asset_names, watched, with_listed_contracts
 from maxrel.history.rows.removals import with_removals
 from maxrel.history.rows.returns import returned
+from maxrel.history.rows.vocabulary import Word
 from maxrel.tables.values.columns import pick, shown
 
 
@@ -83,7 +84,10 @@ def read_log(cases: Cases, log: Table, register: Table | None) -> ReadLog:
     events, unplaced = with_ends_placed(events.without(undone))
     everyone = everyone.without(np.logical_or.reduce(list(jobs.left_out.values()))[everyone.row])
 
-    faults, caveats = pooling.pooled_parts(cases, log, events)
+    no_change = np.any(
+        [np.zeros(len(log.lines), bool), *(doubt.words.says(Word.NO_PART) for doubt in jobs.doubts)], axis=0
+    )
+    faults, caveats = pooling.pooled_parts(cases, log, events.without(no_change[events.row]))
     faults |= blank_faults(events) | _unreadable(events, log, jobs)
     caveats += [
         owners.caveats,
@@ -95,8 +99,8 @@ def read_log(cases: Cases, log: Table, register: Table | None) -> ReadLog:
         events, timeless, backwards, said = with_removals(events, log)
         left_out, faults, caveats = [*left_out, *timeless], backwards | faults, caveats + said
     notes = [*log.notes, *jobs.notes, *unused_notes(log), *owners.notes]
-    watch = watched(cases, events, read_moments(cases, "start", log, faults), log, register, notes)
-    binding = [doubt.rows for doubt in jobs.doubts if not doubt.settled]
+    watch = watched(cases, events, read_when(cases, "start", log, faults), log, register, notes)
+    binding = [doubt.binding for doubt in jobs.doubts]
     return ReadLog(
         table=log,
         names=names,
@@ -128,8 +132,8 @@ def _jobs_as_events(log: Table, register: Table | None, jobs: Jobs, names: Colum
         lane=none,
         action=np.where(stops, np.int8(STOPS), np.int8(FITS)),
         cause=jobs.cause,
-        date=moments_in(log.columns.get("date"), size).date,
-        meter=moments_in(log.columns.get("meter"), size).meter,
+        date=when_in(log.columns.get("date"), size).date,
+        meter=when_in(log.columns.get("meter"), size).meter,
     )
 
 

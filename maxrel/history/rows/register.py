@@ -10,9 +10,9 @@ from maxrel.core.cases import Cases, Faults
 from maxrel.core.errors import InputError
 from maxrel.core.table import Table
 from maxrel.core.text import Texts, sentences
+from maxrel.history.rows.date_or_reading import When, when_in
 from maxrel.history.rows.events import ENDED, FITS, NEW, STOPS, Events, first_of, paired
 from maxrel.history.rows.left_out import LeftOut, Reason
-from maxrel.history.rows.moments import Moments, moments_in
 from maxrel.history.rows.names import spelling_codes
 from maxrel.history.rows.ownership import contracts_of, matches, parties_of
 from maxrel.history.rows.positions import at_rare_positions
@@ -60,7 +60,7 @@ def with_listed_contracts(log: Table, register: Table | None) -> Table:
 
 
 def watched(
-    cases: Cases, events: Events, start: Moments, log: Table, register: Table | None, notes: list[str]
+    cases: Cases, events: Events, start: When, log: Table, register: Table | None, notes: list[str]
 ) -> Watched:
     """The log's events, with a start and an end for each position of each asset that has them."""
     if register is None and not start.given.any():
@@ -86,9 +86,9 @@ def watched(
     listing = np.full(machine.max(initial=0) + 1, -1)
     listing[of_entry] = np.arange(len(listed))
     at, line = np.append(entry, -1)[listing[of_place]], np.append(listed.line, 0)[listing[of_place]]
-    own, end = (moments_in(register and register.columns.get(key), size) for key in ("start", "end"))
-    own, end = (Moments(*(np.append(column, np.nan)[at] for column in both)) for both in (own, end))
-    begins = Moments(
+    own, end = (when_in(register and register.columns.get(key), size) for key in ("start", "end"))
+    own, end = (When(*(np.append(column, np.nan)[at] for column in both)) for both in (own, end))
+    begins = When(
         *(np.where(own.given, one, every[places.owner]) for one, every in zip(own, start, strict=True))
     )
     every = np.ones(len(places), bool)
@@ -128,7 +128,7 @@ def _listed(cases: Cases, events: Events, log: Table, register: Table, notes: li
 def _faults(listed: Events, entry: Ints, machine: Ints, register: Table) -> Faults:
     again = np.ones(len(listed), bool)
     again[first_of(machine)] = False
-    start, end = (moments_in(register.columns.get(key), len(register.lines)) for key in ("start", "end"))
+    start, end = (when_in(register.columns.get(key), len(register.lines)) for key in ("start", "end"))
     backwards = ((end.date < start.date) | (end.meter < start.meter))[entry]
     faults: Faults = {}
     for marked, column, words in (

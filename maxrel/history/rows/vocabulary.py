@@ -21,6 +21,8 @@ class Word(IntEnum):
     OPEN = 7
     CANCELLED = 8
     IGNORED = 9
+    NO_PART = 10
+    """Work that changed no part. An inspection may instead be how a worn one was found."""
 
 
 MEANINGS = {"replaced": Word.WORN, "planned": Word.PLANNED, "end": Word.END, "ignore": Word.IGNORED}
@@ -52,15 +54,19 @@ _CODES = {
 }
 """Words that count only as a whole cell. The short ones are Maximo's."""
 
+_NO_CHANGE = r"^(?!.*(replac|chang|renew|remov|fitted)).*\b"
 _CANCELLED = (Word.CANCELLED, r"cancel|void|reject|abandon|deleted|duplicate")
 _CAUSES = (
     _CANCELLED,
+    (Word.NO_PART, r"no parts? (used|fitted|changed|replaced|needed|required)|not (replaced|changed)"),
+    (Word.NO_PART, _NO_CHANGE + r"(inspect|check|test).*\b(no (fault|defect)|ok|okay|nff)\b"),
     (Word.PLANNED, r"(no|not|without) (fault|fail|defect|wear|worn)|still good|nff\b"),
     (Word.WORN, r"wear|worn|end of life"),
     (Word.PLANNED, r"damage|accident|collision|vandal|theft|stolen"),
     (Word.WORN, r"(un|non|not) ?(plan|schedul|routine|prevent)"),
     (Word.WORN, r"corrective|break ?down|broke|fail|fault|defect|emergency|reactive|crack|leak|seized"),
-    (Word.INSPECTION, r"^(?!.*(replac|chang|renew)).*\b(inspect|check|test|adjust|clean|lubricat|calibrat)"),
+    (Word.NO_PART, _NO_CHANGE + r"(adjust|clean|lubricat|greas|calibrat|tighten)"),
+    (Word.INSPECTION, _NO_CHANGE + r"(inspect|check|test)"),
     (Word.PLANNED, r"prevent|plan(ned)?\b|schedul|campaign|recall|routine|periodic|precaution|opportun"),
     (Word.PLANNED, r"upgrade|retrofit|modification|overhaul|time based|life limit"),
     (Word.WORN, r"repair"),

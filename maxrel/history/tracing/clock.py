@@ -12,8 +12,8 @@ from maxrel.core.table import Table
 from maxrel.core.text import listed
 from maxrel.history.inputs import option
 from maxrel.history.rows.columns import are_day_numbers
+from maxrel.history.rows.date_or_reading import When, read_when
 from maxrel.history.rows.events import NEW, REMOVES, Events
-from maxrel.history.rows.moments import Moments, read_moments
 from maxrel.history.units import DAY, TIME_UNITS, unit_of
 from maxrel.tables.values.columns import shown
 
@@ -30,8 +30,8 @@ class Clock:
     """The unit of life, or "" if it is not stated."""
     tick: Floats
     """The time in one unit of life."""
-    until: Moments
-    since: Moments
+    until: When
+    since: When
     faults: Faults
 
 
@@ -64,7 +64,7 @@ def read_clock(cases: Cases, events: Events, log: Table, usual_unit: str) -> Clo
             f"{unit[case]}. Give both in one unit.",
         )
     faults = _time_faults(events, log, dated) | faults
-    until, since = (read_moments(cases, name, log, faults) for name in ("until", "since"))
+    until, since = (read_when(cases, name, log, faults) for name in ("until", "since"))
     for case in np.flatnonzero(dated & ~np.isnan(until.meter)).tolist():
         faults.setdefault(
             case, "until is a number, but the lives go by the log's dates. Write it as 2025-12-31."

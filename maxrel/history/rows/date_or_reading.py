@@ -15,7 +15,7 @@ from maxrel.tables.values.columns import shown
 from maxrel.tables.values.dates import read_date
 
 
-class Moments(NamedTuple):
+class When(NamedTuple):
     """Each is a date or a reading, or neither."""
 
     date: Floats
@@ -26,30 +26,30 @@ class Moments(NamedTuple):
         return np.asarray(~np.isnan(self.date) | ~np.isnan(self.meter))
 
 
-def moments_in(column: Column | None, size: int) -> Moments:
+def when_in(column: Column | None, size: int) -> When:
     """A column of dates or of readings, which may be absent."""
     blank = np.full(size, np.nan)
     if column is None:
-        return Moments(blank, blank)
-    return Moments(microseconds(column), blank) if column.dtype.kind == "M" else Moments(blank, column)
+        return When(blank, blank)
+    return When(microseconds(column), blank) if column.dtype.kind == "M" else When(blank, column)
 
 
-def read_moments(cases: Cases, name: str, log: Table, faults: Faults) -> Moments:
+def read_when(cases: Cases, name: str, log: Table, faults: Faults) -> When:
     """Read each distinct value once. A keyword that does not suit the log stops the run."""
     column = option(cases, name)
     read = np.full((len(column.categories) + 1, 2), np.nan)
     for code, text in enumerate(column.categories):
         try:
-            read[code] = _moment(text, name, log)
+            read[code] = _date_or_reading(text, name, log)
         except InputError as error:
             if name in cases.keywords:
                 raise
             for case in np.flatnonzero(column.codes == code).tolist():
                 faults.setdefault(case, f"{cases.cite(int(cases.offsets[case]))}, {error}")
-    return Moments(read[column.codes, 0], read[column.codes, 1])
+    return When(read[column.codes, 0], read[column.codes, 1])
 
 
-def _moment(text: str, name: str, log: Table) -> tuple[float, float]:
+def _date_or_reading(text: str, name: str, log: Table) -> tuple[float, float]:
     try:
         reading = read_number(text, name)
     except InputError:
