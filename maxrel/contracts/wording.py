@@ -24,6 +24,7 @@ from maxrel.compliance.wording import (
 from maxrel.contracts import proof
 from maxrel.contracts.assessment import Audit, mean_of
 from maxrel.core.arrays import Bools
+from maxrel.core.cases import Cases
 from maxrel.core.text import Texts, digits_apart, joined, sentences, some, texts
 from maxrel.history.units import after_a_number
 
@@ -183,8 +184,15 @@ def _caveats(found: Audit) -> list[Texts]:
         "No mean life could show a breach of these limits. ": blind & summary.limited,
         "The log has no rows for this contract, so its observed_mean is used. ": typed
         & ("log" in found.cases.linked),
+        "Some classes have no life_se, so their lives are taken as exact. ": _partly_measured(found.cases),
         "Some classes have no price, so no saving is estimated. ": summary.partly_priced,
     }
     reference = found.cases.values.get("reference", "")
     forms["{reference} "] = np.broadcast_to(reference != "", len(kind)).astype(bool)
     return filled_in(forms, {"unused": unused, "reference": reference})
+
+
+def _partly_measured(cases: Cases) -> Bools:
+    blank, classes = np.isnan(cases.rows["life_se"]), ~np.isnan(cases.rows["life"])
+    given, lacking = (np.bincount(cases.owner, rows, len(cases)) > 0 for rows in (~blank, blank & classes))
+    return np.asarray(given & lacking)

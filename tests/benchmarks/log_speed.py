@@ -33,7 +33,7 @@ def main():
     return report(
         f"{LOGS:,} logs audited, in imports of cvxpy",
         seconds / cvxpy_import_time(),
-        at_most=20,
+        at_most=6.6,
         note=f"{seconds:.2f} s for {len(log):,} rows",
     )
 

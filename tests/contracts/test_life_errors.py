@@ -49,6 +49,12 @@ def test_an_exact_mean_is_tested_against_the_errors_alone():
     )
 
 
+def test_a_blank_error_among_others_is_pointed_out():
+    some, every = (audited(RAIL.assign(life_se=[0.5, last, last]), **TYPED) for last in (np.nan, 0))
+    assert some["p_value"] == every["p_value"]
+    assert ["have no life_se" in found["message"] for found in (some, every)] == [True, False]
+
+
 def test_the_least_favourable_mix_is_the_worst_of_all_corners():
     rng, cases, z = np.random.default_rng(1), 200, stats.norm.isf(0.05)
     life, error, cap = (
