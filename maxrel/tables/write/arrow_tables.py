@@ -22,7 +22,9 @@ def arrow_column(column: "pd.Series[Any]") -> Any:
     except (pa.ArrowException, OverflowError):
         array = pa.array(column.map(str, na_action="ignore"), pa.large_string(), from_pandas=True)
     if pa.types.is_dictionary(array.type):
-        return array.cast(array.type.value_type)
+        array = array.cast(array.type.value_type)
+    if pa.types.is_string(array.type):  # as pandas 2 gives text
+        return array.cast(pa.large_string())
     if pa.types.is_nested(array.type):
         return arrow_column(column.map(str, na_action="ignore").astype(TEXT))
     return array
