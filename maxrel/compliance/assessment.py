@@ -69,9 +69,11 @@ def _place(found: Assessment[Figures], batch: Batch) -> None:
     seen, known, compliant = found.of(batch, "mean"), batch.known.reach(), batch.compliant.reach()
     compliant = np.clip(compliant, *known)
     nearest = np.clip(seen, *compliant)
-    size = np.where(np.isfinite(known), np.abs(known), 0).max(axis=0)
-    floor = size * (1e-4 if len(seen) == 1 and batch.compliant.rounding < 1e-9 else 10)
-    tolerance = batch.compliant.rounding * np.fmax(np.abs(np.clip(seen, *known)), floor)
+    closed_form = len(seen) == 1 and batch.compliant.rounding < 1e-9
+    datum = 0 if closed_form else batch.compliant.datum
+    floor = np.where(np.isfinite(known), np.abs(known - datum), 0).max(axis=0) * (1e-4 if closed_form else 10)
+    size = np.fmax(np.abs(np.clip(seen, *known) - datum), floor)
+    tolerance = batch.compliant.rounding * size + 1e-14 * np.abs(datum)
     figures = {"least": known[0], "greatest": known[1], "attainable": np.clip(seen, *known)}
     figures |= {"compliant_min": compliant[0], "compliant_max": compliant[1], "nearest": nearest}
     for key, values in (*figures.items(), ("tolerance", tolerance)):

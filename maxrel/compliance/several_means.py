@@ -71,7 +71,7 @@ def _projected(found: Assessment[Figures], side: Side, chosen: Bools, error: Flo
             part = region.nearest(seen, errors) if errors.any() else part
             if len(at := np.flatnonzero(np.isnan(part.point[0]))):
                 # No point meets the exact observations. Come as near to them as can be, and then to the rest.
-                size = np.maximum(np.abs(seen), np.abs(found.of(batch, "tolerance")) / region.rounding)[:, at]
+                size = found.of(batch, "tolerance")[:, at] / region.rounding
                 weights = np.where(errors[:, at] > 0, 1e3, 1) * np.where(size > 0, size, 1)
                 part.point[:, at] = region.take(at).nearest(seen[:, at], weights).point
             whole.point[places, batch.which] = part.point

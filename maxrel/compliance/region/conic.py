@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import cvxpy as cp
@@ -11,6 +11,7 @@ import numpy as np
 from maxrel.compliance.declaration import Declaration, parametric
 from maxrel.compliance.region.region import Projection, Region
 from maxrel.compliance.region.rows import rows_of
+from maxrel.compliance.region.standardised import Standardised, standardised
 from maxrel.core.arrays import Bools, Floats
 from maxrel.core.errors import CaseError
 from maxrel.solve.conic.problem import CVXPY_LOCK
@@ -21,24 +22,29 @@ _STEP = 0.02
 
 
 class _Programmes:
-    """The questions, as problems whose Parameters are the model's and their own."""
+    """The questions, as problems whose Parameters are the model's and their own.
+
+    They see the observations standardised. Each is a variable apart, since a variable is scaled and
+    verified as a whole, and one large entry would hide the errors of the others.
+    """
 
     def __init__(self, declaration: Declaration, given: frozenset[int]) -> None:
         count, clauses = len(declaration.observations), declaration.clauses
-        self.seen, delta = cp.Variable(max(count, 1)), cp.Variable()
+        self.seen = [cp.Variable() for _ in range(max(count, 1))]
+        seen, delta = cp.hstack(self.seen), cp.Variable()
         entries = cp.hstack([cp.vec(variable, order="C") for variable in declaration.variables])
-        self.own = {key: cp.Parameter(self.seen.shape) for key in ("way", "low", "high", "weight", "aim")}
+        self.own = {key: cp.Parameter(seen.shape) for key in ("way", "low", "high", "weight", "aim")}
         self.own["cost"] = cp.Parameter(entries.shape)
+        self.own["slopes"] = cp.Parameter((seen.size, entries.size))
         paces = [cp.Parameter(clause.excess.shape) for clause in clauses]
         self.own |= {f"pace {i}": pace for i, pace in enumerate(paces)}
-        way, low, high, weight, aim, cost = list(self.own.values())[:6]
-        measures = [self.seen[i] == item for i, item in enumerate(declaration.observations.values())]
-        known = [*declaration.known, *(measures or [self.seen == 0]), self.seen >= low, self.seen <= high]
+        way, low, high, weight, aim, cost, slopes = list(self.own.values())[:7]
+        known = [*declaration.known, seen == slopes @ entries, seen >= low, seen <= high]
         within = [*known, *(clause.excess <= clause.slack for clause in clauses)]
         beyond = [c.excess <= c.slack + pace * delta for c, pace in zip(clauses, paces, strict=True)]
         problems = {
-            "least": cp.Problem(cp.Minimize(cost @ entries + way @ self.seen), within),
-            "nearest": cp.Problem(cp.Minimize(cp.norm(cp.multiply(weight, self.seen) - aim)), within),
+            "least": cp.Problem(cp.Minimize(cost @ entries + way @ seen), within),
+            "nearest": cp.Problem(cp.Minimize(cp.norm(cp.multiply(weight, seen) - aim)), within),
             "overshoot": cp.Problem(cp.Minimize(delta), [*known, *beyond]),
         }
         ids = given | {item.id for item in (*self.own.values(), *(clause.slack for clause in clauses))}
@@ -59,14 +65,23 @@ class ConicRegion(Region):
 
     solver: str
 
+    @cached_property
+    def _standard(self) -> Standardised:
+        return standardised(self.declaration, self.inputs, len(self))
+
+    @property
+    def datum(self) -> Floats:
+        return self._standard.datum
+
     def empty(self) -> Bools:
         return np.asarray(self._solve("least", {})[0] == np.inf)
 
     def reach(self) -> Floats:
-        return np.sort(self._ends("way", len(self.declaration.observations), {}), axis=0)
+        ends = np.sort(self._ends("way", len(self.declaration.observations), {}), axis=0)
+        return self.datum + self._standard.unit * ends
 
     def furthest(self, way: Floats, low: Floats, high: Floats) -> Floats:
-        return self._solve("least", {"way": -way, "low": low, "high": high})[1]
+        return self._solve("least", {"way": -way * self._standard.unit, **self._around(low, high)})[1]
 
     def ranges(self, low: Floats, high: Floats, totals: Floats) -> Floats:
         return self._ends("cost", self.declaration.size, self._around(low, high))
@@ -95,9 +110,10 @@ class ConicRegion(Region):
         return Projection(point, np.maximum(sides, 1), np.zeros(len(self)))
 
     def _nearest(self, seen: Floats, error: Floats) -> Floats:
-        weight, box = np.where(error > 0, 1 / error, 0), self._around(seen, seen)
+        weight, box = np.where(error > 0, self._standard.unit / error, 0), self._around(seen, seen)
         low, high = np.where(error > 0, -np.inf, box["low"]), np.where(error > 0, np.inf, box["high"])
-        point = self._solve("nearest", {"weight": weight, "aim": weight * seen, "low": low, "high": high})[1]
+        aim = weight * self._standard.of(seen)
+        point = self._solve("nearest", {"weight": weight, "aim": aim, "low": low, "high": high})[1]
         return np.where((error > 0) | np.isnan(point), point, seen)
 
     def overshoot(self, seen: Floats, moving: Bools) -> Floats:
@@ -137,8 +153,11 @@ class ConicRegion(Region):
         return np.asarray(furthest + rows.constant[place] <= self.rounding * size)
 
     def _around(self, low: Floats, high: Floats) -> dict[str, Floats]:
-        """A span of observations, with the room that an interior-point method needs."""
-        margin = self.rounding / 10 * np.maximum(np.abs(low), np.abs(high))
+        """A span of observations, standardised, with the room that an interior-point method needs."""
+        standard = self._standard
+        low, high = standard.of(low), standard.of(high)
+        size = np.maximum(np.minimum(np.abs(low), np.abs(high)), standard.extent)
+        margin = self.rounding / 10 * size + 1e-15 * np.abs(standard.datum) / standard.unit
         return {"low": low - margin, "high": high + margin}
 
     def _least(self, **given: Floats) -> Floats:
@@ -148,7 +167,9 @@ class ConicRegion(Region):
     def _solve(self, question: str, given: Mapping[str, Floats]) -> tuple[Floats, Floats]:
         """The least value, which is inf if there is no point; and the observations at that point."""
         programmes, declaration = _programmes(self.declaration, frozenset(self.inputs)), self.declaration
-        usual = {"low": -np.inf, "high": np.inf}
+        usual, standard = {"low": -np.inf, "high": np.inf}, self._standard
+        if declaration.observations:
+            given = {**given, "slopes": standard.slopes.reshape(-1, len(self))}
         inputs: dict[int, Any] = {
             item.id: given.get(key, np.full((item.size, 1), usual.get(key, 0.0)))
             for key, item in programmes.own.items()
@@ -165,4 +186,5 @@ class ConicRegion(Region):
         value = np.where(found.unbounded, -np.inf, value)
         for case in np.flatnonzero(np.isnan(value))[:1]:
             raise CaseError(found.message[case], found.status[case])
-        return value, found.variables[str(programmes.seen.id)].T
+        seen = np.array([found.variables[str(item.id)] for item in programmes.seen])
+        return value, standard.datum + standard.unit * seen

@@ -64,6 +64,11 @@ class LinearRegion(Region):
         polytope = self.polytope if seen is None else self._giving(seen, seen)
         return self.origin + self.scale * polytope.least(cost * self.scale, len(self))
 
+    @property
+    def datum(self) -> Floats:
+        common = np.maximum(self.slopes.min(axis=1), 0) + np.minimum(self.slopes.max(axis=1), 0)
+        return np.asarray(self.offsets + common * (self.known.shares > 0))
+
     def empty(self) -> Bools:
         return np.asarray(np.isnan(self.polytope.least(np.zeros((0, 1)), len(self))[0]))
 

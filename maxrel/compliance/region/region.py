@@ -74,6 +74,11 @@ class Region(ABC):
             inputs[clause.movable.id] = np.clip(moved, *ends)
         return replace(self, inputs=inputs, slack=slack)
 
+    @property
+    @abstractmethod
+    def datum(self) -> Floats:
+        """(observations, cases): the offset of each, from which its size is measured for ``rounding``."""
+
     @abstractmethod
     def empty(self) -> Bools: ...
 
