@@ -486,6 +486,23 @@ def test_a_handover_is_pointed_out_though_the_verdict_is_withheld():
     assert "--set shared_assets=yes" in said(maxrel.audit(terms(contract="Old"), log, until="2026-04-01"))
 
 
+@pytest.mark.parametrize("log", ["asset,meter| a,0| a,inf", "asset,fitted,removed| a,0,5| a,5,inf"])
+def test_an_infinite_reading_is_cited(log):
+    assert "log, row 3: a reading is infinite" in said(read(log))
+
+
+def test_columns_of_dates_are_offered_as_times_and_never_as_assets():
+    log = "Pump,Start,Stop| P1,2021-05-15,2021-05-25| P2,2021-02-08,2021-02-28"
+    with pytest.raises(maxrel.MaxrelError, match="asset=Pump"):
+        read(log)
+    with pytest.raises(maxrel.MaxrelError, match='"fitted=Start" --column "removed=Stop"'):
+        read(log, columns={"asset": "Pump"})
+    assert lives(read(log, "days", columns={"asset": "Pump", "fitted": "Start", "removed": "Stop"})) == [
+        [10, 20],
+        [],
+    ]
+
+
 def test_a_sale_ends_the_whole_asset_whatever_part_or_position_it_names():
     log = table(
         "asset,meter,part,position,event| a,0,pad,L,| a,5,pad,R,| "

@@ -25,6 +25,7 @@ _NUMBER = re.compile(r"(?i)(\b|_)(no|nr|num|number|id|tag|code|name)\b|#")
 _NO_ASSET = re.compile(
     r"(?i)date|time|raised|order|\bwo\b|job|invoice|ticket|cost|price|part|descr|text|note"
 )
+_DATE = r"\d{1,4}[-./ ]\w{1,9}[-./ ]\d{2,4}"
 _REMOVALS = {"date": "date_removed", "meter": "removed"}
 
 
@@ -62,7 +63,7 @@ def with_plain_times(log: Table) -> Table:
         raise InputError(
             f"{log.source.name} has no column date or meter. Its columns are "
             f"{listed([*log.source.headers.values(), *log.unused][:30])}. "
-            'Add one, or name yours with --column "date=HEADER".'
+            f"Add one, or name yours{_time_options(log)}."
         )
     return replace(_with_meter_unit(_renamed(log, kept)), notes=(*log.notes, *notes))
 
@@ -72,12 +73,16 @@ def require_assets(table: Table) -> None:
     if "name" in table.columns:
         return
 
+    dated = _dated(table)
+
     def merit(header: str) -> tuple[bool, bool, int]:
         words = len(table.spare[header].categories) if header in table.spare else 0
         return words < len(table.lines), bool(_NUMBER.search(header)), words
 
     likeliest = max(
-        (header for header in table.unused if not _NO_ASSET.search(header)), key=merit, default=""
+        (header for header in table.unused if not _NO_ASSET.search(header) and header not in dated),
+        key=merit,
+        default="",
     )
     raise InputError(
         f"{table.source.name} has no column asset. Its columns are "
@@ -121,6 +126,19 @@ def _with_meter_unit(log: Table) -> Table:
             source = replace(log.source, units={"meter": " and ".join(units), **log.source.units})
             return replace(log, source=source, unused=tuple(other for other in log.unused if other != header))
     return log
+
+
+def _dated(table: Table) -> list[str]:
+    """The headers of the unused columns that hold dates."""
+    return [header for header, column in table.spare.items() if column.categories[:20].str.match(_DATE).all()]
+
+
+def _time_options(log: Table) -> str:
+    if not (dated := _dated(log)):
+        return ' with --column "date=HEADER" or --column "meter=HEADER"'
+    date, fitted, removed = map(quoted, (f"date={dated[0]}", f"fitted={dated[0]}", f"removed={dated[-1]}"))
+    by_part = f". If each row is one part's life, add --column {fitted} --column {removed} instead"
+    return f", as with --column {date}" + by_part * (len(dated) == 2)
 
 
 def _rises(log: Table, names: Mapping[str, str]) -> bool:

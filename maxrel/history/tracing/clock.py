@@ -141,6 +141,8 @@ def _time_faults(events: Events, log: Table, dated: Bools) -> Faults:
             f"{events.cite(at, key)}: this cell is blank. Give the {key.replace('_', ' ')} of every row. If "
             f"no work was done on such rows, add --where {quoted(log.source.headers[key] + '!=')}."
         )
+    for case, at in events.firsts(np.isinf(events.meter) & ~on_dates):
+        faults[case] = f"{events.cite(at)}: a reading is infinite. Give a number, or leave the cell blank."
     for key, cells in log.column_faults.items():
         if key in ("date", "date_removed", "meter", "removed"):
             needed = (on_dates == key.startswith("date")) | ("meter" not in log.columns)
