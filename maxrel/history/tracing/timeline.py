@@ -89,7 +89,7 @@ def trace_history(events: Events, clock: Clock, real_dates: bool = True) -> Hist
         (Reason.BEFORE_SINCE, events.take(opener[early])),
         (Reason.UNKNOWN_LENGTH, events.take(opener[unknown])),
     ]
-    kept = (length > 0) & ~early & ~unknown
+    kept = (length > 0) & (length < np.inf) & ~early & ~unknown
     guessed = (events.action[closer] == STOPS) & np.isnan(events.meter[closer]) & ~clock.dated[owner]
     return History(
         events=events,
