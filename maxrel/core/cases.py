@@ -42,6 +42,8 @@ class Cases:
     notes: tuple[str, ...] = ()
     unused: tuple[str, ...] = ()
     """The table's headers that matched no field."""
+    tags: tuple[str, ...] = ()
+    """Those of them that may name the rows, the likeliest first."""
     labels: tuple[str, ...] = ()
     """Keys of ``values`` that the input made part of a case's name, so that ``names`` may repeat."""
 

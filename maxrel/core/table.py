@@ -89,6 +89,8 @@ class Table:
     """The faults again, by key, so that those of a column which a keyword overrides can be dropped."""
     unused: tuple[str, ...] = ()
     """The headers that matched no field."""
+    tags: tuple[str, ...] = ()
+    """Those whose cells differ from row to row, as names do and statuses do not. Text comes first."""
     doubts: tuple[tuple[str, str], ...] = ()
     """Warnings of rows and columns that may change the answer, each with the key that would settle it."""
     spare: Mapping[str, Column] = field(default_factory=dict)

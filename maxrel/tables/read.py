@@ -18,7 +18,7 @@ from maxrel.tables.formats.dataframe import from_frame
 from maxrel.tables.formats.detect import raw_table
 from maxrel.tables.formats.upload import read_upload
 from maxrel.tables.headers import Headers, Match, check_columns
-from maxrel.tables.unused import doubts, with_counts
+from maxrel.tables.unused import doubts, tags, with_counts
 from maxrel.tables.values.columns import NUMERIC, categorical, is_blank, pick, shown
 from maxrel.tables.values.dates import ORDERS, holds_dates, read_dates
 from maxrel.tables.values.distinct import as_text, distinct
@@ -82,9 +82,8 @@ def read_table(data: Any, schema: Schema, reading: Reading | None = None, label:
     spare = {
         header: categorical(*distinct(as_text(cells))) for header, cells in zip(unused, kept, strict=False)
     }
-    table = replace(
-        _typed(raw, used, headers.fields, source, reading, notes), unused=unused, spare=spare, doubts=doubtful
-    )
+    table = _typed(raw, used, headers.fields, source, reading, notes)
+    table = replace(table, unused=unused, tags=tags(raw, used), spare=spare, doubts=doubtful)
     table = table if wanted is None else table.take(wanted)
     asked = tuple(condition for among in conditions.values() for condition in among)
     return replace(table, reading=reading, conditions=asked, filtered_out=size - len(table.lines))

@@ -11,7 +11,7 @@ from maxrel.core.schema import Field
 from maxrel.core.shell import quoted
 from maxrel.core.text import some
 from maxrel.tables.cells import Cells, RawTable
-from maxrel.tables.headers import Headers, Match
+from maxrel.tables.headers import Headers, Match, is_figure
 from maxrel.tables.spelling import folded
 from maxrel.tables.values.columns import NUMERIC, shown
 from maxrel.tables.values.distinct import as_text, distinct
@@ -69,6 +69,17 @@ def doubts(
                 (key, f"The column {shown(header)} was not used. {words}") for key, words in reasons[:1]
             ]
     return tuple(found)
+
+
+def tags(raw: RawTable, used: Container[int]) -> tuple[str, ...]:
+    """The unused columns with too many different cells to be a choice, those of text first."""
+    rows, found = np.arange(min(len(raw.lines), 200)), {}
+    for at, header in enumerate(raw.headers[:100]):
+        if at not in used and header:
+            words = _words(raw.columns[at].take(rows))
+            if len(words) > max(2, min(12, len(rows) / 2)):
+                found[header] = is_figure(words[0])
+    return tuple(sorted(found, key=found.__getitem__))
 
 
 def _missing(used: Mapping[int, Match], headers: Headers) -> dict[str, Field]:

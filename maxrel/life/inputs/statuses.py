@@ -37,11 +37,9 @@ def status_warnings(cases: Cases) -> Texts:
     blanks = groups.total(1.0 * (aged & (status.codes < 0)))
     if not _has_status(cases):
         return sentences(
-            "There is no status column, so every row was taken as a failure. If {unused} tells which units "
-            "had not failed, name it with --column {choice}. ",
+            "There is no status column, so every row was taken as a failure. {remedy} ",
             (blanks > 0) & bool(cases.unused),
-            unused=some(cases.unused, 3, "or"),
-            choice=quoted(f"status={cases.unused[0] if len(cases.unused) == 1 else 'HEADER'}"),
+            remedy=_status_remedy([header for header in cases.unused if header not in cases.tags]),
         )
     # Where only the suspensions are marked, a blank plainly means a failure.
     plain = groups.any(np.asarray(status == "suspended")) & ~groups.any(np.asarray(status == "failed"))
@@ -57,6 +55,13 @@ def with_status_warnings(cases: Cases, answers: Answers) -> Answers:
     """The answers, with any warning about the statuses at the head of each message."""
     message = joined(status_warnings(cases), texts(answers.summary["message"]))
     return replace(answers, summary=answers.frame.assign(message=as_column(message)))
+
+
+def _status_remedy(headers: list[str]) -> str:
+    if not headers:
+        return "If some units had not failed, add a column status that says failed or suspended."
+    choice = quoted(f"status={'HEADER' if headers[1:] else headers[0]}")
+    return f"If {some(headers, 3, 'or')} tells which units had not failed, name it with --column {choice}."
 
 
 def _has_status(cases: Cases) -> bool:

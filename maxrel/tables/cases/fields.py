@@ -30,7 +30,7 @@ def filled(frame: Cases, schema: Schema, table: Table, owner: Ints, given: Mappi
     order: Any = slice(None)
     if np.any(owner[1:] < owner[:-1]) or np.any(owner[:1] < 0):
         order = np.argsort(owner, kind="stable")[np.count_nonzero(owner < 0) :]
-    frame = replace(frame, lines=table.lines[order], unused=table.unused)
+    frame = replace(frame, lines=table.lines[order], unused=table.unused, tags=table.tags)
     faults = {int(owner[row]): table.faults[row] for row in sorted(table.faults, reverse=True)}
     faults.pop(-1, None)
     rows: dict[str, Column] = {}
