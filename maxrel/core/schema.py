@@ -56,6 +56,16 @@ class Field:
     flags: Mapping[str, tuple[str, str]] = field(default_factory=dict)
     """For a choice: headers of yes/no columns, each with the values that 0 and 1 stand for."""
 
+    @property
+    def is_timed(self) -> bool:
+        """Whether it is a time or a rate: its measure ends in "time", as "down time" and "1/time" do."""
+        return (self.measure or "").endswith("time")
+
+    @property
+    def is_rate(self) -> bool:
+        """Whether it is per some unit."""
+        return (self.measure or "").startswith("1/")
+
 
 CASE = Field("case", "splits the table into cases", kind="text")
 NAME = Field("name", "labels the row", kind="text")
@@ -76,6 +86,8 @@ class Schema:
     """False where keywords alone can make a case with no rows."""
     keeps_unused: bool = False
     """Whether the model looks into the columns that match no field, in ``Table.spare``, and notes them."""
+    unit_columns: bool = False
+    """Whether columns such as ``MTBF unit`` give the units of the times and rates."""
     subcase: str | None = None
     """A per-case text field, such as the kind of part, that splits cases further where it groups rows."""
 

@@ -18,7 +18,7 @@ from maxrel.markov.transient.peaks import Peaks
 from maxrel.markov.transient.solution import Transient, solve_transient
 from maxrel.markov.transient.time_stepping import probability_floor
 from maxrel.report.words import number
-from maxrel.tables.values.rate_units import assumed_unit
+from maxrel.tables.values.rate_units import assumed_unit, per_what
 
 _EVERY_PASSAGE = 200
 """Up to this many states, the time to reach each is found. Each takes an elimination of its own."""
@@ -55,6 +55,8 @@ def answer_markov(case: Case, solver: str) -> Answer:
     remarks += _on_others(system, transient, summary)
     if case["at"] is not None and (remark := assumed_unit(case.cases, "rate", "at")):
         remarks.append(remark)
+    if unit := per_what(case.cases.source.units.get("rate", "")):
+        remarks.append(f"Times are in {unit}.")
     history = {"probabilities": _history(system, transient)}
     return Answer(summary, {"name": system.names, **detail}, " ".join(remarks + system.notes), history)
 

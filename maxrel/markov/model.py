@@ -121,7 +121,7 @@ Follows a continuous-time Markov chain from its starting state: each state's pro
 highest peak, its long run and the mean time to reach it. With down, gives availability, MTTF and
 mean unavailability (PFDavg). With costs, finds the cheapest period of inspection, where each inspection
 restores the starting state.""",
-    schema=Schema(FIELDS),
+    schema=Schema(FIELDS, unit_columns=True),
     solve=EachCase(_answer),
     summary=SUMMARY,
     detail={"peak_time": "time of the state's highest peak; blank if it has none", **STATE},

@@ -18,6 +18,7 @@ from maxrel.structure.bdd.pivotal_decomposition import decomposed, schemes_of
 from maxrel.structure.figures import MISSION, POINT, STEADY, Sense
 from maxrel.structure.inputs.layout import Layout, layout_of
 from maxrel.structure.inputs.probabilities import Probabilities, element_probabilities
+from maxrel.structure.inputs.rates import time_option, time_unit
 
 DEFAULT_CUT_SETS = 10_000
 
@@ -46,7 +47,8 @@ class CaseSolver:
         remarks.append(_extremes(system, exact.get(MISSION) or exact[STEADY]))
         if case["method"] == "decomposition":
             if given.mission is None:
-                raise CaseError("method=decomposition needs the mission time. Give it with --set time=1000.")
+                option = time_option(time_unit(case))
+                raise CaseError(f"method=decomposition needs the mission time. Give it with {option}.")
             approximation, remark = _decomposition(system, given.mission, list(names), pivot, exact[MISSION])
             summary |= approximation
             remarks.append(remark)

@@ -45,7 +45,7 @@ _FIELDS = (
         "its mean time to failure, 1 / failure_rate",
         above=0,
         infinite=True,
-        measure="life",
+        measure="working time",
         synonyms=("mean_time_to_failure",),
     ),
     Field(
@@ -142,7 +142,11 @@ def _solve(cases: Cases, solver: str) -> Answers:
 structure = Model(
     name="structure",
     doc=_DOC,
-    schema=Schema(_FIELDS, name=Field("name", "the element", kind="text", synonyms=("element", "component"))),
+    schema=Schema(
+        _FIELDS,
+        name=Field("name", "the element", kind="text", synonyms=("element", "component")),
+        unit_columns=True,
+    ),
     solve=_solve,
     summary=SUMMARY,
     detail=DETAIL,

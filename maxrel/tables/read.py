@@ -26,6 +26,7 @@ from maxrel.tables.values.labels import filled_down, one_spelling, read_choice, 
 from maxrel.tables.values.numbers import read_numbers
 from maxrel.tables.values.percentages import Unscaled, scale_shares
 from maxrel.tables.values.rate_units import check_rates
+from maxrel.tables.values.unit_columns import unit_columns, with_units
 from maxrel.tables.values.units import check_units, known_unit, same_unit, split_unit
 from maxrel.tables.where import conditions_on, wanted_rows
 
@@ -73,18 +74,23 @@ def read_table(data: Any, schema: Schema, reading: Reading | None = None, label:
         headers={match.key: raw.headers[at] or match.key for at, match in used.items()},
         units={match.key: match.unit for match in used.values() if match.unit},
     )
-    unused = tuple(header or "(no header)" for at, header in enumerate(raw.headers) if at not in used)
+    keys = {at: match.key for at, match in used.items()}
+    of_units = unit_columns(raw, keys, headers.fields) if schema.unit_columns else {}
+    taken = {*used, *of_units}
+    unused = tuple(header or "(no header)" for at, header in enumerate(raw.headers) if at not in taken)
     doubtful = tuple(("", words) for words in raw.doubts)
     if not schema.keeps_unused:
-        doubtful += doubts(raw, used, headers, conditions)
+        doubtful += doubts(raw, used, headers, {*conditions, *of_units})
         notes += headers.unused_notes(unused, source.headers, source.name)
     kept = [cells for at, cells in enumerate(raw.columns) if at not in used and schema.keeps_unused]
     spare = {
         header: categorical(*distinct(as_text(cells))) for header, cells in zip(unused, kept, strict=False)
     }
     table = _typed(raw, used, headers.fields, source, reading, notes)
-    table = replace(table, unused=unused, tags=tags(raw, used), spare=spare, doubts=doubtful)
+    table = replace(table, unused=unused, tags=tags(raw, taken), spare=spare, doubts=doubtful)
     table = table if wanted is None else table.take(wanted)
+    if of_units:
+        table = with_units(table, raw if wanted is None else raw.take(wanted), of_units, headers.fields)
     asked = tuple(condition for among in conditions.values() for condition in among)
     return replace(table, reading=reading, conditions=asked, filtered_out=size - len(table.lines))
 

@@ -54,7 +54,7 @@ def doubts(
 ) -> tuple[tuple[str, str], ...]:
     """For each unused column that may change the answer: the key of the input that it may be, and a warning.
 
-    ``filters`` are the columns that the user chose rows by, and so has seen.
+    ``filters`` are the columns that gave units, or that the user chose rows by and so has seen.
     """
     found: list[tuple[str, str]] = []
     rows, missing = _sample(raw), _missing(used, headers)
@@ -163,7 +163,7 @@ def _on_rows(
             options = " ".join(f"--where {quoted(f'{header}!={word}')}" for word in barred)
             yield "", f"It seems to mark rows that should be left out. To leave them out, add {options}."
     units = {known_unit(word) for word in words}
-    if len(units) > 1 and None not in units and headers.schema.bare:
+    if len(units) > 1 and None not in units:
         yield "", f"It gives the rows different units, {some(words)}, and none was converted. Use one unit."
     grouped = 1 < len(words) <= cells.size / 2 and cells.filled().all()
     if grouped and "case" in missing and headers.schema.bare and _GROUP.fullmatch(stem):

@@ -72,7 +72,7 @@ def as_intervals(cases: Cases) -> Cases:
 
 
 def _on_a_schedule(cases: Cases, spans: Bools) -> bool:
-    """Whether several units share an interval, and no two intervals of a case overlap, as with inspections."""
+    """Whether several units share an interval, and no two intervals of a case overlap."""
     rows = np.column_stack([cases.owner, np.nan_to_num(cases.rows["time"]), cases.rows["upper"]])[spans]
     owner, start, stop = np.unique(rows, axis=0).T
     overlap = (owner[1:] == owner[:-1]) & (start[1:] < stop[:-1])

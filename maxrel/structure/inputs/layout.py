@@ -9,6 +9,7 @@ import pandas as pd
 from maxrel.core.arrays import Ints
 from maxrel.core.cases import Case
 from maxrel.core.errors import CaseError
+from maxrel.core.shell import quoted
 from maxrel.core.text import some, suggestion
 from maxrel.structure.bdd.diagram import System
 from maxrel.structure.gates.block_expression import names_in, parse
@@ -102,6 +103,13 @@ def _blocks(case: Case, text: str) -> Layout:
     known, used = list(case["name"]), names_in(text)
     rows = sorted((row for row, name in enumerate(known) if name in used), key=known.__getitem__)
     names = tuple(known[row] for row in rows)
+    cases = case.cases
+    if not rows and cases.unused and "name" not in {*cases.source.headers, *cases.keywords}:
+        header = (*cases.tags, *cases.unused)[0]
+        raise CaseError(
+            f"{case.cite()} has no column name, so the expression names none of its rows. "
+            f'If "{header}" names the elements, add --column {quoted(f"name={header}")}.'
+        )
     logic, top, remark = parse(text, names, tuple(known), case.cite(None, "system"))
     if idle := [name for name in known if name not in used]:
         remark = f"The expression does not name {some(idle)}, so the figures leave that out. {remark}".strip()

@@ -9,7 +9,7 @@ from maxrel.core.arrays import Bools, Floats, Ints
 from maxrel.core.cases import Case
 from maxrel.core.errors import CaseError
 from maxrel.core.text import listed, some
-from maxrel.structure.inputs.rates import Rates, element_rates
+from maxrel.structure.inputs.rates import Rates, element_rates, time_option
 from maxrel.structure.openpsa.basic_events import TimeLaws
 
 _WAYS = ("reliability", "unreliability", "failure_rate")
@@ -51,10 +51,10 @@ def element_probabilities(case: Case, rows: Ints) -> Probabilities:
     if found.mission is None and found.steady is None:
         first = np.flatnonzero(varying)[0]
         what = "a probability that varies with time" if by_law[first] else "a failure rate"
-        raise CaseError(
-            f'{case.cite()}: "{case["name"][rows[first]]}" has {what}, which needs the mission time. '
-            + " ".join(["Give it, in the rate's unit of time, with --set time=1000.", *rates.remarks])
-        )
+        how = "" if rates.unit else ", in the rate's unit of time,"
+        needs = f'"{case["name"][rows[first]]}" has {what}, which needs the mission time.'
+        remedy = f"Give it{how} with {time_option(rates.unit)}."
+        raise CaseError(" ".join([f"{case.cite()}:", *rates.remarks, needs, remedy]))
     return replace(found, remarks=(*rates.remarks, *found.remarks))
 
 
@@ -109,8 +109,10 @@ def _with_repair(
     remarks.append(
         "For availability, each element fails and is repaired independently of the others. "
         "reliability allows for no repair"
-        + (", and needs the mission time: add --set time=1000." if mission is None else ".")
+        + (f", and needs the mission time: add {time_option(rates.unit)}." if mission is None else ".")
     )
+    if rates.unit:
+        remarks.append(f"Times are in {rates.unit}.")
     repair = np.where(has_repair, rates.repair, 0.0)
     steady, point = (
         None if time is None else np.where(rated[:, None], availability(rates.failure, repair, time), fixed)

@@ -7,10 +7,8 @@ import numpy as np
 from maxrel.core.arrays import Floats, Ints
 from maxrel.core.cases import Case
 from maxrel.core.text import listed, some
-from maxrel.tables.values.rate_units import per_what
+from maxrel.tables.values.rate_units import SECONDS, per_what
 
-_SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
-_SECONDS |= {"months": 730 * 3600, "years": 8760 * 3600}
 _KEYS = ("failure_rate", "time", "mttf", "mtbf", "repair_rate", "mttr")
 """The first of these whose header names a unit sets the unit of time."""
 _ROUNDING = 0.05
@@ -23,16 +21,16 @@ class Rates(NamedTuple):
     failure: Floats
     repair: Floats
     remarks: list[str]
+    unit: str | None = None
 
 
 def element_rates(case: Case, rows: Ints) -> Rates:
     """λ is ``failure_rate``, 1 / ``mttf`` or 1 / ``mtbf``, and μ is ``repair_rate`` or 1 / ``mttr``."""
     columns = {key: case[key][rows] for key in _KEYS if key != "time"}
-    given = {key for key, column in columns.items() if not np.isnan(column).all()}
-    if not given:
+    given = _given(case)
+    if not set(given) - {"time"}:
         return Rates(columns["failure_rate"], columns["repair_rate"], [])
-    given |= set() if case["time"] is None else {"time"}
-    scales, remarks = _scales(case, [key for key in _KEYS if key in given])
+    scales, remarks = _scales(case, given)
 
     def rate(key: str, *means: str) -> Floats:
         """From the first of these columns that a row fills."""
@@ -50,7 +48,25 @@ def element_rates(case: Case, rows: Ints) -> Rates:
             found = np.where(np.isnan(found), implied, found)
         return found
 
-    return Rates(rate("failure_rate", "mttf", "mtbf"), rate("repair_rate", "mttr"), remarks)
+    return Rates(rate("failure_rate", "mttf", "mtbf"), rate("repair_rate", "mttr"), remarks, time_unit(case))
+
+
+def time_unit(case: Case) -> str | None:
+    """The unit of ``time`` and of every time in the answer, if the input names one."""
+    return next(filter(None, (_unit_of_time(case, key) for key in _given(case))), None)
+
+
+def time_option(unit: str | None) -> str:
+    """How to give a mission time."""
+    usual = {"days": 365, "weeks": 52, "months": 12, "years": 1}.get(unit or "", 1000)
+    return f"--set time={usual}" + (f" (in {unit})" if unit else "")
+
+
+def _given(case: Case) -> list[str]:
+    def has(key: str) -> bool:
+        return case[key] is not None if key == "time" else not np.isnan(case[key]).all()
+
+    return list(filter(has, _KEYS))
 
 
 def _scales(case: Case, used: list[str]) -> tuple[dict[str, float], list[str]]:
@@ -66,8 +82,8 @@ def _scales(case: Case, used: list[str]) -> tuple[dict[str, float], list[str]]:
     for key, unit in units.items():
         if unit.removesuffix("s") == common.removesuffix("s"):
             continue
-        if unit in _SECONDS and common in _SECONDS:
-            scales[key] = _SECONDS[unit] / _SECONDS[common]
+        if unit in SECONDS and common in SECONDS:
+            scales[key] = SECONDS[unit] / SECONDS[common]
             year = ", at 8,760 hours a year" if {unit, common} & {"months", "years"} else ""
             remarks.append(f"The unit of time of {key} was converted from {unit} to {common}{year}.")
         else:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from maxrel.core.cases import Case
 from maxrel.core.document import Block, Grid, Heading, Medium, Paragraph
 from maxrel.core.result import Result, record_of, rows_of
 from maxrel.core.text import some
@@ -13,6 +14,7 @@ from maxrel.report.excerpts import ROOM, filled, left_out
 from maxrel.report.standard import describe_standard, describe_summary
 from maxrel.report.words import counted, number
 from maxrel.structure.figures import MISSION, POINT, STEADY, Sense
+from maxrel.structure.inputs.rates import time_unit
 
 _RANKS = ("rank", "entropy_rank")
 
@@ -55,12 +57,17 @@ def _too_wide(summary: pd.DataFrame, medium: Medium) -> list[str]:
 
 def _one_system(result: Result) -> list[Block]:
     row, meanings = result.summary.iloc[0], record_of(result).model.summary
+    case = Case(record_of(result).cases, 0)
+    if unit := time_unit(case):
+        per = meanings["failure_frequency"].replace("unit of time", unit.removesuffix("s"))
+        times = {key: f"{meanings[key]}, in {unit}" for key in ("mean_up_time", "mean_down_time")}
+        meanings = {**meanings, **times, "failure_frequency": per}
     keys = [key for key in meanings if not key.endswith("rank") and pd.notna(row[key])]
     first = keys.index(leading_sense(row).works)
     figures = [(key, row[key], meanings[key]) for key in keys[first:] + keys[:first]]
     frame = pd.DataFrame(figures, columns=["figure", "value", "meaning"], dtype=object)
     finding = Paragraph(_probability(row) + _weakest(by_importance(result, 0), leading_sense(row)), "finding")
-    later = _at_time(row, record_of(result).cases.values["time"][0])
+    later = _at_time(row, case["time"], unit)
     return [
         finding,
         *(Paragraph(text) for text in (later, row["message"]) if text),
@@ -80,11 +87,14 @@ def _probability(row: Any) -> str:
     return f"The system works with probability {number(row['reliability'])}, and fails with {number(q)}."
 
 
-def _at_time(row: Any, time: float) -> str:
+def _at_time(row: Any, time: float, unit: str | None) -> str:
     down, unrepaired = row["point_unavailability"], row["unreliability"]
     if pd.isna(down):
         return ""
-    text = f"At time {number(time)} it is down with probability {number(down)}."
+    when = (
+        f"{number(time)} {unit.removesuffix('s') if time == 1 else unit}" if unit else f"time {number(time)}"
+    )
+    text = f"At {when} it is down with probability {number(down)}."
     return (
         text
         if down == unrepaired

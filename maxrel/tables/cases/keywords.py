@@ -130,7 +130,8 @@ def _number(field: Field, item: Any) -> float:
     if not isinstance(item, str):
         return np.nan if item is None or item is pd.NA else float(item)
     text = re.sub(r"\s+%", "%", half_width(item).strip()).replace("−", "-")
-    if takes_durations(field) and not np.isnan(hours := in_hours(text)):
+    # A time with a measure of its own is converted by its column's unit, which need not be hours.
+    if takes_durations(field) and field.measure in (None, "time") and not np.isnan(hours := in_hours(text)):
         return hours
     if not _NUMBER.fullmatch(text):
         raise InputError(f"{field.name}: {shown(item)} is not a number. Write it as 1250.5, 1e-3 or 15%.")

@@ -20,7 +20,7 @@ _DURATION = re.compile(
 
 def takes_durations(field: Field) -> bool:
     """Whether a field could hold a time."""
-    return field.kind == "number" and field.measure in (None, "time")
+    return field.kind == "number" and (field.measure is None or (field.is_timed and not field.is_rate))
 
 
 def in_hours(word: str) -> float:

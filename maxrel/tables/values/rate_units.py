@@ -1,4 +1,4 @@
-"""The unit of a rate: the time that it is per. It must be that of the times, as nothing is converted."""
+"""The unit of a rate: the time that it is per. It must be that of the times."""
 
 import re
 import unicodedata
@@ -17,18 +17,22 @@ _MULTIPLE = re.compile(
     r"\b(?:fits?|fpm[hk]|pmh|ppm|hundreds?|thousands?|millions?|billions?|mio|mill?|млн|тыс|[km](?:h|hrs?))\b"
     r"|\b[km] (?:h|hrs?|hours|cycles)\b|(?<![\d.])10(?:0|\b|\^)|(?<![^\W\dx])e[-+]?\d|[%‰].|‰"
 )
-_ADVERBS = {"hourly": "hours", "daily": "days", "weekly": "weeks", "monthly": "months"}
-_ADVERBS |= dict.fromkeys(("yearly", "annual", "annually", "annum", "pa"), "years")
+_WORDS = {"hourly": "hours", "daily": "days", "weekly": "weeks", "monthly": "months"}
+_WORDS |= dict.fromkeys(("yearly", "annual", "annually", "annum", "pa"), "years")
+_WORDS |= {"min": "minutes"}  # elsewhere than in a unit of time, it is a minimum
+
+SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
+SECONDS |= {"months": 730 * 3600, "years": 8760 * 3600}
 
 
 def check_rates(source: Source, fields: Mapping[str, Field]) -> None:
     """Refuse rates and times whose headers disagree, and rates per a multiple of a unit, such as FIT."""
-    times = {key: _span(unit) for key, unit in source.units.items() if fields[key].measure == "time"}
+    times = {key: span_of(unit) for key, unit in source.units.items() if fields[key].measure == "time"}
     rates = {key: unit for key, unit in source.units.items() if fields[key].measure == "1/time"}
     spans = dict(times)
     for key, unit in rates.items():
         header, span = source.headers[key], per_what(unit)
-        if _is_multiple(unit) and span not in times.values():
+        if is_multiple(unit) and span not in times.values():
             raise InputError(
                 f'{source.name}: "{header}" is not per one unit of time, and units are not converted. '
                 "Give plain rates, in the unit of your times, and mend the header: "
@@ -49,7 +53,7 @@ def per_what(unit: str) -> str | None:
     """``per year``, ``failures/yr`` or ``yr⁻¹`` as "years"; None for a remark that names no unit."""
     plain = _plain(unit)
     *before, last = _PER.split(plain)
-    span = _span(last)
+    span = span_of(last)
     return span if span and (before or known_unit(span)) else None
 
 
@@ -67,14 +71,23 @@ def _plain(unit: str) -> str:
     return _POWER.sub("", text.casefold().replace("−", "-").replace("_", " ").strip())
 
 
-def _is_multiple(unit: str) -> bool:
+def is_per(unit: str) -> bool:
+    """Whether a unit is written as that of a rate."""
+    plain = _plain(unit)
+    return bool(
+        _PER.search(plain) or re.search("[-−]1|⁻¹", unit) or _WORDS.get(plain, "minutes") != "minutes"
+    )
+
+
+def is_multiple(unit: str) -> bool:
+    """Whether it counts in thousands or the like, as FIT does."""
     plain = _plain(unit)
     return bool(_MULTIPLE.search(plain) or re.search(rf"(?:{_PER.pattern})\s*(?!1\s*[^\W\d])\d", plain))
 
 
-def _span(text: str) -> str:
+def span_of(text: str) -> str:
     """The usual name of the unit of time in some words, such as "operating hrs"; or else the words."""
     plain = " ".join(_plain(text).split())
     words = [plain.replace(".", ""), *re.findall(r"[^\W\d]+", plain)]
-    found = [unit for word in words if (unit := known_unit(word) or _ADVERBS.get(word)) not in (None, "%")]
-    return str(found[-1]) if found and not _is_multiple(plain) else plain
+    found = [unit for word in words if (unit := known_unit(word) or _WORDS.get(word)) not in (None, "%")]
+    return str(found[-1]) if found and not is_multiple(plain) else plain

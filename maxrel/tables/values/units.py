@@ -1,4 +1,4 @@
-"""Units in headers. They are recognised and compared, and never converted."""
+"""Units in headers. They are recognised and compared."""
 
 import re
 from collections.abc import Mapping
