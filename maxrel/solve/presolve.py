@@ -44,7 +44,8 @@ def tighten(polytopes: Polytopes) -> tuple[Polytopes, Bools]:
 def least_of(cost: Floats, polytopes: Polytopes, bounded: bool) -> tuple[Floats, Floats]:
     """The least of cost @ p within the bounds alone, and the size of its terms."""
     if not polytopes.simplex:
-        terms = least_terms(cost, polytopes.lower, polytopes.upper)
+        held = np.flatnonzero(cost.any(axis=1))
+        terms = least_terms(cost[held], polytopes.lower[held], polytopes.upper[held])
         least = total(terms)
         return least, np.where(np.isfinite(least), total(np.abs(terms)), 0)
     if not bounded:

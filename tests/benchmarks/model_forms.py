@@ -1,6 +1,7 @@
 """Common forms of a user's model against a cvxpy loop over Parameters, in CPU time, on simulated inputs."""
 
 import inspect
+import math
 import sys
 import time
 import warnings
@@ -17,7 +18,6 @@ from maxrel import PerCase, PerState
 CASES = 20_000
 PEER_CASES = 300
 PEER = "ECOS" if find_spec("ecos") else "CLARABEL"
-ROWS, COLUMNS = np.kron(np.eye(3), np.ones(3)), np.kron(np.ones(3), np.eye(3))
 
 
 def shares(size, **attributes):
@@ -48,7 +48,9 @@ def free_total(life: PerState, prior: PerState, mean: PerCase):
 
 def raking(seed: PerState, truth: PerState):
     x, _ = shares(seed.size)
-    margins = [ROWS @ x == ROWS @ truth, COLUMNS @ x == COLUMNS @ truth]
+    side = math.isqrt(seed.size)
+    sums = np.kron(np.eye(side), np.ones(side)), np.kron(np.ones(side), np.eye(side))
+    margins = [matrix @ x == matrix @ truth for matrix in sums]
     return cp.Problem(cp.Minimize(cp.sum(cp.kl_div(x, seed))), margins)
 
 
@@ -93,23 +95,23 @@ BATCHED = [linear_term, absolute_value, implied_total, free_total, raking, two_s
 CONIC = [quadratic_term, norm, least_squares, linear_programme, norm_half_infeasible]
 
 
-def simulated(random):
-    """Inputs round a known mix of four states, so that each case is feasible."""
-    life, p = random.uniform(1, 20, (CASES, 4)), random.dirichlet(np.full(4, 3), CASES)
+def simulated(random, states=4, cells=9):
+    """Inputs round a known mix, so that each case is feasible."""
+    life, p = random.uniform(1, 20, (CASES, states)), random.dirichlet(np.full(states, 3), CASES)
     mean = (life * p).sum(axis=1)
     return {
         "life": life,
         "mean": mean,
         "doubtful_mean": np.where(random.random(CASES) < 0.5, mean, 25),
         "cost": random.uniform(0, 2, p.shape),
-        "prior": random.dirichlet(np.full(4, 3), CASES),
+        "prior": random.dirichlet(np.full(states, 3), CASES),
         "near": p + random.uniform(-0.04, 0.04, p.shape),
         "margin": random.uniform(0.1, 0.5, CASES),
         "first_two": p[:, :2].sum(axis=1),
         "least": p * random.uniform(0, 0.9, p.shape),
         "most": p * random.uniform(1.1, 2, p.shape),
-        "seed": random.uniform(1, 50, (CASES, 9)),
-        "truth": random.uniform(10, 500, (CASES, 9)),
+        "seed": random.uniform(1, 50, (CASES, cells)),
+        "truth": random.uniform(10, 500, (CASES, cells)),
     }
 
 
@@ -151,11 +153,15 @@ def measure(form, inputs):
         f"{np.nanmax(np.abs(found - objectives) / np.maximum(np.abs(found), 1)):.0e}; "
         f"the peer failed on {np.isnan(objectives).sum()}]"
     )
-    name = form.__name__.replace("_", " ")
+    name = f"{form.__name__.replace('_', ' ')}, {size} states"
     return report(f"{name}, times faster", peer / ours, at_least=100 if form in BATCHED else 2, note=note)
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     forms, data = {form.__name__: form for form in BATCHED + CONIC}, simulated(np.random.default_rng(15))
-    sys.exit(not all([measure(forms[name], data) for name in sys.argv[1:] or forms]))  # noqa: C419
+    met = [measure(forms[name], data) for name in sys.argv[1:] or forms]
+    if not sys.argv[1:]:
+        larger = simulated(np.random.default_rng(15), 25, 25)
+        met += [measure(form, larger) for form in (two_simplices, raking, quadratic_term)]
+    sys.exit(not all(met))

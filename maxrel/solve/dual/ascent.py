@@ -166,6 +166,8 @@ def _advance(
 
 def _longest(point: _Point, rise: Floats, problems: Problems, size: Floats) -> Floats:
     """The longest step, at most 1, that goes little beyond where the curvature must have changed."""
+    if np.abs(rise[: None if problems.polytopes.simplex else -1]).max() <= MAX_OVERSHOOT:
+        return np.ones(rise.shape[1])
     (polytopes, _, bounded), level = problems, point.score + point.shift
     room = -level
     if not polytopes.simplex:  # a state has room until it outweighs a row that it stands in
