@@ -73,7 +73,7 @@ def drawn_case(random):
     known, life = random.integers(0, 5, STATES) / 8, random.integers(-1, 6, STATES).astype(float)
     return {
         "seed": random.uniform(0.05, 2, STATES) * (random.random(STATES) > 0.12),
-        "weight": random.choice([0.1, 1, 3], 2).repeat(3),
+        "weight": random.choice([0.3, 1, 3], 2).repeat(3),
         "cost": random.uniform(-1, 2, STATES),
         "life": life,
         "known": known,

@@ -94,7 +94,8 @@ class Evaluation:
     def _value(self, expression: Any) -> Floats:
         if isinstance(expression, cp.Parameter | cp.Variable) and expression.id in self._data:
             return self._data[expression.id].reshape(*expression.shape, self._data[expression.id].shape[1])
-        if not expression.variables() and not any(p.id in self._data for p in expression.parameters()):
+        fixed = expression.is_constant() and not expression.variables()  # cvxpy remembers only the first
+        if fixed and not any(p.id in self._data for p in expression.parameters()):
             try:
                 value = expression.value
             except (AttributeError, ValueError):  # cvxpy cannot evaluate every atom that it can compile
