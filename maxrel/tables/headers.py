@@ -59,9 +59,9 @@ class Headers:
             return None
         if whole != stem and whole in self.ours and not known_unit(unit or ""):
             unit = None
-        names_its_unit = own.rank == _SYNONYM or own.rank >= _LAST_RESORT
-        if unit is None and names_its_unit and self.fields[own.key].measure and known_unit(header):
-            unit = header.lower()
+        if unit is None and own.rank != _NAMED and self.fields[own.key].measure:
+            first = re.split(r"[\s_]", header.lower())[0]  # as in Hours, or Days in service
+            unit = first if known_unit(first) and (len(first) > 1 or first == header.lower()) else None
         return Match(own.key, own.rank, unit, own.flag)
 
     def keys_in(self, row: Iterable[Any]) -> set[str]:

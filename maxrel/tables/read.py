@@ -18,7 +18,7 @@ from maxrel.tables.formats.dataframe import from_frame
 from maxrel.tables.formats.detect import raw_table
 from maxrel.tables.formats.upload import read_upload
 from maxrel.tables.headers import Headers, Match, check_columns
-from maxrel.tables.unused import doubts, tags, with_counts
+from maxrel.tables.unused import doubts, refuse_tallies, tags, with_counts
 from maxrel.tables.values.columns import NUMERIC, categorical, is_blank, pick, shown
 from maxrel.tables.values.dates import ORDERS, holds_dates, read_dates
 from maxrel.tables.values.distinct import as_text, distinct
@@ -97,6 +97,7 @@ def read_table(data: Any, schema: Schema, reading: Reading | None = None, label:
 
 def _matched(raw: RawTable, headers: Headers, name: str) -> tuple[RawTable, dict[int, Match]]:
     """The meaning of each column that is used. A lone column may be the schema's bare one."""
+    refuse_tallies(raw, headers, name)
     used, bare = headers.assign(raw.headers, name), headers.schema.bare
     if used or bare is None or len(raw.headers) != 1:
         return raw, used

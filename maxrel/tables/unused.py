@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from maxrel.core.arrays import Floats, Ints
+from maxrel.core.errors import InputError
 from maxrel.core.schema import Field
 from maxrel.core.shell import quoted
-from maxrel.core.text import some
+from maxrel.core.text import listed, some
 from maxrel.tables.cells import Cells, RawTable
 from maxrel.tables.headers import Headers, Match, is_figure
 from maxrel.tables.spelling import folded
@@ -47,6 +48,22 @@ def with_counts(
             )
             raw, used = replace(raw, notes=(*raw.notes, note)), {**used, found[0]: Match(key, 0)}
     return raw, dict(sorted(used.items()))
+
+
+def refuse_tallies(raw: RawTable, headers: Headers, name: str) -> None:
+    """Refuse opposite yes/no headers, such as Failed and Suspended, above counts or ages."""
+    matched = ((at, headers.match(header)) for at, header in enumerate(raw.headers))
+    flags = {match.flag[1]: (at, match.key) for at, match in matched if match and match.flag}
+    if len(flags) < 2 or not headers.schema.bare:
+        return
+    places, keys = zip(*flags.values(), strict=True)
+    figures = np.concatenate([_figures(raw.columns[at].take(_sample(raw)), Field("")) for at in places])
+    if len(set(keys)) == 1 and np.count_nonzero(figures > 1) > len(figures) / 20:
+        raise InputError(
+            f"{name}: {listed(shown(raw.headers[at]) for at in places)} hold counts or ages, not yes or no. "
+            f"Stack them: give each figure a row of its own, with a column {keys[0]} that says "
+            f"{listed(flags, 'or')}. Put ages under {headers.schema.bare}, and counts under count."
+        )
 
 
 def doubts(

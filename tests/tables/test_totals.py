@@ -127,3 +127,32 @@ def test_unlabelled_subtotals_change_nothing(sizes, means, above, seed):
     rows = [[end, *group] if above else [*group, end] for end, group in zip(ends, groups, strict=True)]
     table = table_of("time\n" + "\n".join(map(str, np.concatenate(rows))), LIVES)
     assert plain(table.columns["time"]) == np.concatenate(groups).tolist()
+
+
+@pytest.mark.parametrize(
+    ("status", "footer"),
+    [
+        (",F", " Total_hours,13700, Failures,6, MTBF,2283,"),
+        (",F", " MTBF,2283, Target_2025,8000,"),
+        (",F", " Failures,6, Total,13700,"),
+        (",F", "Total,13700, Failures,6,"),
+        ("", " Total,13700 Failures,6 Target,8000"),
+    ],
+)
+def test_a_footer_that_holds_a_total_goes_as_a_whole(status, footer):
+    rows = " ".join(f"P{at},{life}{status}" for at, life in enumerate(SIX))
+    table = lives(f"{rows} {footer}", "label,time" + ",status" * bool(status))
+    assert (plain(table.columns["time"]), table.faults, table.doubts) == (SIX, {}, ())
+
+
+@pytest.mark.parametrize("footer", ["Failures,6 Total,13700", "Failures,6"])
+def test_a_closing_row_that_may_be_a_unit_is_named(footer):
+    table = lives(f"{NORTH} {SOUTH}  {footer}")
+    assert 'Row 9 ("Failures") stands apart' in table.doubts[-1][1]
+
+
+def test_a_last_group_is_no_footer():
+    assert plain(lives(f"{NORTH} Total,5000  {SOUTH} Total,8700").columns["time"]) == SIX
+    named = "Ash,1200 Elm,1700 Oak,2100 Total,5000  Fir,2500 Yew,2900 Box,3300 Total,8700"
+    assert plain(lives(named).columns["time"]) == SIX
+    assert plain(lives(named.removesuffix(" Total,8700")).columns["time"]) == SIX

@@ -22,6 +22,24 @@ _ONE_SUSPENDED = (
     *("running", "still_running", "in_service", "still_in_service", "still_working", "alive", "not_failed"),
 )
 _THINGS = ("units", "items", "parts", "pieces", "pcs")
+_COUNTED_IN = ("hours", "hrs", "days", "weeks", "months", "years", "cycles", "km", "miles")
+_AGES = tuple(
+    form.format(age)
+    for age in (*_COUNTED_IN, "time", "age", "life", "mileage")
+    for form in (
+        *("{} to failure", "{} at failure", "{} until failure", "{} before failure", "failure {}"),
+        *(
+            "{} at removal",
+            "{} to removal",
+            "{} in service",
+            "{} in use",
+            "{} in operation",
+            "{} of operation",
+        ),
+        *("{} run", "{} operated", "run {}", "running {}", "service {}", "operating {}"),
+    )
+)
+"""The ordinary ways to head a column of ages: Hours to failure, Run time, Days in service."""
 
 START_STOP = (
     ("start", "stop"),
@@ -51,6 +69,7 @@ RECORDS = (
             *("times", "age", "life", "lifetime", "duration", "hours", "cycles", "mileage", "ttf", "lower"),
             *("time_to_failure", "failure_time", "operating_hours", "running_hours", "running_hrs"),
         ),
+        fallbacks=_AGES,
     ),
     Field(
         "status",

@@ -12,8 +12,10 @@ import numpy as np
 
 from maxrel.core.arrays import Bools, Floats, Ints
 from maxrel.core.schema import Field, Schema
+from maxrel.core.text import listed
 from maxrel.tables.cells import RawTable
 from maxrel.tables.totals.arithmetic import best_totals, is_statistic
+from maxrel.tables.totals.footer import footer_rows
 from maxrel.tables.totals.labels import Labels, read_labels
 from maxrel.tables.values.columns import NUMERIC, shown
 from maxrel.tables.values.numbers import figures_in
@@ -46,12 +48,15 @@ def find_totals(table: RawTable, used: Mapping[int, Field], schema: Schema) -> T
         return Totals()
     labels = read_labels(table, used, schema)
     found, sample = [], schema.bare is not None
+    footer, doubtful = footer_rows(table, used, labels) if sample else ([], {})
     for values in _readings(table, used):
         with np.errstate(all="ignore"):
             found.append(totals := _unlabelled(table, values, labels, sample))
             if sample:
                 _add_mentioned(totals, table, values, labels)
+            totals.rows += [row for row in footer if row not in totals.rows]
             _add_labelled(totals, table, values, labels, sample)
+            _add_closing(totals, table, doubtful)
     return max(found, key=lambda totals: len(totals.rows))
 
 
@@ -101,6 +106,16 @@ def _unlabelled(table: RawTable, values: Floats, labels: Labels, sample: bool) -
 def _doubt(lines: Ints, why: str) -> str:
     others = f", and so {'do' if len(lines) > 2 else 'does'} {len(lines) - 1:,} more" * (len(lines) > 1)
     return f"Row {lines[0]} {why}{others}, but was read as data. If it is a total or an average, delete it."
+
+
+def _add_closing(totals: Totals, table: RawTable, labels: Mapping[int, str]) -> None:
+    """Name the rows of a footer that were kept."""
+    kept = [f"{table.lines[row]} ({shown(label)})" for row, label in labels.items() if row not in totals.rows]
+    if kept:
+        rows = f"Rows {listed(kept)} stand" if kept[1:] else f"Row {kept[0]} stands"
+        totals.doubts.append(
+            f"{rows} apart at the foot, and counted as data. Delete any row that is not a unit."
+        )
 
 
 def _add_mentioned(totals: Totals, table: RawTable, values: Floats, labels: Labels) -> None:

@@ -1,0 +1,30 @@
+"""The headers that people give to life data."""
+
+import pandas as pd
+import pytest
+
+import maxrel
+from maxrel.life.weibull.model import weibull
+from maxrel.tables.read import read_table
+
+
+@pytest.mark.parametrize(
+    ("header", "unit"),
+    [
+        *((header, None) for header in ("Age at failure", "Run time", "Runtime")),
+        *((header, "hours") for header in ("Hours to failure", "Run hours", "Hours run", "Service hours")),
+        ("Hours in service", "hours"),
+        ("Days in service", "days"),
+        ("Run time (days)", "days"),
+    ],
+)
+def test_ordinary_headers_for_an_age(header, unit):
+    table = read_table(pd.DataFrame({"Pump": [*"ABC"], header: [5, 7, 20]}), weibull.schema)
+    assert (table.columns["time"].tolist(), table.source.units.get("time")) == ([5, 7, 20], unit)
+
+
+def test_counts_under_two_statuses_are_to_be_stacked():
+    with pytest.raises(maxrel.MaxrelError, match="Stack them"):
+        maxrel.run(
+            "weibull", pd.DataFrame({"Hours": [5, 7, 20], "Failed": [1, 0, 1], "Suspended": [0, 5, 2]})
+        )
