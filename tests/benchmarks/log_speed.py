@@ -1,5 +1,6 @@
-"""The time to audit 1,000 simulated logs from the command line, against the time to import cvxpy."""
+"""The CPU time to audit 1,000 simulated logs from the command line, against the time to import cvxpy."""
 
+import resource
 import subprocess
 import sys
 import tempfile
@@ -7,9 +8,18 @@ from pathlib import Path
 
 import numpy as np
 from fleet import RAIL_CARS, Fleet, dated
-from timing import best_time, cvxpy_import_time, report
+from timing import report
 
 LOGS = 1000
+
+
+def cpu_time(command, folder=None):
+    """The least of three runs, in seconds."""
+    used = [sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])]
+    for _ in range(3):
+        subprocess.run(command, cwd=folder, check=True, capture_output=True)
+        used.append(sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]))
+    return np.diff(used).min()
 
 
 def main():
@@ -29,10 +39,10 @@ def main():
             "--format",
             "csv",
         ]
-        seconds = best_time(lambda: subprocess.run(command, cwd=folder, check=True, capture_output=True))
+        seconds = cpu_time(command, folder)
     return report(
         f"{LOGS:,} logs audited, in imports of cvxpy",
-        seconds / cvxpy_import_time(),
+        seconds / cpu_time([sys.executable, "-c", "import cvxpy"]),
         at_most=6.6,
         note=f"{seconds:.2f} s for {len(log):,} rows",
     )
