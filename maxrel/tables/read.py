@@ -75,7 +75,7 @@ def read_table(data: Any, schema: Schema, reading: Reading | None = None, label:
         units={match.key: match.unit for match in used.values() if match.unit},
     )
     keys = {at: match.key for at, match in used.items()}
-    of_units = unit_columns(raw, keys, headers.fields) if schema.unit_columns else {}
+    of_units = unit_columns(raw, keys, headers.fields, source.name) if schema.unit_columns else {}
     taken = {*used, *of_units}
     unused = tuple(header or "(no header)" for at, header in enumerate(raw.headers) if at not in taken)
     doubtful = tuple(("", words) for words in raw.doubts)

@@ -21,7 +21,9 @@ _ADVICE = {
     "number": "is not a number. Write it as 1250.5, with its unit in the header.",
     "count": "is not a count. Write a whole number, such as 93.",
     "share": "is not a share. Write 15% or 0.15.",
+    "date": "is a date, not a length of time. Give the hours or days that passed.",
 }
+_DATE = r"^(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.](\d\d?|\pL{3,})[-/.](\d\d|\d{4}))([ T]|$)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,8 +128,11 @@ def _written(field: Field, cells: Cells, remarks: Remarks) -> _Written:
     unread = np.flatnonzero(
         np.isnan(forms.values["point"]) & np.isnan(forms.values["comma"]) & ~forms.nothing
     )
+    dated = matches(words, _DATE) & field.is_timed
     problems = {
-        at: error_words(words[at].as_py()) if errors[at] else f"{written.word(at)} {_ADVICE[field.kind]}"
+        at: error_words(words[at].as_py())
+        if errors[at]
+        else f"{written.word(at)} {_ADVICE['date' if dated[at] else field.kind]}"
         for at in unread.tolist()
     }
     remarks.fault_words(codes, problems)

@@ -14,47 +14,67 @@ from maxrel.tables.cells import NOTHING, Cells, RawTable
 from maxrel.tables.spelling import folded
 from maxrel.tables.values.columns import shown
 from maxrel.tables.values.distinct import as_text, distinct
+from maxrel.tables.values.numbers import figures_in
 from maxrel.tables.values.rate_units import SECONDS, check_rates, is_multiple, is_per, per_what, span_of
 from maxrel.tables.values.units import check_units, known_unit, split_unit
 
-_UNIT = re.compile(r"units?(?:of(?:measure(?:ment)?|time)?|for)?|uom|einheit|unité|unidad|basis")
+_UNIT = re.compile(r"units?(?:of(?:measure(?:ment)?|time)?|for)?|uom|einheit|unité|unidad|basis|^per$")
 
 
-def unit_columns(raw: RawTable, keys: Mapping[int, str], fields: Mapping[str, Field]) -> dict[int, list[str]]:
-    """For each unused column of units, the keys of the times and rates that it is for.
-
-    That is the one that its header names. A plain ``Unit`` is for those on its left, back to the last
-    column of units, or else for those on its right.
-    """
+def unit_columns(
+    raw: RawTable, keys: Mapping[int, str], fields: Mapping[str, Field], name: str
+) -> dict[int, list[str]]:
+    """For each unused column of units, the keys of the times and rates that it is for."""
     timed = {at: key for at, key in keys.items() if fields[key].is_timed}
-    stems = {folded(split_unit(raw.headers[at])[0]): key for at, key in timed.items()}
-    stems = {folded(key): key for key in timed.values()} | stems
+    stems = [folded(split_unit(header)[0]) for header in raw.headers]
     found: dict[int, list[str]] = {}
     plain: dict[int, list[str]] = {}
     for at, header in enumerate(raw.headers):
-        if at in keys or not timed or not (words := _words(raw.columns[at])):
-            continue
         rest, says_unit = _UNIT.subn("", folded(header))
-        named = [key for stem, key in stems.items() if rest and rest in stem and rest != "time"]
-        if says_unit and (rest in stems or len(set(named)) == 1):
-            found[at] = [stems.get(rest) or named[0]]
-        elif (says_unit and _hold_units(words)) or all(_is_only_a_unit(word) for word in words):
+        if at in keys or not timed or (rest and not says_unit) or not (words := _words(raw.columns[at])):
+            continue
+        if named := [key for other, key in timed.items() if rest in (stems[other], folded(key))]:
+            found[at] = named
+        elif not _hold_units(words) or (rest and rest in stems):
+            continue
+        elif rest in ("", "time", "rate"):
             plain[at] = words
+        elif len(named := [key for key in timed.values() if _goes_by(fields[key], rest)]) == 1:
+            found[at] = named
+        else:
+            raise _whose(raw, at, next(iter(timed)), name)
     edges = [-1, *sorted({*found, *plain}), len(raw.headers)]
     for at, words in plain.items():
         taken, place = {key for some_keys in found.values() for key in some_keys}, edges.index(at)
-        free = {other: key for other, key in timed.items() if key not in taken}
-        free = {other: key for other, key in free.items() if not split_unit(raw.headers[other])[1]} or free
-        rates = any(is_per(word) or is_multiple(word) for word in words)
-        alike = {other: key for other, key in free.items() if fields[key].is_rate == rates}
-        if rates and not all(is_per(word) or is_multiple(word) for word in words):
-            alike = free
-        free = alike or free
-        left = [key for other, key in free.items() if edges[place - 1] < other < at]
-        right = [key for other, key in free.items() if at < other < edges[place + 1]]
+        free = _fitting(raw, {other: key for other, key in timed.items() if key not in taken}, words, fields)
+        left = [other for other in free if edges[place - 1] < other < at]
+        right = [other for other in free if at < other < edges[place + 1]]
+        if left and at - 1 not in keys and not np.isnan(figures_in(raw.columns[at - 1], Field(""))).all():
+            raise _whose(raw, at, left[-1], name)  # it may be for the unused figures beside it
         if left or right:
-            found[at] = left or right
+            found[at] = [free[other] for other in left or right]
     return found
+
+
+def _goes_by(field: Field, word: str) -> bool:
+    """Whether a word, such as "repair", is part of one of a field's names."""
+    return any(word in folded(other) for other in (field.name, *field.synonyms, *field.fallbacks))
+
+
+def _whose(raw: RawTable, at: int, likely: int, name: str) -> InputError:
+    return InputError(
+        f"{name}: it is not clear which figures the column {shown(raw.headers[at])} gives the unit of. "
+        f"Head it with their own header and the word unit, as in {shown(raw.headers[likely] + ' unit')}."
+    )
+
+
+def _fitting(
+    raw: RawTable, free: dict[int, str], words: list[str], fields: Mapping[str, Field]
+) -> dict[int, str]:
+    """Where there is a choice: the columns whose headers name no unit, and rates for the units of a rate."""
+    free = {at: key for at, key in free.items() if not split_unit(raw.headers[at])[1]} or free
+    kinds = {is_per(word) or is_multiple(word) for word in words}
+    return {at: key for at, key in free.items() if fields[key].is_rate in kinds} or free
 
 
 def with_units(
@@ -113,11 +133,6 @@ def _hold_units(words: list[str]) -> bool:
     longer = [part for word in words for part in re.findall(r"[^\W\d]{2,}", word)]
     some_are = any(known_unit(part) or span_of(part) in SECONDS or is_multiple(part) for part in longer)
     return some_are or all(known_unit(word) or (is_per(word) and per_what(word) in SECONDS) for word in words)
-
-
-def _is_only_a_unit(word: str) -> bool:
-    """Single letters may as well be codes."""
-    return (len(word) > 1 and known_unit(word) in SECONDS) or (is_per(word) and per_what(word) in SECONDS)
 
 
 def _spans(table: Table, raw: RawTable, at: int, key: str, field: Field) -> list[str]:

@@ -28,3 +28,8 @@ def test_counts_under_two_statuses_are_to_be_stacked():
         maxrel.run(
             "weibull", pd.DataFrame({"Hours": [5, 7, 20], "Failed": [1, 0, 1], "Suspended": [0, 5, 2]})
         )
+
+
+def test_a_date_is_not_taken_for_a_mistyped_number():
+    result = maxrel.run("weibull", pd.DataFrame({"Failure time": ["2020-01-02", "4.3.2021"]}))
+    assert "is a date, not a length of time" in result.summary["message"][0]
