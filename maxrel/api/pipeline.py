@@ -13,6 +13,7 @@ from maxrel.api.selection import discreet, selected
 from maxrel.api.sweep import Sweep, read_sweep
 from maxrel.batch.solving import answer
 from maxrel.core.cases import Cases
+from maxrel.core.errors import InputError
 from maxrel.core.result import Record, Result
 from maxrel.core.table import Reading, Table, Upload
 from maxrel.declare.convex import with_ranges
@@ -32,6 +33,7 @@ def execute(request: Request) -> Result:
     sweep = read_sweep(request.model.schema, request.sweep, request.keywords, request.reading)
     if sweep is None:
         return solve_cases(request, *read_cases(request))
+    _refuse_swept_limits(request, sweep)
     cases, tables = read_cases(replace(request, keywords={**request.keywords, **sweep.first}))
     return solve_cases(replace(request, notes=(*request.notes, *sweep.notes)), cases, tables, sweep)
 
@@ -102,6 +104,16 @@ def input_paths(request: Request) -> tuple[str, ...]:
     given = (*request.files, *request.tables.values(), request.model.path)
     paths = [os.fspath(item) for item in given if isinstance(item, str | os.PathLike)]
     return tuple(path if path == "-" else os.path.abspath(os.path.expanduser(path)) for path in paths)
+
+
+def _refuse_swept_limits(request: Request, sweep: Sweep) -> None:
+    """Terms replace a contract's limits, so their rows would bear a swept value that they did not use."""
+    for item in request.model.tables["limits"].fields if "limits" in request.tables else ():
+        if item.name in sweep.points:
+            raise InputError(
+                f"{item.name} cannot be swept together with --limits, since each set of terms replaces the "
+                "limits. Leave out --limits, or give each value as a set of terms in that table."
+            )
 
 
 def _main_table(request: Request) -> tuple[Table | None, Mapping[str, Any]]:

@@ -44,7 +44,7 @@ class Request:
         for key in {**self.tables, **self.sheets}:
             if key not in self.model.tables:
                 logless = key == "log" and "verdict" in self.model.summary
-                remedy = ", or name the model's observed mean life observed_mean" * logless
+                remedy = ", or rename the model's observed mean life to observed_mean" * logless
                 raise InputError(f"{self.model.name} reads no {key} table. Leave it out{remedy}.")
             if key not in self.tables:
                 raise InputError(f"A sheet is named for the {key} table, but no file. Give the file as well.")
@@ -71,7 +71,7 @@ def request_from(model: Model, data: Any, inputs: Mapping[str, Any], notes: tupl
     def taken(*names: str) -> dict[str, Any]:
         return {name: given.pop(name) for name in names if name in given and name not in own}
 
-    tables = taken(*model.tables)
+    tables = taken(*model.tables, *["log"] * ("verdict" in model.summary))
     sheets = taken(*(f"{key}_sheet" for key in model.tables))
     reading = _with_lists(Reading(**taken(*_READING)))
     settings = Settings(**taken(*_SETTINGS))

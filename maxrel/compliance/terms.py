@@ -13,6 +13,7 @@ from maxrel.core.schema import Field, Schema
 from maxrel.core.table import Table
 from maxrel.core.text import listed
 from maxrel.tables.cases.grouping import make_cases
+from maxrel.tables.values.columns import is_blank
 
 OWN = "own"
 TERMS = Field(
@@ -72,7 +73,17 @@ def _terms_of(limits: Table, schema: Schema) -> Cases:
         raise InputError(
             f'{source.cite(None, "case")}: "{OWN}" stands for a contract\'s own limits. Rename it.'
         )
-    names = terms.rows["name"]
+    names, nameless = terms.rows["name"], np.zeros(len(terms.lines), bool)
+    for item in (item for item in given if item.per == "row"):
+        stated = is_blank(limits.columns["name"]) & ~is_blank(limits.columns[item.name])
+        nameless |= np.isin(terms.lines, limits.lines[stated])
+    terms = terms.refusing(
+        {
+            int(terms.owner[row]): f"{terms.cite(row, 'name')}: this cell is blank. Name the row of the "
+            "contract that this limit is for, and give a limit on several rows once for each."
+            for row in np.flatnonzero(nameless)[::-1].tolist()
+        }
+    )
     again = pd.DataFrame({"terms": terms.owner, "class": [key_of(name) for name in names]}).duplicated()
     return terms.refusing(
         {

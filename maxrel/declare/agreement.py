@@ -9,6 +9,9 @@ from maxrel.core.text import TEXT
 
 TOLERANCE = 1e-5
 """Relative to the largest entry of a column in one case: about what a conic solver attains."""
+_ROUGH = 1e-2
+_FROM_THE_NEAREST_POINT = ("p_value", "q_value", "sides")
+"""On a curved limit these come from small differences between solves, which magnify a solver's error."""
 _FLOOR = 1e-9
 _HOW_NOT_WHAT = ("message", "solver", "residual")
 
@@ -19,7 +22,7 @@ def difference(expected: Result, found: Result) -> str | None:
     shared = found.summary[found.summary["case"].isin(expected.summary["case"])]
     for label in shared[keys].itertuples(index=False, name=None):
         for first, second in ((expected.summary, found.summary), (expected.detail, found.detail)):
-            rows = [frame[(frame[keys] == label).all(axis=1)] for frame in (first, second)]
+            rows = [frame[(frame[keys] == list(label)).all(axis=1)] for frame in (first, second)]
             if problem := _between(*map(_in_order, rows)):
                 return f'in case "{", ".join(map(str, label))}", {problem}'
     return None
@@ -36,7 +39,7 @@ def _between(first: pd.DataFrame, second: pd.DataFrame) -> str | None:
         return f"{len(first)} rows became {len(second)}"
     for column in dict.fromkeys([*first.columns, *second.columns]):
         was, now = (rows.reindex(columns=[column])[column] for rows in (first, second))
-        apart = np.flatnonzero(~_alike(was, now))
+        apart = np.flatnonzero(~_alike(was, now, _ROUGH if column in _FROM_THE_NEAREST_POINT else TOLERANCE))
         if len(apart):
             at = int(apart[0])
             row = f' of "{first["name"].iloc[at]}"' if "name" in first else ""
@@ -44,10 +47,10 @@ def _between(first: pd.DataFrame, second: pd.DataFrame) -> str | None:
     return None
 
 
-def _alike(was: "pd.Series[float]", now: "pd.Series[float]") -> Bools:
+def _alike(was: "pd.Series[float]", now: "pd.Series[float]", tolerance: float) -> Bools:
     try:
         first, second = (column.to_numpy(dtype=float, na_value=np.nan) for column in (was, now))
     except (TypeError, ValueError):
         return np.asarray(was.astype(TEXT).fillna("").array == now.astype(TEXT).fillna("").array)
     size = np.abs(first[np.isfinite(first)]).max(initial=0)
-    return np.isclose(first, second, rtol=0, atol=TOLERANCE * size + _FLOOR, equal_nan=True)
+    return np.isclose(first, second, rtol=0, atol=tolerance * size + _FLOOR, equal_nan=True)

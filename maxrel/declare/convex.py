@@ -81,6 +81,11 @@ class _Declared:
     ranges: bool = False
 
     def __call__(self, cases: Cases, solver: str) -> Answers:
+        from maxrel.declare.labels import minding_labels
+
+        return minding_labels(self.function, cases, lambda sound: self._answered(sound, solver))
+
+    def _answered(self, cases: Cases, solver: str) -> Answers:
         from maxrel.declare.shapes import detail_names
 
         parts = []

@@ -7,6 +7,7 @@ import traceback
 import warnings
 from bisect import bisect
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -112,6 +113,21 @@ def sketch(function: Callable[..., Any], arguments: tuple[Argument, ...]) -> Ske
     return Sketch(
         shapes, [(item.size, {p.name() for p in item.parameters()}) for item in problem.constraints]
     )
+
+
+@lru_cache(maxsize=256)
+def fingerprint(function: Callable[..., Any], arguments: tuple[Argument, ...]) -> bytes | None:
+    """The values of the problem's parts at a trial point, which tell two problems apart. None if it fails."""
+    with CVXPY_LOCK, warnings.catch_warnings(action="ignore"), suppress(Exception):  # atoms may refuse it
+        inputs, random = _inputs(arguments), np.random.default_rng(0)
+        problem, _, outputs = declared(function, _call(function, inputs), inputs.values())
+        given = [item for item in inputs.values() if isinstance(item, _Input)]
+        for leaf in (*given, *sorted(problem.variables(), key=lambda item: item.id)):
+            leaf.save_value(random.uniform(0.2, 0.9, leaf.shape))
+        parts = [problem.objective.expr, *(side for item in problem.constraints for side in item.args)]
+        parts += [item for item in outputs.values() if isinstance(item, cp.Expression)]
+        return b"".join(np.asarray(part.value, float).tobytes() for part in parts)
+    return None
 
 
 def _inputs(arguments: tuple[Argument, ...]) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Reading a model's name and inputs from a function's signature."""
 
 import inspect
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from numbers import Real
@@ -110,13 +111,15 @@ def _field(function: Callable[..., Any], argument: inspect.Parameter) -> Field:
         return Field(name, kind="text", required=default is argument.empty, default=text)
     if not (default is argument.empty or default is None or isinstance(default, Real)):
         raise mistake(function, f'the default of "{name}" is {default!r}. Make it one number, or None.')
+    number = float(default) if isinstance(default, Real) else None
     return Field(
         name,
         per="row" if words[0] in ("PerState", "Limit") else "case",
         required=default is argument.empty,
-        default=float(default) if isinstance(default, Real) else None,
+        default=number,
         infinite=True,
         shaped=True,
+        whole=number if "Limit" in words[0] and number and 1 < number < math.inf else None,
     )
 
 

@@ -138,6 +138,8 @@ class Headers:
 
     def nearest(self, header: str, missing: Container[str]) -> str | None:
         """The key of the missing column that a header is close to, or whose name it holds."""
+        if self.match(header):  # it means a column that another header gave
+            return None
         word = folded(split_unit(header)[0])
         free = {other: match.key for other, match in self.ours.items() if match.key in missing}
         alike = [other for other in free if other[:1] == word[:1]]  # a slip seldom falls on the first letter

@@ -7,6 +7,7 @@ import pytest
 
 import maxrel
 from maxrel import CaseLimit, Observed, PerState
+from maxrel.declare.agreement import difference
 
 AGREED = np.array([0.126, 0.227, 0.396, 0.251])
 VALUES = {
@@ -56,3 +57,10 @@ def test_a_curved_limit_in_any_units(unit, offset):
     assert np.isnan(own["headroom"])
     assert wide["headroom"] == pytest.approx(0.4 - drift, abs=1e-5)
     assert own["distance"] == pytest.approx(nearest.solve(), abs=1e-4)
+
+
+def test_check_passes_a_curved_model_despite_the_solver_s_noise():
+    first = maxrel.audit(table(), model=blend)
+    for order in ([3, 2, 1, 0], [1, 2, 3, 0]):
+        assert difference(first, maxrel.audit(table().iloc[order], model=blend)) is None
+    assert difference(first, maxrel.audit(table().assign(radius=0.0501), model=blend))

@@ -21,6 +21,7 @@ from maxrel.core.answers import Answers, merge, unanswered
 from maxrel.core.cases import Cases
 from maxrel.core.text import as_column, texts
 from maxrel.declare.convex import SOLVER_FIGURES
+from maxrel.declare.labels import minding_labels
 from maxrel.declare.signature import mistake
 
 _OBSERVED = {
@@ -65,6 +66,9 @@ class Auditor:
     comparing: bool
 
     def __call__(self, cases: Cases, solver: str) -> Answers:
+        return minding_labels(self.scenario.function, cases, lambda sound: self._audited(sound, solver))
+
+    def _audited(self, cases: Cases, solver: str) -> Answers:
         with np.errstate(all="ignore"):
             given = batched(self.scenario, cases, solver)
             if not given.faults:
@@ -74,7 +78,7 @@ class Auditor:
         faulty = np.array(list(given.faults))
         parts = [(faulty, unanswered("invalid", list(given.faults.values())))]
         if len(rest := np.delete(np.arange(len(cases)), faulty)):
-            parts.append((rest, self(cases.take(rest), solver)))
+            parts.append((rest, self._audited(cases.take(rest), solver)))
         return merge(parts)
 
     def _judged(self, cases: Cases, given: Batched, solver: str) -> Assessment[Figures]:

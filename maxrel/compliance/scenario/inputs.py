@@ -19,7 +19,12 @@ from maxrel.declare.signature import arguments_of, marked, mistake
 LOGGED = "observed_mean"
 """The observation that a log can give."""
 _SETTINGS = (CONFIDENCE, LOOKS)
-_ERRORS = ("se", "sd", "count")
+_ERRORS = {
+    "se": ("stderr", "std error", "sem", "standard error"),
+    "sd": ("std", "stdev", "stddev", "stdv", "sdev", "sigma", "std deviation", "standard deviation"),
+    "count": ("n", "sample size"),
+}
+"""The endings of an observation's further columns, with their other spellings."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,13 +148,27 @@ def cell_of(cases: Cases, case: int, column: str) -> str:
 
 def _error_fields(name: str) -> list[Field]:
     """The mean life of the built-in audit keeps the headers that it has there."""
+
+    def spellings(key: str) -> tuple[str, ...]:
+        words = [word.replace(" ", "_") for word in _ERRORS[key]]
+        return (*(f"{name}_{word}" for word in words), *(f"{word}_{name}" for word in (key, *words)))
+
     return [
-        Field(f"{name}_se", f"the standard error of {name}", per="case", at_least=0),
+        Field(
+            f"{name}_se",
+            f"the standard error of {name}",
+            per="case",
+            at_least=0,
+            error_of=name,
+            synonyms=spellings("se"),
+        ),
         Field(
             f"{name}_sd",
             f"or the standard deviation of the values that {name} is the mean of",
             per="case",
             at_least=0,
+            error_of=name,
+            synonyms=spellings("sd"),
             fallbacks=("observed_sd",) * (name == LOGGED),
         ),
         Field(
@@ -158,6 +177,7 @@ def _error_fields(name: str) -> list[Field]:
             kind="count",
             per="case",
             at_least=1,
+            synonyms=spellings("count"),
             fallbacks=("replacements",) * (name == LOGGED),
         ),
     ]

@@ -144,6 +144,8 @@ def _draw_pair(
         ylabel=label(names[1]),
     )
     axes.locator_params(nbins=5)
+    if len(frames) > 2:  # three panels abreast have room for few figures
+        axes.locator_params(axis="x", nbins=3)
 
 
 def _outline(region: Region, pair: list[int], frames: Floats) -> Floats:

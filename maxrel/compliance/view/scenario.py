@@ -13,9 +13,10 @@ from maxrel.compliance.view.comparison import describe_comparison, remarks
 from maxrel.compliance.view.outcomes import OUTCOMES
 from maxrel.compliance.view.portfolio import describe_portfolio
 from maxrel.compliance.view.region_chart import caption, plot_region
+from maxrel.core.cases import Case
 from maxrel.core.document import Block, Bullets, Chart, Grid, Heading, Medium, Paragraph, Worded
 from maxrel.core.result import Result, record_of
-from maxrel.core.text import listed
+from maxrel.core.text import listed, some
 from maxrel.report.excerpts import ROOM, filled, is_named, left_out
 from maxrel.report.words import number, percent
 
@@ -46,6 +47,7 @@ def describe_audit(scenario: Scenario, result: Result, medium: Medium) -> list[B
     if tables := _variables(scenario, case, medium):
         blocks += [Heading("The limits, and what the observations leave open"), *tables]
     if case.text("status") == "ok":
+        blocks += _known(scenario, case, medium) if medium != "terminal" else []
         blocks += [Heading("What was assumed"), Bullets(assumptions(case))]
     return blocks
 
@@ -96,6 +98,30 @@ def _observations(scenario: Scenario, case: Audited) -> Grid:
     ]
     frame = filled(pd.DataFrame(rows))
     return Grid(frame, dict.fromkeys(frame.columns[1:], "figure"))
+
+
+def _known(scenario: Scenario, case: Audited, medium: Medium) -> list[Block]:
+    """The inputs that are neither observed nor limits."""
+    given, blocks = Case(record_of(case.result).cases, case.position), list[Block]()
+    rows, whole = {"name": given["name"]}, {}
+    for name, item in scenario.fields.items():
+        if name in (*scenario.observed, *scenario.limits) or (value := given[name]) is None:
+            continue
+        if item.kind == "text":
+            rows[name] = [word or "" for word in value]
+        elif item.per == "row" and np.shape(value) == (given.size,):
+            rows[name] = [number(entry, 8) for entry in value]
+        else:
+            whole[name] = some([number(entry, 8) for entry in np.ravel(value)], 12, quote="")
+    if (frame := filled(pd.DataFrame(rows).head(ROOM[medium].rows))).shape[1] > 1:
+        figures = [key for key in frame.columns[1:] if scenario.fields[key].kind != "text"]
+        blocks += [Grid(frame, dict.fromkeys(figures, "figure"))]
+        blocks += [Paragraph(f"The first {len(frame)} of {given.size} rows.", "aside")] * (
+            len(frame) < given.size
+        )
+    if whole:
+        blocks.append(Grid(pd.DataFrame(whole.items(), columns=["input", "value"]), {"value": "figure"}))
+    return [Heading("What was taken as known"), *blocks] * bool(blocks)
 
 
 def _test(case: Audited) -> list[Block]:

@@ -19,6 +19,7 @@ from maxrel.tables.spelling import folded, half_width, spellings
 from maxrel.tables.values.columns import NUMERIC, out_of_bounds, shown
 from maxrel.tables.values.dates import read_date
 from maxrel.tables.values.durations import in_hours, takes_durations
+from maxrel.tables.values.percentages import per_cent_model, relative_error
 
 _NUMBER = re.compile(r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,4})?%?|inf|infinity)", re.I | re.A)
 _ITEM = re.compile(r"[^\[\],]+")
@@ -30,7 +31,7 @@ def read_keywords(
     """Each keyword that was given, by its key, as a checked array (of no dimensions for one value)."""
     fields = schema.keyed()
     keys = {folded(field.name): key for key, field in fields.items()}
-    given = {}
+    given, signed = {}, set[str]()
     for word, value in keywords.items():
         key = word if word in fields else keys.get(folded(word))
         if key is None:
@@ -42,6 +43,12 @@ def read_keywords(
             if key in given:
                 raise InputError(f"{key} is given twice. Give it once.")
             given[key] = _typed(fields[key], value, reading, notes)
+            signed |= {key} if fields[key].kind in NUMERIC and _has_sign(value) else set()
+    for key in sorted(signed):
+        field, fraction = fields[key], float(np.nanmax(given[key]))
+        if field.error_of and field.error_of not in signed and fraction:
+            raise InputError(f"{field.name}: {relative_error(field, fraction)}")
+        notes += [f"{field.name}: {per_cent_model(field, fraction)}"] if field.whole else []
     return given
 
 

@@ -29,6 +29,11 @@ class Unscaled:
         """Whether the header does."""
         return known_unit(self.remarks.source.units.get(self.remarks.key, "")) == "%"
 
+    @property
+    def marked(self) -> Bools:
+        """Which numbers above 0 are in per cent, by their cells or by the header."""
+        return (self.values > 0) & (~self.bare | self.says_percent)
+
     def between(self, low: float, high: float = np.inf) -> Bools:
         """Which bare numbers are above ``low`` and at most ``high``."""
         return self.bare & (self.values > low) & (self.values <= high)
@@ -42,6 +47,7 @@ def scale_shares(columns: Sequence[Unscaled], owner: Ints) -> None:
 
     The per-row share columns of a table are decided together, and a per-case one alone.
     """
+    _check_marked(columns, owner)
     groups: dict[str | None, list[Unscaled]] = {}
     for column in columns:
         if column.field.kind == "share":
@@ -60,6 +66,39 @@ def scale_shares(columns: Sequence[Unscaled], owner: Ints) -> None:
         else:
             _keep_fractions(rest)
         _to_fractions(headed, "as the header says")
+
+
+def relative_error(field: Field, fraction: float) -> str:
+    """Why an error in per cent is refused, and what to write."""
+    return (
+        f"{100 * fraction:g}% is a percentage, but {field.error_of} is not written as one. Give {field.name} "
+        f"in the unit of {field.error_of}, with no % in the cell or the header: for {100 * fraction:g}% of "
+        f"{field.error_of}, multiply that by {fraction:g}."
+    )
+
+
+def per_cent_model(field: Field, fraction: float) -> str:
+    """The warning for a percentage that is given to a model which may work in per cent."""
+    return (
+        f"{100 * fraction:g}% was read as {fraction:g}, but the model's default for {field.name} is "
+        f"{field.whole:g}. If the model works in per cent, the answer is wrong: write {100 * fraction:g}, "
+        "with no % in the cell or the header."
+    )
+
+
+def _check_marked(columns: Sequence[Unscaled], owner: Ints) -> None:
+    """Percentages that would not mean what their author meant, once they are fractions."""
+    by_name = {column.field.name: column for column in columns}
+    for column in (column for column in columns if column.field.error_of or column.field.whole):
+        field, rows = column.field, np.flatnonzero(column.marked)
+        fractions = np.where(column.bare, column.values / 100, column.values)
+        if field.whole and len(rows):
+            column.remarks.note(per_cent_model(field, fractions[rows[0]]))
+        if (measured := by_name.get(field.error_of or "")) is not None:
+            signed = ~measured.bare | measured.says_percent
+            rows = rows[~np.isin(owner[rows], owner[signed])]
+        for row in rows.tolist() if field.error_of else ():
+            column.remarks.fault(row, relative_error(field, fractions[row]))
 
 
 def _in_percent(large: Floats, group: Sequence[Unscaled]) -> bool:
