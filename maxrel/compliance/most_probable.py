@@ -10,6 +10,7 @@ from maxrel.solve.parametric import ParametricProblem
 from maxrel.solve.solutions import Solutions
 
 _ON_THE_LIMIT = 1e-9
+_COARSEST = 1e-6
 _ONE_POINT = "ranges"
 """The solver, where the ranges show that only one point gives the observations."""
 _UNBOUNDED = (
@@ -27,9 +28,9 @@ def find_points(found: Assessment[Figures], batch: Batch, points: Points, at: In
     summary, declaration, attainable = found.summary, batch.declaration, found.of(batch, "attainable")
     least, greatest = batch.known.ranges(attainable, attainable, batch.totals)
     point, residual = np.empty((declaration.size, len(batch))), np.zeros(len(batch))
-    single = (greatest - least <= max(1e-7, 100 * batch.known.rounding) * np.abs(greatest).max(axis=0)).all(
-        axis=0
-    )
+    blur = _blur(found, batch)
+    narrow = max(1e-7, 100 * batch.known.rounding) + 100 * blur
+    single = (greatest - least <= narrow * np.abs(greatest).max(axis=0)).all(axis=0)
     single &= np.isfinite(greatest).all(axis=0)
     # Several observations on the edge of the set, where an optimiser is slowest, mostly leave one point.
     lone = single & (len(attainable) > 1) & (not declaration.free.outputs)
@@ -53,7 +54,7 @@ def find_points(found: Assessment[Figures], batch: Batch, points: Points, at: In
         summary.objective[some.which] = evaluation.value(declaration.free.problem.objective.expr)
         summary.solver[some.which] = _ONE_POINT
     explained = summary.explained[batch.which] & ~summary.unsolved[batch.which]
-    within = explained & (lone | batch.compliant.holds(point, _ON_THE_LIMIT + 1e3 * residual))
+    within = explained & (lone | batch.compliant.holds(point, _ON_THE_LIMIT + blur + 1e3 * residual))
     compliant = np.where(within, point, np.nan)
     for name in declaration.priced_limits:
         points.multipliers[name][..., at[within]] = 0
@@ -74,6 +75,13 @@ def find_points(found: Assessment[Figures], batch: Batch, points: Points, at: In
         batch.with_totals(compliant),
     )
     points.min[:, at], points.max[:, at] = least, greatest
+
+
+def _blur(found: Assessment[Figures], batch: Batch) -> Floats:
+    """How coarsely a float holds observations that have a large offset, relative to their range."""
+    width = found.of(batch, "greatest") - found.of(batch, "least")
+    blur = np.where(width > 0, 1e-15 * np.abs(batch.known.datum) / width, 0)
+    return np.asarray(np.minimum(blur.max(axis=0), _COARSEST))
 
 
 def _optimum(problem: ParametricProblem, batch: Batch, seen: Floats, solver: str) -> tuple[Floats, Solutions]:

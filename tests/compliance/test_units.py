@@ -8,6 +8,7 @@ import pytest
 import maxrel
 from maxrel import CaseLimit, Observed, PerState
 from maxrel.declare.agreement import difference
+from tests.compliance.scenarios import two_means
 
 AGREED = np.array([0.126, 0.227, 0.396, 0.251])
 VALUES = {
@@ -64,3 +65,20 @@ def test_check_passes_a_curved_model_despite_the_solver_s_noise():
     for order in ([3, 2, 1, 0], [1, 2, 3, 0]):
         assert difference(first, maxrel.audit(table().iloc[order], model=blend)) is None
     assert difference(first, maxrel.audit(table().assign(radius=0.0501), model=blend))
+
+
+def test_observations_beyond_the_edge_with_a_large_offset():
+    random, cases = np.random.default_rng(1), []
+    for case in range(60):
+        (life, price), p = random.uniform(0, 10, (2, 4)), random.dirichlet([0.4] * 4)
+        seen = {
+            "mean_life": life @ p + random.normal(0, 0.5),
+            "mean_price": price @ p + random.normal(0, 0.5),
+        }
+        cases.append(pd.DataFrame({"case": case, "life": life, "price": price, "max_share": 0.8, **seen}))
+    plain = pd.concat(cases).assign(mean_life_se=0.5, mean_price_se=0.5)
+    moved = plain.assign(life=plain["life"] + 1e8, mean_life=plain["mean_life"] + 1e8)
+    first, second = (maxrel.audit(rows, model=two_means) for rows in (plain, moved))
+    assert second.summary["verdict"].tolist() == first.summary["verdict"].tolist()
+    for key in ("share", "share_min", "share_max", "compliant_share"):
+        np.testing.assert_allclose(second.detail[key], first.detail[key], atol=1e-5)

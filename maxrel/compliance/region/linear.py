@@ -113,7 +113,8 @@ class LinearRegion(Region):
         exact = error[:, 0] == 0
         fixed = (seen - self.offsets)[exact]
         polytope = self.polytope.cut(self.slopes[exact], fixed, True)
-        slopes, offsets = self.slopes[~exact] / error[~exact, None], ((self.offsets - seen) / error)[~exact]
+        slopes = (self.slopes - (self.datum - self.offsets)[:, None])[~exact] / error[~exact, None]
+        offsets = ((self.datum - seen) / error)[~exact]
 
         def support_of(cases: Ints, origin: Floats) -> Support:
             def support(direction: Floats, among: Ints) -> Floats:
