@@ -38,7 +38,7 @@ class Field:
     error_of: str | None = None
     """For a standard error or deviation: the input whose unit it has. It is in per cent only if that is."""
     whole: float | None = None
-    """A default above 1, which hints that the model takes 15 for 15%. A per cent sign then draws a note."""
+    """A default above 1, which hints that the model takes 15 for 15%. A per cent sign draws a warning."""
     synonyms: tuple[str, ...] = ()
     """Other headers that mean this column. As keywords they are refused, and the name is suggested."""
     fallbacks: tuple[str, ...] = ()

@@ -96,6 +96,8 @@ class Remarks:
     lines: Ints
     notes: list[str]
     faults: dict[int, str] = field(default_factory=dict)
+    doubts: list[str] = field(default_factory=list)
+    """Warnings that belong beside each answer."""
 
     def cite(self, row: int | None = None) -> str:
         """Name the column, or its cell at a position."""

@@ -87,7 +87,7 @@ def read_table(data: Any, schema: Schema, reading: Reading | None = None, label:
         header: categorical(*distinct(as_text(cells))) for header, cells in zip(unused, kept, strict=False)
     }
     table = _typed(raw, used, headers.fields, source, reading, notes)
-    table = replace(table, unused=unused, tags=tags(raw, taken), spare=spare, doubts=doubtful)
+    table = replace(table, unused=unused, tags=tags(raw, taken), spare=spare, doubts=table.doubts + doubtful)
     table = table if wanted is None else table.take(wanted)
     if of_units:
         table = with_units(table, raw if wanted is None else raw.take(wanted), of_units, headers.fields)
@@ -155,7 +155,10 @@ def _typed(
             columns[key] = pick(columns[key], rows)
         faults = said.faults | faults
     by_column = {key: said.faults for key, said in remarks.items() if said.faults}
-    return Table(source, columns, raw.lines, faults, tuple(notes), by_column, filled_down=unnamed)
+    doubted = tuple((key, words) for key, said in remarks.items() for words in said.doubts)
+    return Table(
+        source, columns, raw.lines, faults, tuple(notes), by_column, doubts=doubted, filled_down=unnamed
+    )
 
 
 def _add_numbers(

@@ -93,7 +93,9 @@ def _check_marked(columns: Sequence[Unscaled], owner: Ints) -> None:
         field, rows = column.field, np.flatnonzero(column.marked)
         fractions = np.where(column.bare, column.values / 100, column.values)
         if field.whole and len(rows):
-            column.remarks.note(per_cent_model(field, fractions[rows[0]]))
+            column.remarks.doubts.append(
+                f"{column.remarks.cite()}: {per_cent_model(field, fractions[rows[0]])}"
+            )
         if (measured := by_name.get(field.error_of or "")) is not None:
             signed = ~measured.bare | measured.says_percent
             rows = rows[~np.isin(owner[rows], owner[signed])]
