@@ -1,5 +1,6 @@
 """Every sh and python block of the README and the docs runs, and every link leads somewhere."""
 
+import json
 import os
 import re
 import shutil
@@ -12,7 +13,6 @@ import pytest
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
-SHELL = ["bash", "-e", "-o", "pipefail", "-c"]
 
 # Stands in for ./run, whose set-up and whose pytest are what .ci/run tries.
 RUN = '#!/bin/sh\n[ "$1" = pytest ] || exec "$@"\n'
@@ -35,13 +35,8 @@ def test_the_blocks_of_a_page_run(page, tmp_path):
     (tmp_path / "run").chmod(0o755)
     blocks = BLOCK.findall(page.read_text(encoding="utf-8"))
     assert {kind for kind, _ in blocks} <= {"sh", "python", "text", "output"}
-    script = [
-        text if kind == "python" else f"__import__('subprocess').run({[*SHELL, text]!r}, check=True)"
-        for kind, text in blocks
-        if kind in ("sh", "python")
-    ]
-    (tmp_path / "page.py").write_text("\n".join(script), encoding="utf-8")
-    printed = run([sys.executable, "page.py"], tmp_path)
+    (tmp_path / "blocks.json").write_text(json.dumps(blocks), encoding="utf-8")
+    printed = run([sys.executable, ROOT / "tests" / "page_runner.py", "blocks.json"], tmp_path)
     for text in (text for kind, text in blocks if kind == "output"):
         assert " ".join(text.split()) in " ".join(printed.split())
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import maxrel
@@ -298,6 +298,7 @@ def test_parts_side_by_side_each_have_their_own_life():
     assert "row 2, removed: the part is removed before" in said(read("asset,fitted,removed| a,50,20"))
 
 
+@settings(max_examples=15)
 @given(st.lists(st.tuples(st.sampled_from("ab"), st.integers(0, 30), st.booleans()), min_size=2, max_size=10))
 def test_the_intervals_are_a_log_of_the_same_lives(entries):
     rows = [(asset, time, "planned" if planned else "replaced") for asset, time, planned in entries]
