@@ -49,6 +49,8 @@ class Field:
     """For a count: headers that may as well number the rows, so that the cells must bear them out."""
     in_table: bool = True
     """False for an input that only a keyword gives, since a header of its name may mean something else."""
+    not_yes_or_no: bool = False
+    """Whether a column of yes and no under its header means something else, and is left unused."""
     or_number: bool = False
     """For a date: whether a column of plain numbers is read as numbers, such as meter readings."""
     unfiltered: tuple[str, ...] = ()

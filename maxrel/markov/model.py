@@ -56,6 +56,7 @@ FIELDS = (
         kind="text",
         per="case",
         shaped=True,
+        not_yes_or_no=True,
         synonyms=("down_states", "failed_states"),
     ),
     Field("cost_inspection", "cost of one inspection", per="case", above=0, measure="cost"),

@@ -22,7 +22,7 @@ from maxrel.tables.unused import doubts, refuse_tallies, tags, with_counts
 from maxrel.tables.values.columns import NUMERIC, categorical, is_blank, pick, shown
 from maxrel.tables.values.dates import ORDERS, holds_dates, read_dates
 from maxrel.tables.values.distinct import as_text, distinct
-from maxrel.tables.values.labels import filled_down, one_spelling, read_choice, read_text
+from maxrel.tables.values.labels import filled_down, is_yes_or_no, one_spelling, read_choice, read_text
 from maxrel.tables.values.numbers import read_numbers
 from maxrel.tables.values.percentages import Unscaled, scale_shares
 from maxrel.tables.values.rate_units import check_rates
@@ -99,6 +99,9 @@ def _matched(raw: RawTable, headers: Headers, name: str) -> tuple[RawTable, dict
     """The meaning of each column that is used. A lone column may be the schema's bare one."""
     refuse_tallies(raw, headers, name)
     used, bare = headers.assign(raw.headers, name), headers.schema.bare
+    for at in [at for at, match in used.items() if headers.fields[match.key].not_yes_or_no]:
+        if is_yes_or_no(raw.columns[at]):
+            del used[at]
     if used or bare is None or len(raw.headers) != 1:
         return raw, used
     header = raw.headers[0]

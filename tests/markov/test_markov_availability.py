@@ -117,3 +117,11 @@ def test_figures_that_would_take_too_long_are_left_out_with_a_reason(monkeypatch
     assert math.isnan(row["mean_unavailability"])
     assert row["mttf"] == pytest.approx(17500)
     assert "up to time 1000 are left out" in row["message"]
+
+
+@pytest.mark.parametrize("marks", [["yes", "no"], [1, 0], ["x", None]])
+def test_a_column_that_ticks_rows_as_down_is_left_unused(marks):
+    chain = pd.DataFrame({"from": ["up", "failed"], "to": ["failed", "up"], "rate": [1, 3], "down": marks})
+    result = maxrel.run("markov", chain)
+    assert result.detail["long_run"].tolist() == pytest.approx([0.75, 0.25])
+    assert any('"down" was not used' in note for note in result.notes)

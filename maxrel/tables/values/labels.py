@@ -31,6 +31,12 @@ def read_text(cells: Cells, remarks: Remarks) -> Column:
     return categorical(codes, words)
 
 
+def is_yes_or_no(cells: Cells) -> bool:
+    """Whether a column only ticks its rows. One number throughout may be a name."""
+    words = {folded(word) for word in distinct(as_text(cells))[1][:100].to_pylist()}
+    return words <= {*YES, *NO} and (len(words) > 1 or words <= {"yes", "no", "true", "false", "x"})
+
+
 def read_choice(field: Field, cells: Cells, flag: tuple[str, str] | None, remarks: Remarks) -> Column:
     """The choice that each cell spells. ``flag`` holds the choices for no and yes, where the header asks."""
     codes, words = distinct(as_text(cells))
