@@ -123,5 +123,5 @@ def test_figures_that_would_take_too_long_are_left_out_with_a_reason(monkeypatch
 def test_a_column_that_ticks_rows_as_down_is_left_unused(marks):
     chain = pd.DataFrame({"from": ["up", "failed"], "to": ["failed", "up"], "rate": [1, 3], "down": marks})
     result = maxrel.run("markov", chain)
-    assert result.detail["long_run"].tolist() == pytest.approx([0.75, 0.25])
+    assert result.detail["steady"].tolist() == pytest.approx([0.75, 0.25])
     assert any('"down" was not used' in note for note in result.notes)
