@@ -23,23 +23,42 @@ def total(values: Floats, axis: int = -2) -> Floats:
     return sums
 
 
+def _products(subscripts: str, left: Floats, right: Floats) -> Floats:
+    """Sums of products, in the order of ``total``, with no array of the products in between."""
+    if max(left.shape[-1], right.shape[-1]) == 1:  # einsum adds up a lone case in another order
+        return _products(subscripts, left.repeat(2, -1), right.repeat(2, -1))[..., :1].copy()
+    left, right = (v if v.strides[-1] == v.itemsize else np.ascontiguousarray(v) for v in (left, right))
+    return np.asarray(np.einsum(subscripts, left, right))
+
+
+def inner(left: Floats, right: Floats) -> Floats:
+    """Σ left · right over states, which are the last axis but one."""
+    return _products("...sc,...sc->...c", left, right)
+
+
 def dots(rows: Floats, weights: Floats) -> Floats:
     """rows @ weights in each case: (rows, states, cases) and (states, cases) give (rows, cases)."""
     if rows.shape[1] > FEW_STATES and rows.shape[2] == 1:
         return rows[..., 0] @ weights
-    return total(rows * weights)
+    return inner(rows, weights)
 
 
 def combination(weights: Floats, rows: Floats) -> Floats:
     """weights @ rows in each case: (rows, cases) and (rows, states, cases) give (states, cases)."""
     if rows.shape[1] > FEW_STATES and rows.shape[2] == 1:
         return rows[..., 0].T @ weights
-    return total(weights[:, None] * rows, 0)
+    return _products("rc,rsc->sc", weights, rows)
 
 
 def pick(values: NDArray[Any], which: Ints) -> NDArray[Any]:
     """Some of the cases. An array that all cases share is repeated."""
     return values.take(which, axis=-1) if values.shape[-1] > 1 else values.repeat(len(which), axis=-1)
+
+
+def span(values: Floats) -> slice:
+    """The states from the first to the last that is not zero in every case."""
+    held = values.any(axis=1)
+    return slice(held.argmax(), len(held) - held[::-1].argmax())
 
 
 def some_cases(data: Mapping[int, Floats], which: Ints) -> dict[int, Floats]:

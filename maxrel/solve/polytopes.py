@@ -28,12 +28,17 @@ class Polytopes:
     simplex: bool = True
 
     def take(self, which: Ints) -> "Polytopes":
+        """Some of the cases, in rising order."""
+        if len(which) == self.rows.shape[2] == self.lower.shape[1] == self.upper.shape[1]:
+            return self
         rows, lower, upper = (pick(part, which) for part in (self.rows, self.lower, self.upper))
         return replace(self, rows=rows, lower=lower, upper=upper)
 
     @property
     def bounded(self) -> bool:
         """Whether a bound does more than forbid a state."""
+        if not self.simplex:
+            return bool(self.lower[:-1].any() or ((self.upper[:-1] > 0) & (self.upper[:-1] < np.inf)).any())
         return bool(self.lower.any() or ((self.upper > 0) & (self.upper < 1)).any())
 
 

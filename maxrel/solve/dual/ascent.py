@@ -49,9 +49,9 @@ def least_size(polytopes: Polytopes) -> Floats:
     return np.asarray(np.where(rows == 0, 1.0, np.abs(rows)).min(axis=1))
 
 
-def size_of(rows: Floats, p: Floats, floor: Floats) -> Floats:
+def size_of(magnitudes: Floats, p: Floats, floor: Floats) -> Floats:
     """What a row's error is measured against: the size of its terms, or else its least entry."""
-    return np.maximum(dots(np.abs(rows), p), floor)
+    return np.maximum(dots(magnitudes, p), floor)
 
 
 def ascend(multipliers: Floats, score: Floats, problems: Problems) -> tuple[Floats, Floats, Bools]:
@@ -63,9 +63,9 @@ def ascend(multipliers: Floats, score: Floats, problems: Problems) -> tuple[Floa
         np.zeros(cases, bool),
     )
     floor, at, stuck = least_size(problems.polytopes), np.arange(cases), np.zeros(cases, bool)
-    point = _evaluate(multipliers, score, problems)
+    point, magnitudes = _evaluate(multipliers, score, problems), np.abs(problems.polytopes.rows)
     for iteration in range(_ITERATIONS + 1):
-        size = size_of(problems.polytopes.rows, point.p, floor)
+        size = size_of(magnitudes, point.p, floor)
         active = equal | (point.multipliers > 0) | (point.gradient > 0)
         converged = _converged(point, size, active)
         done = stuck | converged | (iteration == _ITERATIONS)
@@ -79,7 +79,7 @@ def ascend(multipliers: Floats, score: Floats, problems: Problems) -> tuple[Floa
             if not len(going):
                 break
             at, point, problems = at[going], point.take(going), problems.take(going)
-            floor, size, active = pick(floor, going), pick(size, going), pick(active, going)
+            floor, size, active, magnitudes = (pick(v, going) for v in (floor, size, active, magnitudes))
         point, stuck = _advance(point, *_direction(point, problems, size, active), problems, size)
     return p, found, infeasible
 
@@ -96,7 +96,9 @@ def _evaluate(multipliers: Floats, score: Floats, problems: Problems) -> _Point:
         unclipped = np.exp(score)
         p = np.minimum(np.maximum(unclipped, polytopes.lower), polytopes.upper)
         free = (p == unclipped) & (polytopes.lower < polytopes.upper)
-        value = total(weight * p * (np.where(free | (p == 0), 0, np.log(p) - score) - 1))
+        terms, held = -weight * p, np.flatnonzero(~free.all(axis=1))
+        terms[held] *= 1 - np.where(free[held] | (p[held] == 0), 0, np.log(p[held]) - score[held])
+        value = total(terms)
         return _Point(multipliers, score, p, np.zeros(len(value)), free, value, dots(polytopes.rows, p))
     p, shift, free = clipped_softmax(score, polytopes.lower, polytopes.upper, bounded)
     value = shift

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maxrel.core.arrays import Floats, Ints
-from maxrel.solve.batched import pick, total
+from maxrel.solve.batched import dots, inner, pick, total
 from maxrel.solve.polytopes import Polytopes
 
 _SWEEPS = 10
@@ -36,11 +36,11 @@ class _Side(NamedTuple):
         top = np.maximum(logs.max(axis=0), self.constant)
         terms = np.exp(logs - top)
         whole = total(terms) + np.exp(self.constant - top)
-        return top + np.log(whole), total(terms * self.rates) / whole, logs
+        return top + np.log(whole), inner(terms, self.rates) / whole, logs
 
     def room(self, logs: Floats, other: Floats) -> Floats:
         """The longest step by which no term passes the whole of the other side."""
-        return np.asarray(np.fmin.reduce((other - logs) / self.rates, axis=0, initial=np.inf)).clip(0)
+        return np.maximum(np.fmin.reduce((other - logs) / self.rates, axis=0, initial=np.inf), 0)
 
     def take(self, which: Ints) -> "_Side":
         return _Side(self.states, *(pick(part, which) for part in self[1:]))
@@ -49,18 +49,18 @@ class _Side(NamedTuple):
 def balanced(score: Floats, weight: Floats, polytopes: Polytopes) -> tuple[Floats, Floats]:
     """Multipliers λ, and score − λ @ rows / weight for the states that are not fixed."""
     fixed, sides = polytopes.lower >= polytopes.upper, []
-    held = np.where(fixed, polytopes.lower, 0)
-    for row in polytopes.rows:
-        constant, a = total(row * held), row * ~fixed
-        sides.append((_side(a, constant, weight), _side(-a, -constant, weight)))
+    constants = dots(polytopes.rows, np.where(fixed, polytopes.lower, 0))
+    for row, constant, held in zip(polytopes.rows, constants, polytopes.rows.any(axis=2), strict=True):
+        states = np.flatnonzero(held)
+        a = row[states] * ~fixed[states]
+        sides.append((_side(states, a, constant, weight), _side(states, -a, -constant, weight)))
     multipliers, score, at = np.zeros((len(sides), score.shape[1])), score.copy(), np.arange(score.shape[1])
     for _ in range(_SWEEPS):
         again, own, found = np.zeros(len(at), bool), pick(score, at), pick(multipliers, at)
         for j, (plus, minus) in enumerate(sides):
             (up, up_rate, up_logs), (down, down_rate, down_logs) = plus.at(own), minus.at(own)
-            step = np.clip(
-                (up - down) / (up_rate + down_rate), -plus.room(up_logs, down), minus.room(down_logs, up)
-            )
+            step = np.maximum((up - down) / (up_rate + down_rate), -plus.room(up_logs, down))
+            step = np.minimum(step, minus.room(down_logs, up))
             step = np.where(np.isfinite(step), step, 0)
             step = step if polytopes.equal[j] else np.maximum(step, -found[j])
             found[j] += step
@@ -76,7 +76,7 @@ def balanced(score: Floats, weight: Floats, polytopes: Polytopes) -> tuple[Float
     return multipliers, score
 
 
-def _side(a: Floats, constant: Floats, weight: Floats) -> _Side:
-    states = np.flatnonzero((a > 0).any(axis=1))
-    a = np.maximum(a[states], 0)
+def _side(states: Ints, a: Floats, constant: Floats, weight: Floats) -> _Side:
+    positive = (a > 0).any(axis=1)
+    states, a = states[positive], np.maximum(a[positive], 0)
     return _Side(states, np.log(a), a / weight[states], np.log(np.maximum(constant, 0)))

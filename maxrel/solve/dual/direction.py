@@ -4,7 +4,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from maxrel.core.arrays import Bools, Floats
-from maxrel.solve.batched import FEW_STATES, total
+from maxrel.solve.batched import FEW_STATES, inner, span
 
 _RIDGE = 1e-11
 
@@ -23,7 +23,7 @@ def newton_direction(spread: Floats, gradient: Floats, noise: Floats, active: Bo
         cases = range(gradient.shape[1])
         step = np.array([_by_lapack(spread[..., i], gradient[:, i], noise[:, i]) for i in cases]).T
     else:
-        ridge = _ridge(total(spread * spread), gradient)
+        ridge = _ridge(inner(spread, spread), gradient)
         step = _substituted(_by_sweeps(spread, ridge), gradient, noise, ridge)
     return step * active
 
@@ -49,11 +49,12 @@ def _by_sweeps(spread: Floats, ridge: Floats) -> Floats:
     rest = spread.copy()
     triangle = np.zeros((len(rest), len(rest), rest.shape[-1]))
     for j in range(len(rest)):
-        triangle[j, j] = np.sqrt(total(rest[j] * rest[j]) + ridge[j] ** 2)
+        row, later = rest[j, (held := span(rest[j]))], rest[j + 1 :, held]
+        triangle[j, j] = np.sqrt(inner(row, row) + ridge[j] ** 2)
         if j + 1 < len(rest):
-            unit = rest[j] / triangle[j, j]
-            triangle[j, j + 1 :] = total(rest[j + 1 :] * unit)
-            rest[j + 1 :] -= triangle[j, j + 1 :, None] * unit
+            unit = row / triangle[j, j]
+            triangle[j, j + 1 :] = inner(later, unit)
+            later -= triangle[j, j + 1 :, None] * unit
     return triangle
 
 

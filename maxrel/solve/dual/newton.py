@@ -21,7 +21,7 @@ from maxrel.solve.polytopes import Polytopes
 from maxrel.solve.presolve import TOLERANCE, tighten
 
 _GAP = 1e-8
-_ROOM = 150_000
+_ROOM = 300_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +53,7 @@ def least_divergence(score: Floats, polytopes: Polytopes, weight: Floats | None 
 
 def _solve_run(score: Floats, problems: Problems, at: Ints, outcome: Outcome) -> None:
     polytopes, weight, _ = problems
-    scale = np.maximum(np.abs(polytopes.rows).max(axis=1), 1e-300)
+    scale = np.maximum(np.maximum(polytopes.rows.max(axis=1), -polytopes.rows.min(axis=1)), 1e-300)
     rows = polytopes.rows / scale[:, None]
     upper = np.where(score > -np.inf, polytopes.upper, np.minimum(polytopes.upper, 0))
     given = replace(polytopes, rows=rows, upper=upper)
@@ -64,7 +64,7 @@ def _solve_run(score: Floats, problems: Problems, at: Ints, outcome: Outcome) ->
         start = pick(np.where(tight.upper > 0, score, -np.inf), rest)
         p[:, rest], multipliers[:, rest], empty[rest] = _from_start(start, some)
 
-    excess, size = dots(rows, p), size_of(rows, p, least_size(given))
+    excess, size = dots(rows, p), size_of(np.abs(rows), p, least_size(given))
     gap, mass = np.abs(total(multipliers * excess, 0)), p
     outside = np.maximum(given.lower - p, p - given.upper)
     if weight is None:
@@ -79,7 +79,9 @@ def _solve_run(score: Floats, problems: Problems, at: Ints, outcome: Outcome) ->
     outcome.p[:, at] = np.where(solved, p, np.nan)
     outcome.residual[at] = np.where(solved, residual, np.nan)
     outcome.solved[at], outcome.infeasible[at] = solved, empty
-    on_edge = (rows.any(axis=1) & ~tight.rows.any(axis=1)).any(axis=0)
+    on_edge = np.zeros(len(at), bool)
+    if tight.rows is not rows:
+        on_edge = (rows.any(axis=1) & ~tight.rows.any(axis=1)).any(axis=0)
     outcome.multipliers[:, at] = np.where(solved & ~on_edge, multipliers / scale, np.nan)
 
 
