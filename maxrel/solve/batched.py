@@ -11,6 +11,9 @@ from maxrel.core.arrays import Floats, Ints
 FEW_STATES = 64
 """Up to this many states, a case gets the same digits alone as in any batch."""
 
+WORTH_DROPPING = 0.75
+"""Finished cases leave a batch once the others are less than this part of it, as that copies every array."""
+
 _CACHED_NUMBERS = 60_000
 
 
@@ -57,7 +60,7 @@ def pick(values: NDArray[Any], which: Ints) -> NDArray[Any]:
 
 def span(values: Floats) -> slice:
     """The states from the first to the last that is not zero in every case."""
-    held = values.any(axis=1)
+    held = np.asarray(values.any(axis=1))
     return slice(held.argmax(), len(held) - held[::-1].argmax())
 
 

@@ -25,7 +25,7 @@ from maxrel.solve.ranges import Ranges
 from maxrel.solve.solutions import Solutions
 from maxrel.solve.verification import at_point
 
-_ROOM = 500_000
+_ROOM = 2_000_000
 """About how many coefficients to hold at a time."""
 
 

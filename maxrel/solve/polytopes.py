@@ -1,6 +1,7 @@
 """Sets given by affine rows and bounds, and two exact ways to choose a distribution within bounds."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +34,10 @@ class Polytopes:
             return self
         rows, lower, upper = (pick(part, which) for part in (self.rows, self.lower, self.upper))
         return replace(self, rows=rows, lower=lower, upper=upper)
+
+    @cached_property
+    def magnitudes(self) -> Floats:
+        return np.abs(self.rows)
 
     @property
     def bounded(self) -> bool:

@@ -1,7 +1,5 @@
 """What single rows settle exactly, before Newton's method starts."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from maxrel.core.arrays import Bools, Floats
@@ -20,16 +18,15 @@ def tighten(polytopes: Polytopes) -> tuple[Polytopes, Bools]:
     A row that can only just be met (a mean at the end of its range) has no finite multiplier.
     It fixes states to their bounds instead, which gives exact zeros.
     """
-    rows, lower, upper = polytopes.rows, polytopes.lower.copy(), polytopes.upper.copy()
+    rows, lower, upper = polytopes.rows, polytopes.lower, polytopes.upper
     simplex = polytopes.simplex
     empty = np.asarray((lower > upper + _ROUNDING * (1 if simplex else lower)).any(axis=0))
     if simplex:
         empty |= (total(lower) > 1 + TOLERANCE) | (total(upper) < 1 - TOLERANCE)
-    np.minimum(lower, upper, out=lower)
+    if (upper > 0).all() and not polytopes.bounded and _straddle_zero(rows):
+        return polytopes, empty
+    rows, lower, upper = rows.copy(), np.minimum(lower, upper), upper.copy()
     work = Polytopes(rows, polytopes.equal, lower, upper, simplex)
-    if upper.all() and not work.bounded and _straddle_zero(rows):
-        return work, empty
-    work = replace(work, rows=(rows := rows.copy()))
     sides = [(j, sign) for j in range(len(rows)) for sign in ((1, -1) if polytopes.equal[j] else (1,))]
     changed = True
     while changed:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maxrel.core.arrays import Bools, Floats, Ints
-from maxrel.solve.batched import combination, dots, pick, total
+from maxrel.solve.batched import WORTH_DROPPING, combination, dots, pick, total
 from maxrel.solve.dual.direction import newton_direction
 from maxrel.solve.dual.warm_start import MAX_OVERSHOOT
 from maxrel.solve.polytopes import Polyhedra, Polytopes, clipped_softmax
@@ -49,9 +49,9 @@ def least_size(polytopes: Polytopes) -> Floats:
     return np.asarray(np.where(rows == 0, 1.0, np.abs(rows)).min(axis=1))
 
 
-def size_of(magnitudes: Floats, p: Floats, floor: Floats) -> Floats:
+def size_of(polytopes: Polytopes, p: Floats, floor: Floats) -> Floats:
     """What a row's error is measured against: the size of its terms, or else its least entry."""
-    return np.maximum(dots(magnitudes, p), floor)
+    return np.maximum(dots(polytopes.magnitudes, p), floor)
 
 
 def ascend(multipliers: Floats, score: Floats, problems: Problems) -> tuple[Floats, Floats, Bools]:
@@ -63,23 +63,26 @@ def ascend(multipliers: Floats, score: Floats, problems: Problems) -> tuple[Floa
         np.zeros(cases, bool),
     )
     floor, at, stuck = least_size(problems.polytopes), np.arange(cases), np.zeros(cases, bool)
-    point, magnitudes = _evaluate(multipliers, score, problems), np.abs(problems.polytopes.rows)
+    point, live = _evaluate(multipliers, score, problems), np.ones(cases, bool)
     for iteration in range(_ITERATIONS + 1):
-        size = size_of(magnitudes, point.p, floor)
+        size = size_of(problems.polytopes, point.p, floor)
         active = equal | (point.multipliers > 0) | (point.gradient > 0)
         converged = _converged(point, size, active)
         done = stuck | converged | (iteration == _ITERATIONS)
-        if len(doubtful := np.flatnonzero(stuck | (~converged & (iteration >= 8 and iteration % 4 == 0)))):
+        overdue = ~converged & (iteration >= 8 and iteration % 4 == 0)
+        if len(doubtful := np.flatnonzero(live & (stuck | overdue))):
             some = pick(point.multipliers, doubtful), problems.take(doubtful), pick(size, doubtful)
             infeasible[at[doubtful]] = _proves_empty(*some)
             done |= infeasible[at]
-        if done.any():
-            ended, going = np.flatnonzero(done), np.flatnonzero(~done)
+        if len(ended := np.flatnonzero(live & done)):
             p[:, at[ended]], found[:, at[ended]] = pick(point.p, ended), pick(point.multipliers, ended)
-            if not len(going):
-                break
+            live[ended] = False
+        if not len(going := np.flatnonzero(live)):
+            break
+        if len(going) < WORTH_DROPPING * len(live):
             at, point, problems = at[going], point.take(going), problems.take(going)
-            floor, size, active, magnitudes = (pick(v, going) for v in (floor, size, active, magnitudes))
+            floor, size, active, live = (pick(v, going) for v in (floor, size, active, live))
+        point.gradient[:, ~live] = 0  # a case that is done, but still carried along, stands still
         point, stuck = _advance(point, *_direction(point, problems, size, active), problems, size)
     return p, found, infeasible
 
@@ -113,16 +116,15 @@ def _direction(point: _Point, problems: Problems, size: Floats, active: Bools) -
     With it come the rows' means over the unclipped states of a simplex.
     """
     polytopes, mass = problems.polytopes, point.p * point.free
-    spread: Floats
+    rows: Floats
     if problems.weight is None:
         means = dots(polytopes.rows, mass) / np.maximum(total(mass), 1e-300)
-        spread = polytopes.rows - means[:, None]
-        spread *= np.sqrt(mass)
+        rows, root = polytopes.rows - means[:, None], np.sqrt(mass)
     else:
-        means, spread = np.zeros(size.shape), polytopes.rows[:, :-1] * np.sqrt(mass / problems.weight)[:-1]
+        means, rows, root = np.zeros(size.shape), polytopes.rows[:, :-1], np.sqrt(mass / problems.weight)[:-1]
     at_zero = ~polytopes.equal[:, None] & (point.multipliers == 0)
     while True:
-        step = newton_direction(spread, point.gradient, AIM / 2 * size, active)
+        step = newton_direction(rows * root, point.gradient, AIM / 2 * size, active)
         blocked = at_zero & (step < 0)
         if not blocked.any():
             return step, means
@@ -173,7 +175,7 @@ def _longest(point: _Point, rise: Floats, problems: Problems, size: Floats) -> F
     (polytopes, _, bounded), level = problems, point.score + point.shift
     room = -level
     if not polytopes.simplex:  # a state has room until it outweighs a row that it stands in
-        room -= np.log((np.abs(polytopes.rows) / size[:, None]).max(axis=0, initial=1e-300))
+        room -= np.log((polytopes.magnitudes / size[:, None]).max(axis=0, initial=1e-300))
     pace = rise / (MAX_OVERSHOOT + np.maximum(room, 0))
     if bounded:
         capped = ~point.free & (point.p >= polytopes.upper)

@@ -9,12 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from maxrel.core.arrays import Floats, Ints
-from maxrel.solve.batched import dots, inner, pick, total
+from maxrel.solve.batched import WORTH_DROPPING, dots, inner, pick, total
 from maxrel.solve.polytopes import Polytopes
 
 _SWEEPS = 10
 _FAR = 0.3
 """A case gets another sweep if some row's sides were this many nats apart."""
+_NEAR, _FAST = 0.003, 0.2
+"""Sweeps cost less than Newton steps, so they go on down to this gap while each shrinks it this fast."""
 
 
 class _Side(NamedTuple):
@@ -30,9 +32,9 @@ class _Side(NamedTuple):
 
     def at(self, score: Floats) -> tuple[Floats, Floats, Floats]:
         """ln of the sum, how fast that moves, and ln of each term."""
+        if not len(self.states):
+            return self.constant, np.zeros(len(self.constant)), self.logs
         logs = self.logs + score[self.states]
-        if not len(logs):
-            return self.constant, np.zeros(len(self.constant)), logs
         top = np.maximum(logs.max(axis=0), self.constant)
         terms = np.exp(logs - top)
         whole = total(terms) + np.exp(self.constant - top)
@@ -40,7 +42,12 @@ class _Side(NamedTuple):
 
     def room(self, logs: Floats, other: Floats) -> Floats:
         """The longest step by which no term passes the whole of the other side."""
-        return np.maximum(np.fmin.reduce((other - logs) / self.rates, axis=0, initial=np.inf), 0)
+        longest: Floats = np.fmin.reduce((other - logs) / self.rates, axis=0, initial=np.inf)
+        return np.maximum(longest, 0)
+
+    def move(self, score: Floats, step: Floats) -> None:
+        if len(self.states):
+            score[self.states] += step * self.rates
 
     def take(self, which: Ints) -> "_Side":
         return _Side(self.states, *(pick(part, which) for part in self[1:]))
@@ -50,28 +57,30 @@ def balanced(score: Floats, weight: Floats, polytopes: Polytopes) -> tuple[Float
     """Multipliers λ, and score − λ @ rows / weight for the states that are not fixed."""
     fixed, sides = polytopes.lower >= polytopes.upper, []
     constants = dots(polytopes.rows, np.where(fixed, polytopes.lower, 0))
-    for row, constant, held in zip(polytopes.rows, constants, polytopes.rows.any(axis=2), strict=True):
-        states = np.flatnonzero(held)
+    for row, constant in zip(polytopes.rows, constants, strict=True):
+        states = np.flatnonzero(row.any(axis=1))
         a = row[states] * ~fixed[states]
         sides.append((_side(states, a, constant, weight), _side(states, -a, -constant, weight)))
     multipliers, score, at = np.zeros((len(sides), score.shape[1])), score.copy(), np.arange(score.shape[1])
+    own, found, live, before = score, multipliers, np.ones(len(at), bool), np.full(len(at), np.inf)
     for _ in range(_SWEEPS):
-        again, own, found = np.zeros(len(at), bool), pick(score, at), pick(multipliers, at)
+        apart = np.zeros(len(at))
         for j, (plus, minus) in enumerate(sides):
             (up, up_rate, up_logs), (down, down_rate, down_logs) = plus.at(own), minus.at(own)
             step = np.maximum((up - down) / (up_rate + down_rate), -plus.room(up_logs, down))
             step = np.minimum(step, minus.room(down_logs, up))
-            step = np.where(np.isfinite(step), step, 0)
+            step = np.where(np.isfinite(step) & live, step, 0)
             step = step if polytopes.equal[j] else np.maximum(step, -found[j])
             found[j] += step
-            own[plus.states] -= step * plus.rates
-            own[minus.states] += step * minus.rates
-            again |= (step != 0) & (np.abs(up - down) > _FAR)
+            plus.move(own, -step)
+            minus.move(own, step)
+            np.fmax(apart, np.abs(up - down) * (step != 0), out=apart)
         score[:, at], multipliers[:, at] = own, found
-        if not again.any():
+        live, before = (apart > _FAR) | ((apart > _NEAR) & (apart < _FAST * before)), apart
+        if not len(going := np.flatnonzero(live)):
             break
-        if not again.all():
-            going = np.flatnonzero(again)
+        if len(going) < WORTH_DROPPING * len(live):
+            own, found, live, before = (pick(part, going) for part in (own, found, live, before))
             at, sides = at[going], [(plus.take(going), minus.take(going)) for plus, minus in sides]
     return multipliers, score
 

@@ -12,13 +12,14 @@ _RIDGE = 1e-11
 def newton_direction(spread: Floats, gradient: Floats, noise: Floats, active: Bools) -> Floats:
     """Solve (spread @ spreadᵀ) d = gradient on the active rows, with d = 0 on the others.
 
-    ``spread`` is (rows, states, cases). It is factored directly, because forming the Hessian would lose
-    half the digits. Where a row repeats the earlier ones, what is left of its gradient decides:
+    ``spread`` is (rows, states, cases), and is overwritten. It is factored directly, because forming the
+    Hessian would lose half the digits. Where a row repeats the earlier ones, its remaining gradient decides:
     within ``noise`` it is redundant and gets no step; beyond it the step is long, and ends at a bound or
     in a proof that the case is infeasible.
     """
     if not active.all():
-        spread, gradient = spread * active[:, None], gradient * active
+        spread *= active[:, None]
+        gradient = gradient * active
     if spread.shape[1] > FEW_STATES:
         cases = range(gradient.shape[1])
         step = np.array([_by_lapack(spread[..., i], gradient[:, i], noise[:, i]) for i in cases]).T
@@ -44,17 +45,17 @@ def _substituted(triangle: Floats, gradient: Floats, noise: Floats, ridge: Float
     return step
 
 
-def _by_sweeps(spread: Floats, ridge: Floats) -> Floats:
+def _by_sweeps(rest: Floats, ridge: Floats) -> Floats:
     """The triangle of a QR factorisation by modified Gram-Schmidt, in step across cases."""
-    rest = spread.copy()
     triangle = np.zeros((len(rest), len(rest), rest.shape[-1]))
     for j in range(len(rest)):
-        row, later = rest[j, (held := span(rest[j]))], rest[j + 1 :, held]
-        triangle[j, j] = np.sqrt(inner(row, row) + ridge[j] ** 2)
-        if j + 1 < len(rest):
-            unit = row / triangle[j, j]
-            triangle[j, j + 1 :] = inner(later, unit)
-            later -= triangle[j, j + 1 :, None] * unit
+        rows = rest[j:, span(rest[j])]
+        products = inner(rows, rows[0])
+        square = products[0] + ridge[j] ** 2
+        triangle[j, j] = np.sqrt(square)
+        triangle[j, j + 1 :] = products[1:] / triangle[j, j]
+        for k in np.flatnonzero(products[1:].any(axis=1)) + 1:
+            rows[k] -= products[k] / square * rows[0]
     return triangle
 
 

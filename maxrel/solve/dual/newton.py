@@ -21,7 +21,9 @@ from maxrel.solve.polytopes import Polytopes
 from maxrel.solve.presolve import TOLERANCE, tighten
 
 _GAP = 1e-8
-_ROOM = 300_000
+_CASES_A_RUN = 2000
+_LEAST_ROOM, _MOST_ROOM = 150_000, 600_000
+"""A run's coefficients: few, to stay in the processor's cache, yet enough cases to repay each NumPy call."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +46,9 @@ def least_divergence(score: Floats, polytopes: Polytopes, weight: Floats | None 
     count, states, cases = polytopes.rows.shape
     p, residual, multipliers = (np.full((*shape, cases), np.nan) for shape in ((states,), (), (count,)))
     outcome = Outcome(p, residual, np.zeros(cases, bool), np.zeros(cases, bool), multipliers)
+    numbers = (count + 1) * states
     with np.errstate(all="ignore"):
-        for part in slices(cases, (count + 1) * states, _ROOM):
+        for part in slices(cases, numbers, min(max(_CASES_A_RUN * numbers, _LEAST_ROOM), _MOST_ROOM)):
             at = np.arange(part.start, part.stop)
             _solve_run(pick(score, at), Problems(polytopes, weight, True).take(at), at, outcome)
     return outcome
@@ -64,7 +67,7 @@ def _solve_run(score: Floats, problems: Problems, at: Ints, outcome: Outcome) ->
         start = pick(np.where(tight.upper > 0, score, -np.inf), rest)
         p[:, rest], multipliers[:, rest], empty[rest] = _from_start(start, some)
 
-    excess, size = dots(rows, p), size_of(np.abs(rows), p, least_size(given))
+    excess, size = dots(rows, p), size_of(given, p, least_size(given))
     gap, mass = np.abs(total(multipliers * excess, 0)), p
     outside = np.maximum(given.lower - p, p - given.upper)
     if weight is None:
@@ -80,7 +83,7 @@ def _solve_run(score: Floats, problems: Problems, at: Ints, outcome: Outcome) ->
     outcome.residual[at] = np.where(solved, residual, np.nan)
     outcome.solved[at], outcome.infeasible[at] = solved, empty
     on_edge = np.zeros(len(at), bool)
-    if tight.rows is not rows:
+    if tight is not given:
         on_edge = (rows.any(axis=1) & ~tight.rows.any(axis=1)).any(axis=0)
     outcome.multipliers[:, at] = np.where(solved & ~on_edge, multipliers / scale, np.nan)
 
@@ -100,7 +103,7 @@ def _from_start(score: Floats, problems: Problems) -> tuple[Floats, Floats, Bool
     multipliers, score = balanced(score, weight, polytopes)
     # Bring each row, and the objective, to a size of 1 at the start.
     p = np.clip(np.exp(score), polytopes.lower, polytopes.upper)
-    size, unit = dots(np.abs(polytopes.rows), p), total((p * weight)[:-1])
+    size, unit = dots(polytopes.magnitudes, p), total((p * weight)[:-1])
     size, unit = (np.where((v > 1e-150) & (v < 1e150), v, 1) for v in (size, unit))
     weight, score[-1] = weight / unit, 0
     weight[-1] = 1

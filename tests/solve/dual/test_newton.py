@@ -9,7 +9,7 @@ from scipy.optimize import linprog
 
 from maxrel.solve.dual.newton import least_divergence
 from maxrel.solve.linear import minimise_over
-from maxrel.solve.polytopes import Polytopes, centred
+from maxrel.solve.polytopes import Polyhedra, Polytopes, centred
 
 
 def random_polytopes(seed, states, count, bounded, whole_numbers, cases=1):
@@ -89,6 +89,30 @@ def test_a_case_has_the_same_digits_alone_as_in_a_batch(recipe):
         np.testing.assert_array_equal(
             least_divergence(np.log(prior)[:, case], polytopes.take(case)).p, together[:, case]
         )
+
+
+@pytest.mark.parametrize("side", [2, 5, 7])
+def test_raked_tables_match_proportional_fitting_and_have_the_same_digits_alone(side):
+    """Tables differ in their empty cells and in how soon they are done, and the first is impossible."""
+    random, shape = np.random.default_rng(side), (side, side, 24)
+    seed = np.exp(random.normal(size=shape) * np.linspace(0, 2, 24)) * (random.random(shape) > 0.05)
+    truth = seed * random.uniform(1, 9, shape)
+    sums = np.vstack([np.kron(np.eye(side), np.ones(side)), np.kron(np.ones(side), np.eye(side))])
+    slopes = sums[..., None] * (seed > 0).reshape(-1, 24)
+    levels, bounds = sums @ truth.reshape(-1, 24), np.zeros((side * side, 24))
+    levels[0, 0] += 1
+    polytopes = Polyhedra(slopes, levels, np.ones(2 * side, bool), bounds, bounds + np.inf).homogeneous()
+    with np.errstate(divide="ignore"):
+        score = np.log(np.vstack([seed.reshape(-1, 24), np.ones(24)]))
+    together = least_divergence(score, polytopes, np.ones(score.shape))
+    assert together.infeasible[0]
+    assert together.solved[1:].all()
+    for case in np.arange(24)[:, None]:
+        alone = least_divergence(score[:, case], polytopes.take(case), np.ones((len(score), 1)))
+        np.testing.assert_array_equal(alone.p, together.p[:, case])
+    for axis in (0, 1) * 2000:
+        seed *= truth.sum(axis, keepdims=True) / np.maximum(seed.sum(axis, keepdims=True), 1e-300)
+    assert together.p[:-1, 1:] == pytest.approx(seed.reshape(-1, 24)[:, 1:], rel=1e-9)
 
 
 def solve_moments(features, target, equal=True):
