@@ -43,5 +43,5 @@ def show_checks(request: Request) -> Status:
     with writing_results():
         for finding in findings:
             print(one_line(f"{finding.outcome:<8} {finding.check}: {finding.remark}".removesuffix(": ")))
-        print(f"\n{one_line(request.model.name)} {'breaks' if failed else 'keeps'} the contract.")
+        print(f"\n{one_line(request.model.name)} {'fails a check' if failed else 'passes every check'}.")
     return Status.SOME_UNANSWERED if failed else Status.ANSWERED

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from maxrel.compliance.evidence import LOG, Evidence
 from maxrel.compliance.figures import INCONCLUSIVE, VERDICTS, Assessment, Figures
 from maxrel.compliance.terms import drafted
-from maxrel.core.arrays import Bools, Ints, offsets_of
+from maxrel.core.arrays import Bools, Floats, Ints, offsets_of
 from maxrel.core.text import Texts, placed, sentences, texts
 
 WITHHELD = "the verdict depends on doubtful parts of the log"
@@ -30,15 +30,16 @@ def outcome_columns(found: Assessment[Figures], message: Texts) -> dict[str, Tex
     }
 
 
-def common_columns(found: Assessment[Figures]) -> dict[str, Any]:
-    """What the sentences of a finding are filled with, whatever the model."""
+def common_columns(found: Assessment[Figures], p_value: Floats | None = None) -> dict[str, Any]:
+    """What the sentences of a finding are filled with. Those on one of several tests give its p-value."""
     summary, confidence = found.summary, found.confidence
+    p_value = summary.p_value if p_value is None else p_value
     return {
         "limits": texts(["the agreed limits", "the limits of these terms"]).take(1 * drafted(found.cases)),
         "confidence": confidence,
-        "p": np.maximum(summary.p_value, 1e-4),
-        "p_digits": np.where(np.abs(summary.p_value / (1 - confidence) - 1) < 0.05, 4, 2),
-        "sign": texts(["=", "<"]).take(1 * (summary.p_value < 1e-4)),
+        "p": np.maximum(p_value, 1e-4),
+        "p_digits": np.where(np.abs(p_value / (1 - confidence) - 1) < 0.05, 4, 2),
+        "sign": texts(["=", "<"]).take(1 * (p_value < 1e-4)),
     }
 
 

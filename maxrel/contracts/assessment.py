@@ -31,6 +31,7 @@ class ContractFigures(Figures):
     def __init__(self, counts: Counts) -> None:
         super().__init__(count := len(counts.tested))
         self.counts, self.life_margin = counts, np.full(count, np.nan)
+        self.mean_p_value = np.full(count, np.nan)
         self.by_mean, self.by_count, self.outnumbered = np.zeros((3, count), bool)
         """Which tests show a breach; and whether the known classes forbid calling the mix consistent."""
         self.least_sd, self.saving_per_replacement, self.saving, self.extra_replacements = np.full(
@@ -90,6 +91,7 @@ def _with_count(found: Audit) -> None:
     summary.verdict = np.select(
         [summary.by_count, summary.outnumbered], [BREACH, INCONCLUSIVE], summary.verdict
     )
+    summary.mean_p_value = summary.p_value
     untested = np.isnan(summary.p_value) & ~summary.by_count
     summary.p_value = np.where(untested, np.nan, np.fmin(summary.p_value, counts.p_value))
 

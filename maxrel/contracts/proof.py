@@ -24,7 +24,7 @@ def count_findings(found: Audit) -> tuple[list[Texts], list[Texts]]:
     breach, p_value = summary.verdict == BREACH, counts.p_value
     by_count, alone = breach & summary.by_count, breach & ~summary.by_mean
     limited = ~np.isnan(counts.cap)
-    columns = common_columns(found) | {
+    columns = common_columns(found, p_value) | {
         "found": counts.found,
         "fitted": counts.fitted,
         "known": counts.known,
@@ -32,9 +32,6 @@ def count_findings(found: Audit) -> tuple[list[Texts], list[Texts]]:
         "name": found.cases.rows["name"][counts.limit],
         "cap": counts.cap,
         "allowed": counts.cap * counts.fitted,
-        "p": np.maximum(p_value, 1e-4),
-        "p_digits": np.where(np.abs(p_value / (1 - found.confidence) - 1) < 0.05, 4, 2),
-        "sign": texts(["=", "<"]).take(1 * (p_value < 1e-4)),
     }
     opening = {
         f"Breach: {_COUNTED}. Chance does not explain that count at {{confidence:%}} confidence, however the "

@@ -19,6 +19,7 @@ from maxrel.history.attach import attach_log
 from maxrel.history.inputs import option
 from maxrel.history.rows.events import first_of, paired
 from maxrel.history.rows.ownership import contracts_of
+from maxrel.history.units import units_of
 from maxrel.survival.kaplan_meier import kaplan_meier
 from maxrel.tables.cases.grouping import places_among
 
@@ -77,7 +78,8 @@ def with_reference(cases: Cases, reference: Table) -> Cases:
     wanting = np.bincount(cases.owner, np.isnan(life), len(cases)) > 0
     broken = np.isin(source, list(read.faults)) & (wanting | (read.linked["log"].sizes[source] > 0))
     faults |= {case: read.faults[source[case]] for case in np.flatnonzero(broken).tolist()}
-    for case in np.flatnonzero(read.linked["log"].values["dated"][source] & pd.isna(option(cases, "unit"))):
+    no_unit = np.asarray(pc.equal(units_of(cases), ""))
+    for case in np.flatnonzero(read.linked["log"].values["dated"][source] & no_unit):
         faults[int(case)] = f"{file} has dates, so the lives need a unit. Give one, as in --unit months."
     return replace(
         cases,

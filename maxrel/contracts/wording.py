@@ -103,7 +103,7 @@ def _findings(found: Audit, unit: Texts) -> list[Texts]:
     doubtful = (verdict == INCONCLUSIVE) & ~evidence.thin & ~summary.withheld & ~summary.outnumbered
     by_mean, counted = (verdict == BREACH) & summary.by_mean, evidence.kind != kinds.EXACT
     too_long = (verdict == UNEXPLAINED) & (evidence.mean > mean.greatest)
-    columns: dict[str, Any] = common_columns(found) | {
+    columns: dict[str, Any] = common_columns(found, summary.mean_p_value) | {
         "mean": evidence.mean,
         "nearest": nearest,
         "digits": np.where(gap > 0, np.maximum(digits_apart(evidence.mean, nearest) - 1, 4), 4),

@@ -24,6 +24,7 @@ def caveats(history: History, clock: Clock, log: Table, audited: bool) -> list[T
     """For each contract, sentences on what in its log needs a second look."""
     events, intervals = history.events, history.intervals
     meters = [header for header in log.unused if _HOUR_METER.search(header)]
+    meter = log.source.headers.get("meter", "")
     first_fits = intervals.total(events.cause[intervals.opener] == NEW)
     return [
         sentences(
@@ -32,6 +33,12 @@ def caveats(history: History, clock: Clock, log: Table, audited: bool) -> list[T
             "meter{option}. ",
             clock.dated & (clock.unit == "hours"),
             option="".join([f", as with --column {quoted(f'meter={header}')}" for header in meters][:1]),
+        ),
+        sentences(
+            "The dates were used, and {header} was not. To go by that meter, add --unit {unit}. ",
+            clock.dated & (events.count(~np.isnan(events.meter)) > 0) & (not audited),
+            header=shown(meter),
+            unit=quoted(log.source.units.get("meter") or ("hours" if "hour" in meter.lower() else "units")),
         ),
         _default_end(history, clock),
         events.on_rows(

@@ -88,7 +88,7 @@ def test_a_faulty_model_fails_the_check_that_it_should(command, tmp_path, source
     outcome = command("check", "m.py")
     assert outcome.status == 1
     assert failures(outcome)[0].startswith(failure)
-    assert "m breaks the contract" in outcome.out
+    assert "m fails a check" in outcome.out
 
 
 def test_a_memory_is_caught_with_a_sample_of_one_case(command, tmp_path):

@@ -127,3 +127,23 @@ def test_the_page_shows_what_was_taken_as_known(tmp_path):
     assert "12.345" in known
     assert "far east" in known
     assert "0.987" in known
+
+
+@pytest.mark.parametrize(
+    ("mean", "error", "refused"),
+    [({"mean (%)": 10}, 0.5, True), ({"mean": "10%"}, 0.5, True), ({"mean": "10%"}, 0.005, False)],
+)
+def test_a_bare_error_beside_a_percentage_is_refused_where_it_could_be_in_points(mean, error, refused):
+    table = {"name": list("ab"), "life": [0.12, 0.04], "tier": ["oem", "retread"], "most": 2}
+    found = audited(RATIO, {**table, **mean, "mean_se": error})
+    assert ("could be 0.5% or 50%" in found["message"], found["status"] == "invalid") == (refused, refused)
+
+
+def test_a_blank_spread_beside_its_count_is_not_taken_as_exact():
+    table = {**TYRES, "tier": ["oem", "x", "retread"], "mean_se": np.nan, "mean_count": 8}
+    cases = [pd.DataFrame({**table, "case": str(sd), "mean_sd": sd}) for sd in (np.nan, 1, 0)]
+    assert maxrel.audit(pd.concat(cases).replace("nan", "blank"), model=RATIO).summary["status"].tolist() == [
+        "invalid",
+        "ok",
+        "ok",
+    ]

@@ -95,3 +95,11 @@ def test_opening_twenty_parts_catches_a_cheat_that_keeps_the_mean(shares, least,
     rows = maxrel.audit(table, log.drop(columns="class")).extra["inspect"].groupby("case").head(20)["row"]
     log["class"] = log["class"].where(log.index.isin(rows - 2))
     assert least <= (maxrel.audit(table, log).summary["verdict"] == "breach").mean() <= most
+
+
+def test_each_sentence_gives_the_p_value_of_its_own_test():
+    table = RAIL.assign(life=[15, 10, 5])
+    mean_alone, both = audited([], table), audited(["class 3"] * 30, table)
+    assert both["proof"] == "mean and count"
+    assert f"confidence (p = {2 * mean_alone['p_value']:.2g})" in both["message"]
+    assert both["p_value"] == both["count_p_value"] < 1e-4

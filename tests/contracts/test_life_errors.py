@@ -98,6 +98,8 @@ def test_a_dated_reference_counts_open_intervals_and_serves_every_contract_in_it
     table = RAIL_CARS.table(["a", "b"]).drop(columns="life").assign(unit=np.repeat(["months", "years"], 3))
     detail = maxrel.audit(table, reference=log, observed_mean=10, until="2030-01-01").detail
     assert detail["life"].tolist() == pytest.approx([12, 8, 4, 1, 8 / 12, 4 / 12], rel=0.03)
+    headed = table[:3].drop(columns="unit").assign(**{"life (months)": [12, None, None]})
+    assert maxrel.audit(headed, reference=log, observed_mean=10).detail["life"][1] == detail["life"][1]
     assert (
         "need a unit" in audited(table[:3].drop(columns="unit"), reference=log, observed_mean=10)["message"]
     )

@@ -99,6 +99,16 @@ def test_a_life_model_fits_the_intervals_of_each_part(result):
     assert maxrel.run("weibull", pads).summary["shape"][0] == pytest.approx(shape, rel=1e-4)
 
 
+def test_a_life_model_names_the_meter_that_it_does_not_go_by():
+    days = np.array([0, 9, 20, 28, 41])
+    log = pd.DataFrame({"asset": "a", "date": np.datetime64("2024-01-01") + days, "Running hours": 7 * days})
+    by_date, by_meter = (
+        maxrel.run("weibull", log=log, unit=unit).summary.iloc[0] for unit in (None, "hours")
+    )
+    assert '"Running hours" was not. To go by that meter, add --unit "hours"' in by_date["message"]
+    assert by_meter["scale"] == pytest.approx(7 * by_date["scale"])
+
+
 @pytest.mark.parametrize("model", ["maxent-life", "rcm"])
 def test_every_life_model_gives_from_a_log_what_it_gives_from_the_intervals(model):
     logged = maxrel.run(model, log=ORDERS, where="Component=Wiper", risk=0.1)

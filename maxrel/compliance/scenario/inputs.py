@@ -107,6 +107,9 @@ class Scenario:
         for name in self.observed:
             error, sd, count = errors_of(cases, name)
             wanted = self.fields[name].required | (nothing & (name == self.observed[0]))
+            typed = ~np.isnan(cases.values[name])
+            if name == LOGGED and "log" in cases.linked:
+                typed &= cases.linked["log"].sizes == 0
             problems = [
                 (
                     name,
@@ -118,6 +121,15 @@ class Scenario:
                     f"a standard deviation needs its count. Give {name}_count, the number of values "
                     f"behind {name}; or, if this is the error of their mean, give it as {name}_se.",
                     ~np.isnan(sd) & np.isnan(count) & np.isnan(error),
+                ),
+                (
+                    f"{name}_sd",
+                    f"this is blank, though {name}_count is not. Give it, or 0 if {name} is exact.",
+                    np.isnan(sd)
+                    & np.isnan(error)
+                    & (count > 1)
+                    & (f"{name}_sd" in cases.source.headers)
+                    & typed,
                 ),
                 (
                     f"{name}_count",

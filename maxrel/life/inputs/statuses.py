@@ -17,11 +17,21 @@ from maxrel.tables.values.units import split_unit
 _AGE = "(?:times?|ages?|li[fv]es?|hours|hrs|cycles|mileage|data|units)"
 _UNFAILED = "(?:susp|suspensions?|suspended|(?:right)?censor(?:ed|ing)?|survivors?|unfailed|stillrunning)"
 _SUSPENSION_AGES = re.compile(rf"(?:{_AGE}(?:to|at|of)?)?{_UNFAILED}{_AGE}?")
+_SURVIVOR_COUNTS = re.compile(
+    rf"(?:number|no|num|n|count|qty)(?:of)?(?:{_UNFAILED}|surviv(?:ing|ed)|atrisk|notfailed)"
+)
 
 
 def refuse_side_by_side(cases: Cases) -> None:
-    """Refuse a table with the ages of suspensions in a column of their own, which would be left out."""
+    """Refuse the ages or counts of suspensions in a column of their own, which would be left out."""
     apart = [header for header in cases.unused if _SUSPENSION_AGES.fullmatch(folded(split_unit(header)[0]))]
+    counted = [header for header in cases.unused if _SURVIVOR_COUNTS.fullmatch(folded(header))]
+    if counted and not _has_status(cases):
+        raise InputError(
+            f'{cases.source.name}: "{counted[0]}" seems to count units that have not failed, and without '
+            "them the life would come out too short. Give each such unit once, at the last age at which it "
+            "was seen: use the columns time, count, and status, which says failed or suspended."
+        )
     if apart and not _has_status(cases):
         raise InputError(
             f'{cases.source.name}: "{apart[0]}" seems to hold the ages of units that have not failed, and '

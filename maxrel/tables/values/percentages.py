@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from maxrel.core.arrays import Bools, Floats, Ints
+from maxrel.core.arrays import Bools, Floats, Ints, least_by
 from maxrel.core.errors import InputError
 from maxrel.core.schema import Field
 from maxrel.core.text import listed
@@ -99,8 +99,22 @@ def _check_marked(columns: Sequence[Unscaled], owner: Ints) -> None:
         if (measured := by_name.get(field.error_of or "")) is not None:
             signed = ~measured.bare | measured.says_percent
             rows = rows[~np.isin(owner[rows], owner[signed])]
+            _check_bare_error(column, measured, owner)
         for row in rows.tolist() if field.error_of else ():
             column.remarks.fault(row, relative_error(field, fractions[row]))
+
+
+def _check_bare_error(error: Unscaled, measured: Unscaled, owner: Ints) -> None:
+    """Beside a percentage, a bare error may be in points: if the percentage is bare too, or is smaller."""
+    least = np.where(measured.bare, 0, np.abs(measured.values))
+    least = least_by(owner[measured.marked], least[measured.marked], int(owner.max(initial=0)) + 1)[owner]
+    for row in np.flatnonzero(~error.marked & (error.values > least)).tolist():
+        value = error.values[row]
+        error.remarks.fault(
+            row,
+            f"{measured.field.name} is in per cent, so {value:g} could be {value:g}% or {100 * value:g}%. "
+            "Type the % sign, or put (%) in this header too.",
+        )
 
 
 def _in_percent(large: Floats, group: Sequence[Unscaled]) -> bool:

@@ -33,3 +33,9 @@ def test_counts_under_two_statuses_are_to_be_stacked():
 def test_a_date_is_not_taken_for_a_mistyped_number():
     result = maxrel.run("weibull", pd.DataFrame({"Failure time": ["2020-01-02", "4.3.2021"]}))
     assert "is a date, not a length of time" in result.summary["message"][0]
+
+
+def test_a_life_table_with_a_count_of_survivors_is_not_fitted_without_them():
+    table = pd.DataFrame({"Hours": [500, 1000], "Number failed": [1, 3], "Number surviving": [99, 96]})
+    with pytest.raises(maxrel.MaxrelError, match="seems to count units that have not failed"):
+        maxrel.run("weibull", table, columns={"count": "Number failed"})
