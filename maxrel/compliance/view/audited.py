@@ -12,6 +12,7 @@ from maxrel.compliance.view.outcomes import MEANINGS, OUTCOMES, outcomes_of
 from maxrel.core.arrays import Floats, Ints
 from maxrel.core.document import Block, Paragraph
 from maxrel.core.result import Result, record_of, rows_of
+from maxrel.core.text import TEXT
 from maxrel.report.excerpts import key_columns
 from maxrel.report.words import number
 
@@ -33,7 +34,15 @@ class Audited:
     @classmethod
     def at(cls, result: Result, positions: Ints | list[int]) -> list[Self]:
         """The cases at these positions of the summary."""
-        rows = result.summary.iloc[positions]
+        # To take rows from a column of text, Arrow would first copy the whole of it.
+        rows = pd.DataFrame(
+            {
+                key: pd.array([column.iat[at] for at in positions], dtype=TEXT)
+                if column.dtype == TEXT
+                else column.array.take(positions)
+                for key, column in result.summary.items()
+            }
+        )
         parts = zip(positions, outcomes_of(rows), rows.to_dict("records"), strict=True)
         return [cls(result, int(position), outcome, fields) for position, outcome, fields in parts]
 
