@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from maxrel.core.arrays import Bools, Floats
+from maxrel.core.arrays import Bools, Floats, Ints
 from maxrel.solve.batched import pick, slices, total
 from maxrel.solve.polytopes import Polytopes, knapsack
 
@@ -63,22 +63,21 @@ def _pivot(c: Floats, a: Floats, b: Floats, equal: Bools, low: Floats, high: Flo
     basis = size + np.arange(count)[:, None] + np.zeros(cases, dtype=np.intp)
     found, duals, at = np.full((size, cases), np.nan), np.full((count, cases), np.nan), np.arange(cases)
     for _ in range(20 + 4 * (count + size)):
-        each = np.arange(len(at))
         outside = x - np.minimum(np.maximum(x, low), high)
-        worst = np.abs(outside[basis, each]).argmax(axis=0)
-        leaving = basis[worst, each]
-        miss = outside[leaving, each]
-        row = np.ascontiguousarray(tableau[worst, :, each].T)
+        worst = np.abs(outside.take(_flat(basis))).argmax(axis=0)
+        leaving = basis.take(_flat(worst))
+        miss = outside.take(_flat(leaving))
+        row = tableau.take(_flat(worst * len(x) + np.arange(len(x))[:, None]))
         pull = row * np.sign(miss)
         able = ((pull > _PIVOT) & (x < high)) | ((pull < -_PIVOT) & (x > low))
-        able[leaving, each] = False
+        able.put(_flat(leaving), False)
         entering = np.where(able, np.abs(reduced / row), np.inf).argmin(axis=0)
         optimal = np.abs(miss) <= _FEASIBLE
-        done = optimal | ~able[entering, each]
+        done = optimal | ~able.take(_flat(entering))
         if done.any():
             ended, going = np.flatnonzero(done), np.flatnonzero(~done)
             solved = optimal[ended]
-            found[:, at[ended]] = np.where(solved, pick((x - outside)[:size], ended), np.nan)
+            found[:, at[ended]] = np.where(solved, pick(x[:size] - outside[:size], ended), np.nan)
             duals[:, at[ended]] = np.where(solved, pick(reduced[size:], ended), -pick(pull[size:], ended))
             if not len(going):
                 break
@@ -86,18 +85,24 @@ def _pivot(c: Floats, a: Floats, b: Floats, equal: Bools, low: Floats, high: Flo
             tableau, reduced, x, low, high, basis, row = (
                 pick(v, going) for v in (tableau, reduced, x, low, high, basis, row)
             )
-            each = np.arange(len(at))
-        column = np.ascontiguousarray(tableau[:, entering, each])
-        move = miss / row[entering, each]
-        x[basis, each] -= column * move
-        x[entering, each] += move
-        x[leaving, each] = np.where(miss > 0, high[leaving, each], low[leaving, each])
-        row /= row[entering, each]
-        reduced -= row * reduced[entering, each]
-        column[worst, each] -= 1
-        tableau -= column[:, None] * row
-        basis[worst, each] = entering
+        basic, enters, leaves, pivots = map(_flat, (basis, entering, leaving, worst))
+        column, pivot = tableau.reshape(count, -1).take(enters, axis=1), row.take(enters)
+        move = miss / pivot
+        x.put(basic, x.take(basic) - column * move)
+        x.put(enters, x.take(enters) + move)
+        x.put(leaves, np.where(miss > 0, high.take(leaves), low.take(leaves)))
+        row /= pivot
+        reduced -= row * reduced.take(enters)
+        column.put(pivots, column.take(pivots) - 1)
+        for line, factor in zip(tableau, column, strict=True):
+            line -= factor * row
+        basis.put(pivots, entering)
     return found, duals
+
+
+def _flat(places: Ints) -> Ints:
+    """Each case's places, as positions in a flattened array. NumPy takes these faster than pairs."""
+    return places * places.shape[-1] + np.arange(places.shape[-1])
 
 
 def _verified(

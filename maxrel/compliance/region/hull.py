@@ -158,7 +158,12 @@ def _planes(points: Floats, corners: Ints, owner: Ints, inside: Floats) -> tuple
     """The outward unit normal of each facet, and its height above the origin."""
     placed = points[corners, :, owner[:, None]]
     edges = placed[:, 1:] - placed[:, :1]
-    minors = [(-1) ** k * np.linalg.det(np.delete(edges, k, axis=2)) for k in range(edges.shape[2])]
-    normal, corner = np.array(minors), placed[:, 0].T
+    if edges.shape[2] == 3:
+        normal = np.cross(edges[:, 0], edges[:, 1]).T
+    else:
+        normal = np.array(
+            [(-1) ** k * np.linalg.det(np.delete(edges, k, axis=2)) for k in range(edges.shape[2])]
+        )
+    corner = placed[:, 0].T
     normal = normal * np.sign(total(normal * (corner - inside[:, owner]))) / norm(normal)
     return normal, total(normal * corner)

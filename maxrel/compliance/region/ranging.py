@@ -20,7 +20,7 @@ def entry_ranges(polytope: Polytope, entries: int, cases: int) -> Floats:
     start = polytope.least(np.zeros((0, 1)), cases)
     ends, doubtful = np.full((2, entries, cases), np.nan), np.zeros(cases, bool)
     solid = np.flatnonzero(~np.isnan(start[0]))
-    for part in slices(len(solid), len(start) * (len(polytope.rows) + 4), 120_000):
+    for part in slices(len(solid), len(start) * (len(polytope.rows) + 4), 360_000):
         at = solid[part]
         ends[..., at], doubtful[at] = _walk(polytope.take(at), start[:, at], entries)
     if len(at := np.flatnonzero(doubtful)):
