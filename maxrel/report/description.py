@@ -29,6 +29,7 @@ def describe(result: Result, medium: Medium, summary_only: bool = False) -> list
 def _findings(result: Result, medium: Medium, summary_only: bool) -> list[Block]:
     """A page has tables and charts even if the model describes none."""
     own = describe_sweep if record_of(result).swept else record_of(result).model.describe
+    summary_only &= not (medium == "page" and "verdict" in result.summary)  # a verdict needs its grounds
     own = describe_summary if summary_only else own
     blocks = list((own or describe_standard)(result, medium))
     if medium == "terminal":

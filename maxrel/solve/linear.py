@@ -102,7 +102,7 @@ def _pivot(c: Floats, a: Floats, b: Floats, equal: Bools, low: Floats, high: Flo
 
 def _flat(places: Ints) -> Ints:
     """Each case's places, as positions in a flattened array. NumPy takes these faster than pairs."""
-    return places * places.shape[-1] + np.arange(places.shape[-1])
+    return np.asarray(places * places.shape[-1] + np.arange(places.shape[-1]))
 
 
 def _verified(

@@ -55,7 +55,8 @@ def fleet(mean=100, assets=20, days=600, seed=0):
         (Word.WORN, ["Corrective", "BREAKDOWN", "worn out", "CM", "Unplanned", "non-routine", "Wear damage"]),
         (Word.WORN, ["Unscheduled repair", "Planned corrective", "Scheduled inspection: worn"]),
         (Word.PLANNED, ["Preventive", "preventative", "PM", "Scheduled", "Campaign", "Accident, broken"]),
-        (Word.PLANNED, ["No fault found", "damage", "Planned replacement"]),
+        (Word.PLANNED, ["Removed, no fault found", "damage", "Planned replacement"]),
+        (Word.NO_PART, ["No fault found", "NFF", "Adjusted only"]),
         (Word.INSPECTION, ["Inspection", "Scheduled check"]),
         (Word.DONE, ["Replaced", "Inspect and replace"]),
         (Word.UNKNOWN, ["PM02", "Plant", "cannot say", "noise"]),
@@ -70,7 +71,20 @@ def test_the_usual_words_for_a_job(word, cells):
     [
         (Word.DONE, ["COMP", "CLOSE", "Closed, Completed", "TECO CNF PRC", "CLSD"]),
         (Word.OPEN, ["WAPPR", "INPRG", "Scheduled", "In progress", "Not completed", "REL NMAT", "On hold"]),
-        (Word.CANCELLED, ["CAN", "Canceled", "Void", "REL DLFL", "Closed, Incomplete"]),
+        (
+            Word.CANCELLED,
+            [
+                "CAN",
+                "Canceled",
+                "Void",
+                "REL DLFL",
+                "Closed, Incomplete",
+                "Closed - No access",
+                "Closed - Raised in error",
+            ],
+        ),
+        (Word.NO_PART, ["Closed - No fault found"]),
+        (Word.UNKNOWN, ["Closed - unable to attend"]),
     ],
 )
 def test_the_usual_words_for_a_status(word, cells):
@@ -248,8 +262,9 @@ def test_a_rollover_is_bridged():
         ((0, 31_000, 60_000, 9_000, 120_000, 148_000), [28_000, 29_000, 31_000]),
         ((0, 31_000, 60_000, 900_000, 120_000, 148_000), [28_000, 29_000, 31_000]),
         ((0, 31_000, 60_000, None, 120_000, 148_000), [28_000, 29_000, 31_000]),
+        ((0, 31_000, 60_000, 60_000, 120_000, 148_000), [28_000, 29_000, 31_000]),
     ],
-    ids=["swapped", "a digit lost", "a digit added", "blank"],
+    ids=["swapped", "a digit lost", "a digit added", "blank", "stale"],
 )
 def test_an_interval_of_unknown_length_is_not_used(readings, known):
     result = metered(*readings)
@@ -349,6 +364,7 @@ TROUBLES = {
     "sides": lambda: two_kinds("Axle").replace({'Pad 5" $x': "front", "Wiper": "rear"}),
     "unknown event": lambda: fleet().assign(event=["ZC"] * 5 + ["replaced"] * (len(fleet()) - 5)),
     "unknown codes": lambda: coded()[0].assign(**{"Order Type": coded()[1]}),
+    "priority": lambda: coded()[0].assign(Priority=np.where(coded()[2], "Preventive", "Breakdown")),
     "notes": lambda: coded()[0].assign(Text=np.where(coded()[2], "Preventive change of all pads", "pads")),
     "blank date": lambda: pd.concat([fleet(), pd.DataFrame({"asset": ["bus-1"]})]),
     "shared": taking_turns,

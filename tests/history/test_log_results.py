@@ -122,3 +122,18 @@ def test_an_option_for_a_log_needs_a_log(options):
     for model, table in (("weibull", "valves.csv"), ("contract-audit", "rail-cars.csv")):
         with pytest.raises(maxrel.MaxrelError, match=r"--log|no column"):
             maxrel.run(model, EXAMPLES / table, **options)
+
+
+def test_a_page_of_the_summary_alone_still_gives_the_grounds_of_a_verdict(command):
+    command("audit", TERMS, "--log", ORDERS, "--summary", "--out", "page.html")
+    page = Path("page.html").read_text(encoding="utf-8")
+    assert "What was assumed" in page
+    assert "fitted in row" not in page
+
+
+def test_breaches_with_no_error_are_counted_apart():
+    one = pd.read_csv(EXAMPLES / "rail-cars.csv")
+    table = pd.concat(
+        [one.assign(contract="a"), one.assign(contract="b"), one.assign(contract="c", replacements=None)]
+    )
+    assert "includes 1 with no allowance for chance" in " ".join(repr(maxrel.audit(table)).split())

@@ -92,6 +92,10 @@ def by_chance(summary: pd.DataFrame, opening: str = "If") -> list[Block]:
         f"{opening} all {tested.sum():,} contractors tested were exactly at their limits, chance alone would "
         f"give about {expected} breach{'es' * (expected != '1')}. Allowing for that (q-value), {which}."
     )
+    if exact := int((breach & ~tested).sum()):
+        text += (
+            f" That includes {exact:,} with no allowance for chance, since no error of the mean was given."
+        )
     return [Paragraph(text)]
 
 

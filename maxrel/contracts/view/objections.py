@@ -115,7 +115,7 @@ def _looks(c: Contract) -> str:
     overall = over_looks(np.full(len(_USUAL_LOOKS), c["p_value"] * share), _USUAL_LOOKS) / share
     survived = _USUAL_LOOKS[overall < 1 - c["confidence"]]
     if len(survived) == len(_USUAL_LOOKS):
-        return f"{said} This breach would stand over {survived[-1]:.0f} audits."
+        return f"{said} This breach would stand over at least {survived[-1]:.0f} audits."
     stands = f"stand over {survived[-1]:.0f}, but not over" if len(survived) else "not stand over"
     return f"{said} This breach would {stands} {_USUAL_LOOKS[len(survived)]:.0f} audits."
 

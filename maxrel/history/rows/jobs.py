@@ -69,6 +69,8 @@ def read_jobs(log: Table) -> Jobs:
             said[column.says(Word.DONE) & (said == Word.INSPECTION)] = Word.WORN
         elif column.role == "reason":
             said[column.says(Word.INSPECTION) & anywhere(Word.WORN) & (said == Word.INSPECTION)] = Word.WORN
+        elif column.role == "status":
+            said[column.says(Word.NO_PART)] = Word.NO_PART
     said[said == Word.NO_PART] = Word.INSPECTION
     said[anywhere(Word.END)] = Word.END
     planned = (said == Word.PLANNED) | (by_part & (said == Word.INSPECTION))

@@ -59,7 +59,7 @@ _CANCELLED = (Word.CANCELLED, r"cancel|void|reject|abandon|deleted|duplicate")
 _CAUSES = (
     _CANCELLED,
     (Word.NO_PART, r"no parts? (used|fitted|changed|replaced|needed|required)|not (replaced|changed)"),
-    (Word.NO_PART, _NO_CHANGE + r"(inspect|check|test).*\b(no (fault|defect)|ok|okay|nff)\b"),
+    (Word.NO_PART, _NO_CHANGE + r"(no (fault|defect)|nff\b|(inspect|check|test).*\b(ok|okay)\b)"),
     (Word.PLANNED, r"(no|not|without) (fault|fail|defect|wear|worn)|still good|nff\b"),
     (Word.WORN, r"wear|worn|end of life"),
     (Word.PLANNED, r"damage|accident|collision|vandal|theft|stolen"),
@@ -77,6 +77,9 @@ _STATES = (
     _CANCELLED,
     (Word.CANCELLED, r"dlfl\b|dlt\b|ncmp\b|closed incomplete"),
     (Word.OPEN, r"incomplete|unfinished|not (yet )?(complet|done|start|finish|clos)"),
+    (Word.CANCELLED, r"in error|not required|no access|no work|no action|not carried out|aborted"),
+    (Word.NO_PART, r"no (fault|defect)|nff\b"),
+    (Word.UNKNOWN, r"(no|not|unable|without)\b|error"),
     (Word.DONE, r"clos|comp\b|complet|done|finish|resolved|invoiced|paid|teco\b|clsd\b|histedit"),
     (Word.OPEN, r"open|pending|progress|wait|await|hold|draft|request|assigned|new\b|released|created"),
     (Word.OPEN, r"planned|scheduled|deferred|backlog|crtd\b|rel\b"),

@@ -20,7 +20,10 @@ from maxrel.tables.values.labels import NO, YES
 _ROLES = ("event", "reason", "work_type", "flag", "status")
 """The columns that say what a job was. Where they disagree on its cause, the earlier is believed."""
 
-_NO_ROLE = re.compile(r"(?i)priorit|urgen|sever|critical|asset|equipment|vehicle")
+_NO_ROLE = re.compile(r"(?i)asset|equipment|vehicle")
+_URGENCY = re.compile(r"(?i)priorit|urgen|sever|critical")
+"""Under such a header, a word such as routine may say no more than how soon."""
+
 _FAILURE = re.compile(
     r"(is)?(failed|failure|breakdown|unplanned|unscheduled|corrective|worn)(indicator|flag|yn)?"
 )
@@ -69,7 +72,7 @@ def word_columns(log: Table, notes: list[str]) -> tuple[list[Words], list[Words]
             used.append(flag)
             notes.append(_on_flag(log, flag))
         elif len(cells.categories) <= _MOST_WORDS and not _NO_ROLE.search(header):
-            role = _role_of(cells)
+            role = "" if _URGENCY.search(header) else _role_of(cells)
             if role and all(column.role != role for column in used):
                 used.append(_read(header, role, cells, own, by_part))
                 notes.append(f"{log.source.name}: {shown(header)} was read as {role}, going by its words.")

@@ -13,6 +13,8 @@ _LEEWAY = 0.5
 """A step fits the asset's usual rate of use if it is within this share of what that rate gives."""
 
 _SMALLEST_METER = 1_000
+_LONGEST_IDLE = 31 * DAY
+"""A job with the reading of one that is longer ago than this has a stale reading."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +53,7 @@ def unwound(events: Events, usage: Usage, chosen: Bools) -> Usage:
         rate = _usual_rate(events.owner[at], machine, reading, date, read)
         time, unknown, bridged = np.full(len(at), np.nan), np.zeros(len(at), bool), np.zeros(len(at), bool)
         time[read], unknown[read], bridged[read] = _steps(
-            machine[read], reading[read], date[read], rate[read]
+            machine[read], reading[read], date[read], rate[read], events.action[at[read]] != STOPS
         )
         blank, stops = np.isnan(reading), events.action[at] == STOPS
         time[blank] = _estimates(machine, time, date, np.where(np.isnan(rate) & ~stops, 1 / DAY, rate))[blank]
@@ -75,7 +77,9 @@ def _usual_rate(owner: Ints, machine: Ints, reading: Floats, date: Floats, read:
     )
 
 
-def _steps(machine: Ints, reading: Floats, date: Floats, rate: Floats) -> tuple[Floats, Bools, Bools]:
+def _steps(
+    machine: Ints, reading: Floats, date: Floats, rate: Floats, job: Bools
+) -> tuple[Floats, Bools, Bools]:
     """The rising readings; and whether the step to each is unknown, or is a rollover."""
     follows = np.diff(machine, prepend=-1) == 0
     step = np.where(follows, reading - np.roll(reading, 1), 0)
@@ -83,7 +87,8 @@ def _steps(machine: Ints, reading: Floats, date: Floats, rate: Floats) -> tuple[
     highest = greatest_by(machine, reading, int(machine.max(initial=0)) + 1)[machine]
     modulus = 10 ** np.ceil(np.log10(highest + 0.05))
     bridged = (step < 0) & (modulus >= _SMALLEST_METER) & (np.abs((step + modulus) / expected - 1) <= _LEEWAY)
-    fallen = (step < 0) & ~bridged
+    stale = follows & job & (step == 0) & (date - np.roll(date, 1) > _LONGEST_IDLE) & np.isfinite(expected)
+    fallen = ((step < 0) & ~bridged) | stale
     outsize = follows & (step > (1 + _LEEWAY) * expected) & (np.roll(fallen, 1) | np.roll(fallen, -1))
     usual = np.where(np.isfinite(expected) & (expected > 0), expected, 1)
     added = np.select([bridged, fallen | outsize], [modulus, usual - step], 0)
