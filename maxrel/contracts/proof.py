@@ -24,6 +24,7 @@ def count_findings(found: Audit) -> tuple[list[Texts], list[Texts]]:
     breach, p_value = summary.verdict == BREACH, counts.p_value
     by_count, alone = breach & summary.by_count, breach & ~summary.by_mean
     limited = ~np.isnan(counts.cap)
+    unproved = ~by_count & ~summary.outnumbered & ~summary.contradictory & ~summary.withheld
     columns = common_columns(found, p_value) | {
         "found": counts.found,
         "fitted": counts.fitted,
@@ -44,8 +45,10 @@ def count_findings(found: Audit) -> tuple[list[Texts], list[Texts]]:
     following = {
         f"The count proves it too, whatever the lives: {_COUNTED} (p {{sign}} {{p:p_digits}}). ": by_count
         & ~alone,
+        f"The count proves no breach, and no compliance: {_COUNTED}; but only {{known}} have a known class, "
+        "and the rest are taken to comply. ": limited & (counts.known < counts.fitted) & unproved,
         f"The count of known classes shows no breach: {_COUNTED}. ": (
-            limited & ~by_count & ~summary.outnumbered & ~summary.contradictory & ~summary.withheld
+            limited & (counts.known >= counts.fitted) & unproved
         ),
     }
     return filled_in(opening, columns), filled_in(following, columns)

@@ -213,7 +213,7 @@ ASSETS = Schema(
             or_number=True,
             last_resorts=_each(
                 "end date, end reading, out of service date, date sold, sold on, retired on, disposal date, "
-                "decommissioned, retired, sold, withdrawn, out of service, "
+                "decommissioned, retired, sold, withdrawn, out of service, off hire, "
                 "current reading, current odometer, current meter, last reading"
             ),
         ),

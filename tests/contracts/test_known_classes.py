@@ -103,3 +103,7 @@ def test_each_sentence_gives_the_p_value_of_its_own_test():
     assert both["proof"] == "mean and count"
     assert f"confidence (p = {2 * mean_alone['p_value']:.2g})" in both["message"]
     assert both["p_value"] == both["count_p_value"] < 1e-4
+
+
+def test_a_count_that_proves_nothing_says_how_few_classes_are_known():
+    assert "only 20 have a known class" in audited(["class 3"] * 4 + ["class 1"] * 16)["message"]

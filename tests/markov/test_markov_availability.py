@@ -125,3 +125,10 @@ def test_a_column_that_ticks_rows_as_down_is_left_unused(marks):
     result = maxrel.run("markov", chain)
     assert result.detail["steady"].tolist() == pytest.approx([0.75, 0.25])
     assert any('"down" was not used' in note for note in result.notes)
+
+
+@pytest.mark.parametrize("header", ["Mean time (hours)", "MTBF"])
+def test_mean_times_are_not_taken_for_rates(header):
+    chain = pd.DataFrame({"from": ["up", "failed"], "to": ["failed", "up"], header: [3500, 72]})
+    with pytest.raises(maxrel.MaxrelError, match="1 over each mean time"):
+        maxrel.run("markov", chain, columns={"rate": header})

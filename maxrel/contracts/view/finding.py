@@ -111,7 +111,9 @@ def evidence_table(contract: Contract) -> Grid:
     }
     if c.outcome == "breach":  # otherwise a compliant mix, which saves nothing, may be the true one
         rows["Contractor's estimated saving on each replacement"] = _saving(c, c["replacements"])
-        rows["Contractor's estimated saving in all"] = _saving(c, 1) if c.has("saving") else ""
+        rows["Contractor's estimated saving in all, on the replacements observed"] = (
+            _saving(c, 1) if c.has("saving") else ""
+        )
         rows["Estimated extra replacements"] = amount(c["extra_replacements"])
     return Grid(pd.DataFrame([row for row in rows.items() if row[1]], columns=["figure", "value"]))
 

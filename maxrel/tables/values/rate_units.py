@@ -17,6 +17,7 @@ _MULTIPLE = re.compile(
     r"\b(?:fits?|fpm[hk]|pmh|ppm|hundreds?|thousands?|millions?|billions?|mio|mill?|млн|тыс|[km](?:h|hrs?))\b"
     r"|\b[km] (?:h|hrs?|hours|cycles)\b|(?<![\d.])10(?:0|\b|\^)|(?<![^\W\dx])e[-+]?\d|[%‰].|‰"
 )
+_MEAN_TIME = re.compile(r"(?i)(?!.*(rate|per\b|/)).*(mt[bt][fr]|\bmdt\b|mean.?time|time.to|duration)")
 _WORDS = {"hourly": "hours", "daily": "days", "weekly": "weeks", "monthly": "months"}
 _WORDS |= dict.fromkeys(("yearly", "annual", "annually", "annum", "pa"), "years")
 _WORDS |= {"min": "minutes"}  # elsewhere than in a unit of time, it is a minimum
@@ -27,6 +28,12 @@ SECONDS |= {"months": 730 * 3600, "years": 8760 * 3600}
 
 def check_rates(source: Source, fields: Mapping[str, Field]) -> None:
     """Refuse rates and times whose headers disagree, and rates per a multiple of a unit, such as FIT."""
+    for key, header in source.headers.items():
+        if fields[key].measure == "1/time" and _MEAN_TIME.match(header):
+            raise InputError(
+                f'{source.name}: "{header}" holds times, but {fields[key].name} is a rate. '
+                f"Add a column {fields[key].name} that holds 1 over each mean time."
+            )
     times = {key: span_of(unit) for key, unit in source.units.items() if fields[key].measure == "time"}
     rates = {key: unit for key, unit in source.units.items() if fields[key].measure == "1/time"}
     spans = dict(times)
