@@ -17,8 +17,6 @@ from maxrel.core.errors import InputError
 from maxrel.core.result import Record, Result
 from maxrel.core.table import Reading, Table, Upload
 from maxrel.declare.convex import with_ranges
-from maxrel.history.answers import with_log_answers
-from maxrel.history.view import describe_log
 from maxrel.report.presenter import PRESENTER
 from maxrel.tables.cases.doubts import with_doubts
 from maxrel.tables.cases.grouping import make_cases
@@ -59,6 +57,9 @@ def solve_cases(
     model = replace(model, labels=(*cases.labels, *model.labels))
     answers = with_doubts(answer(model, cases, request.settings), tables.values(), cases.keywords)
     if "log" in cases.linked:
+        from maxrel.history.answers import with_log_answers
+        from maxrel.history.view import describe_log
+
         answers = with_log_answers(answers, cases, len(sweep or [None]))
         model = replace(model, appendix=describe_log)
     if sweep is not None:

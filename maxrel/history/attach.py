@@ -67,17 +67,20 @@ def attach_log(
             "strictly": slips.strict(history, clock, longest),
             "in file order": slips.in_file_order(events, clock),
         }
-        readings = {key: pair[0] for key, pair in found.items()}
-        shared = trace_history(log.events.take(overlap[log.events.owner]).adding(removals), clock)
         split, on_names = misnamed(history.events, log.names, log.table, "assets" in tables)
         unnamed = np.append(log.unnamed, False)[history.events.row]
-        readings |= {
-            "without misnamed assets": rereadings.without_parts(history, split, "consistent or unexplained"),
-            "without unnamed jobs": rereadings.without_parts(history, unnamed),
-            "without doubtful jobs": rereadings.without_jobs(history, log.doubtful),
-            "with every part failed": rereadings.had_they_failed(history),
-            "with shared assets": rereadings.on_shared_assets(shared, overlap),
-        }
+        readings = {}
+        if audited:
+            shared = trace_history(log.events.take(overlap[log.events.owner]).adding(removals), clock)
+            readings = {key: pair[0] for key, pair in found.items()} | {
+                "without misnamed assets": rereadings.without_parts(
+                    history, split, "consistent or unexplained"
+                ),
+                "without unnamed jobs": rereadings.without_parts(history, unnamed),
+                "without doubtful jobs": rereadings.without_jobs(history, log.doubtful),
+                "with every part failed": rereadings.had_they_failed(history),
+                "with shared assets": rereadings.on_shared_assets(shared, overlap),
+            }
     misspelt, incomplete = near_misses(cases, log.table)
     unused = [*log.left_out, *history.left_out]
     caveats = [
@@ -107,7 +110,7 @@ def attach_log(
     }
     own = _linked(cases, log, history.events, history.intervals, {**values, "incomplete": incomplete})
     linked = {"log": _with_record(own, log, history, clock), LEFT_OUT: left_out.as_cases(unused, own)}
-    for key, reading in readings.items() if audited else ():
+    for key, reading in readings.items():
         kept = reading.intervals.take(
             (reading.intervals.length > 0) & reading.differs[reading.intervals.owner]
         )

@@ -16,7 +16,7 @@ from maxrel.core.text import as_column, joined, sentences, texts
 from maxrel.history.attach import attach_log
 from maxrel.history.inputs import OPTIONS, TABLES, switched_on
 from maxrel.history.rows.events import first_of, paired
-from maxrel.history.rows.ownership import contracts_of, kinds_of, matches, parties_of
+from maxrel.history.rows.ownership import are_serial_numbers, contracts_of, kinds_of, matches, parties_of
 from maxrel.history.units import after_a_number
 from maxrel.tables.values.columns import categorical, pick
 
@@ -80,7 +80,7 @@ def _cases_of(cases: Cases, tables: Mapping[str, Table]) -> Cases:
     party = parties_of(cases, log, []) if "case" in log.columns else np.zeros(len(kind), np.intp)
     rows = first_of(paired(party, kind))
     rows = rows[kind[rows] >= 0]
-    if not len(rows) or len(rows) >= max(0.9 * len(kind), 5):  # serial numbers
+    if not len(rows) or are_serial_numbers(len(rows), len(kind)):
         return cases
     row, case = matches(party[rows], contracts_of(cases)[0])
     missing = np.setdiff1d(np.arange(len(cases)), case)

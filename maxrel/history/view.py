@@ -17,17 +17,15 @@ _MOST_INTERVALS = 5_000
 """On one page, over all its cases."""
 
 _HOW_TO_READ = (
-    "Each line is one part. A suspended part had not failed: it was changed by plan, "
-    "or was still in place when "
-    "watching stopped, so its life is at least the time shown. Rows are those of {file}."
+    "Each line is one part. A suspended part had not failed: it was changed by plan, or was still in place "
+    "when watching stopped, so its life is at least the time shown. Rows are those of {file}."
 )
 
 
 def describe_log(result: Result, medium: Medium) -> list[Block]:
     """A section for each of the first cases. A terminal has the messages, which cite what was left out."""
     record = record_of(result)
-    listed = np.flatnonzero(listed_cases(record.cases))
-    if medium == "terminal" or not len(listed):
+    if medium == "terminal" or not len(listed := np.flatnonzero(listed_cases(record.cases))):
         return []
     shown = listed[: ROOM[medium].cases].tolist()
     blocks: list[Block] = [Heading("The log behind these figures")]

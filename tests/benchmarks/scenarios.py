@@ -5,13 +5,14 @@ python tests/benchmarks/scenarios.py [fairness] [speed]
 
 import sys
 import time
+from functools import partial
 from itertools import combinations
 from pathlib import Path
 
 import cvxpy as cp
 import numpy as np
 import pandas as pd
-from timing import report
+from timing import best_time, report
 
 import maxrel
 
@@ -117,15 +118,6 @@ def fairness(random):
     return met & honest("a disc of radius 0.3 or 2 standard errors", tables, disc)
 
 
-def cpu_time(work, repeats):
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
-
-
 def peer_time(table, errors, allowed):
     """A case of a cvxpy loop over Parameters that solves the distance problem alone; and its distances."""
     size = len(table) // CONTRACTS
@@ -140,7 +132,7 @@ def peer_time(table, errors, allowed):
             values.value, aim.value = scaled[case], seen[case]
             distances[case] = np.sqrt(max(problem.solve(cp.CLARABEL), 0))
 
-    return cpu_time(loop, 3) / len(distances), distances
+    return best_time(loop, 3, time.process_time) / len(distances), distances
 
 
 def speed(random):
@@ -150,8 +142,9 @@ def speed(random):
         ("supplier_cap", SUPPLIERS, SUPPLIER_ERRORS, [4, 2, 2, 1, 1], lambda p: [cp.sum(p[3:]) <= 0.2]),
     ):
         table = sampled(contract, errors, random.dirichlet(usual, CONTRACTS), random, variety=0.1)
-        summary = maxrel.audit(table, model=MODELS / f"{name}.py").summary
-        ours = cpu_time(lambda: maxrel.audit(table, model=MODELS / f"{name}.py"), 3) / CONTRACTS  # noqa: B023
+        audit = partial(maxrel.audit, table, model=MODELS / f"{name}.py")
+        summary = audit().summary
+        ours = best_time(audit, 3, time.process_time) / CONTRACTS
         peer, distances = peer_time(table, errors, allowed)
         note = (
             f"[{1e6 * ours:.1f} µs against {1e6 * peer:.0f}; {summary['verdict'].value_counts().to_dict()}]"

@@ -6,13 +6,13 @@ import sys
 import time
 
 
-def best_time(work, repeats=3):
-    """The shortest wall time, in seconds, of several calls."""
+def best_time(work, repeats=3, clock=time.perf_counter):
+    """The shortest time, in seconds, of several calls: wall time, unless another clock is given."""
     times = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = clock()
         work()
-        times.append(time.perf_counter() - start)
+        times.append(clock() - start)
     return min(times)
 
 

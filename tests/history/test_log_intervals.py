@@ -136,6 +136,21 @@ def test_contracts_and_logs_that_lack_each_other(attach):
     assert "typed observed_mean was not" in caveats(cases)
 
 
+def test_a_log_is_split_among_the_contracts(attach):
+    contracts = {"contract": list("ABC"), "life": 1, "observed_mean": 1}
+    log = rows("x 1, x 2, x 3, x inf").assign(contract=list("CZaC"))
+    cases = attach(log, contracts, until=9)
+    linked = cases.linked["log"]
+    assert (list(linked.values["rows"]), list(linked.rows["fitted"]), list(cases.faults)) == (
+        [1, 0, 2],
+        [3, 1],
+        [2],
+    )
+    assert any('"Z" were left out' in note for note in cases.notes)
+    with pytest.raises(MaxrelError, match="has no column contract"):
+        attach(rows("x 1"), contracts)
+
+
 def test_a_lone_contract_needs_no_name(attach):
     log = rows("a 0, a 5")
     assert intervals(attach(log.assign(contract="x"))) == ([5], [])

@@ -14,6 +14,7 @@ from maxrel.core.table import Table
 from maxrel.core.text import listed
 from maxrel.history.inputs import BARE_TIMES, LOG
 from maxrel.history.units import DAY
+from maxrel.tables.cells import DAY_ZERO
 from maxrel.tables.headers import Headers
 from maxrel.tables.spelling import folded
 from maxrel.tables.values.columns import is_blank
@@ -97,7 +98,7 @@ def with_day_numbers_as_dates(register: Table, log: Table) -> Table:
     columns = dict(register.columns)
     for key in ("start", "end"):
         if key in columns and "meter" not in log.columns and are_day_numbers(columns[key]):
-            columns[key] = np.datetime64("1899-12-30", "us") + np.rint(columns[key] * DAY).astype("m8[us]")
+            columns[key] = np.datetime64(DAY_ZERO, "us") + np.rint(columns[key] * DAY).astype("m8[us]")
     return replace(register, columns=columns)
 
 

@@ -114,6 +114,11 @@ def kinds_of(*columns: Column) -> list[Ints]:
     return [np.array([*map(number, column.categories), -1])[column.codes] for column in columns]
 
 
+def are_serial_numbers(kinds: Ints | int, rows: Ints | int) -> Bools:
+    """Whether so many rows hold too many different words for these to be kinds of part."""
+    return np.asarray(kinds >= np.maximum(0.9 * rows, 5))
+
+
 def matches(keys: Ints, wanted: Ints) -> tuple[Ints, Ints]:
     """The positions of each key and each wanted one that are equal, in order of the latter."""
     order = np.argsort(keys, kind="stable")

@@ -18,7 +18,7 @@ from maxrel.history.inputs import switched_on
 from maxrel.history.rows.columns import has_removals
 from maxrel.history.rows.events import FITS, Events, first_of, paired
 from maxrel.history.rows.names import spelling_codes
-from maxrel.history.rows.ownership import contracts_of, kinds_of
+from maxrel.history.rows.ownership import are_serial_numbers, contracts_of, kinds_of
 from maxrel.history.rows.runs_test import in_order, runs_test
 from maxrel.tables.spelling import folded
 from maxrel.tables.values.columns import shown
@@ -72,7 +72,7 @@ def pooled_parts(cases: Cases, log: Table, events: Events) -> tuple[Faults, list
         kinds = events.count(
             np.flatnonzero(kind >= 0)[first_of(paired(events.owner[kind >= 0], kind[kind >= 0]))]
         )
-        several = (kinds > 1) & (kinds < np.maximum(0.9 * events.count(kind >= 0), 5))  # not serial numbers
+        several = (kinds > 1) & ~are_serial_numbers(kinds, events.count(kind >= 0))
         if not several.any():
             continue
         article = is_part or header in asked or bool(_ARTICLE.search(header))
@@ -126,8 +126,9 @@ def _by_keywords(log: Table, events: Events) -> Faults:
         sample = column[:: 1 + len(column) // 2_000].dropna().tolist()
         counts = Counter(word for cell in sample for word in dict.fromkeys(_KEYWORD.findall(cell.lower())))
         telling = [word for word, count in counts.most_common() if 0.05 < count / len(sample) < 0.95]
+        cells = column.categories.str.lower()
         for word in telling[:12]:
-            holds = np.append(column.categories.str.lower().str.contains(word, regex=False), -1)
+            holds = np.append(cells.str.contains(word, regex=False), -1)
             for case in np.flatnonzero(runs_test(events, holds[column.codes][events.row]).plain).tolist():
                 if found.setdefault(case, (header, []))[0] == header:
                     found[case][1].append(word)

@@ -73,8 +73,8 @@ def read_log(cases: Cases, log: Table, register: Table | None) -> ReadLog:
     events = replace(everyone.take(owners.row, owner=owners.owner), cases=len(cases))
     rows, left_out = events.count(events.row >= 0), []
     dropped, of_no_kind = np.zeros(len(events), bool), owners.of_no_kind & (events.action == FITS)
-    for reason, marked in {**jobs.left_out, Reason.NO_KIND: None}.items():
-        marked = of_no_kind if marked is None else marked[events.row]
+    reasons = {reason: marked[events.row] for reason, marked in jobs.left_out.items()}
+    for reason, marked in {**reasons, Reason.NO_KIND: of_no_kind}.items():
         left_out.append((reason, events.take(marked & ~dropped)))
         dropped |= marked
     events = events.without(dropped)

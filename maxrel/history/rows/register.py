@@ -104,12 +104,13 @@ def watched(
 def _listed(cases: Cases, events: Events, log: Table, register: Table, notes: list[str]) -> Events:
     """An event for each listed asset in each of its cases, with its position in the list as ``row``."""
     names = asset_names(log, register)
-    name, asset = names.codes[len(log.lines) :], spelling_codes(names)[len(log.lines) :]
+    name = names.codes[len(log.lines) :]
+    logged, asset = np.split(spelling_codes(names), [len(log.lines)])
     contract, contracts = contracts_of(cases)
     if "case" in register.columns or len(contracts) == 1:
         entry, owner = matches(parties_of(cases, register, notes), contract)
     else:
-        if (unknown := ~np.isin(asset, spelling_codes(names)[: len(log.lines)])).any():
+        if (unknown := ~np.isin(asset, logged)).any():
             raise InputError(
                 f"{register.source.cite(register.lines[unknown.argmax()])}: "
                 "this asset has no row in the log, "

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,7 @@ from maxrel.core.errors import InputError
 from maxrel.core.schema import Field, Schema
 from maxrel.core.shell import quoted
 from maxrel.core.table import Reading, Source, Table
-from maxrel.core.text import TEXT, listed, some, suggestion
+from maxrel.core.text import TEXT, listed, suggestion
 from maxrel.tables import limits
 from maxrel.tables.cases.fields import filled
 from maxrel.tables.cases.keywords import read_keywords
@@ -57,38 +56,6 @@ def make_cases(
         labels=labels,
     )
     return filled(frame, schema, table, owner, {key: given[key] for key in given if key not in arrays})
-
-
-def split_among(cases: Cases, table: Table, schema: Schema) -> Cases:
-    """The rows of a further table, split into the same cases. A case that it does not name has no rows.
-
-    Rows that name another case are left out, with a note.
-    """
-    _require(schema, table, set(table.columns))
-    notes = list(table.notes)
-    if "case" in table.columns:
-        column = table.columns["case"]
-        places = np.append(places_among(cases.names, column.categories), -1)
-        owner = places[column.codes]
-        if len(strangers := column.categories[places[:-1] < 0]):
-            notes.append(_left_out(cases, table, schema, strangers, table.lines[owner < 0]))
-    elif len(cases) == 1:
-        owner = np.zeros(len(table.lines), dtype=np.intp)
-    else:
-        raise InputError(
-            f"{table.source.name} has no column {schema.case.name}, but {cases.source.name} has several. "
-            f"Add the column, or name yours with --column {schema.case.name}=HEADER."
-        )
-    return filled(replace(_frame(table, cases.names, owner), notes=tuple(notes)), schema, table, owner, {})
-
-
-def _left_out(cases: Cases, table: Table, schema: Schema, strangers: "pd.Index[str]", lines: Ints) -> str:
-    near = get_close_matches(strangers[0], cases.names[:1000].tolist(), n=1, cutoff=0.7)
-    return (
-        f"{table.source.name}: the rows of {some(strangers.tolist())} were left out ({len(lines):,} in all, "
-        f"from row {lines[0]}), since {cases.source.name} has no such {schema.case.name}."
-        + "".join(f' Did you mean "{name}"?' for name in near)
-    )
 
 
 def places_among(names: "pd.Index[str]", words: "pd.Index[str]") -> Ints:

@@ -8,8 +8,8 @@ from maxrel.core.errors import InputError
 from maxrel.core.schema import Field, Schema
 from maxrel.core.table import Reading
 from maxrel.tables import limits
-from maxrel.tables.cases.grouping import make_cases, split_among
-from tests.tables.samples import CONTRACTS, LIVES, cases_of, noted, plain, table_of
+from maxrel.tables.cases.grouping import make_cases
+from tests.tables.samples import CONTRACTS, LIVES, cases_of, noted, plain
 
 SHAPED = Schema(
     (
@@ -144,15 +144,6 @@ def test_keywords_with_decimal_commas():
 def test_bad_keywords_are_refused(keywords, words):
     with pytest.raises(InputError, match=words):
         from_keywords(**keywords)
-
-
-def test_a_further_table_is_split_among_the_cases():
-    cases = cases_of("contract,class,life\nA,x,1\nB,x,1\nC,x,1\n")
-    log = split_among(cases, table_of("case,time\nC,1\nZ,2\na,3\nC,-4\n", LIVES), LIVES)
-    assert (list(log.sizes), plain(log.rows["time"]), list(log.faults)) == ([1, 0, 2], [3, 1, -4], [2])
-    assert noted(log, '"Z" were left out')
-    with pytest.raises(InputError, match="has no column case"):
-        split_among(cases, table_of("time\n1\n", LIVES), LIVES)
 
 
 def test_a_case_past_the_limit_is_refused(monkeypatch):
