@@ -15,7 +15,9 @@ from maxrel.core.table import Table
 from maxrel.core.text import as_column, joined, sentences, texts
 from maxrel.history.attach import attach_log
 from maxrel.history.inputs import OPTIONS, TABLES, switched_on
+from maxrel.history.rows.columns import require_assets, with_plain_times
 from maxrel.history.rows.events import first_of, paired
+from maxrel.history.rows.jobs import read_jobs
 from maxrel.history.rows.ownership import are_serial_numbers, contracts_of, kinds_of, matches, parties_of
 from maxrel.history.units import after_a_number
 from maxrel.tables.values.columns import categorical, pick
@@ -76,7 +78,8 @@ def _cases_of(cases: Cases, tables: Mapping[str, Table]) -> Cases:
         cases = replace(cases.take(np.zeros(len(names), np.intp)), names=names)
     if "part" not in log.columns or switched_on(cases, "one_kind").all():
         return cases
-    kind = kinds_of(log.columns["part"])[0]
+    require_assets(log)
+    kind = np.where(read_jobs(with_plain_times(log)).sold, -1, kinds_of(log.columns["part"])[0])
     party = parties_of(cases, log, []) if "case" in log.columns else np.zeros(len(kind), np.intp)
     rows = first_of(paired(party, kind))
     rows = rows[kind[rows] >= 0]

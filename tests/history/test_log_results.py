@@ -99,6 +99,12 @@ def test_a_life_model_fits_the_intervals_of_each_part(result):
     assert maxrel.run("weibull", pads).summary["shape"][0] == pytest.approx(shape, rel=1e-4)
 
 
+def test_what_a_sale_names_is_no_kind_of_part_to_a_life_model():
+    log = pd.DataFrame({"asset": "a", "meter": [0, 9, 20, 28, 33], "part": ["pad"] * 4 + ["Vehicle"]})
+    found = maxrel.run("weibull", log=log.assign(event=["worn"] * 4 + ["sold"])).summary
+    assert found[["case", "failures", "units"]].values.tolist() == [["pad", 3, 4]]
+
+
 def test_a_life_model_names_the_meter_that_it_does_not_go_by():
     days = np.array([0, 9, 20, 28, 41])
     log = pd.DataFrame({"asset": "a", "date": np.datetime64("2024-01-01") + days, "Running hours": 7 * days})
