@@ -37,6 +37,7 @@ def check(request: Request) -> Iterator[Finding]:
         yield Finding("reads its table", "FAILED", str(error))
         return
     yield Finding("reads its table", "passed", cases.source.name)
+    yield from (Finding("reads its table", "note", note) for note in cases.notes)
     try:
         pickled = pack_task(model, request.settings.solver)
         unpack_task(pickled)
@@ -52,7 +53,7 @@ def check(request: Request) -> Iterator[Finding]:
         yield finding
         if audited and (finding.check, finding.outcome) == ("well declared", "passed"):
             yield Finding("can be audited", "passed", "so the checks below are of its audit")
-        if function and (finding.check, finding.outcome) == ("solves", "passed"):
+        if function and finding.check == "verified" and finding.outcome != "skipped":
             from maxrel.declare.batched_path import batched_path
 
             yield batched_path(function, cases)

@@ -9,7 +9,7 @@ import pandas as pd
 from maxrel.core.cases import Cases
 from maxrel.core.errors import InputError
 from maxrel.core.table import Table
-from maxrel.core.text import TEXT, as_column, some, suggestion, texts
+from maxrel.core.text import TEXT, some, suggestion
 from maxrel.tables.cases.grouping import places_among
 from maxrel.tables.spelling import folded
 
@@ -20,10 +20,7 @@ _TELLING = slice(40)
 
 def selected(cases: Cases, wanted: Sequence[str]) -> Cases:
     """The cases of these names, in their own order. ``North (Wiper)`` is one part of a contract."""
-    every = [cases.names]
-    if "part" in cases.labels:
-        every.append(cases.names + " (" + as_column(texts(cases.values["part"])) + ")")
-    names = every[0].append(every[1:]).unique()
+    names = cases.names.append(cases.full_names).unique()
     places = places_among(names, pd.Index([" ".join(name.split()) for name in wanted], dtype=TEXT))
     if (places < 0).any():
         word, known = wanted[int(places.argmin())], names.tolist()
@@ -31,7 +28,7 @@ def selected(cases: Cases, wanted: Sequence[str]) -> Cases:
             f'--only: {cases.source.name} has no case "{word}".{suggestion(word, known[:1000])} '
             f"Its cases are {some(known, 10)}."
         )
-    return cases.take(np.flatnonzero(np.any([own.isin(names[places]) for own in every], axis=0)))
+    return cases.take(np.flatnonzero(cases.names.isin(names[places]) | cases.full_names.isin(names[places])))
 
 
 def discreet(notes: Iterable[str], cases: Cases, tables: Iterable[Table]) -> list[str]:

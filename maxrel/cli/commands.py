@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 from typer import Argument, Option
 
-from maxrel.cli.options import Folders, Inputs, Judging, Limits, Log, Reference, Shared, Watch, with_groups
+from maxrel.cli.options import Folders, Given, Judging, Limits, Log, Reference, Shared, Watch, with_groups
 from maxrel.cli.streams import plain_errors
 from maxrel.core.errors import InputError
 from maxrel.core.version import __version__
@@ -73,11 +73,14 @@ def audit(
     watch: Watch,
     reference: Reference,
     judging: Judging,
+    given: Given,
     shared: Shared,
 ) -> None:
     """Judge whether what was observed can come from keeping to a contract's limits."""
     inputs, tables = vars(watch) | vars(judging), vars(log) | vars(reference)
-    _solve(model, contracts, shared, folders=folders or (), comparing=False, inputs=inputs, tables=tables)
+    _solve(
+        model, contracts, given, shared, folders=folders or (), comparing=False, inputs=inputs, tables=tables
+    )
 
 
 @app.command()
@@ -92,11 +95,14 @@ def compare(
     watch: Watch,
     reference: Reference,
     judging: Judging,
+    given: Given,
     shared: Shared,
 ) -> None:
     """Audit contracts under their own limits and under other terms."""
     inputs, tables = vars(watch) | vars(judging), vars(limits) | vars(log) | vars(reference)
-    _solve(model, contracts, shared, folders=folders or (), comparing=True, inputs=inputs, tables=tables)
+    _solve(
+        model, contracts, given, shared, folders=folders or (), comparing=True, inputs=inputs, tables=tables
+    )
 
 
 @app.command()
@@ -106,6 +112,7 @@ def run(
     files: Files = None,
     folders: Folders = None,
     *,
+    given: Given,
     shared: Shared,
     log: Log,
     watch: Watch,
@@ -113,7 +120,9 @@ def run(
 ) -> None:
     """Solve every case of a table with a model."""
     file = files[0] if files and len(files) == 1 else files or None
-    _solve(model, file, shared, folders=folders or (), inputs=vars(watch), tables=vars(log) | vars(limits))
+    _solve(
+        model, file, given, shared, folders=folders or (), inputs=vars(watch), tables=vars(log) | vars(limits)
+    )
 
 
 @app.command()
@@ -152,24 +161,28 @@ def new(
 
 
 @app.command()
+@with_groups
 @plain_errors()
 def check(
     model: ModelName,
     file: Annotated[str | None, Argument(metavar="FILE", help="A table in place of the sample.")] = None,
-    inputs: Inputs = None,
     folders: Folders = None,
+    *,
+    given: Given,
 ) -> None:
     """Test a model against the framework's contract."""
     from maxrel.cli.authoring import show_checks
     from maxrel.cli.request import request_from_options
 
-    request = request_from_options(model, file, Shared(inputs=inputs), tables={}, folders=folders or ())
+    request = request_from_options(model, file, given, Shared(), tables={}, folders=folders or ())
     sys.exit(show_checks(request))
 
 
 @plain_errors()
-def _solve(model: str | None, file: str | list[str] | None, shared: Shared, **more: Any) -> None:
+def _solve(
+    model: str | None, file: str | list[str] | None, given: Given, shared: Shared, **more: Any
+) -> None:
     from maxrel.cli.output import solve_and_show
     from maxrel.cli.request import request_from_options
 
-    sys.exit(solve_and_show(request_from_options(model, file, shared, **more), shared))
+    sys.exit(solve_and_show(request_from_options(model, file, given, shared, **more), shared))

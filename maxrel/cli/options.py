@@ -74,19 +74,10 @@ class Judging:
 
 
 @dataclass(frozen=True)
-class Shared:
-    """The options of ``audit``, ``compare`` and ``run``."""
+class Given:
+    """The inputs that hold for every case, and how to read the tables."""
 
     inputs: Inputs = None
-    only: Annotated[Texts, _text("NAME", "Solve and report only this case.")] = None
-    sweep: Annotated[Texts, _text("NAME=VALUES", "Solve at each of 8,9,10, or of 8:12:41.")] = None
-    ranges: Annotated[bool, Option("--ranges", help="Give each variable's feasible range.")] = False
-    format: Annotated[Format, Option(help="What standard output shows.", case_sensitive=False)] = Format.TABLE
-    summary: Annotated[bool, Option("--summary", help="Give one row a case.")] = False
-    out: Annotated[
-        list[Path] | None, _text("FILE", "Write a .csv .json .xlsx .parquet or .html file. Repeatable.")
-    ] = None
-    fail_on: Annotated[Texts, _text("WORD", "Exit with 3 if a case has this verdict or status.")] = None
     sheet: Annotated[Text, _text("NAME", "The sheet of a workbook.")] = None
     column: Annotated[Texts, _text("OURS=THEIRS", "Say which header holds a column.")] = None
     where: Annotated[Texts, _text("COLUMN=VALUE", "Keep only these rows; also != and ~ for contains.")] = None
@@ -98,12 +89,27 @@ class Shared:
         None
     )
     encoding: Annotated[Text, _text("NAME", "The encoding of a text file, such as cp1251.")] = None
+
+
+@dataclass(frozen=True)
+class Shared:
+    """The options of ``audit``, ``compare`` and ``run``."""
+
+    only: Annotated[Texts, _text("NAME", "Solve and report only this case.")] = None
+    sweep: Annotated[Texts, _text("NAME=VALUES", "Solve at each of 8,9,10, or of 8:12:41.")] = None
+    ranges: Annotated[bool, Option("--ranges", help="Give each variable's feasible range.")] = False
+    format: Annotated[Format, Option(help="What standard output shows.", case_sensitive=False)] = Format.TABLE
+    summary: Annotated[bool, Option("--summary", help="Give one row a case.")] = False
+    out: Annotated[
+        list[Path] | None, _text("FILE", "Write a .csv .json .xlsx .parquet or .html file. Repeatable.")
+    ] = None
+    fail_on: Annotated[Texts, _text("WORD", "Exit with 3 if a case has this verdict or status.")] = None
     solver: Annotated[str, _choice("The only solver to try.", "auto", "ecos", "clarabel", "scs")] = "auto"
     jobs: Annotated[int, Option(metavar="N", help="Solve in N local processes.")] = 1
     scheduler: Annotated[Text, _text("ADDRESS", "Solve on this Dask cluster.")] = None
 
 
-_GROUPS = (Log, Watch, Limits, Reference, Judging, Shared)
+_GROUPS = (Log, Watch, Limits, Reference, Judging, Given, Shared)
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:

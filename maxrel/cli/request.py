@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from maxrel.api.audits import audit_model
 from maxrel.api.request import Request
 from maxrel.batch.settings import Settings
-from maxrel.cli.options import Shared
+from maxrel.cli.options import Given, Shared
 from maxrel.cli.streams import models_aside
 from maxrel.core.errors import InputError
 from maxrel.core.table import Reading
@@ -16,6 +16,7 @@ from maxrel.registry.finding import find
 def request_from_options(
     name: str | None,
     file: str | list[str] | None,
+    given: Given,
     shared: Shared,
     *,
     tables: Mapping[str, str | None],
@@ -39,23 +40,25 @@ def request_from_options(
             "Name one file, and put any value that holds a space in quotation marks."
         )
     flagged = [f"{key}={value}" for key, value in (inputs or {}).items() if value is not None]
-    columns = _pairs(shared.column or (), "--column", "OURS=THEIRS")
-    given = {key: value for key, value in tables.items() if value is not None}
+    columns = _pairs(given.column or (), "--column", "OURS=THEIRS")
+    further = {key: value for key, value in tables.items() if value is not None}
     return Request(
         model,
         file,
-        keywords=_pairs([*flagged, *(shared.inputs or ())], "--set", "NAME=VALUE"),
-        tables={key: path for key, path in given.items() if not key.endswith("_sheet")},
+        keywords=_pairs([*flagged, *(given.inputs or ())], "--set", "NAME=VALUE"),
+        tables={key: path for key, path in further.items() if not key.endswith("_sheet")},
         reading=Reading(
-            shared.sheet,
+            given.sheet,
             columns,
-            shared.decimal,
-            shared.dates,
-            shared.encoding,
-            where=shared.where or (),
-            words=_words(shared.word or ()),
+            given.decimal,
+            given.dates,
+            given.encoding,
+            where=given.where or (),
+            words=_words(given.word or ()),
         ),
-        sheets={key.removesuffix("_sheet"): sheet for key, sheet in given.items() if key.endswith("_sheet")},
+        sheets={
+            key.removesuffix("_sheet"): sheet for key, sheet in further.items() if key.endswith("_sheet")
+        },
         settings=Settings(shared.solver, shared.jobs, shared.scheduler),
         notes=notes,
         only=tuple(shared.only or ()),

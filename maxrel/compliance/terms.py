@@ -13,6 +13,7 @@ from maxrel.core.schema import Field, Schema
 from maxrel.core.table import Table
 from maxrel.core.text import listed
 from maxrel.tables.cases.grouping import make_cases
+from maxrel.tables.cases.row_names import repeated_names
 from maxrel.tables.values.columns import is_blank
 
 OWN = "own"
@@ -23,11 +24,6 @@ TERMS = Field(
     synonyms=("case", "term", "scenario"),
     fallbacks=("option", "proposal", "alternative", "draft", "draft terms"),
 )
-
-
-def key_of(name: str) -> str:
-    """A name without its letter case and stray spaces."""
-    return " ".join(name.casefold().split())
 
 
 def drafted(cases: Cases) -> Bools:
@@ -73,7 +69,7 @@ def _terms_of(limits: Table, schema: Schema) -> Cases:
         raise InputError(
             f'{source.cite(None, "case")}: "{OWN}" stands for a contract\'s own limits. Rename it.'
         )
-    names, nameless = terms.rows["name"], np.zeros(len(terms.lines), bool)
+    nameless = np.zeros(len(terms.lines), bool)
     for item in (item for item in given if item.per == "row"):
         stated = is_blank(limits.columns["name"]) & ~is_blank(limits.columns[item.name])
         nameless |= np.isin(terms.lines, limits.lines[stated])
@@ -84,12 +80,4 @@ def _terms_of(limits: Table, schema: Schema) -> Cases:
             for row in np.flatnonzero(nameless)[::-1].tolist()
         }
     )
-    again = pd.DataFrame({"terms": terms.owner, "class": [key_of(name) for name in names]}).duplicated()
-    return terms.refusing(
-        {
-            int(
-                terms.owner[row]
-            ): f'{terms.cite(row, "name")}: these terms name "{names[row]}" twice. Use one row.'
-            for row in np.flatnonzero(again).tolist()
-        }
-    )
+    return terms.refusing(repeated_names(terms, "These terms name it twice: use one row."))

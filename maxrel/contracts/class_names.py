@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from maxrel.compliance.terms import key_of
 from maxrel.core.arrays import Column, Ints, offsets_of, spans
 from maxrel.core.cases import Cases
 from maxrel.core.text import TEXT
+from maxrel.tables.spelling import key_of
 
 
 def parts_of(name: str) -> list[str]:

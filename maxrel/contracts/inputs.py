@@ -3,8 +3,8 @@
 from maxrel.compliance.evidence import CONFIDENCE
 from maxrel.compliance.log.looks import LOOKS
 from maxrel.compliance.terms import TERMS
-from maxrel.core.schema import Field, Schema
-from maxrel.history.inputs import CONTRACT, with_log_options
+from maxrel.core.schema import CONTRACT, Field, Schema
+from maxrel.history.inputs import with_log_options
 
 _CLASS = Field(
     "class",

@@ -12,8 +12,6 @@ from maxrel.core.errors import InputError
 from maxrel.core.table import Table
 from maxrel.core.text import some, suggestion
 from maxrel.history.attach import attach_log
-from maxrel.history.inputs import PARTIES
-from maxrel.tables.spelling import folded
 
 _WIDEST_RATIO = 1e6
 """Beyond this ratio of lives, the linear programmes would lose the shortest in rounding."""
@@ -23,7 +21,6 @@ def prepare_contracts(cases: Cases, tables: Mapping[str, Table]) -> Cases:
     """The contracts with their faults marked, and with their log if there is one."""
     if "reference" not in tables:
         require_column(cases, "life", "the mean life of each class")
-    _refuse_suppliers_of_classes(cases)
     if "reference" in tables:
         cases = with_reference(cases, tables["reference"])
     cases = cases.refusing(_class_faults(cases))
@@ -46,18 +43,6 @@ def unknown_class(cases: Cases, case: int, word: str) -> str:
     known = list(cases.rows["name"][rows][~np.isnan(cases.rows["life"][rows])])
     others = f"Its classes are {some(known)}." if known else "It has no row with a life."
     return f'the contract has no class "{word}". {others}{suggestion(word, known)}'
-
-
-def _refuse_suppliers_of_classes(cases: Cases) -> None:
-    """A column such as Supplier stands for the contract, unless it may say who makes each class."""
-    header = cases.source.headers.get("case", "")
-    if folded(header).startswith(PARTIES) and len(cases) > 1 and cases.sizes.min() == 1:
-        names = cases.rows["name"]
-        if len(np.unique(names.codes)) == len(names):
-            raise InputError(
-                f'{cases.source.name}: the column "{header}" would split the classes among contracts. '
-                "If that is meant, rename it contract. If not, add a column contract that names the one."
-            )
 
 
 def _class_faults(cases: Cases) -> dict[int, str]:

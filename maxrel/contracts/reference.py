@@ -7,7 +7,6 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from maxrel.compliance.log.estimate import FEWEST, MOST_SURVIVING, estimate_mean
-from maxrel.compliance.terms import key_of
 from maxrel.compliance.wording import listed_by_case
 from maxrel.contracts.class_names import parts_of
 from maxrel.core.arrays import Bools, Column, Floats, Ints
@@ -22,6 +21,7 @@ from maxrel.history.rows.ownership import contracts_of
 from maxrel.history.units import units_of
 from maxrel.survival.kaplan_meier import kaplan_meier
 from maxrel.tables.cases.grouping import places_among
+from maxrel.tables.spelling import key_of
 
 _OF_THE_AUDITED_LOG = ("until", "start", "since", "observed_mean")
 _FEWEST_FOR_AN_ERROR = 2

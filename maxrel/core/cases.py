@@ -10,6 +10,7 @@ import pandas as pd
 
 from maxrel.core.arrays import Column, Ints, offsets_of, spans
 from maxrel.core.table import Source
+from maxrel.core.text import as_column, texts
 
 Faults = dict[int, str]
 """Why a case, known by its position, is invalid."""
@@ -59,6 +60,14 @@ class Cases:
     def owner(self) -> Ints:
         """The case of each row."""
         return np.repeat(np.arange(len(self)), self.sizes)
+
+    @cached_property
+    def full_names(self) -> "pd.Index[str]":
+        """Each case's name, with its kind of part where that splits the cases: ``North (Wiper)``."""
+        if "part" not in self.labels:
+            return self.names
+        parts = as_column(texts(self.values["part"]))
+        return self.names.where(parts == "", self.names + " (" + parts + ")")
 
     def take(self, which: Ints) -> "Cases":
         """The cases at these positions, in this order. A position may come more than once."""

@@ -125,13 +125,11 @@ class Result:
         return fitted(self, position)
 
     def _position(self, case: str) -> int:
-        names = self.summary["case"]
-        found = np.flatnonzero(names == str(case))
-        if "part" in self._record.cases.labels:
-            parts = names + " (" + self.summary["part"] + ")"
-            if parts.iloc[found].nunique() > 1:
-                raise InputError(f'"{case}" has several parts. Name one, as in "{parts.iloc[found[0]]}".')
-            found = found if len(found) else np.flatnonzero(parts == str(case))
+        cases = self._record.cases
+        found = np.flatnonzero(cases.full_names == str(case))
+        found = found if len(found) else np.flatnonzero(cases.names == str(case))
+        if len(parts := cases.full_names[found].unique()) > 1:
+            raise InputError(f'"{case}" has several parts. Name one, as in "{parts[0]}".')
         if not len(found):
             raise InputError(f'There is no case "{case}". The names are in result.summary["case"].')
         return int(found[0])

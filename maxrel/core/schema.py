@@ -75,6 +75,15 @@ class Field:
 
 CASE = Field("case", "splits the table into cases", kind="text")
 NAME = Field("name", "labels the row", kind="text")
+PARTIES = ("contractor", "supplier", "vendor")
+"""Headers that stand for the contract, in a table that has no better one."""
+CONTRACT = Field(
+    "contract",
+    "splits the table into contracts",
+    kind="text",
+    synonyms=("case", "contract id", "contract name", "contract no", "contract number", "contract ref"),
+    fallbacks=(*PARTIES, *(f"{party} name" for party in PARTIES)),
+)
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,7 @@ from maxrel.core.cases import Cases, Faults
 from maxrel.core.text import as_column, joined, texts
 from maxrel.declare.convex_build import Argument, fingerprint
 from maxrel.declare.signature import arguments_of, marked
+from maxrel.tables.cases.row_names import repeated_names
 from maxrel.tables.spelling import folded
 from maxrel.tables.values.columns import shown
 
@@ -30,8 +31,12 @@ _NEGATIONS = ("non", "not", "no", "un")
 
 
 def minding_labels(function: Callable[..., Any], cases: Cases, solve: Callable[[Cases], Answers]) -> Answers:
-    """A cell that is off only in letter case or punctuation makes its case invalid. A near one warns."""
-    faults, warnings = Faults(), dict[int, str]()
+    """A cell that is off only in letter case or punctuation makes its case invalid.
+
+    A near one warns, and so does a row that has the name of another.
+    """
+    repeats = repeated_names(cases, "Both rows were counted. If they are one, delete the second.")
+    faults, warnings = Faults(), {case: f" {said}" for case, said in repeats.items()}
     for name in marked(function, "Label"):
         for row, word in _misses(function, cases, name):
             case, cell = int(cases.owner[row]), cases.rows[name][row]

@@ -12,7 +12,7 @@ from maxrel.core.answers import Answers
 from maxrel.core.cases import Cases
 from maxrel.core.errors import ModelError
 from maxrel.core.model import Model
-from maxrel.core.schema import CASE, NAME, Field, Schema
+from maxrel.core.schema import CASE, CONTRACT, NAME, Field, Schema
 from maxrel.tables.spelling import folded
 
 PerState: TypeAlias = Annotated[Any, "one value for each row of a case"]
@@ -53,7 +53,7 @@ def model_of(function: Callable[..., Any], solve: Callable[[Cases, str], Answers
     return Model(
         name=function.__name__.strip("_").replace("_", "-"),
         doc=inspect.getdoc(function) or "",
-        schema=_schema(fields),
+        schema=_schema(fields, bool(marked(function, "Observed", "Limit", "CaseLimit"))),
         solve=solve,
         path=path if path.is_file() else None,
     )
@@ -73,14 +73,17 @@ def marked(function: Callable[..., Any], *words: str) -> tuple[str, ...]:
     )
 
 
-def _schema(fields: tuple[Field, ...]) -> Schema:
-    """A table laid out for the audit names its cases "contract" and its rows "class"."""
+def _schema(fields: tuple[Field, ...], scenario: bool) -> Schema:
+    """A table laid out for the audit names its cases "contract" and its rows "class".
+
+    A scenario takes every header that the built-in audit takes for the contract.
+    """
     taken = {folded(item.name) for item in fields}
     case, name = (
         label if word in taken else replace(label, fallbacks=(word,))
         for label, word in ((CASE, "contract"), (NAME, "class"))
     )
-    return Schema(fields, case, name, needs_rows=False)
+    return Schema(fields, CONTRACT if scenario and "contract" not in taken else case, name, needs_rows=False)
 
 
 def mistake(function: Callable[..., Any], problem: str, line: int | None = None) -> ModelError:

@@ -7,12 +7,9 @@ import pandas as pd
 
 from maxrel.core.arrays import Bools, Column
 from maxrel.core.cases import Cases
-from maxrel.core.schema import Field, Schema
+from maxrel.core.schema import CONTRACT, PARTIES, Field, Schema
 from maxrel.history.rows.vocabulary import END_WORDS, SALE_WORDS
 from maxrel.tables.values.columns import constant
-
-PARTIES = ("contractor", "supplier", "vendor")
-"""Headers that stand for the contract, in a table that has no better one."""
 
 
 def _each(words: str) -> tuple[str, ...]:
@@ -23,13 +20,6 @@ def _formed(forms: str, words: Iterable[str]) -> tuple[str, ...]:
     return tuple(form.format(word) for word in words for form in _each(forms))
 
 
-CONTRACT = Field(
-    "contract",
-    "splits the table into contracts",
-    kind="text",
-    synonyms=("case", "contract id", "contract name", "contract no", "contract number", "contract ref"),
-    fallbacks=(*PARTIES, *(f"{party} name" for party in PARTIES)),
-)
 PART = Field(
     "part",
     "the kind of part",

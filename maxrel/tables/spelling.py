@@ -27,6 +27,11 @@ def folded(text: str) -> str:
     return re.sub(r"[\W_]+", "", plain) or plain
 
 
+def key_of(name: str) -> str:
+    """A name without its letter case and stray spaces."""
+    return " ".join(name.casefold().split())
+
+
 def lookalikes(names: Iterable[str], things: str) -> str:
     """A warning if two names differ only in letter case, spaces or a closing stop; else ""."""
     seen: dict[str, str] = {}

@@ -112,3 +112,14 @@ def test_a_file_that_does_not_load_cannot_be_checked(command, tmp_path):
     (tmp_path / "m.py").write_text("def (")
     status, _, err = command("check", "m.py")
     assert (status, "m.py, line 1: syntax error" in err) == (2, True)
+
+
+def test_it_reads_a_table_as_a_run_does_and_goes_on_past_a_bad_cell(command, tmp_path):
+    (tmp_path / "m.py").write_text(TOP + numeric("return {'y': x[0]}"))
+    (tmp_path / "m.csv").write_text("Deal,x,mean,Region\na,<50,2,N\nb,1,2,N\nb,2,2,N\n")
+    outcome = command("check", "m.py", "--column", "case=Deal")
+    assert 'note     reads its table: m.csv: the column "Region" was not used.' in outcome.out
+    assert [line.partition(":")[0] for line in failures(outcome)] == ["solves", "same with rows reordered"]
+    assert "1 of 2 cases have no answer" in outcome.out
+    outcome = command("check", "m.py", "--where", "Deal=a")
+    assert "skipped  same with rows reordered: no case has figures" in outcome.out

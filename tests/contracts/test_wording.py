@@ -30,7 +30,7 @@ def test_an_exact_mean_names_the_unused_columns():
 
 def test_the_suppliers_of_classes_are_not_taken_for_contracts():
     table = CAPPED.assign(Supplier=["Knorr", "Acme"])
-    with pytest.raises(maxrel.MaxrelError, match="would split the classes"):
+    with pytest.raises(maxrel.MaxrelError, match="would split the rows"):
         message(table)
     assert message(table.assign(contract="pads")).startswith("Breach")
 

@@ -21,6 +21,7 @@ from maxrel.core.table import Table
 from maxrel.declare.convex import convex_function
 from maxrel.history.answers import COUNTS
 from maxrel.history.inputs import TABLES, with_log_options
+from maxrel.tables.cases.row_names import repeated_names
 
 
 def as_audit(model: Model, *, comparing: bool = False) -> Model:
@@ -59,6 +60,8 @@ def _prepare(scenario: Scenario, limits: Schema | None, cases: Cases, tables: Ma
                 f'{cases.source.name} has no column {name}. Add it, name yours with --column "{name}=HEADER",'
                 f" or give {'--log FILE' if name == LOGGED else f'--set {name}=VALUE'}."
             )
+    remedy = "It would count twice, and so would any limit on it. Delete one, or give them different names."
+    cases = cases.refusing(repeated_names(cases, remedy))
     cases = with_log(scenario, cases, tables)
     cases = cases.refusing(scenario.faults(cases, evidence_needed=limits is None))
     return paired(cases, tables.get("limits"), limits, partial(with_limits, scenario)) if limits else cases

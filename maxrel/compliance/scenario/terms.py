@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from maxrel.compliance.scenario.inputs import Scenario
-from maxrel.compliance.terms import key_of
 from maxrel.core.arrays import Column, Ints
 from maxrel.core.cases import Cases
 from maxrel.core.text import TEXT, some, suggestion
+from maxrel.tables.spelling import key_of
 
 
 def with_limits(scenario: Scenario, pairs: Cases, which: Ints, terms: Cases) -> Cases:

@@ -22,7 +22,7 @@ from maxrel.compliance.figures import (
 from maxrel.compliance.limits import are_set
 from maxrel.compliance.region.linear import LinearRegion
 from maxrel.compliance.scenario.inputs import LOGGED
-from maxrel.compliance.terms import drafted, key_of
+from maxrel.compliance.terms import drafted
 from maxrel.compliance.wording import (
     CONFLICT,
     DRAFTED,
@@ -35,6 +35,7 @@ from maxrel.compliance.wording import (
 )
 from maxrel.core.arrays import Bools, Floats
 from maxrel.core.text import Texts, digits_apart, joined, listed, sentences, some, texts
+from maxrel.tables.spelling import key_of
 
 _P = "(p {sign} {p:p_digits})"
 

@@ -81,7 +81,7 @@ class Audited:
     @property
     def name(self) -> str:
         """With what else tells it from the others, such as the kind of part, but not the terms."""
-        labels = [self.text(key) for key in key_columns(self.result)[1:] if key != "terms"]
+        labels = [self.text(key) for key in key_columns(self.result)[1:] if key != "terms" and self.text(key)]
         return f"{self.text('case')} ({', '.join(labels)})" if labels else self.text("case")
 
 

@@ -46,7 +46,7 @@ def describe_comparison(
         Grid(words, sortable=True, marks=dict.fromkeys(words.columns[1:], OUTCOMES)),
         *left_out(len(places), contracts, "contract", "worst"),
         *left_out(places.shape[1], terms, "set"),
-        *by_chance(result.summary[result.summary["terms"] == OWN], "Under their own terms, if"),
+        *by_chance(result, "Under their own terms, if"),
     ]
     totals = matrix.totals().head(MOST_TERMS[medium])
     if medium == "page":

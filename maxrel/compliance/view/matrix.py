@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from maxrel.compliance.view.outcomes import OUTCOMES, contract_names, outcomes_of
+from maxrel.compliance.view.outcomes import OUTCOMES, outcomes_of
 from maxrel.core.arrays import Ints
-from maxrel.core.result import Result
+from maxrel.core.result import Result, record_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +46,7 @@ class Matrix:
 def matrix_of(result: Result) -> Matrix:
     """Order contracts by their outcome under their own terms, then by how many terms they breach."""
     outcomes = outcomes_of(result.summary)
-    row, contracts = pd.factorize(contract_names(result.summary))
+    row, contracts = pd.factorize(record_of(result).cases.full_names)
     column, terms = pd.factorize(result.summary["terms"])
     own = np.full(len(contracts), len(OUTCOMES))
     own[row[column == 0]] = outcomes.codes[column == 0]

@@ -66,10 +66,3 @@ def tally(counts: dict[str, int]) -> str:
 def glossary(counts: dict[str, int], meanings: Mapping[str, str]) -> Bullets:
     """What the outcomes that occur mean."""
     return Bullets(tuple(f"{word}: {meanings[word]}." for word in counts))
-
-
-def contract_names(summary: pd.DataFrame) -> "pd.Series[str]":
-    """Each row's contract, with its kind of part where that splits the contracts."""
-    if summary.columns[1] != "part":
-        return summary["case"]
-    return summary["case"].where(summary["part"] == "", summary["case"] + " (" + summary["part"] + ")")

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import pandas as pd
 
+from maxrel.compliance.terms import drafted
 from maxrel.compliance.view.audited import CITATION, Audited, assumptions, finding, p_words
 from maxrel.compliance.view.outcomes import (
     OUTCOMES,
     UNANSWERED,
-    contract_names,
     counts_of,
     glossary,
     outcomes_of,
@@ -20,7 +20,7 @@ from maxrel.compliance.view.outcomes import (
 )
 from maxrel.core.arrays import Ints
 from maxrel.core.document import Block, Bullets, Chart, Grid, Heading, Medium, Paragraph, Worded
-from maxrel.core.result import Result
+from maxrel.core.result import Result, record_of
 from maxrel.core.text import listed
 from maxrel.report.charts import name_rows, new_figure
 from maxrel.report.excerpts import ROOM, filled, left_out, unanswered
@@ -45,7 +45,7 @@ def describe_portfolio(
     outcomes = outcomes_of(result.summary)
     counts, order = counts_of(outcomes), worst_first(result.summary)
     blocks: list[Block] = [Paragraph(f"{counted(len(order), 'contract')}: {tally(counts)}.", "finding")]
-    blocks += by_chance(result.summary)
+    blocks += by_chance(result)
     if medium == "page":
         blocks += [
             Chart(partial(_plot_counts, counts), "", overview=True),
@@ -76,13 +76,18 @@ def describe_portfolio(
     return [*blocks, *rows_to_check(result, judged[len(worst) :], medium), *shared_assumptions(worst)]
 
 
-def by_chance(summary: pd.DataFrame, opening: str = "If") -> list[Block]:
+def by_chance(result: Result, opening: str = "If") -> list[Block]:
     """How many breaches chance alone would give among so many contracts, and which stand in spite of it."""
+    own = ~drafted(record_of(result).cases)
+    summary, every = (
+        result.summary if own.all() else result.summary[own],
+        record_of(result).cases.full_names[own],
+    )
     tested, breach = summary["p_value"].notna().to_numpy(), summary["verdict"].eq("breach").to_numpy(bool)
     if tested.sum() < 2 or not (breach & tested).any():
         return []
     expected, stands = number((1 - summary["confidence"][tested]).sum(), 2), standing(summary)
-    names = contract_names(summary).to_numpy()[[at for at in worst_first(summary)[:5] if stands[at]]].tolist()
+    names = every[[at for at in worst_first(summary)[:5] if stands[at]]].tolist()
     count, breaches = int(stands.sum()), counted(int(breach.sum()), "breach", "breaches")
     names += [f"{count - len(names):,} more"] * (count > len(names))
     which = f"{count:,} of the {breaches} {'stands' if count == 1 else 'stand'}: {listed(names)}"

@@ -13,6 +13,7 @@ from maxrel.core.schema import Field, Schema
 from maxrel.core.table import Table
 from maxrel.core.text import as_column, texts
 from maxrel.tables.cases.keywords import per_cent_hint
+from maxrel.tables.cases.row_names import if_several_cases
 from maxrel.tables.values.columns import (
     NUMERIC,
     categorical,
@@ -26,13 +27,10 @@ from maxrel.tables.values.columns import (
 
 
 def filled(frame: Cases, schema: Schema, table: Table, owner: Ints, given: Mapping[str, Any]) -> Cases:
-    """The cases with every field of the schema. ``owner`` is each table row's case, or -1 for none."""
-    order: Any = slice(None)
-    if np.any(owner[1:] < owner[:-1]) or np.any(owner[:1] < 0):
-        order = np.argsort(owner, kind="stable")[np.count_nonzero(owner < 0) :]
+    """The cases with every field of the schema. ``owner`` is each table row's case."""
+    order: Any = np.argsort(owner, kind="stable") if np.any(owner[1:] < owner[:-1]) else slice(None)
     frame = replace(frame, lines=table.lines[order], unused=table.unused, tags=table.tags)
     faults = {int(owner[row]): table.faults[row] for row in sorted(table.faults, reverse=True)}
-    faults.pop(-1, None)
     rows: dict[str, Column] = {}
     values: dict[str, Column] = {}
     for key, field in schema.keyed().items():
@@ -101,7 +99,8 @@ def _one_a_case(cases: Cases, key: str, column: Column, faults: Faults, caseless
         faults.setdefault(
             case,
             f"{cases.cite(row, key)}: {other} differs from {one} in row {cases.lines[first[case]]}. "
-            "This value belongs to the whole case: give it on one row, or the same on all.",
+            "This value belongs to the whole case: give it on one row, or the same on all."
+            f"{if_several_cases(cases)}",
         )
     return pick(column, first)
 

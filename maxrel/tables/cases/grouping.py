@@ -17,6 +17,7 @@ from maxrel.core.text import TEXT, listed, suggestion
 from maxrel.tables import limits
 from maxrel.tables.cases.fields import filled
 from maxrel.tables.cases.keywords import read_keywords
+from maxrel.tables.cases.row_names import refuse_suppliers_of_rows
 from maxrel.tables.spelling import folded
 from maxrel.tables.values.columns import NUMERIC, categorical, constant, is_blank, shown
 
@@ -55,7 +56,9 @@ def make_cases(
         notes=tuple(notes),
         labels=labels,
     )
-    return filled(frame, schema, table, owner, {key: given[key] for key in given if key not in arrays})
+    cases = filled(frame, schema, table, owner, {key: given[key] for key in given if key not in arrays})
+    refuse_suppliers_of_rows(cases, schema)
+    return cases
 
 
 def places_among(names: "pd.Index[str]", words: "pd.Index[str]") -> Ints:
@@ -74,7 +77,7 @@ def places_among(names: "pd.Index[str]", words: "pd.Index[str]") -> Ints:
 
 def _frame(table: Table, names: "pd.Index[str]", owner: Ints) -> Cases:
     """Cases that have their names and sizes, and no columns yet."""
-    sizes = np.bincount(owner + 1, minlength=len(names) + 1)[1:]
+    sizes = np.bincount(owner, minlength=len(names))
     if sizes.max(initial=0) > limits.CASE_ROWS:
         raise InputError(
             f'{table.source.name}: case "{names[int(sizes.argmax())]}" has {sizes.max():,} rows, above the '
