@@ -28,6 +28,8 @@ def execute(request: Request) -> Result:
     """Read the input, solve every case, and lay out the answers."""
     if request.ranges:
         request = replace(request, model=with_ranges(request.model))
+    if "log" in request.tables and request.model.schema_beside_log:
+        request = replace(request, model=replace(request.model, schema=request.model.schema_beside_log))
     sweep = read_sweep(request.model.schema, request.sweep, request.keywords, request.reading)
     if sweep is None:
         return solve_cases(request, *read_cases(request))
@@ -91,6 +93,10 @@ def read_cases(request: Request) -> tuple[Cases, dict[str, Table]]:
     """The cases as the user gave them, and every table that was read: "data", then the further ones."""
     model = request.model
     table, shared = _main_table(request)
+    if table and model.schema_beside_log and "log" not in request.tables:
+        from maxrel.history.life_data import refuse_log_as_lives
+
+        refuse_log_as_lives(table, request.keywords)
     cases = make_cases(table, model.schema, request.keywords, shared, request.reading)
     tables = {} if table is None else {"data": table}
     for key, data in request.tables.items():

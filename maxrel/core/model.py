@@ -24,6 +24,8 @@ class Model(ModelView):
     """How many cases to solve at a time: about a second's work, or less."""
     tables: Mapping[str, Schema] = field(default_factory=dict)
     """Further input tables, by the keyword that gives each."""
+    schema_beside_log: Schema | None = None
+    """What the main table holds instead, if a log takes the place of its rows."""
     adapt: Callable[[Sequence[Upload]], tuple[Table, Mapping[str, Any]] | None] | None = None
     """Read files that are no table into a table and ``Cases.shared``; None for one file of another kind."""
     prepare: Callable[[Cases, Mapping[str, Table]], Cases] | None = None

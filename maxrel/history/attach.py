@@ -16,7 +16,7 @@ from maxrel.history import remarks
 from maxrel.history.doubts import rereadings, slips
 from maxrel.history.doubts.misnamed_assets import misnamed
 from maxrel.history.doubts.misspelt_contracts import near_misses
-from maxrel.history.inputs import PART, switched_on
+from maxrel.history.inputs import OPTIONS, PART, switched_on
 from maxrel.history.rows import left_out
 from maxrel.history.rows.events import NEW, PLANNED, STOPS, Events
 from maxrel.history.rows.reading import ReadLog, read_log
@@ -48,9 +48,7 @@ def attach_log(
     gives it no interval. For an audit, other readings are linked likewise, with rows where they differ.
     """
     if "log" not in tables:
-        given = ["assets"] * ("assets" in tables) + sorted(cases.keywords & {"start", "since"})
-        if given and all(isinstance(cases.values.get(key), pd.Categorical | None) for key in given):
-            raise InputError(f"--{given[0]} tells how to read a log. Give --log as well, or leave it out.")
+        _refuse_log_options(cases, tables, ("unit", "until") if audited else ())
         return cases
     log = read_log(cases, tables["log"], tables.get("assets"))
     sharing = switched_on(cases, "shared_assets")
@@ -117,6 +115,15 @@ def attach_log(
         linked[REREADING + key] = _linked(cases, log, reading.events, kept, values | reading.as_values())
     cases = replace(cases, linked={**cases.linked, **linked}, notes=(*cases.notes, *log.notes))
     return cases.refusing(_without_evidence(cases, log) | unshared | clock.faults | log.faults)
+
+
+def _refuse_log_options(cases: Cases, tables: Mapping[str, Table], allowed: tuple[str, ...]) -> None:
+    """Without a log its options are refused, unless a model has a number of its own by that name."""
+    keys = [item.name for item in OPTIONS if item.name in cases.keywords and item.name not in allowed]
+    given = [key for key in keys if isinstance(cases.values.get(key), pd.Categorical)]
+    if given or "assets" in tables:
+        first = given[0] if given else "assets"
+        raise InputError(f"{first} tells how to read a log. Give --log as well, or leave it out.")
 
 
 def _spaced(sentence: Texts) -> Texts:

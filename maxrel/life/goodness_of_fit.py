@@ -1,11 +1,12 @@
 """Plotting positions, and a test that the Weibull plot is straight."""
 
+from itertools import accumulate
 from typing import TypeVar
 
 import numpy as np
 from scipy.special import chdtrc
 
-from maxrel.core.arrays import Floats
+from maxrel.core.arrays import Bools, Floats
 from maxrel.life.replacement import Life
 from maxrel.survival.observed import Observed
 from maxrel.survival.ranks import adjusted_ranks, median_rank
@@ -13,6 +14,8 @@ from maxrel.survival.records import Records
 from maxrel.survival.weibull.distribution import WeibullLife
 
 _FEWEST_TO_TEST = 5
+_TAIL = 0.04
+"""Below this, the score test's own p-value is too small."""
 AnyLife = TypeVar("AnyLife", bound=Life)
 
 
@@ -54,6 +57,10 @@ def curvature_test(records: Records, life: WeibullLife) -> Floats:
     twice. The score of z^k is its sum over the failures less its integral by dH over the time at risk; the
     information is the integral of the products. This holds with suspensions and late entry. The value is
     NaN with intervals, or with fewer than five failures.
+
+    One very early failure gives a huge z³, so the score's tail is far heavier than chi-square's. There the
+    p-value is at least that with a third of the information taken from the failures themselves, a mixture
+    under which a martingale has normal tails (Delyon, 2009).
     """
     records = records.keep(records.exposed | records.failed)
     groups, lives = records.groups, _by_row(records, life)
@@ -65,12 +72,17 @@ def curvature_test(records: Records, life: WeibullLife) -> Floats:
         sums -= _integrals(records, np.maximum(lives.log_cumulative_hazard(records.entry), -800), centre)
     powers, testable = np.arange(4), (records.failures >= _FEWEST_TO_TEST) & ~records.has_intervals
     shifted = z - centre
-    observed = [groups.total(failed), groups.weighted(shifted, failed)]
-    observed += [groups.weighted(shifted**2, failed), groups.weighted(shifted**2 * shifted, failed)]
+    observed = np.array([groups.total(term) for term in accumulate([failed, *[shifted] * 6], np.multiply)])
     testable &= np.isfinite(sums).all(axis=0)
-    score, information = (observed - sums[:4]).T[testable], sums.T[testable][:, powers[:, None] + powers]
+
+    def tested(moments: Floats, which: Bools) -> Floats:
+        score, information = (observed - sums)[:4].T[which], moments.T[which][:, powers[:, None] + powers]
+        return np.asarray(chdtrc(2, np.einsum("ci,cij,cj->c", score, np.linalg.pinv(information), score)))
+
     p_value = np.full(len(groups), np.nan)
-    p_value[testable] = chdtrc(2, np.einsum("ci,cij,cj->c", score, np.linalg.pinv(information), score))
+    p_value[testable] = tested(sums, testable)
+    tail = p_value < _TAIL
+    p_value[tail] = np.clip(tested((2 * sums + observed) / 3, tail), p_value[tail], _TAIL)
     return p_value
 
 

@@ -1,11 +1,13 @@
 """The model ``markov``."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from maxrel.core.cases import Case
+from maxrel.core.cases import Case, Cases
 from maxrel.core.model import Model
 from maxrel.core.result import Result
 from maxrel.core.schema import Field, Schema
+from maxrel.core.table import Table
 from maxrel.declare.each_case import Answer, EachCase
 from maxrel.markov.view.text import describe
 
@@ -18,11 +20,19 @@ FIELDS = (
     Field(
         "rate",
         "transitions per unit of time spent in the state left",
-        required=True,
         at_least=0,
         at_most=1e100,
         measure="1/time",
         synonyms=("transition_rate", "intensity"),
+    ),
+    # Each has a measure of its own, since only the rows without a rate use them.
+    *(
+        Field(key, meaning, measure=f"{key} time", infinite=True, last_resorts=others)
+        for key, meaning, others in (
+            ("mean_time", "in place of rate: 1 / rate", ("mtbf/mttr", "mttf/mttr", "mtbf or mttr")),
+            ("mttf", "the same, on the row of a failure", ("mtbf", "mean time between failures")),
+            ("mttr", "the same, on the row of a repair", ("mean time to repair", "mdt")),
+        )
     ),
     Field(
         "cost_repair", "cost of repair when an inspection finds the state entered", at_least=0, measure="cost"
@@ -102,6 +112,12 @@ failed,damaged,0.00005,,
 """
 
 
+def _with_rates(cases: Cases, _tables: Mapping[str, Table]) -> Cases:
+    from maxrel.markov.mean_times import with_rates
+
+    return with_rates(cases)
+
+
 def _answer(case: Case, solver: str) -> Answer:
     from maxrel.markov.answers import answer_markov
 
@@ -127,6 +143,7 @@ restores the starting state.""",
     summary=SUMMARY,
     detail={"peak_time": "time of the state's highest peak; blank if it has none", **STATE},
     example=EXAMPLE,
+    prepare=_with_rates,
     describe=describe,
     plot=_plot,
 )

@@ -30,10 +30,12 @@ def _findings(result: Result, medium: Medium, summary_only: bool) -> list[Block]
     """A page has tables and charts even if the model describes none."""
     own = describe_sweep if record_of(result).swept else record_of(result).model.describe
     summary_only &= not (medium == "page" and "verdict" in result.summary)  # a verdict needs its grounds
-    own = describe_summary if summary_only else own
-    blocks = list((own or describe_standard)(result, medium))
+    blocks = list((describe_summary if summary_only else own or describe_standard)(result, medium))
     if medium == "terminal":
         return blocks
+    if summary_only and own and len(result.summary) == 1:
+        said = [block for block in own(result, medium) if isinstance(block, Paragraph)]
+        blocks[:1] = [block for block in said if block.tone == "finding"] or blocks[:1]
     if not any(isinstance(block, Grid) for block in blocks):
         blocks += [block for block in describe_standard(result, medium) if block not in blocks]
     if any(isinstance(block, Chart) for block in blocks):

@@ -72,6 +72,7 @@ _FIELDS = (
         synonyms=("mean_time_to_repair", "mean_time_to_restore", "mean_time_to_restoration"),
         fallbacks=("mdt", "mean_down_time", "repair_time", "mean_repair_time"),
     ),
+    Field("equipment", "names the elements, if there is no name and it differs from row to row", kind="text"),
     Field("from", "one end of an edge of a network", kind="text"),
     Field("to", "its other end; an edge works both ways", kind="text"),
     Field("source", "the vertex that a network must join to the target", kind="text", per="case"),
@@ -124,7 +125,20 @@ name,from,to,reliability,source,target
 """
 
 
-def _case_for_each_top(cases: Cases, tables: Mapping[str, Table]) -> Cases:
+def _prepare(cases: Cases, _tables: Mapping[str, Table]) -> Cases:
+    """Equipment names the elements only where it cannot be their type, since one name is one element."""
+    equipment = cases.rows["equipment"]
+    unnamed = "name" not in {*cases.source.headers, *cases.keywords} and "equipment" in cases.source.headers
+    if (
+        unnamed
+        and pd.notna(equipment).all()
+        and pd.MultiIndex.from_arrays([cases.owner, equipment]).is_unique
+    ):
+        cases = replace(cases, rows={**cases.rows, "name": equipment})
+    return _case_for_each_top(cases)
+
+
+def _case_for_each_top(cases: Cases) -> Cases:
     """A fault tree gives a case for each top gate, named after it."""
     if "tree" not in cases.shared:
         return cases
@@ -153,7 +167,7 @@ structure = Model(
     example=_EXAMPLE,
     chunk=256,
     adapt=read_model,
-    prepare=_case_for_each_top,
+    prepare=_prepare,
     finish=ranked,
     describe=describe,
     plot=plot,

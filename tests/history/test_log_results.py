@@ -123,7 +123,7 @@ def test_every_life_model_gives_from_a_log_what_it_gives_from_the_intervals(mode
     assert "cancelled orders" in " ".join(repr(logged).split())
 
 
-@pytest.mark.parametrize("options", [{"start": 0}, {"assets": ORDERS}, {"where": "a=b"}])
+@pytest.mark.parametrize("options", [{"start": 0}, {"one_kind": "yes"}, {"assets": ORDERS}, {"where": "a=b"}])
 def test_an_option_for_a_log_needs_a_log(options):
     for model, table in (("weibull", "valves.csv"), ("contract-audit", "rail-cars.csv")):
         with pytest.raises(maxrel.MaxrelError, match=r"--log|no column"):

@@ -132,3 +132,48 @@ def test_mean_times_are_not_taken_for_rates(header):
     chain = pd.DataFrame({"from": ["up", "failed"], "to": ["failed", "up"], header: [3500, 72]})
     with pytest.raises(maxrel.MaxrelError, match="1 over each mean time"):
         maxrel.run("markov", chain, columns={"rate": header})
+
+
+REPAIRED = pd.DataFrame({"from": ["up", "failed"], "to": ["failed", "up"]})
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"Mean time (hours)": [3500, 72]},
+        {"MTBF (hours)": [3500, None], "MTTR (h)": [None, 72]},
+        {"Rate (per hour)": [1 / 3500, None], "MTTR (hours)": [None, 72]},
+        {"Rate (per hour)": [1 / 3500, 1 / 72], "MTTR (days)": [None, 99]},
+    ],
+)
+def test_a_row_without_a_rate_may_give_a_mean_time(columns):
+    result = maxrel.run("markov", REPAIRED.assign(**columns), down="failed", at=100)
+    assert result.summary["availability"][0] == pytest.approx(3500 / 3572)
+    text = " ".join(repr(result).split())
+    assert text.count("Times are in hours") == 1
+    assert text.index("the availability is") < text.index("PFDavg")
+    assert result.plot().axes[0].get_xlabel() == "time in hours"
+
+
+@pytest.mark.parametrize(
+    ("columns", "chosen"),
+    [
+        ({"MTBF (hours)": [3500, None], "MTTR (days)": [None, 3]}, {}),
+        ({"MTBF": [3500, None], "MTTR (days)": [None, 3]}, {}),
+        ({"rate": [1e-3, None], "MTTR (days)": [None, 3]}, {}),
+        ({"Mean time (days)": [100, 3], "at (hours)": 5}, {}),
+        ({"Speed (per hour)": [1e-3, 0.1]}, {"mean_time": "Speed"}),
+    ],
+)
+def test_mean_times_of_doubtful_unit_are_refused(columns, chosen):
+    with pytest.raises(maxrel.MaxrelError, match=r"same unit|not a plain time"):
+        maxrel.run("markov", REPAIRED.assign(**columns), columns=chosen)
+
+
+@pytest.mark.parametrize(
+    ("mttr", "words"), [([72, 72], "row of its own"), ([None, 0], "above 0"), ([None, None], "blank")]
+)
+def test_a_row_needs_one_mean_time(mttr, words):
+    row = maxrel.run("markov", REPAIRED.assign(MTBF=[3500, None], MTTR=mttr)).summary.iloc[0]
+    assert row["status"] == "invalid"
+    assert words in row["message"]

@@ -104,3 +104,10 @@ def test_designs_are_ranked_by_availability_too(run):
     assert list(result.summary["rank"]) == [2, 3, 1]
     assert list(result.summary["availability_rank"].fillna(0)) == [2, 1, 0]
     assert '"quick" is the most available' in " ".join(str(result).split())
+
+
+def test_equipment_names_the_elements_unless_it_is_their_type():
+    pair = pd.DataFrame({"Equipment": ["A", "B"], "reliability": 0.9})
+    assert maxrel.run("structure", pair, system="A | B").summary["reliability"][0] == pytest.approx(0.99)
+    edges = pair.assign(Equipment="pump", source="in", target="out", to="out", **{"from": "in"})
+    assert maxrel.run("structure", edges).summary["reliability"][0] == pytest.approx(0.99)

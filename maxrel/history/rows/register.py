@@ -65,14 +65,16 @@ def watched(
     """The log's events, with a start and an end for each position of each asset that has them."""
     if register is None and not start.given.any():
         return Watched(events, [], [], {})
-    listed = events.take(np.arange(0)) if register is None else _listed(cases, events, log, register, notes)
+    listed, caveats = events.take(np.arange(0)), list[Texts]()
+    if register is not None:
+        listed, caveats = _listed(cases, events, log, register, notes)
     size = 0 if register is None else len(register.lines)
     entry = listed.row
     listed = replace(listed, row=np.full(len(listed), -1, np.int32))
     machine = paired(np.append(listed.owner, events.owner), np.append(listed.asset, events.asset))
     of_entry, of_event = np.split(machine, [len(listed)])
     unlisted = (of_event > of_entry.max(initial=-1)) & (register is not None)
-    faults, left_out, caveats = {}, [], []
+    faults, left_out = {}, []
     if register is not None:
         faults = _faults(listed, entry, of_entry, register)
         if {item.text for item in register.conditions} - {item.text for item in log.conditions}:
@@ -101,14 +103,30 @@ def watched(
     return Watched(events.adding(*added), left_out, caveats, faults)
 
 
-def _listed(cases: Cases, events: Events, log: Table, register: Table, notes: list[str]) -> Events:
-    """An event for each listed asset in each of its cases, with its position in the list as ``row``."""
+def _listed(
+    cases: Cases, events: Events, log: Table, register: Table, notes: list[str]
+) -> tuple[Events, list[Texts]]:
+    """An event for each listed asset in each of its cases, with its position in the list as ``row``.
+
+    If the list names no contracts, the log's rows tell whose each asset is. Caveats say where they cannot.
+    """
     names = asset_names(log, register)
     name = names.codes[len(log.lines) :]
     logged, asset = np.split(spelling_codes(names), [len(log.lines)])
     contract, contracts = contracts_of(cases)
+    of_row = parties_of(cases, log, [])
     if "case" in register.columns or len(contracts) == 1:
         entry, owner = matches(parties_of(cases, register, notes), contract)
+        others = np.isin(asset, np.setdiff1d(logged, logged[of_row == 0])).sum()
+        caveats = [
+            sentences(
+                "Of the assets in {file}, {count} had jobs only under other contracts, and were counted as "
+                "this one's. If they are not, the mean is too long: give that file a column contract. ",
+                np.full(len(cases), others > 0 and "case" not in register.columns),
+                file=register.source.name,
+                count=np.full(len(cases), others),
+            )
+        ]
     else:
         if (unknown := ~np.isin(asset, logged)).any():
             raise InputError(
@@ -116,14 +134,29 @@ def _listed(cases: Cases, events: Events, log: Table, register: Table, notes: li
                 "this asset has no row in the log, "
                 f"so nothing says under which contract it is. Give {register.source.name} a column contract."
             )
-        party = contract[events.owner]
-        once = first_of(paired(party, events.asset))
-        entry, pair = matches(asset, events.asset[once])
+        # An asset with only inspections, say, has no events, and yet those rows tell whose it is.
+        idle = ~np.isin(logged, events.asset)
+        party, held = np.append(contract[events.owner], of_row[idle]), np.append(events.asset, logged[idle])
+        once = first_of(paired(party, held))
+        entry, pair = matches(asset, held[once])
         at, owner = matches(party[once][pair], contract)
         entry = entry[at]
+        pairs = first_of(paired(of_row, logged))
+        shares = np.isin(contract, of_row[pairs][np.bincount(logged[pairs] + 1)[logged[pairs] + 1] > 1])
+        others = len(asset) - np.bincount(owner, minlength=len(cases))
+        caveats = [
+            sentences(
+                "Of the assets in {file}, {count} had no replacement under this contract and were left out "
+                "as another's. If they are this one's too, the mean is too short: give that file a column "
+                "contract, or, if the contracts are really kinds of part, read that column as part. ",
+                shares & (others > 0),
+                file=register.source.name,
+                count=others,
+            )
+        ]
     blank, none = np.full(len(entry), np.nan), np.zeros(len(entry), np.int32)
     columns = (owner, entry, register.lines[entry], name[entry], asset[entry], none - 1, none, none, none)
-    return Events(events.files, events.cases, *columns, blank, blank)
+    return Events(events.files, events.cases, *columns, blank, blank), caveats
 
 
 def _faults(listed: Events, entry: Ints, machine: Ints, register: Table) -> Faults:

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from maxrel.core.cases import Case
-from maxrel.core.document import Block, Grid, Heading, Medium, Paragraph
+from maxrel.core.document import Block, Bullets, Grid, Heading, Medium, Paragraph
 from maxrel.core.result import Result, record_of, rows_of
 from maxrel.life.figures import split_objections
 from maxrel.life.view.advice import advice, age_range, aside, shape_range, unit_of
+from maxrel.report.excerpts import ROOM, case_name
 from maxrel.report.standard import case_tables, describe_standard, describe_summary
 from maxrel.report.words import number, percent
 
@@ -64,12 +65,20 @@ def describe_rcm(result: Result, medium: Medium) -> list[Block]:
 
 
 def _describe(result: Result, medium: Medium, finding: Callable[[Row, Case, str], str]) -> list[Block]:
+    cases = record_of(result).cases
     if len(result.summary) != 1:
-        return describe_summary(result, medium)
+        tally, *rest = describe_summary(result, medium)
+        few = result.summary.to_dict("records") if len(result.summary) <= ROOM[medium].cases else []
+        said = tuple(
+            f"{case_name(result, at)}: "
+            + (split_objections(row["message"])[0] or finding(row, Case(cases, at), unit_of(cases)))
+            for at, row in enumerate(few)
+            if row["status"] == "ok"
+        )
+        return [tally, *[Bullets(said)] * bool(said), *rest]
     row = result.summary.iloc[0].to_dict()
     if row["status"] != "ok":
         return describe_standard(result, medium)
-    cases = record_of(result).cases
     return [
         *opening(row["message"], finding(row, Case(cases, 0), unit_of(cases))),
         figure_grid(result, row),

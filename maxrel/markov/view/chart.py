@@ -11,6 +11,7 @@ from maxrel.markov.inputs import System, read_system
 from maxrel.markov.transient.inspection_cost import CostCurve
 from maxrel.markov.transient.solution import NEARLY_SETTLED
 from maxrel.markov.transient.time_stepping import MARGIN, time_segments
+from maxrel.markov.view.text import time_unit
 from maxrel.report.charts import label, new_figure
 from maxrel.report.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
 from maxrel.report.words import number
@@ -55,6 +56,9 @@ def plot(result: Result, position: int) -> "Figure":
     for axes in figure.axes:
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
     _scale_time(panels[-1], times, min([*marks, 2 / system.whole.exit_rate[system.start]]))
+    if unit := time_unit(record_of(result).cases):
+        for axes in figure.axes:
+            axes.set_xlabel(axes.get_xlabel().replace("time", f"time in {label(unit.strip())}"))
     return figure
 
 

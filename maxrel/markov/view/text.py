@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from maxrel.core.cases import Cases
 from maxrel.core.document import Block, Grid, Heading, Medium, Paragraph
 from maxrel.core.result import Result, record_of
 from maxrel.report.excerpts import ROOM, filled, left_out
@@ -25,16 +26,37 @@ def describe(result: Result, medium: Medium) -> list[Block]:
     row = result.summary.iloc[0]
     if row["status"] != "ok":
         return describe_standard(result, medium)
-    unit = per_what(record_of(result).cases.source.units.get("rate", ""))
     values = record_of(result).cases.values
+    unit = time_unit(record_of(result).cases)
     has_down = not np.isnan(row["availability"])
-    finding = _availability(row, values["at"][0]) if has_down else _two_states(result.detail) or _peak(row)
+    finding = (
+        _availability(row, values["at"][0], unit) if has_down else _two_states(result.detail) or _peak(row)
+    )
     peak = _peak(row) if has_down and pd.notna(values["watch"][0]) else ""
-    blocks: list[Block] = [Paragraph(finding + (f" Times are in {unit}." if unit else ""), "finding")]
+    blocks: list[Block] = [Paragraph(finding, "finding")]
     blocks += [Paragraph(text) for text in (peak, _costs(row), _options(row), row["message"]) if text]
     if has_down:
         blocks.append(_availability_figures(result))
-    return [*blocks, *_states(result, medium, ["name"]), Paragraph(_legend(result), "aside")]
+    blocks += [*_states(result, medium, ["name"]), Paragraph(_legend(result), "aside")]
+    return blocks + (_transitions(record_of(result).cases) if medium == "page" else [])
+
+
+def time_unit(cases: Cases) -> str:
+    """The unit of time after a space, or "" if the table names none."""
+    unit = per_what(cases.source.units.get("rate", ""))
+    return f" {unit}" if unit else ""
+
+
+def _transitions(cases: Cases) -> list[Block]:
+    """The input, with each rate also as a mean time, in which a slip is easier to see."""
+    frame = pd.DataFrame({key: cases.rows[key][: ROOM["page"].rows] for key in ("from", "to", "rate")})
+    frame["1 / rate" + (time_unit(cases) and f", in{time_unit(cases)}")] = 1 / frame["rate"]
+    rest = f"Showing the first {len(frame):,} of {len(cases.lines):,} transitions."
+    return [
+        Heading("Transitions"),
+        Grid(frame, keys=2),
+        *[Paragraph(rest, "aside")] * (len(frame) < len(cases.lines)),
+    ]
 
 
 def _as_asked(result: Result) -> Result:
@@ -47,20 +69,20 @@ def _as_asked(result: Result) -> Result:
     return replace(result, summary=summary.drop(columns=watched, errors="ignore"))
 
 
-def _availability(row: Any, at: float) -> str:
+def _availability(row: Any, at: float, unit: str) -> str:
     sentences = []
-    if not np.isnan(row["mean_unavailability"]):
-        sentences.append(
-            f"From time 0 to {number(at)} the mean unavailability (PFDavg) is "
-            f"{number(row['mean_unavailability'])}."
-        )
     if row["availability"] > 0:
         sentences.append(
             f"In the long run the availability is {number(row['availability'])}, "
             f"and the unavailability {number(row['unavailability'])}."
         )
+    if not np.isnan(row["mean_unavailability"]):
+        sentences.append(
+            f"From time 0 to {number(at)}{unit} the mean unavailability (PFDavg) is "
+            f"{number(row['mean_unavailability'])}."
+        )
     if np.isfinite(row["mttf"]):
-        sentences.append(f'From "{row["start"]}", the mean time to failure is {number(row["mttf"])}.')
+        sentences.append(f'From "{row["start"]}", the mean time to failure is {number(row["mttf"])}{unit}.')
     return " ".join(sentences) or "In the long run the system is down."
 
 

@@ -47,7 +47,8 @@ def make_cases(
     names, owner = _owners(table, given.pop("case", None))
     labels: tuple[str, ...] = ()
     if schema.subcase and schema.subcase in table.columns:
-        table, names, owner = _split_further(table, schema.subcase, names, owner, notes)
+        has_rows = any(field.per == "row" and field.name in table.columns for field in schema.fields)
+        table, names, owner = _split_further(table, schema.subcase, names, owner, notes, has_rows)
         labels = (schema.subcase,) * (schema.subcase in table.columns)
     frame = replace(
         _frame(table, names, owner),
@@ -109,12 +110,12 @@ def _owners(table: Table, name: Any) -> tuple["pd.Index[str]", Ints]:
 
 
 def _split_further(
-    table: Table, key: str, names: "pd.Index[str]", owner: Ints, notes: list[str]
+    table: Table, key: str, names: "pd.Index[str]", owner: Ints, notes: list[str], has_rows: bool
 ) -> tuple[Table, "pd.Index[str]", Ints]:
     """A case for each name and value of a column, in which a blank takes the value above it in its case.
 
     A column that would leave a row by itself, where no name is repeated, describes the rows, as a part
-    number does. It is dropped.
+    number does. It is dropped, unless the table holds only options (``has_rows`` is false).
     """
     column = table.columns[key]
     group, words = pd.factorize(column.categories.map(folded))
@@ -122,7 +123,7 @@ def _split_further(
     split, pairs = pd.factorize(owner * (len(words) + 1) + codes + 1)
     others = {name: other for name, other in table.columns.items() if name != key}
     named = pd.DataFrame({"case": owner, "name": table.columns.get("name", np.arange(len(owner)))})
-    if (codes < 0).all() or (np.bincount(split).min() == 1 and not named.duplicated().any()):
+    if (codes < 0).all() or (has_rows and np.bincount(split).min() == 1 and not named.duplicated().any()):
         notes.append(f"{table.source.name}: the column {shown(table.source.headers[key])} was not used.")
         return replace(table, columns=others), names, owner
     spelt = categorical(codes, column.categories[np.unique(group, return_index=True)[1]])

@@ -193,6 +193,15 @@ def test_the_corrected_shape_has_almost_no_bias():
     assert summary["shape_corrected"].mean() / 2 == pytest.approx(1, abs=0.04)
 
 
+def test_the_fit_test_keeps_its_level_in_the_tail():
+    p_value = simulated(np.random.default_rng(3), 2500, 40)["fit_p_value"]
+    assert (p_value < 0.01).mean() <= 0.01
+    assert p_value.min() > 1e-5
+    # One life in 170 is this short about once in 300 samples.
+    quantiles = -np.log1p(-np.arange(1.5, 170) / 170)
+    assert fit(time=np.r_[2e-5, quantiles])["fit_p_value"] > 1 / 300
+
+
 def test_the_fit_test_is_within_its_level_and_sees_a_second_failure_mode():
     rng = np.random.default_rng(2)
     assert 0.01 < (simulated(rng, 1500, 60, stop=1)["fit_p_value"] < 0.05).mean() < 0.05

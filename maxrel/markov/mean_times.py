@@ -1,0 +1,60 @@
+"""Mean times, such as MTBF and MTTR, in place of the rates of transitions."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from maxrel.core.cases import Cases, Faults
+from maxrel.core.errors import InputError
+from maxrel.core.text import listed
+from maxrel.tables.values.rate_units import is_multiple, is_per, span_of
+
+_KEYS = ("mean_time", "mttf", "mttr")
+
+
+def with_rates(cases: Cases) -> Cases:
+    """The cases with 1 over its one mean time as the rate of each row that has none."""
+    source, blank = cases.source, np.isnan(cases.rows["rate"])
+    if not blank.any():
+        return cases
+    if not {"rate", *_KEYS} & {*source.headers, *cases.keywords}:
+        raise InputError(
+            f"{source.name} has no column rate or mean_time. Add one, or name yours with "
+            '--column "rate=HEADER" or --column "mean_time=HEADER".'
+        )
+    means = np.array([cases.rows[key] for key in _KEYS])
+    given = ~np.isnan(means) & blank
+    mean, count = np.where(given, means, 0).sum(axis=0), given.sum(axis=0)
+    used = [key for key, rows in zip(_KEYS, given, strict=True) if rows.any()]
+    faults: Faults = {}
+    for wrong, words in (
+        (mean < 1e-100, "a mean time must be above 0."),
+        (count > 1, "a row is one transition, with one mean time. Give the repair a row of its own."),
+        (count == 0, "this cell is blank. Give rate, or mean_time."),
+    ):
+        for row in np.flatnonzero(wrong & blank)[::-1].tolist():
+            key = _KEYS[given[:, row].argmax()] if count[row] else "rate"
+            faults[int(cases.owner[row])] = f"{cases.cite(row, key)}: {words}"
+    if used and (unit := _unit(cases, used + ["rate"] * (not blank.all()))):
+        source = replace(source, units={**source.units, "rate": f"per {unit}"})
+    with np.errstate(all="ignore"):
+        rate = np.where(blank, 1 / mean, cases.rows["rate"])
+    return replace(cases, rows={**cases.rows, "rate": rate}, source=source).refusing(faults)
+
+
+def _unit(cases: Cases, used: list[str]) -> str:
+    """The one unit of time of these columns, or "" if none of them names any."""
+    headers, units = cases.source.headers, cases.source.units
+    for key in used:
+        header, unit = headers.get(key, ""), units.get(key, "")
+        if key != "rate" and ("rate" in header.casefold() or is_per(unit) or is_multiple(unit)):
+            raise InputError(f'{cases.source.name}: "{header}" is not a plain time, as {key} must be.')
+    keys = [*used, *(key for key in ("at", "cost_per_time") if key in units and units.keys() & used)]
+    spans = {span_of(units.get(key, "")) for key in keys}
+    if len(spans) > 1:
+        named = listed(f'"{headers.get(key, key)}"' for key in keys)
+        raise InputError(
+            f"{cases.source.name}: {named} do not name the same unit of time. Units are not converted: "
+            "give all in one unit, and put it in each header, in brackets."
+        )
+    return spans.pop()
