@@ -79,6 +79,6 @@ def test_times_in_the_answer_name_their_unit(run):
 
 
 def test_the_column_that_names_the_elements_is_offered(run):
-    text = "Site,Equipment,MTBF,MTTR N,A,4380,48 N,B,4380,48 N,C,4380,48"
-    assert '--column "name=Equipment"' in run(text).summary["message"][0]
-    assert run(text, columns={"name": "Equipment"}).summary["status"][0] == "ok"
+    text = "Site,Item,MTBF,MTTR N,A,4380,48 N,B,4380,48 N,C,4380,48"
+    assert '--column "name=Item"' in run(text).summary["message"][0]
+    assert run(text, columns={"name": "Item"}).summary["status"][0] == "ok"
