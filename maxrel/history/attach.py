@@ -54,7 +54,7 @@ def attach_log(
     sharing = switched_on(cases, "shared_assets")
     removals, unshared = taken_over(cases, log, sharing)
     events = log.events.adding(removals)
-    clock = read_clock(cases, events, log.table, "" if audited else "days")
+    clock = read_clock(cases, events, log, "" if audited else "days")
     removals = perhaps_taken_over(cases, log, ~sharing)
     overlap = removals.count(removals.row >= 0) > 0
     with np.errstate(all="ignore"):

@@ -42,6 +42,7 @@ _ASSET = Field(
             "{}, {} id, {} no, {} number", _each("bus, truck, locomotive, loco, train, aircraft, engine")
         ),
         *_each("unit id, vin, license plate, functional location, functional loc, tplnr, unit"),
+        *_each("asset tag, equipment tag, tag no, tag number, tag, plant no, plant number"),
     ),
 )
 
@@ -176,6 +177,7 @@ _FIELDS = (
         "where on the asset the part is, if it holds several",
         kind="text",
         synonyms=("part position", "wheel position", "fitting position", "pos"),
+        last_resorts=("wheel pos", *_formed("{} pos, {} position", _each("tyre, tire, component"))),
     ),
 )
 

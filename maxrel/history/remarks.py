@@ -6,17 +6,18 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from maxrel.core.arrays import Bools, Floats
+from maxrel.core.arrays import Bools, Floats, Ints, offsets_of
 from maxrel.core.shell import quoted
 from maxrel.core.table import Table
 from maxrel.core.text import Texts, figures, sentences, texts
 from maxrel.history.rows.columns import has_removals
-from maxrel.history.rows.events import NEW
+from maxrel.history.rows.events import NEW, Events
 from maxrel.history.tracing.clock import Clock
 from maxrel.history.tracing.timeline import History
 from maxrel.history.units import DAY
 from maxrel.tables.values.columns import shown
 
+_NAMED = 6
 _HOUR_METER = re.compile(r"(?i)^(?!.*(labou?r|down|man|work)).*(hour|hrs|meter|reading|counter)")
 
 
@@ -45,15 +46,7 @@ def caveats(history: History, clock: Clock, log: Table, audited: bool) -> list[T
             history.empty,
             "Zero-length open intervals, of parts fitted as observation stops, add nothing ({rows}). ",
         ),
-        events.on_rows(
-            history.bridged, "The meter rolled over, and the lives were carried across that ({rows}). "
-        ),
-        sentences(
-            "The last readings of parts still in place ({count}) were estimated from each asset's usual use; "
-            "for exact ones, give each asset an end row with its reading. ",
-            events.count(history.estimated) > 0,
-            count=events.count(history.estimated),
-        ),
+        *_on_meters(history, log),
         sentences(
             "Of the {whole} parts, {count} were there from the start. First-fit parts were not the "
             "contractor's choice: --since counts only those fitted later. ",
@@ -69,6 +62,8 @@ def assumptions(history: History, clock: Clock, log: Table) -> Texts:
     events, headers = history.events, log.source.headers
     has_dates = events.count(~np.isnan(events.date)) > 0
     by_part, started = has_removals(log.columns), events.count(events.cause == NEW) > 0
+    estimates = events.count(np.append(history.estimated, history.misread)) > 0
+    estimates[history.usage.swapped.owner] = True
     lines = {
         "Each row is one part, which was new when it was fitted.\n": np.full(events.cases, by_part),
         "Each asset's first row is the fitting of a new part.\n": ~started & (not by_part),
@@ -77,7 +72,10 @@ def assumptions(history: History, clock: Clock, log: Table) -> Texts:
         "Dates were turned into {unit} of {days:6} days.\n": clock.dated & (clock.tick > 7 * DAY),
         "The figures under {meter} are readings of each asset's meter or age, and not lives.\n": ~clock.dated,
         "The lives go by the meter. Dates were not used, except to order its readings.\n": has_dates
-        & ~clock.dated,
+        & ~clock.dated
+        & ~estimates,
+        "The lives go by the meter. Dates order its readings, and give those that had to be estimated: "
+        "at an even pace between two readings, or else at the asset's average use.\n": estimates,
         "With no dates, the readings were taken to rise: a meter that rolled over or was swapped cannot be "
         "known.\n": ~has_dates & (not by_part),
     }
@@ -93,6 +91,65 @@ def written_times(times: Floats, dated: Bools) -> Texts:
     """A time on each contract's clock, as a date or a reading."""
     days = np.nan_to_num(np.where(dated, times, 0) // DAY).astype(np.int32)
     return pc.if_else(dated, texts(pa.array(days, pa.date32())), figures(times, 10))
+
+
+def _on_meters(history: History, log: Table) -> list[Texts]:
+    """Each way in which readings were mended or estimated."""
+    events, bridged, swapped = history.events, history.usage.bridged, history.usage.swapped
+    still_in, carried = events.count(history.estimated), ~np.isnan(history.last_day)
+    return [
+        bridged.on_rows(
+            np.arange(len(bridged)),
+            "The meter rolled over, and the lives were carried across that ({rows}). ",
+        ),
+        swapped.on_rows(
+            np.arange(len(swapped)),
+            "The meter falls or sticks, as when it is swapped or broken, so the use since the reading before "
+            "was estimated ({rows}). ",
+        ),
+        events.on_rows(
+            history.misread,
+            "Readings that are blank, stale or out of line with the asset's others were estimated from their "
+            "dates ({rows}). ",
+        ),
+        sentences(
+            "The last readings of parts still in place ({count}) were estimated from the dates{day}; "
+            "for exact ones, give each asset an end row with its reading. ",
+            still_in > 0,
+            count=still_in,
+            day=sentences(
+                ", up to the log's last date, {day} (give --until if it is later)",
+                carried,
+                day=written_times(history.last_day, carried),
+            ),
+        ),
+        sentences(
+            "Some assets have too few dated readings to show their own use, and were taken to run as much as "
+            "the others ({names}). If one is a standby, its ages are too high: give it an end row with its "
+            "reading. ",
+            events.count(history.borrowed) > 0,
+            names=_asset_names(events, history.borrowed, log),
+        ),
+    ]
+
+
+def _asset_names(events: Events, at: Ints, log: Table) -> Texts:
+    """For each case, the first few assets of these events, and a count of the rest."""
+    if not len(at):
+        return sentences("", np.zeros(events.cases, bool))
+    at = at[np.unique(events.machine[at], return_index=True)[1]]
+    count, names = events.count(at), log.columns["name"].categories
+    rank = np.arange(len(at)) - offsets_of(count)[events.owner[at]]
+    named = at[(rank < _NAMED) & (events.name[at] < len(names))]
+    shown_names = texts([shown(name) for name in names[events.name[named]]])
+    first = pa.LargeListArray.from_arrays(offsets_of(events.count(named)), shown_names)
+    rest = count - events.count(named)
+    return sentences(
+        "{first}{more}",
+        count > 0,
+        first=pc.binary_join(first, pa.scalar(", ", shown_names.type)),
+        more=sentences(" and {count} more", rest > 0, count=rest),
+    )
 
 
 def _default_end(history: History, clock: Clock) -> Texts:

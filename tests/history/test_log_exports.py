@@ -158,9 +158,10 @@ def test_hiding_failures_as_planned_or_by_ending_assets_is_shown():
 def test_a_part_in_both_tables_makes_a_case_of_each():
     log = pd.concat([fleet(100).assign(Part="Brake pads"), fleet(50, seed=1).assign(Part="wiper")])
     both = pd.concat([terms(100, part="brake pad"), terms(80, part="Wiper")])
-    result = maxrel.audit(both, log)
+    result, last = maxrel.audit(both, log), log["date"].max()
     alone = [
-        maxrel.audit(terms(life), fleet(mean, seed=seed)) for life, mean, seed in ((100, 100, 0), (80, 50, 1))
+        maxrel.audit(terms(life), fleet(mean, seed=seed), until=last)
+        for life, mean, seed in ((100, 100, 0), (80, 50, 1))
     ]
     assert result.summary["part"].tolist() == ["brake pad", "Wiper"]
     assert result.summary["observed_mean"].tolist() == [one.summary["observed_mean"][0] for one in alone]
@@ -242,34 +243,6 @@ def test_the_list_of_assets_can_say_whose_they_are():
 )
 def test_a_faulty_list_of_assets_is_cited(listed, words):
     assert words in said(read("asset,meter| a,30| a,80", assets=table(listed)))
-
-
-def metered(*readings):
-    days = pd.date_range("2020-01-01", periods=len(readings), freq="100D")
-    return maxrel.audit(terms(30_000, "km"), pd.DataFrame({"bus": "a", "date": days, "odometer": readings}))
-
-
-def test_a_rollover_is_bridged():
-    result = metered(30_000, 61_000, 90_000, 22_000, 50_000)
-    assert lives(result) == [[28_000, 29_000, 31_000, 32_000], []]
-    assert "rolled over, and the lives were carried across that (log, row 5)" in said(result)
-
-
-@pytest.mark.parametrize(
-    ("readings", "known"),
-    [
-        ((0, 31_000, 60_000, 14_000, 42_000), [28_000, 29_000, 31_000]),
-        ((0, 31_000, 60_000, 9_000, 120_000, 148_000), [28_000, 29_000, 31_000]),
-        ((0, 31_000, 60_000, 900_000, 120_000, 148_000), [28_000, 29_000, 31_000]),
-        ((0, 31_000, 60_000, None, 120_000, 148_000), [28_000, 29_000, 31_000]),
-        ((0, 31_000, 60_000, 60_000, 120_000, 148_000), [28_000, 29_000, 31_000]),
-    ],
-    ids=["swapped", "a digit lost", "a digit added", "blank", "stale"],
-)
-def test_an_interval_of_unknown_length_is_not_used(readings, known):
-    result = metered(*readings)
-    assert lives(result) == [known, []]
-    assert re.search(r"of unknown length.*from log, row 4", said(result))
 
 
 def test_each_odometer_is_carried_to_the_last_day_at_its_own_rate():
@@ -474,13 +447,13 @@ def test_naming_one_code_leaves_a_third_in_doubt():
     told = log.assign(**{"Order type": "Corrective", "Work done": text})
     assert 'It would be "breach" as the log stands' in said(maxrel.audit(terms(), told))
     mended = maxrel.audit(terms(), told, columns={"reason": "Work done"})
-    assert lives(mended) == lives(maxrel.audit(terms(), fleet(100)))
+    assert lives(mended) == lives(maxrel.audit(terms(), fleet(100), until=told["date"].max()))
 
 
 def test_a_part_found_worn_at_an_inspection_was_changed():
     assert lives(read("asset,meter,Work Type,Reason| a,0,CM,| a,10,CM,Inspection| a,15,,Inspection")) == [
         [10],
-        [],
+        [5],
     ]
 
 

@@ -12,8 +12,9 @@ from maxrel.core.arrays import Bools, Floats, Ints
 from maxrel.core.table import Source
 from maxrel.core.text import Texts, sentences, texts
 
-REMOVES, FITS, STOPS = range(3)
-"""An event's action: a part comes out; a new one goes in; or watching stops. At one time, in this order."""
+REMOVES, FITS, STOPS, SEEN = range(4)
+"""An event's action, in their order at one time: a part comes out; a new one goes in; watching stops; or
+the meter is read for some other job."""
 
 FAILED, PLANNED, ENDED, NEW = range(4)
 """An event's cause, which tells what became of the part before it. An asset that is new has none."""

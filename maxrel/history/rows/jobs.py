@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from maxrel.core.arrays import Bools, Ints
+from maxrel.core.arrays import Bools, Ints, greatest_by
 from maxrel.core.shell import quoted
 from maxrel.core.table import Table
 from maxrel.core.text import Texts, listed, sentences, some
@@ -95,7 +95,7 @@ def read_jobs(log: Table) -> Jobs:
     return Jobs(cause.astype(np.int8), left_out, doubts, faults, sold & (not by_part), headers, notes)
 
 
-def remark_on(doubt: Doubt, rows: events.Events) -> Texts:
+def remark_on(doubt: Doubt, rows: events.Events, everyone: events.Events) -> Texts:
     """For each case with such rows, what they hold and how to settle it."""
     words = doubt.words
     marked = (rows.row >= 0) & doubt.rows[rows.row]
@@ -111,6 +111,7 @@ def remark_on(doubt: Doubt, rows: events.Events) -> Texts:
         template = (
             "Words in {header} that are not known ({unknown}) were taken for failures ({rows}). "
             "Say what each means, as with --word {replaced}, --word {planned} or --word {ignore}. "
+            "{end}"
         )
     else:
         template = (
@@ -119,10 +120,23 @@ def remark_on(doubt: Doubt, rows: events.Events) -> Texts:
             "--word {replaced}. "
         )
     options = {key: cells.map(lambda cell, key=key: quoted(f"{key}={cell}"))[which] for key in MEANINGS}
+    options["end"] = _on_a_sale(doubt, everyone)
     column = quoted(f"{role}={words.header}")
     unknown = some(words.column.categories[np.unique(words.column.codes[doubt.rows])].tolist(), _LISTED)
     said = {"header": shown(words.header), "cell": cells.map(shown)[which], "unknown": unknown}
     return rows.on_rows(marked, template, column=column, **said, **options)
+
+
+def _on_a_sale(doubt: Doubt, jobs: events.Events) -> str:
+    """The remedy for a sale, with the unknown word that most often stands on an asset's last row."""
+    column, marked = doubt.words.column, doubt.rows[jobs.row]
+    time = jobs.meter if np.isnan(jobs.date).all() else jobs.date
+    last = time >= greatest_by(jobs.machine, time, len(jobs))[jobs.machine]
+    codes = column.codes[jobs.row[marked]]
+    lead = np.bincount(codes, np.where(last[marked], 1, -1), 1)
+    if lead.max() <= 0:
+        return "For a code that means a sale, the word is end. "
+    return f"For a sale, add --word {quoted(f'end={column.categories[lead.argmax()]}')}. "
 
 
 def _undated(log: Table, used: list[Words]) -> Bools:

@@ -51,9 +51,8 @@ class Reason(Enum):
     )
     UNKNOWN_LENGTH = (
         "length unknown",
-        "Left out: {count} interval{s} of unknown length, "
-        "since a reading is blank or stale or the meter falls, as "
-        "when it is swapped or misread (from {rows}). ",
+        "Left out: {count} interval{s} of unknown length, since a reading is blank or the meter falls, and "
+        "too few dated readings are left to estimate it (from {rows}). ",
     )
 
 

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -19,14 +20,15 @@ from maxrel.history.rows.columns import has_removals
 from maxrel.history.rows.events import FITS, Events, first_of, paired
 from maxrel.history.rows.names import spelling_codes
 from maxrel.history.rows.ownership import are_serial_numbers, contracts_of, kinds_of
-from maxrel.history.rows.runs_test import in_order, runs_test
+from maxrel.history.rows.runs_test import in_order, in_the_whole, runs_test
 from maxrel.tables.spelling import folded
 from maxrel.tables.values.columns import shown
 
 _PARTY = re.compile(r"(?i)contract|\b(firm|company|provider|maintainer)\b")
 _ROWS_OF_A_GROUP = 10
 _SIDE = re.compile(
-    r"(?i)((front|rear|back|left|right|inner|outer|nearside|offside|[fr][lr]|l[fr]|rf|[no]/?s/?[fr]?|[lr]hs?)\W*)+"
+    r"(?i)((front|rear|back|left|right|inner|outer|nearside|offside|[no]/?s/?[fr]?|[lr]hs?"
+    r"|([fr][lr]|l[fr]|rf)[io]?|(?<=\W)[lr]\b|\b[lr](?=\W+\w))\W*)+"
 )
 _ARTICLE = re.compile(
     r"(?i)\bparts?(?![a-z])|item|material|matnr|assembly|bautl|component|article|sku|task|system"
@@ -58,17 +60,23 @@ def refuse_pooled_contracts(cases: Cases, log: Table) -> None:
             )
 
 
-def pooled_parts(cases: Cases, log: Table, events: Events) -> tuple[Faults, list[Texts]]:
-    """The cases whose rows follow several parts as if they were one, and caveats on those that may."""
+def pooled_parts(cases: Cases, log: Table, events: Events, everyone: Events) -> tuple[Faults, list[Texts]]:
+    """The cases whose rows follow several parts as if they were one, and caveats on those that may.
+
+    What a column is, is judged from ``everyone``, the jobs of the whole log. One case may be too short to
+    show it, and is then refused with the rest.
+    """
     events = events.without(events.action != FITS)
     faults = {} if has_removals(log.columns) else _sides(log, events) | _counts(cases, log, events)
     caveats: list[Texts] = []
     if not log.spare and "part" not in log.columns:
         return faults, caveats
     events = in_order(events.without(switched_on(cases, "one_kind")[events.owner]))
+    whole = _by_contract_and_part(cases, log, everyone)
     asked = {condition.header for condition in log.conditions if condition.sign != "!="}
     for header, column, is_part in _candidates(cases, log):
-        kind = kinds_of(column)[0][events.row]
+        of_row = kinds_of(column)[0]
+        kind = of_row[events.row]
         kinds = events.count(
             np.flatnonzero(kind >= 0)[first_of(paired(events.owner[kind >= 0], kind[kind >= 0]))]
         )
@@ -76,9 +84,9 @@ def pooled_parts(cases: Cases, log: Table, events: Events) -> tuple[Faults, list
         if not several.any():
             continue
         article = is_part or header in asked or bool(_ARTICLE.search(header))
-        turns = runs_test(events, kind)
+        turns, overall = runs_test(events, kind), in_the_whole(whole, of_row[whole.row])
         if article:
-            split = turns.likely | (is_part and header not in asked)
+            split = turns.likely | (turns.mixed & overall.likely.any()) | (is_part and header not in asked)
             caveats.append(
                 sentences(
                     "The {kinds} entries of {header} were taken as one kind of part. ",
@@ -88,12 +96,21 @@ def pooled_parts(cases: Cases, log: Table, events: Events) -> tuple[Faults, list
                 )
             )
         else:
-            split = turns.plain
+            split = turns.plain | (turns.mixed & overall.plain.any())
         rows = np.flatnonzero((several & split)[events.owner] & (kind >= 0))
         for own in np.split(rows, np.flatnonzero(np.diff(events.owner[rows])) + 1) if len(rows) else ():
             words = column.categories[pd.Series(column.codes[events.row[own]]).value_counts().index].tolist()
             faults.setdefault(int(events.owner[own[0]]), _several_kinds(log, header, words, is_part))
-    return _by_keywords(log, events) | faults, caveats
+    return _by_keywords(log, events, whole) | faults, caveats
+
+
+def _by_contract_and_part(cases: Cases, log: Table, everyone: Events) -> Events:
+    """The log's fittings in order, as if each contract and kind of part in it were a case."""
+    jobs = everyone.without(everyone.action != FITS)
+    if "part" in cases.labels and "part" in log.columns:
+        owner = paired(jobs.owner, kinds_of(log.columns["part"])[0][jobs.row])
+        jobs = replace(jobs, owner=owner, cases=int(owner.max(initial=0)) + 1)
+    return in_order(jobs)
 
 
 def _candidates(cases: Cases, log: Table) -> Iterator[tuple[str, Column, bool]]:
@@ -117,7 +134,7 @@ def _several_kinds(log: Table, header: str, words: list[str], is_part: bool) -> 
     )
 
 
-def _by_keywords(log: Table, events: Events) -> Faults:
+def _by_keywords(log: Table, events: Events, whole: Events) -> Faults:
     """The cases in which the rows of a free text that hold some word take turns with those that do not."""
     found: dict[int, tuple[str, list[str]]] = {}
     for header, column in log.spare.items():
@@ -128,8 +145,9 @@ def _by_keywords(log: Table, events: Events) -> Faults:
         telling = [word for word, count in counts.most_common() if 0.05 < count / len(sample) < 0.95]
         cells = column.categories.str.lower()
         for word in telling[:12]:
-            holds = np.append(cells.str.contains(word, regex=False), -1)
-            for case in np.flatnonzero(runs_test(events, holds[column.codes][events.row]).plain).tolist():
+            holds = np.append(cells.str.contains(word, regex=False), -1)[column.codes]
+            turns, overall = runs_test(events, holds[events.row]), in_the_whole(whole, holds[whole.row])
+            for case in np.flatnonzero(turns.plain | (turns.mixed & overall.plain.any())).tolist():
                 if found.setdefault(case, (header, []))[0] == header:
                     found[case][1].append(word)
     return {

@@ -24,7 +24,7 @@ from maxrel.history.rows.names import blank_faults, on_spellings, spelling_codes
 from maxrel.history.rows.ownership import find_owners, without_needless_contract
 from maxrel.history.rows.positions import with_ends_everywhere, with_ends_placed
 from maxrel.history.rows.register import asset_names, watched, with_listed_contracts
-from maxrel.history.rows.removals import with_removals
+from maxrel.history.rows.removals import removals_of, with_removals
 from maxrel.history.rows.returns import returned
 from maxrel.history.rows.vocabulary import Word
 from maxrel.tables.values.columns import pick, shown
@@ -39,6 +39,8 @@ class ReadLog:
     events: Events
     everyone: Events
     """The job of each row, whichever contract it is under. Its owner is that party."""
+    done: Events
+    """The same, with the jobs that changed no part, and with removals. Each shows how far the log runs."""
     rows: Ints
     """How many of the log's rows each case has."""
     doubtful: Bools
@@ -80,6 +82,7 @@ def read_log(cases: Cases, log: Table, register: Table | None) -> ReadLog:
     events = events.without(dropped)
     undone = returned(events, log)
     left_out.append((Reason.RETURNED, events.take(undone)))
+    done = everyone.without(jobs.left_out[Reason.CANCELLED] | jobs.left_out[Reason.OPEN])
     everyone = everyone.without(np.isin(everyone.row, events.row[undone]))
     events, unplaced = with_ends_placed(events.without(undone))
     everyone = everyone.without(np.logical_or.reduce(list(jobs.left_out.values()))[everyone.row])
@@ -87,15 +90,18 @@ def read_log(cases: Cases, log: Table, register: Table | None) -> ReadLog:
     no_change = np.any(
         [np.zeros(len(log.lines), bool), *(doubt.words.says(Word.NO_PART) for doubt in jobs.doubts)], axis=0
     )
-    faults, caveats = pooling.pooled_parts(cases, log, events.without(no_change[events.row]))
+    faults, caveats = pooling.pooled_parts(
+        cases, log, *(some.without(no_change[some.row]) for some in (events, everyone))
+    )
     faults |= blank_faults(events) | _unreadable(events, log, jobs)
     caveats += [
         owners.caveats,
         on_spellings(events.without(events.action == STOPS), log.columns.get("position")),
         *_on_filters(events, log, jobs),
     ]
-    caveats += [remark_on(doubt, events) for doubt in jobs.doubts]
+    caveats += [remark_on(doubt, events, everyone) for doubt in jobs.doubts]
     if has_removals(log.columns):
+        done = done.adding(removals_of(done, log))
         events, timeless, backwards, said = with_removals(events, log)
         left_out, faults, caveats = [*left_out, *timeless], backwards | faults, caveats + said
     notes = [*log.notes, *jobs.notes, *unused_notes(log), *owners.notes]
@@ -106,6 +112,7 @@ def read_log(cases: Cases, log: Table, register: Table | None) -> ReadLog:
         names=names,
         events=with_ends_everywhere(watch.events, unplaced),
         everyone=everyone,
+        done=done,
         rows=rows,
         doubtful=np.logical_or.reduce([np.zeros(len(log.lines), bool), *binding]),
         unnamed=_unnamed(log),

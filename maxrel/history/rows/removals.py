@@ -11,15 +11,22 @@ from maxrel.history.rows.events import FAILED, REMOVES, Events, microseconds
 from maxrel.history.rows.left_out import LeftOut, Reason
 
 
+def removals_of(events: Events, log: Table) -> Events:
+    """The removal on each event's row. That of a part which is still in place has no time."""
+    blank = np.full(len(log.lines), np.nan)
+    date = microseconds(log.columns["date_removed"]) if "date_removed" in log.columns else blank
+    meter = log.columns.get("removed", blank)
+    return events.take(np.arange(len(events)), action=REMOVES, date=date[events.row], meter=meter[events.row])
+
+
 def with_removals(events: Events, log: Table) -> tuple[Events, LeftOut, Faults, list[Texts]]:
     """The fittings and the removals; then what was left out, the faults, and the caveats.
 
     If the parts of a case follow one another on each asset, a fitting also ends a part that has no removal.
     If they overlap, each is followed by itself.
     """
-    blank = np.full(len(log.lines), np.nan)
-    date = (microseconds(log.columns["date_removed"]) if "date_removed" in log.columns else blank)[events.row]
-    meter = log.columns.get("removed", blank)[events.row]
+    removals = removals_of(events, log)
+    date, meter = removals.date, removals.meter
     key = "date_removed" if "date_removed" in log.columns else "removed"
     fitted, removed = (events.date, date) if key == "date_removed" else (events.meter, meter)
     faults = {
@@ -45,5 +52,5 @@ def with_removals(events: Events, log: Table) -> tuple[Events, LeftOut, Faults, 
     left_out = [(Reason.NO_TIME, events.take(removed == fitted))]
     events = replace(events, lane=np.where(side_by_side[events.owner], events.row + 1, 0).astype(np.int32))
     out = lasting[~np.isnan(date[lasting]) | ~np.isnan(meter[lasting])]
-    removals = events.take(out, action=REMOVES, date=date[out], meter=meter[out])
+    removals = removals.take(out, lane=events.lane[out])
     return events.take(lasting, cause=FAILED).adding(removals), left_out, faults, caveats

@@ -1,8 +1,9 @@
 """A runs test of whether kinds take turns on an asset, as parts do that wear out side by side."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import special
 
 from maxrel.core.arrays import Bools, Floats, Ints
 from maxrel.history.rows.events import Events, paired
@@ -16,6 +17,8 @@ class Turns(NamedTuple):
     """Over the pairs of rows that are close in time, where a column that follows the calendar stays alike."""
     together: Floats
     """The number of unlike pairs at one time."""
+    mixed: Bools
+    """Whether some place has had more than one kind."""
 
     @property
     def plain(self) -> Bools:
@@ -35,6 +38,20 @@ def in_order(events: Events) -> Events:
 
 def runs_test(events: Events, kind: Ints) -> Turns:
     """Compare each event that has a kind with the next at its place. The events must be in order."""
+    return _turns(events, kind)[0]
+
+
+def in_the_whole(events: Events, kind: Ints) -> Turns:
+    """The same for a log as a whole: its cases together, and its plainest, allowing for their number."""
+    each, together = _turns(events, kind)
+    plainest = np.argmin(each.score)
+    tested = np.log(max(each.mixed.sum(), 1))
+    score = special.ndtri_exp(min(special.log_ndtr(each.score[plainest]) + tested, -1))
+    return Turns(*map(np.append, together, (score, each.close_score[plainest], 0, each.mixed.any())))
+
+
+def _turns(events: Events, kind: Ints) -> tuple[Turns, Turns]:
+    """For each case, and for all together."""
     at = np.flatnonzero(kind >= 0)
     place, kind, owner = events.place[at], kind[at], events.owner[at]
     group = paired(place, kind)
@@ -49,7 +66,7 @@ def runs_test(events: Events, kind: Ints) -> Turns:
     )
 
     def total(values: Floats | Bools) -> Floats:
-        return np.bincount(owner, values, events.cases).astype(float)
+        return np.append(np.bincount(owner, values, events.cases), np.sum(values))
 
     def score(chosen: Bools) -> Floats:
         return np.asarray(
@@ -57,7 +74,10 @@ def runs_test(events: Events, kind: Ints) -> Turns:
         )
 
     usual = total(gap) / np.maximum(total(gap >= 0), 1)
-    return Turns(score(gap >= 0), score(gap <= usual[owner]), total((gap == 0) & ~same))
+    together = total((gap == 0) & ~same)
+    together[-1] /= max(np.count_nonzero(total(~same)[:-1]), 1)
+    both: tuple[Any, ...] = score(gap >= 0), score(gap <= usual[owner]), together, total(~same) > 0
+    return Turns(*(column[:-1] for column in both)), Turns(*(column[-1:] for column in both))
 
 
 def _times(events: Events) -> Floats:

@@ -14,6 +14,9 @@ from maxrel.history.inputs import option
 from maxrel.history.rows.columns import are_day_numbers
 from maxrel.history.rows.date_or_reading import When, read_when
 from maxrel.history.rows.events import NEW, REMOVES, Events
+from maxrel.history.rows.ownership import contracts_of
+from maxrel.history.rows.reading import ReadLog
+from maxrel.history.tracing.sightings import last_times, sightings, with_other_rows
 from maxrel.history.units import DAY, TIME_UNITS, unit_of
 from maxrel.tables.values.columns import shown
 
@@ -32,12 +35,16 @@ class Clock:
     """The time in one unit of life."""
     until: When
     since: When
+    last: When
+    """The last date and the highest reading on all the contract's rows, if some are not the case's own."""
+    sightings: Events
     faults: Faults
 
 
-def read_clock(cases: Cases, events: Events, log: Table, usual_unit: str) -> Clock:
+def read_clock(cases: Cases, events: Events, read: ReadLog, usual_unit: str) -> Clock:
     """Put each log on one scale. Where it has both dates and meter readings, the unit of life chooses."""
     faults: Faults = {}
+    log = read.table
     logged, unit = events.row >= 0, _units(cases, events, faults)
     has_dates, has_meter = (
         (events.count(logged & ~np.isnan(times)) > 0) | ((events.count(logged) == 0) & (key in log.columns))
@@ -71,14 +78,12 @@ def read_clock(cases: Cases, events: Events, log: Table, usual_unit: str) -> Clo
         )
     # A bare date takes in the whole of its day, where the log gives times of day.
     whole_day = (until.date % DAY == 0) & (events.count(events.date % DAY > 0) > 0)
-    return Clock(dated, unit, tick, until._replace(date=until.date + whole_day * (DAY - 1)), since, faults)
-
-
-def with_dates(events: Events) -> Bools:
-    """The events of the assets whose rows in the log all have a date."""
-    undated = np.bincount(events.machine, (events.row >= 0) & np.isnan(events.date))
-    dated = np.bincount(events.machine, ~np.isnan(events.date))
-    return np.asarray(((undated == 0) & (dated > 0))[events.machine])
+    until = until._replace(date=until.date + whole_day * (DAY - 1))
+    party = contracts_of(cases)[0]
+    others = with_other_rows(read.events, read.done, party)
+    last = When(*last_times(read.done, party, others))
+    seen = sightings(events, read.done, party, others & ~dated)
+    return Clock(dated, unit, tick, until, since, last, seen, faults)
 
 
 def _units(cases: Cases, events: Events, faults: Faults) -> Any:
@@ -123,8 +128,7 @@ def _time_faults(events: Events, log: Table, dated: Bools) -> Faults:
     """The cases with an event that cannot be placed in time. A date will do to place a blank reading."""
     on_dates, faults = dated[events.owner], {}
     blank = np.isnan(np.where(on_dates, events.date, events.meter))
-    if (blank & ~on_dates).any():
-        blank &= on_dates | ~with_dates(events) | (events.cause == NEW)
+    blank &= on_dates | np.isnan(events.date) | (events.cause == NEW)
     for case, at in events.firsts(blank):
         if events.row[at] < 0:
             given, wanted = ("reading", "date") if dated[case] else ("date", "meter reading")

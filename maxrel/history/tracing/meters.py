@@ -1,98 +1,169 @@
-"""Meters that roll over, are swapped or are misread, put on a scale that only rises."""
+"""Meters that roll over, are swapped or are misread, put on a scale that only rises.
 
-from dataclasses import dataclass
+What a meter does not tell is estimated from the dates. A long life is likelier than a short one to span a
+slip, so leaving out the lives that do would shorten the mean. So would suspending them at the last good
+reading, since that drops only time in which nothing failed.
+"""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from maxrel.core.arrays import Bools, Floats, Ints, greatest_by
-from maxrel.history.rows.events import NEW, STOPS, Events
+from maxrel.history.rows.events import FAILED, FITS, NEW, SEEN, STOPS, Events
+from maxrel.history.tracing.misreadings import LEEWAY, Readings, mistyped, stale
 from maxrel.history.units import DAY
 
-_LEEWAY = 0.5
-"""A step fits the asset's usual rate of use if it is within this share of what that rate gives."""
-
 _SMALLEST_METER = 1_000
-_LONGEST_IDLE = 31 * DAY
-"""A job with the reading of one that is longer ago than this has a stale reading."""
 
 
 @dataclass(frozen=True, eq=False)
 class Usage:
-    """Arrays over events."""
+    """Arrays over events, and then the rows at which a meter was mended."""
 
     time: Floats
-    """The reading that a meter which never fell would show. NaN for an end that cannot be estimated."""
+    """The reading that a sound meter would show. NaN for an end that cannot be estimated."""
     breaks: Ints
     """The use between two events of an asset is known only if they have the same number."""
-    bridged: Bools
-    """Whether the meter rolled over just before."""
+    estimated: Bools
+    borrowed: Bools
+    """Whether that was at the rate of other assets, for want of its own."""
+    bridged: Events
+    swapped: Events
+    """The readings just after a rollover, and just after any other lasting fall."""
 
 
-def as_read(times: Floats) -> Usage:
+def as_read(events: Events, times: Floats) -> Usage:
     """Times that need no mending."""
-    return Usage(times, np.zeros(len(times), np.int32), np.zeros(len(times), bool))
+    no, none = np.zeros(len(times), bool), events.take(np.arange(0))
+    return Usage(times, np.zeros(len(times), np.int32), no, no, none, none)
 
 
-def unwound(events: Events, usage: Usage, chosen: Bools) -> Usage:
-    """Mend the readings of the chosen events, in the order of their dates.
-
-    A fall is a rollover if the step past the next power of ten fits the asset's usual rate. Any other fall
-    leaves its step unknown, and an outsize step beside it too, since one reading may be wrong. A blank
-    reading is estimated. That will do for the end of a watch, but not for a replacement.
-    """
-    at = np.flatnonzero(chosen)
-    date = np.where(
-        np.isnan(events.date[at]), np.where(events.cause[at] == NEW, -np.inf, np.inf), events.date[at]
-    )
-    order = np.lexsort((events.action[at], events.meter[at], date, events.machine[at]))
-    at, date = at[order], date[order]
-    machine, reading = events.machine[at], events.meter[at]
-    read = np.flatnonzero(~np.isnan(reading))
+def unwound(events: Events, usage: Usage, chosen: Bools, sightings: Events) -> Usage:
+    """Mend the readings of the chosen events in the order of their dates, with the help of other rows'."""
+    pool = events.take(chosen).adding(sightings)
     with np.errstate(all="ignore"):
-        rate = _usual_rate(events.owner[at], machine, reading, date, read)
-        time, unknown, bridged = np.full(len(at), np.nan), np.zeros(len(at), bool), np.zeros(len(at), bool)
-        time[read], unknown[read], bridged[read] = _steps(
-            machine[read], reading[read], date[read], rate[read], events.action[at[read]] != STOPS
-        )
-        blank, stops = np.isnan(reading), events.action[at] == STOPS
-        time[blank] = _estimates(machine, time, date, np.where(np.isnan(rate) & ~stops, 1 / DAY, rate))[blank]
-    guessed = blank & ~stops
-    time = np.where(guessed & np.isnan(time), date / DAY, time)
-    whole = Usage(usage.time.copy(), usage.breaks.copy(), usage.bridged.copy())
-    whole.time[at], whole.bridged[at] = time, bridged
-    whole.breaks[at] = np.cumsum(unknown | guessed | np.roll(guessed, 1))
-    return whole
+        pool = pool.without(_of_another_meter(pool))
+        date = _dates(pool)
+        order = np.lexsort((pool.action, pool.meter, date, pool.machine))
+        mended = _mended(pool.take(order), pool.machine[order], date[order])
+    own = np.argsort(order)[pool.action != SEEN]
+    columns = {key: getattr(usage, key).copy() for key in ("time", "breaks", "estimated", "borrowed")}
+    for key, column in columns.items():
+        column[chosen] = getattr(mended, key)[own]
+    return replace(mended, **columns)
 
 
-def _usual_rate(owner: Ints, machine: Ints, reading: Floats, date: Floats, read: Ints) -> Floats:
-    """The median use in a unit of time: the asset's, or else its contract's."""
-    rates = np.full(len(owner), np.nan)
-    rates[read[1:]] = np.where(
-        np.diff(machine[read]) == 0, np.diff(reading[read]) / np.diff(date[read]), np.nan
-    )
+def _of_another_meter(events: Events) -> Bools:
+    """The sightings of assets on which they keep breaking the order, as if each part had its own meter."""
+    seen: Bools = events.action == SEEN
+    if not seen.any():
+        return seen
+    at = np.flatnonzero(np.isfinite(events.date + events.meter))
+    at = at[np.lexsort((events.meter[at], events.date[at], events.machine[at]))]
+
+    def falls(at: Ints) -> Floats:
+        fallen = (np.diff(events.machine[at]) == 0) & (np.diff(events.meter[at]) < 0)
+        return np.bincount(events.machine[at[1:]], fallen, len(events)).astype(float)
+
+    own = at[~seen[at]]
+    steps = np.bincount(events.machine[at], minlength=len(events)) - 1
+    return np.asarray(seen & (falls(at) - falls(own) > steps / 5)[events.machine])
+
+
+def _dates(events: Events) -> Floats:
+    """Each event's date. A row with none is placed by its reading; a start comes first, and an end last."""
+    date = events.date.copy()
+    if (undated := np.isnan(date) & (events.row >= 0)).any():
+        at = np.flatnonzero(np.isfinite(events.meter) & (undated | ~np.isnan(date)))
+        at = at[np.lexsort((date[at], events.meter[at], events.machine[at]))]
+        machine, reading = events.machine[at], events.meter[at]
+        pace = np.nan_to_num(1 / _median_rate(events.owner[at], machine, date[at], reading))
+        date[at] = np.where(undated[at], _estimates(machine, date[at], reading, pace), date[at])
+    return np.where(np.isnan(date), np.where(events.cause == NEW, -np.inf, np.inf), date)
+
+
+def _mended(events: Events, machine: Ints, date: Floats) -> Usage:
+    """For events in order of asset and date. Rows with the same date and reading count as one."""
+    read = np.flatnonzero(np.isfinite(events.meter))
+    keys = np.array([machine[read], date[read], events.meter[read]])
+    new = np.append(True, (keys[:, 1:] != keys[:, :-1]).any(axis=0))[: len(read)]
+    at, same = read[new], np.cumsum(new) - 1
+    rate = _median_rate(events.owner[at], machine[at], date[at], events.meter[at])
+    readings = Readings(machine[at], date[at], events.meter[at], rate)
+    frozen = stale(readings, np.bincount(same, _failures(events)[read]) > 0)
+    good = ~frozen
+    good[good] = ~mistyped(readings.take(good))
+    at = at[good]
+    rising, bridged, swapped, own_rate = _rising(readings.take(good), np.roll(frozen, 1)[good], len(events))
+    time = np.full(len(events), np.nan)
+    time[read[good[same]]] = rising[(np.cumsum(good) - 1)[same[good[same]]]]
+
+    first = np.flatnonzero(np.diff(machine, prepend=-1))
+    of_others = pd.Series(own_rate[machine[first]]).groupby(events.owner[first]).transform("median")
+    rate = np.where(np.isnan(own_rate[machine]), of_others.to_numpy()[machine], own_rate[machine])
+    blank, stops = np.isnan(time), events.action == STOPS
+    time = np.where(blank, _estimates(machine, time, date, rate), time)
+    borrowed = blank & np.isnan(own_rate[machine])
+    lost = blank & ~stops & ~(time > _at_the_start(events, machine))
+    if lost.any():  # Such a job needs only its place in the order.
+        placed = _estimates(machine, np.where(lost, np.nan, time), date, np.full(len(time), 1e-6 / DAY))
+        time = np.where(lost, np.where(np.isnan(placed), np.abs(date) / DAY, placed), time)
+    unknown = np.zeros(len(events), bool)
+    unknown[at] = swapped & ~np.isfinite(readings.take(good).steps()[1]) & ~stops[at]
+    breaks = np.cumsum(unknown | lost | np.roll(lost, 1))
+    swaps = events.take(at[swapped & ~unknown[at]])
+    return Usage(time, breaks, blank & ~lost, borrowed, events.take(at[bridged]), swaps)
+
+
+def _at_the_start(events: Events, machine: Ints) -> Floats:
+    new = events.cause == NEW
+    return greatest_by(machine[new], events.meter[new], len(events), -np.inf)[machine]
+
+
+def _failures(events: Events) -> Bools:
+    """Which of these events, in order of time, end the life of a part that an earlier one fitted."""
+    at = np.flatnonzero(events.action != SEEN)
+    at = at[np.argsort(events.track[at], kind="stable")]
+    ends = np.zeros(len(events), bool)
+    ends[at[1:]] = (np.diff(events.track[at]) == 0) & (events.action[at[:-1]] == FITS)
+    return np.asarray(ends & (events.cause == FAILED))
+
+
+def _median_rate(owner: Ints, machine: Ints, date: Floats, reading: Floats) -> Floats:
+    """The use in a unit of time, which a few slips do not sway: the asset's, or else its contract's."""
+    rates, dated = np.full(len(owner), np.nan), np.flatnonzero(~np.isnan(date))
+    rates[dated[1:]] = np.diff(reading[dated]) / np.diff(date[dated]) * (np.diff(machine[dated]) == 0)
     seen = pd.Series(np.where(np.isfinite(rates) & (rates > 0), rates, np.nan))
     return np.asarray(
         seen.groupby(machine).transform("median").fillna(seen.groupby(owner).transform("median"))
     )
 
 
-def _steps(
-    machine: Ints, reading: Floats, date: Floats, rate: Floats, job: Bools
-) -> tuple[Floats, Bools, Bools]:
-    """The rising readings; and whether the step to each is unknown, or is a rollover."""
-    follows = np.diff(machine, prepend=-1) == 0
-    step = np.where(follows, reading - np.roll(reading, 1), 0)
-    expected = rate * (date - np.roll(date, 1))
-    highest = greatest_by(machine, reading, int(machine.max(initial=0)) + 1)[machine]
-    modulus = 10 ** np.ceil(np.log10(highest + 0.05))
-    bridged = (step < 0) & (modulus >= _SMALLEST_METER) & (np.abs((step + modulus) / expected - 1) <= _LEEWAY)
-    stale = follows & job & (step == 0) & (date - np.roll(date, 1) > _LONGEST_IDLE) & np.isfinite(expected)
-    fallen = ((step < 0) & ~bridged) | stale
-    outsize = follows & (step > (1 + _LEEWAY) * expected) & (np.roll(fallen, 1) | np.roll(fallen, -1))
-    usual = np.where(np.isfinite(expected) & (expected > 0), expected, 1)
-    added = np.select([bridged, fallen | outsize], [modulus, usual - step], 0)
-    return reading + pd.Series(added).groupby(machine).cumsum().to_numpy(), fallen | outsize, bridged
+def _rising(readings: Readings, thawed: Bools, machines: int) -> tuple[Floats, Bools, Bools, Floats]:
+    """The rising readings; which steps are rollovers, and which are not known; and each asset's mean rate.
+
+    A fall is a rollover if the step past the next power of ten fits the usual rate. Any other fall leaves
+    its step unknown, and an outsize step beside it too. So does a short step of a meter that had stuck,
+    or of one so new that a second swap would show no fall.
+    """
+    machine, date, reading, _ = readings
+    step, usual = readings.steps()
+    modulus = 10 ** np.ceil(np.log10(greatest_by(machine, reading, machines)[machine] + 0.05))
+    bridged = (step < 0) & (modulus >= _SMALLEST_METER) & (np.abs((step + modulus) / usual - 1) <= LEEWAY)
+    fallen = (step < 0) & ~bridged
+    unknown = fallen | ((step > (1 + LEEWAY) * usual) & (np.roll(fallen, 1) | np.roll(fallen, -1)))
+    young = (pd.Series(fallen).groupby(machine).cumsum().to_numpy() > 0) & (reading < (1 + LEEWAY) * usual)
+    unknown |= (thawed | young) & (step < (1 - LEEWAY) * usual)
+    unknown |= young & (np.bincount(machine, fallen)[machine] > 1) & (step < usual)
+    added, span = np.where(bridged, modulus, 0), date - np.roll(date, 1)
+    sound = ~unknown & np.isfinite(step + span)
+    use, days = (np.bincount(machine[sound], column[sound], machines) for column in (step + added, span))
+    rate = np.where((days > 0) & (use > 0), use / days, np.nan)
+    usual = np.where(np.isnan(rate[machine]), usual, rate[machine] * span)
+    added = np.where(unknown, np.where(np.isfinite(usual), usual, 1e-6) - step, added)
+    return reading + pd.Series(added).groupby(machine).cumsum().to_numpy(), bridged, unknown, rate
 
 
 def _estimates(machine: Ints, time: Floats, date: Floats, rate: Floats) -> Floats:

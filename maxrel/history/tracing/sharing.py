@@ -87,7 +87,7 @@ def _removals(
     for case, at in own.firsts(np.isin(ours, theirs[np.isnan(time)])):
         row = int(np.argmax(np.isnan(time) & (theirs == ours[at])))
         faults[case] = f"{everyone.cite(row, key)}: a row on a shared asset has no {key}. Give it one."
-    timed = np.flatnonzero(~np.isnan(time))
+    timed = np.flatnonzero(np.isfinite(time))
     order = timed[np.lexsort((time[timed], theirs[timed]))]
     # Complex numbers sort by their real part first, so one search serves all places.
     found = np.searchsorted(theirs[order] + 1j * time[order], ours + 1j * own_time, side="right")

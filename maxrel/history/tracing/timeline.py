@@ -7,9 +7,9 @@ import numpy as np
 from maxrel.core.arrays import Bools, Floats, Ints, greatest_by, least_by
 from maxrel.history.rows.events import ENDED, FAILED, FITS, NEW, REMOVES, STOPS, Events, first_of
 from maxrel.history.rows.left_out import LeftOut, Reason
-from maxrel.history.tracing.clock import Clock, with_dates
+from maxrel.history.tracing.clock import Clock
 from maxrel.history.tracing.intervals import Intervals
-from maxrel.history.tracing.meters import as_read, unwound
+from maxrel.history.tracing.meters import Usage, as_read, unwound
 
 
 @dataclass(frozen=True)
@@ -26,10 +26,15 @@ class History:
     """The last fittings on assets whose observation has no stated end."""
     estimated: Ints
     """The fittings of parts whose last reading was estimated from dates."""
-    bridged: Ints
-    """The events just after a meter rolled over."""
+    misread: Ints
+    """The other events that bound an interval, and whose reading was estimated."""
+    borrowed: Ints
+    """The fittings of parts whose age rests on the rate of use of other assets."""
+    usage: Usage
     last_time: Floats
-    """For each contract, the greatest time of an event that counts."""
+    """For each contract, the greatest time of an event that counts, or of any other of its rows."""
+    last_day: Floats
+    """For each contract, its last date, if some meter was carried forward to that for want of an end."""
 
 
 def trace_history(events: Events, clock: Clock, real_dates: bool = True) -> History:
@@ -38,13 +43,16 @@ def trace_history(events: Events, clock: Clock, real_dates: bool = True) -> Hist
     Without ``real_dates``, the dates of metered events give their order and no more.
     """
     metered = ~clock.dated[events.owner]
+    seen = clock.sightings.take((events.count(metered) > 0)[clock.sightings.owner] & real_dates)
     has_both = (metered & ~np.isnan(events.date)).any()
+    last_day = np.full(events.cases, np.nan)
     if has_both and real_dates:
-        events = events.adding(_last_days(events, metered & with_dates(events), clock))
+        ends, last_day = _last_days(events, metered & _with_dates(events, seen), clock)
+        events = events.adding(ends)
         metered = ~clock.dated[events.owner]
-    usage = as_read(np.where(metered, events.meter, events.date))
+    usage = as_read(events, np.where(metered, events.meter, events.date))
     if has_both:
-        usage = unwound(events, usage, metered & with_dates(events))
+        usage = unwound(events, usage, metered & _with_dates(events, seen), seen)
     at = np.lexsort((4 * events.action + events.cause, usage.time, events.track))
     at = at[~np.isnan(usage.time[at])]
     track, owner, time, action = events.track[at], events.owner[at], usage.time[at], events.action[at]
@@ -72,7 +80,7 @@ def trace_history(events: Events, clock: Clock, real_dates: bool = True) -> Hist
     time, action, stop = time[counted], action[counted], stop[counted]
     first = np.diff(track, prepend=-1) != 0
     left_out.append((Reason.UNSTARTED, events.take(at[first & (action == STOPS) & (events.row[at] >= 0)])))
-    last_time = greatest_by(owner, time, events.cases)
+    last_time = np.fmax(greatest_by(owner, time, events.cases), np.where(clock.dated, *clock.last))
 
     opens = np.flatnonzero(action == FITS)
     closed = ~np.append(first[1:], True)[opens]
@@ -90,7 +98,8 @@ def trace_history(events: Events, clock: Clock, real_dates: bool = True) -> Hist
         (Reason.UNKNOWN_LENGTH, events.take(opener[unknown])),
     ]
     kept = (length > 0) & (length < np.inf) & ~early & ~unknown
-    guessed = (events.action[closer] == STOPS) & np.isnan(events.meter[closer]) & ~clock.dated[owner]
+    guessed = (events.action[closer] == STOPS) & usage.estimated[closer]
+    bounds = np.append(opener[kept], closer[kept & ~guessed])
     return History(
         events=events,
         intervals=intervals if kept.all() else intervals.take(kept),
@@ -98,20 +107,35 @@ def trace_history(events: Events, clock: Clock, real_dates: bool = True) -> Hist
         empty=opener[(start == stop) & (events.row[opener] >= 0) & ~guessed],
         unended=opener[~closed & np.isnan(stop)],
         estimated=opener[guessed & kept],
-        bridged=np.flatnonzero(usage.bridged),
+        misread=bounds[usage.estimated[bounds]],
+        borrowed=opener[(usage.borrowed[opener] | usage.borrowed[closer]) & kept],
+        usage=usage,
         last_time=last_time,
+        last_day=last_day,
     )
 
 
-def _last_days(events: Events, chosen: Bools, clock: Clock) -> Events:
-    """An end with a date and no reading: at ``until``, or for a track with no end, on the log's last date."""
+def _with_dates(events: Events, seen: Events) -> Bools:
+    """The events of the assets that have a date on some row."""
+    dated = ~np.isnan(events.date)
+    if len(seen):
+        dated |= np.isin(events.owner * 2**32 + events.asset, seen.owner * 2**32 + seen.asset)
+    return np.asarray(np.bincount(events.machine, dated)[events.machine] > 0)
+
+
+def _last_days(events: Events, chosen: Bools, clock: Clock) -> tuple[Events, Floats]:
+    """Ends with a date and no reading: at ``until``, or for a track with no end, on the log's last date.
+
+    Then that date, for the contracts that need it.
+    """
     at = first_of(events.track)
     owner = events.owner[at]
     unended = (np.bincount(events.track, events.action == STOPS) == 0) & ~clock.until.given[owner]
-    last = greatest_by(events.owner, events.date, events.cases)
+    last = np.fmax(greatest_by(events.owner, events.date, events.cases), clock.last.date)
     date = np.where(unended, last[owner], clock.until.date[owner])
     kept = chosen[at] & ~np.isnan(date)
-    return events.take(at[kept], row=-1, line=0, action=STOPS, cause=ENDED, date=date[kept], meter=np.nan)
+    ends = events.take(at[kept], row=-1, line=0, action=STOPS, cause=ENDED, date=date[kept], meter=np.nan)
+    return ends, np.where(events.count(at[kept & unended]) > 0, last, np.nan)
 
 
 def _before(events: Events, opener: Ints, clock: Clock) -> Bools:
