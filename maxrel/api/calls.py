@@ -36,7 +36,7 @@ def run(
         model has an input of the same name, these keywords are settings:
 
         only : str or list of str
-            The names of the cases to solve, if not all.
+            The names of the cases to report, if not all. An audit's ``q_value`` is still among all.
         sweep : mapping of str to list
             Solve every case at every value of these inputs. ``summary`` has a row for each.
         ranges : bool

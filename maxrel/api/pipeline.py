@@ -12,8 +12,11 @@ from maxrel.api.request import Request
 from maxrel.api.selection import discreet, selected
 from maxrel.api.sweep import Sweep, read_sweep
 from maxrel.batch.solving import answer
+from maxrel.compliance.terms import drafted
+from maxrel.core.answers import Answers
 from maxrel.core.cases import Cases
 from maxrel.core.errors import InputError
+from maxrel.core.model import Model
 from maxrel.core.result import Record, Result
 from maxrel.core.table import Reading, Table, Upload
 from maxrel.declare.convex import with_ranges
@@ -45,19 +48,28 @@ def solve_cases(
     model = request.model
 
     def chosen(cases: Cases) -> Cases:
-        return selected(cases, request.only) if request.only else cases
+        return cases.take(selected(cases, request.only)) if request.only else cases
 
     def prepared(cases: Cases) -> Cases:
         further = {key: tables[key] for key in model.tables if key in tables}
-        return chosen(model.prepare(cases, further) if model.prepare else cases)
+        return model.prepare(cases, further) if model.prepare else cases
 
+    def chosen_once_prepared(cases: Cases) -> Cases:
+        return chosen(prepared(cases))
+
+    among_all = request.only and sweep is None and "q_value" in model.summary
     if sweep is None:
-        cases = prepared(cases)
+        cases = prepared(cases) if among_all else chosen_once_prepared(cases)
     else:
-        cases = sweep.expanded(cases, prepared) if model.prepare else sweep.expanded(chosen(cases), None)
+        each = chosen_once_prepared if model.prepare else None
+        cases = sweep.expanded(cases if each else chosen(cases), each)
         model = replace(model, finish=model.finish and partial(sweep.finished, finish=model.finish))
     model = replace(model, labels=(*cases.labels, *model.labels))
-    answers = with_doubts(answer(model, cases, request.settings), tables.values(), cases.keywords)
+    if among_all:
+        cases, answers, others_tested = _among_all(model, cases, request)
+    else:
+        answers, others_tested = answer(model, cases, request.settings), 0
+    answers = with_doubts(answers, tables.values(), cases.keywords)
     if "log" in cases.linked:
         from maxrel.history.answers import with_log_answers
         from maxrel.history.view import describe_log
@@ -76,6 +88,7 @@ def solve_cases(
         paths=input_paths(request),
         presenter=PRESENTER,
         swept=tuple(sweep.points) if sweep else (),
+        others_tested=others_tested,
     )
     notes = (*request.notes, *(note for table in tables.values() for note in table.notes), *cases.notes)
     if is_scenario(request.model) and (answers.frame["status"] == "infeasible").any():
@@ -87,6 +100,14 @@ def solve_cases(
         keyed = (table for key, table in tables.items() if key in ("data", "assets", *cases.linked))
         notes = tuple(discreet(notes, cases, keyed))
     return assemble(answers, record, tuple(dict.fromkeys(notes)))
+
+
+def _among_all(model: Model, cases: Cases, request: Request) -> tuple[Cases, Answers, int]:
+    """The chosen contracts, their answers from an audit of all, and how many others that tested."""
+    which = selected(cases, request.only)
+    answers = answer(model, cases, request.settings)
+    tested = answers.frame.reindex(columns=["p_value"])["p_value"].notna().to_numpy() & ~drafted(cases)
+    return cases.take(which), answers.take(which), int(tested.sum() - tested[which].sum())
 
 
 def read_cases(request: Request) -> tuple[Cases, dict[str, Table]]:

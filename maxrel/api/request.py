@@ -33,7 +33,7 @@ class Request:
     settings: Settings = field(default_factory=Settings)
     notes: tuple[str, ...] = ()
     only: tuple[str, ...] = ()
-    """The names of the cases to solve; empty for all."""
+    """The names of the cases to report; empty for all."""
     sweep: Mapping[str, Any] = field(default_factory=dict)
     """The inputs to sweep, each with its values as they were given."""
     ranges: bool = False

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
+from maxrel.core.arrays import Ints
 from maxrel.core.cases import Cases
 from maxrel.core.errors import InputError
 from maxrel.core.table import Table
@@ -14,12 +15,16 @@ from maxrel.tables.cases.grouping import places_among
 from maxrel.tables.spelling import folded
 
 _QUOTED = re.compile(r'"([^"]*)"')
+_EXAMPLE = re.compile(
+    r'"[^\w"]?\d[^"]*"(?= (was read|is|shows)\b)|(?<= (as|is) )-?\d[\d.,:T-]*|[\d.]+(?= is \d)'
+)
+"""A cell that a note gives as an example of how a column was read, and what it was read as."""
 _TELLING = slice(40)
 """The part of a name that is left when a note shortens it."""
 
 
-def selected(cases: Cases, wanted: Sequence[str]) -> Cases:
-    """The cases of these names, in their own order. ``North (Wiper)`` is one part of a contract."""
+def selected(cases: Cases, wanted: Sequence[str]) -> Ints:
+    """The positions of the cases of these names. ``North (Wiper)`` is one part of a contract."""
     names = cases.names.append(cases.full_names).unique()
     places = places_among(names, pd.Index([" ".join(name.split()) for name in wanted], dtype=TEXT))
     if (places < 0).any():
@@ -28,20 +33,28 @@ def selected(cases: Cases, wanted: Sequence[str]) -> Cases:
             f'--only: {cases.source.name} has no case "{word}".{suggestion(word, known[:1000])} '
             f"Its cases are {some(known, 10)}."
         )
-    return cases.take(np.flatnonzero(cases.names.isin(names[places]) | cases.full_names.isin(names[places])))
+    return np.flatnonzero(cases.names.isin(names[places]) | cases.full_names.isin(names[places]))
 
 
 def discreet(notes: Iterable[str], cases: Cases, tables: Iterable[Table]) -> list[str]:
-    """The notes, with "…" for each quotation that holds the name of a case which is not among these."""
-    columns = [table.columns["case"] for table in tables if "case" in table.columns]
+    """The notes, with "…" for each quotation that holds the name of a case which is not among these.
+
+    In the notes on a table that has such cases, an example keeps its form and loses its digits.
+    """
     own = {folded(name) for name in cases.names.unique()}
-    others = {
-        folded(name[_TELLING]) for column in columns for name in column.categories if folded(name) not in own
-    }
+    others, telling = set[str](), set[str]()
+    for table in (table for table in tables if "case" in table.columns):
+        names = [name for name in table.columns["case"].categories if folded(name) not in own]
+        others |= {folded(name[_TELLING]) for name in names}
+        telling.update(table.notes if names else ())
+
+    def masked(found: re.Match[str]) -> str:
+        return re.sub(r"\d", "#", found[0])
 
     def veiled(found: re.Match[str]) -> str:
         text = folded(found[1])
         holds = text not in own and (text in others or any(len(name) > 3 and name in text for name in others))
         return '"…"' if holds else found[0]
 
-    return [re.sub(r'"…"((, | and )"…")+', '"…"', _QUOTED.sub(veiled, note)) for note in notes]
+    said = (_EXAMPLE.sub(masked, note) if note in telling else note for note in notes)
+    return [re.sub(r'"…"((, | and )"…")+', '"…"', _QUOTED.sub(veiled, note)) for note in said]

@@ -64,16 +64,9 @@ class Sweep:
 
     def finished(self, answers: Answers, finish: Callable[[Answers], Answers]) -> Answers:
         """Add what depends on all cases, such as a rank, among the cases of each point."""
-        summary, count = answers.frame, len(self)
-        tables = {key: pd.DataFrame(table, copy=False) for key, table in answers.tables.items()}
         parts = []
-        for point in range(count):
-            at = np.arange(point, len(summary), count)
-            own = {key: table[table["case"] % count == point] for key, table in tables.items()}
-            part = Answers(
-                summary.take(at).reset_index(drop=True),
-                {key: t.assign(case=t["case"] // count).reset_index(drop=True) for key, t in own.items()},
-            )
+        for point in range(len(self)):
+            part = answers.take(at := np.arange(point, len(answers.frame), len(self)))
             parts.append((at, finish(part) if (part.frame["status"] != "invalid").any() else part))
         return merge(parts)
 

@@ -95,7 +95,7 @@ class Given:
 class Shared:
     """The options of ``audit``, ``compare`` and ``run``."""
 
-    only: Annotated[Texts, _text("NAME", "Solve and report only this case.")] = None
+    only: Annotated[Texts, _text("NAME", "Report only this case.")] = None
     sweep: Annotated[Texts, _text("NAME=VALUES", "Solve at each of 8,9,10, or of 8:12:41.")] = None
     ranges: Annotated[bool, Option("--ranges", help="Give each variable's feasible range.")] = False
     format: Annotated[Format, Option(help="What standard output shows.", case_sensitive=False)] = Format.TABLE

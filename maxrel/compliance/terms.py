@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from maxrel.core.arrays import Bools, Column, Ints
+from maxrel.core.arrays import Bools, Column, Ints, offsets_of
 from maxrel.core.cases import Cases
 from maxrel.core.errors import InputError
 from maxrel.core.schema import Field, Schema
 from maxrel.core.table import Table
 from maxrel.core.text import listed
 from maxrel.tables.cases.grouping import make_cases
-from maxrel.tables.cases.row_names import repeated_names
+from maxrel.tables.cases.row_names import name_keys, repeated_names
 from maxrel.tables.values.columns import is_blank
 
 OWN = "own"
@@ -38,11 +38,16 @@ def family_of(cases: Cases) -> Column:
 
 
 def paired(
-    contracts: Cases, limits: Table | None, schema: Schema, with_limits: Callable[[Cases, Ints, Cases], Cases]
+    contracts: Cases,
+    limits: Table | None,
+    schema: Schema,
+    with_limits: Callable[[Cases, Ints, Cases], Cases],
+    only_caps: Callable[[Cases, Cases], Bools],
 ) -> Cases:
     """Each contract under its own limits, and then under each set of terms in their place.
 
     ``with_limits`` replaces all limits of the pairs at some positions, each by its case of terms.
+    ``only_caps`` tells, from the contracts and the terms, which rows of the terms a share of nothing keeps.
     """
     if limits is None:
         own = pd.Categorical.from_codes(np.zeros(len(contracts), int), pd.Index([OWN]))
@@ -50,13 +55,45 @@ def paired(
     terms = _terms_of(limits, schema)
     choice = np.tile(np.arange(len(terms) + 1), len(contracts))
     pairs = contracts.take(np.repeat(np.arange(len(contracts)), len(terms) + 1))
+    others = np.flatnonzero(choice)
+    theirs = terms.take(choice[others] - 1)
+    idle, notes = _absent(contracts, theirs, others // (len(terms) + 1)), list(terms.notes)
+    if idle.any():
+        idle &= np.isin(theirs.lines, terms.lines[only_caps(contracts, terms)])
+        notes += [
+            f'{terms.cite(row, "name")}: a contract with no row "{terms.rows["name"][row]}" was taken to '
+            "have none of it, and so to keep this limit."
+            for row in np.flatnonzero(np.isin(terms.lines, theirs.lines[idle])).tolist()
+        ]
+        theirs = replace(
+            theirs,
+            offsets=offsets_of(np.bincount(theirs.owner[~idle], minlength=len(theirs))),
+            rows={key: column[~idle] for key, column in theirs.rows.items()},
+            lines=theirs.lines[~idle],
+        )
     pairs = replace(
         pairs,
         values={**pairs.values, "terms": pd.Categorical.from_codes(choice, terms.names.insert(0, OWN))},
-        notes=(*pairs.notes, *terms.notes),
+        notes=(*pairs.notes, *notes),
     )
-    others = np.flatnonzero(choice)
-    return with_limits(pairs, others, terms.take(choice[others] - 1))
+    return with_limits(pairs, others, theirs)
+
+
+def _absent(contracts: Cases, terms: Cases, contract: Ints) -> Bools:
+    """The rows of terms that name a row which their contract surely lacks, under any spelling.
+
+    It is sure if each row that the contract has stands beside the named one in some other contract. So a
+    name that no contract has is never absent, nor is one that this contract may call by another word.
+    """
+    (held, known), (named, wanted) = name_keys(contracts.rows["name"]), name_keys(terms.rows["name"])
+    absent = np.zeros(len(named), bool)
+    for at, key in enumerate(known.get_indexer(wanted)):
+        if not 0 < np.count_nonzero(held == key) < len(contracts):
+            continue
+        has = np.bincount(contracts.owner, held == key, len(contracts)) > 0
+        strange = np.bincount(contracts.owner, ~np.isin(held, held[has[contracts.owner]]), len(contracts)) > 0
+        absent |= (named == at) & ~(has | strange)[contract[terms.owner]]
+    return absent
 
 
 def _terms_of(limits: Table, schema: Schema) -> Cases:

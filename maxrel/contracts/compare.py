@@ -13,7 +13,7 @@ from maxrel.contracts.assessment import Audit, audit_contracts, mean_of
 from maxrel.contracts.batch import per_class
 from maxrel.contracts.inputs import CONTRACTS, LIMITS
 from maxrel.contracts.model import contract_audit
-from maxrel.contracts.pairs import with_limits
+from maxrel.contracts.pairs import only_caps, with_limits
 from maxrel.contracts.preparing import prepare_contracts
 from maxrel.contracts.spread import class_spreads, widest_mix
 from maxrel.contracts.view.compare import describe_compare
@@ -49,7 +49,7 @@ DETAIL = {
 
 
 def _prepare(cases: Cases, tables: Mapping[str, Table]) -> Cases:
-    return paired(prepare_contracts(cases, tables), tables.get("limits"), LIMITS, with_limits)
+    return paired(prepare_contracts(cases, tables), tables.get("limits"), LIMITS, with_limits, only_caps)
 
 
 def _solve(cases: Cases, solver: str) -> Answers:

@@ -5,12 +5,19 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from maxrel.contracts.class_names import ClassIndex
+from maxrel.contracts.class_names import ClassIndex, parts_of
 from maxrel.contracts.preparing import unknown_class
-from maxrel.core.arrays import Column, Ints, offsets_of
+from maxrel.core.arrays import Bools, Column, Ints, offsets_of
 from maxrel.core.cases import Cases
 
 _SIDES = ("min_share", "max_share")
+
+
+def only_caps(contracts: Cases, terms: Cases) -> Bools:
+    """The rows that are about one class, and ask for none of it."""
+    names = terms.rows["name"]
+    single = np.array([len(parts_of(name)) == 1 for name in names.categories])[names.codes]
+    return np.asarray(single & ~(terms.rows["min_share"] > 0))
 
 
 def with_limits(pairs: Cases, which: Ints, terms: Cases) -> Cases:

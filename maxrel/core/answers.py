@@ -33,6 +33,14 @@ class Answers:
         """``summary`` as a DataFrame."""
         return _frame(self.summary)
 
+    def take(self, which: Ints) -> "Answers":
+        """The answers of the cases at these ascending positions."""
+        tables = {}
+        for key, table in self.tables.items():
+            own = _frame(table)[np.isin(np.asarray(table["case"]), which)].reset_index(drop=True)
+            tables[key] = own.assign(case=np.searchsorted(which, own["case"]))
+        return Answers(self.frame.take(which).reset_index(drop=True), tables)
+
 
 def unanswered(status: str, messages: Any) -> Answers:
     """Answers with no figures, one for each message."""

@@ -7,6 +7,7 @@ import pandas as pd
 
 from maxrel.core.document import Block, Bullets, Heading, Mark, Medium, Paragraph
 from maxrel.core.result import Result, record_of
+from maxrel.core.text import listed
 from maxrel.report.cells import cell
 from maxrel.report.words import counted
 
@@ -72,14 +73,20 @@ def filled(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def unanswered(result: Result, medium: Medium, noun: str = "case") -> list[Block]:
-    """The cases that are invalid or failed, each with its reason."""
+    """The cases that are invalid or failed. Those whose reasons differ only in the row are put together."""
     found = np.flatnonzero(result.summary["status"].isin(["invalid", "failed"]))
     if not len(found):
         return []
-    shown = found[: ROOM[medium].messages]
-    rows = result.summary.iloc[shown]
-    items = tuple(
-        f"{case_name(result, int(at))}, {status}: {message}"
-        for at, status, message in zip(shown, rows["status"], rows["message"], strict=True)
-    )
-    return [Heading("Not answered"), Bullets(items), *left_out(len(shown), len(found), f"such {noun}")]
+    reasons = result.summary["message"].iloc[found].str.replace(r"\brow \d+", "", regex=True)
+    group, distinct = pd.factorize(reasons)
+    items = []
+    for reason in range(shown := min(len(distinct), ROOM[medium].messages)):
+        first, *rest = found[group == reason].tolist()
+        names = [case_name(result, at) for at in rest[: ROOM[medium].messages]]
+        names += [f"{len(rest) - len(names):,} more"] * (len(rest) > len(names))
+        status, message = (result.summary[key].iloc[first] for key in ("status", "message"))
+        items.append(
+            f"{case_name(result, first)}, {status}: {message}" + f" Likewise {listed(names)}." * bool(rest)
+        )
+    more = left_out(int((group < shown).sum()), len(found), f"such {noun}")
+    return [Heading("Not answered"), Bullets(tuple(items)), *more]

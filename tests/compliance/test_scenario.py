@@ -308,4 +308,7 @@ def test_q_values_are_benjamini_and_hochbergs_with_workers_or_without():
     pd.testing.assert_frame_equal(alone, spread)
     tested = alone.dropna(subset="p_value")
     assert len(tested) == 6
-    assert tested["q_value"].tolist() == pytest.approx(stats.false_discovery_control(tested["p_value"]))
+    # An unexplained contract has a tiny p-value, which must neither accuse it nor count against the others.
+    assert (tested["verdict"] == "unexplained").tolist() == [False] * 5 + [True]
+    expected = stats.false_discovery_control([*tested["p_value"][:5], 1])[:5]
+    assert tested["q_value"].tolist() == pytest.approx([*expected, np.nan], nan_ok=True)

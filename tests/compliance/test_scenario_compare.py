@@ -15,7 +15,9 @@ def test_one_mean_compares_as_the_built_in_does(root):
     keys = ["case", "terms", "status", "verdict", "p_value", "q_value", "relaxation", "headroom"]
     pd.testing.assert_frame_equal(ours.summary[keys], built_in.summary[keys])
     for _, family in built_in.summary.dropna(subset="p_value").groupby("terms"):
-        assert family["q_value"].tolist() == pytest.approx(stats.false_discovery_control(family["p_value"]))
+        kept = family["verdict"] != "unexplained"
+        expected = stats.false_discovery_control(family["p_value"].where(kept, 1))[kept]
+        assert family["q_value"].dropna().tolist() == pytest.approx(expected)
     assert ours.summary["redundant"].str.count(",").equals(built_in.summary["redundant"].str.count(","))
     keys = [f"{side}_share_{figure}" for side in ("min", "max") for figure in ("headroom", "relaxation")]
     pd.testing.assert_frame_equal(ours.detail[keys], built_in.detail[keys])

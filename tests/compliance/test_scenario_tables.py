@@ -45,3 +45,55 @@ def test_contracts_that_run_together_get_the_remedy_for_that(mean):
     table = pd.concat([ONE.assign(Deal="a"), ONE.assign(Deal="b", observed_mean=mean)])
     assert '--column "case=HEADER"' in maxrel.audit(table, model=one_mean).summary["message"][0]
     assert maxrel.audit(table, model=one_mean, columns={"case": "Deal"}).summary["status"].eq("ok").all()
+
+
+@pytest.mark.parametrize("model", [None, one_mean])
+def test_a_cap_holds_on_a_row_that_a_contract_surely_lacks(model):
+    other_word = ONE.assign(name=["original", "non-original", "rebuilt"])
+    table = pd.concat([ONE.assign(case="all"), ONE[:2].assign(case="lacks"), other_word.assign(case="odd")])
+    rows = [
+        ("cap", "Restored", 0, 0),
+        ("cap", "original", 0.5, None),
+        ("floor", "restored", 0.01, None),
+        ("slip", "restord", None, 0),
+    ]
+    result = maxrel.compare(
+        table, pd.DataFrame(rows, columns=["terms", *ONE.columns[[0, 2, 3]]]), model=model
+    )
+    answered = result.summary.query("status == 'ok' and terms != 'own'")
+    assert (answered["case"] + " " + answered["terms"]).tolist() == ["all cap", "all floor", "lacks cap"]
+    assert answered.filter(regex="compliant_.*mean_min").iloc[-1].item() == pytest.approx(10)
+    assert sum('no row "Restored" was taken to have none' in note for note in result.notes) == 1
+
+
+def test_a_contract_that_lacks_the_row_of_a_group_is_still_held_to_its_cap():
+    group = pd.DataFrame({"name": ["non-original + restored"], "max_share": 0.2})
+    table = pd.concat([pd.concat([ONE, group]).assign(case="has"), ONE.assign(case="lacks")])
+    summary = maxrel.compare(table, group.assign(terms="t", max_share=0.1)).summary
+    assert summary["compliant_mean_min"][[1, 3]].tolist() == pytest.approx([11.2, 11.2])
+
+
+@pytest.mark.parametrize("model", [None, one_mean])
+def test_one_contracts_page_has_the_q_value_of_all_and_no_figure_of_theirs(model, tmp_path):
+    means = {"first": "11,6789", "doubtful": "10,25", **{f"fine {i}": "11,625" for i in range(18)}}
+    table = pd.concat(ONE.assign(contract=name, observed_mean=mean) for name, mean in means.items())
+    table = table.assign(replacements=93, observed_sd=3.5)
+    every, one = (maxrel.audit(table, model=model, only=only) for only in (None, "doubtful"))
+    assert one.summary["q_value"].item() == pytest.approx(20 * one.summary["p_value"].item())
+    pd.testing.assert_frame_equal(one.detail, every.detail[3:6].reset_index(drop=True))
+    one.save(tmp_path / "page.html")
+    page = (tmp_path / "page.html").read_text(encoding="utf-8")
+    assert "Among 20 contracts this breach could be chance" in page
+    assert "all 20 contracts tested" in page
+    assert '"11,625" was read as 11.625' in " ".join(every.notes)
+    assert '"##,###" was read as ##.###' in " ".join(one.notes)
+
+
+def test_figures_are_shown_in_the_unit_of_their_header():
+    table = ONE.rename(columns={"life": "life (%)", "observed_mean": "observed_mean (%)"})
+    result = maxrel.audit(table, model=one_mean)
+    assert result.summary["observed_mean"].item() == pytest.approx(0.106)
+    said = "observed_mean (%) is 10.6, but within the agreed limits it would be at least 11."
+    assert said in result.summary["message"].item()
+    assert "11 to 12" in repr(result)
+    assert result.plot().axes[0].xaxis.get_major_formatter()(0.11, 0) == "11"

@@ -24,7 +24,13 @@ def test_a_batch_fits_a_screen_and_says_what_it_left_out(user_model, sites):
     text = repr(maxrel.run(user_model, table))
     assert len(text.splitlines()) < 55
     assert text.startswith("300 cases: 290 ok and 10 invalid.")
-    for said in ("first 10 of 300 cases", "site 290, invalid", "5 of 10 such", "10 of 580 rows", "--out"):
+    for said in (
+        "first 10 of 300 cases",
+        "site 290, invalid",
+        "site 295 and 4 more",
+        "10 of 580 rows",
+        "--out",
+    ):
         assert said in words(text)
 
 

@@ -15,6 +15,7 @@ from maxrel.core.arrays import Floats
 from maxrel.core.cases import Cases, Faults
 from maxrel.core.schema import Field, Schema
 from maxrel.declare.signature import arguments_of, marked, mistake
+from maxrel.tables.values.units import known_unit
 
 LOGGED = "observed_mean"
 """The observation that a log can give."""
@@ -151,6 +152,12 @@ class Scenario:
 def errors_of(cases: Cases, name: str) -> Iterator[Floats]:
     """NAME_se, NAME_sd and NAME_count."""
     return (cases.values.get(f"{name}_{key}", np.full(len(cases), np.nan)) for key in _ERRORS)
+
+
+def as_typed(cases: Cases, name: str) -> tuple[str, float]:
+    """An input's name with the unit in its header, and the factor that puts its figures in that unit."""
+    unit = None if name in cases.keywords else cases.source.units.get(name)
+    return (f"{name} ({unit})", 100 if known_unit(unit) == "%" else 1) if unit else (name, 1)
 
 
 def cell_of(cases: Cases, case: int, column: str) -> str:

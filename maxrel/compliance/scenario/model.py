@@ -10,7 +10,7 @@ from maxrel.compliance.false_discovery import with_q_values
 from maxrel.compliance.scenario.answers import Auditor, summary_of
 from maxrel.compliance.scenario.inputs import LOGGED, Scenario
 from maxrel.compliance.scenario.log import with_log
-from maxrel.compliance.scenario.terms import with_limits
+from maxrel.compliance.scenario.terms import only_caps, with_limits
 from maxrel.compliance.terms import paired
 from maxrel.compliance.view.scenario import describe_audit, describe_compare, plot_case
 from maxrel.core.cases import Cases
@@ -64,4 +64,8 @@ def _prepare(scenario: Scenario, limits: Schema | None, cases: Cases, tables: Ma
     cases = cases.refusing(repeated_names(cases, remedy))
     cases = with_log(scenario, cases, tables)
     cases = cases.refusing(scenario.faults(cases, evidence_needed=limits is None))
-    return paired(cases, tables.get("limits"), limits, partial(with_limits, scenario)) if limits else cases
+    if limits is None:
+        return cases
+    return paired(
+        cases, tables.get("limits"), limits, partial(with_limits, scenario), partial(only_caps, scenario)
+    )

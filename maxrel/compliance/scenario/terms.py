@@ -5,11 +5,33 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from maxrel.compliance.scenario.batches import batched
 from maxrel.compliance.scenario.inputs import Scenario
-from maxrel.core.arrays import Column, Ints
+from maxrel.core.arrays import Bools, Column, Ints
 from maxrel.core.cases import Cases
 from maxrel.core.text import TEXT, some, suggestion
 from maxrel.tables.spelling import key_of
+
+
+def only_caps(scenario: Scenario, contracts: Cases, terms: Cases) -> Bools:
+    """The rows that give a limit, and give only caps of 0 or more and floors of 0 or less.
+
+    Which way a limit loosens is read from the problems of a few contracts.
+    """
+    by_row = [name for name in scenario.limits if name in terms.rows]
+    sample = contracts.take(np.delete(np.arange(len(contracts)), list(contracts.faults))[:20])
+    sample = replace(sample, rows={**sample.rows, **{name: np.ones(len(sample.lines)) for name in by_row}})
+    with np.errstate(all="ignore"):
+        clauses = [
+            c for batch in batched(scenario, sample, "auto").batches for c in batch.declaration.clauses
+        ]
+    stated, kept = np.zeros(len(terms.lines), bool), np.ones(len(terms.lines), bool)
+    for name in by_row:
+        ways = {clause.direction * (clause.name == name) for clause in clauses if name in clause.entries}
+        way, limit = ways.pop() if len(ways) == 1 else 0, terms.rows[name]
+        stated |= ~np.isnan(limit)
+        kept &= np.isnan(limit) | (way * limit >= 0) & bool(way)
+    return stated & kept
 
 
 def with_limits(scenario: Scenario, pairs: Cases, which: Ints, terms: Cases) -> Cases:

@@ -1,5 +1,6 @@
 """A scenario's audit in plain sentences, with the model's own names."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,7 @@ from maxrel.compliance.figures import (
 )
 from maxrel.compliance.limits import are_set
 from maxrel.compliance.region.linear import LinearRegion
-from maxrel.compliance.scenario.inputs import LOGGED
+from maxrel.compliance.scenario.inputs import LOGGED, as_typed
 from maxrel.compliance.terms import drafted
 from maxrel.compliance.wording import (
     CONFLICT,
@@ -146,7 +147,10 @@ def _each(found: Assessment[Figures], form: str, where: Bools) -> Texts:
     later = np.cumsum(having[::-1], axis=0)[::-1] - having
     parts = []
     for (name, item), has, left in zip(found.observations.items(), having, later, strict=True):
-        columns = vars(item) | {"name": name, "mean": item.evidence.mean, "digits": _digits(item)}
+        called, factor = as_typed(found.cases, name)
+        figures = vars(item) | {"mean": item.evidence.mean}
+        columns = {key: factor * figures[key] for key in re.findall(r"{(?!name)(\w+)", form)}
+        columns |= {"name": called, "digits": _digits(item)}
         parts += [sentences(form, has, **columns), texts(["", " and ", ", "]).take(np.minimum(left, 2) * has)]
     return pc.binary_join_element_wise(*parts, pa.scalar("", parts[0].type))
 

@@ -69,6 +69,11 @@ class Audited:
         return self.rows[key].to_numpy(dtype=float)
 
     @property
+    def among(self) -> int:
+        """How many contracts of an audit were tested, with those that are not shown."""
+        return int(self.result.summary["p_value"].notna().sum()) + record_of(self.result).others_tested
+
+    @property
     def reason(self) -> str:
         """The message, without the verdict with which it opens."""
         return self.text("message").removeprefix(f"{self.outcome.capitalize()}: ")
@@ -92,7 +97,15 @@ def finding(contract: Audited) -> list[Block]:
     apart = bool(on_log) and on_log in reason and contract.text("status") == "ok"
     reason = " ".join(reason.replace(on_log, "").split()) if apart else reason
     box = Paragraph(reason, "finding", contract.outcome.capitalize(), OUTCOMES[contract.outcome])
-    return [box, *[Paragraph(on_log, lead="On the log")] * apart]
+    return [box, *_by_chance(contract), *[Paragraph(on_log, lead="On the log")] * apart]
+
+
+def _by_chance(contract: Audited) -> list[Block]:
+    if contract.outcome != "breach" or not contract["q_value"] >= 1 - contract["confidence"]:
+        return []
+    q_value = p_words(contract, "q_value")
+    text = f"Among {contract.among:,} contracts this breach could be chance (q = {q_value})."
+    return [Paragraph(f"{text} Confirm it on new evidence before acting on it.", "aside")]
 
 
 def assumptions(contract: Audited) -> tuple[str, ...]:

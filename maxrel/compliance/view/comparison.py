@@ -39,10 +39,15 @@ def describe_comparison(
     matrix = matrix_of(result)
     places = matrix.places(ROOM[medium].rows, MOST_TERMS[medium])
     contracts, terms, counts = len(matrix.contracts), len(matrix.terms), counts_of(matrix.outcomes)
-    headline = f"{counted(contracts, 'contract')} under {counted(terms, 'set')} of terms: {tally(counts)}."
+    own = tally(counts_of(matrix.outcomes[matrix.column == 0]))
+    headline = (
+        f"{counted(contracts, 'contract')} under {'their' if contracts > 1 else 'its'} own terms: {own}."
+    )
+    others = f"Compared with {counted(terms - 1, 'other set')} of terms, under which a breach accuses nobody."
     words = matrix.words(places)
     blocks: list[Block] = [
         Paragraph(headline, "finding"),
+        *[Paragraph(others)] * (terms > 1),
         Grid(words, sortable=True, marks=dict.fromkeys(words.columns[1:], OUTCOMES)),
         *left_out(len(places), contracts, "contract", "worst"),
         *left_out(places.shape[1], terms, "set"),

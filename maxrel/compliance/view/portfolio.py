@@ -70,7 +70,7 @@ def describe_portfolio(
     worst = kind.at(result, judged[: ROOM[medium].cases])
     blocks += [Heading("Findings, worst first")] * bool(worst)
     for contract in worst:
-        blocks += [Heading(contract.name, 2), *finding(contract), *_among_others(contract)]
+        blocks += [Heading(contract.name, 2), *finding(contract)]
         blocks += section_of(contract) if medium == "page" else []
     blocks += findings_left_out(len(worst), len(judged))
     return [*blocks, *rows_to_check(result, judged[len(worst) :], medium), *shared_assumptions(worst)]
@@ -84,6 +84,7 @@ def by_chance(result: Result, opening: str = "If") -> list[Block]:
         record_of(result).cases.full_names[own],
     )
     tested, breach = summary["p_value"].notna().to_numpy(), summary["verdict"].eq("breach").to_numpy(bool)
+    others = record_of(result).others_tested
     if tested.sum() < 2 or not (breach & tested).any():
         return []
     expected, stands = number((1 - summary["confidence"][tested]).sum(), 2), standing(summary)
@@ -97,18 +98,12 @@ def by_chance(result: Result, opening: str = "If") -> list[Block]:
         f"{opening} all {tested.sum():,} contractors tested were exactly at their limits, chance alone would "
         f"give about {expected} breach{'es' * (expected != '1')}. Allowing for that (q-value), {which}."
     )
+    text += f" The q-values also allow for {counted(others, 'contract')} not shown here." * bool(others)
     if exact := int((breach & ~tested).sum()):
         text += (
             f" That includes {exact:,} with no allowance for chance, since no error of the mean was given."
         )
     return [Paragraph(text)]
-
-
-def _among_others(contract: Audited) -> list[Block]:
-    if contract.outcome != "breach" or not contract["q_value"] >= 1 - contract["confidence"]:
-        return []
-    text = f"Among so many contracts this breach could be chance (q = {p_words(contract, 'q_value')})."
-    return [Paragraph(f"{text} Confirm it on new evidence before acting on it.", "aside")]
 
 
 def _plot_counts(counts: dict[str, int]) -> "Figure":

@@ -8,7 +8,7 @@ import numpy as np
 from maxrel.compliance.batch import Batch
 from maxrel.compliance.region.region import Region
 from maxrel.compliance.scenario.batches import batched
-from maxrel.compliance.scenario.inputs import Scenario
+from maxrel.compliance.scenario.inputs import Scenario, as_typed
 from maxrel.compliance.view.audited import Audited
 from maxrel.compliance.view.marks import ALLOWED, ESTIMATE, INTERVAL, show_legend
 from maxrel.core.arrays import Floats
@@ -94,7 +94,15 @@ def _draw_line(axes: "Axes", cases: list[Audited], batch: Batch, name: str, fram
         axes.plot(first[name], len(rows), **ESTIMATE)
         rows.append(("Observed, with its interval" if ends[0] < ends[1] else "Observed", ""))
     name_rows(axes, *zip(*rows, strict=True))
-    axes.set(xlim=tuple(frame), xlabel=label(name))
+    axes.set(xlim=tuple(frame))
+    _name_axis(axes.xaxis, first, name)
+
+
+def _name_axis(axis: Any, case: Audited, name: str) -> None:
+    called, factor = as_typed(record_of(case.result).cases, name)
+    axis.set_label_text(label(called))
+    if factor != 1:
+        axis.set_major_formatter(lambda value, _: f"{factor * value:g}")
 
 
 def _draw_pair(
@@ -137,12 +145,9 @@ def _draw_pair(
                 label="Nearest compliant values",
                 zorder=4,
             )
-    axes.set(
-        xlim=tuple(frames[pair[0]]),
-        ylim=tuple(frames[pair[1]]),
-        xlabel=label(names[0]),
-        ylabel=label(names[1]),
-    )
+    axes.set(xlim=tuple(frames[pair[0]]), ylim=tuple(frames[pair[1]]))
+    _name_axis(axes.xaxis, first, names[0])
+    _name_axis(axes.yaxis, first, names[1])
     axes.locator_params(nbins=5)
     if len(frames) > 2:  # three panels abreast have room for few figures
         axes.locator_params(axis="x", nbins=3)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from maxrel.compliance.scenario.inputs import Scenario
+from maxrel.compliance.scenario.inputs import Scenario, as_typed
 from maxrel.compliance.view.audited import Audited, assumptions, finding, p_words
 from maxrel.compliance.view.comparison import describe_comparison, remarks
 from maxrel.compliance.view.outcomes import OUTCOMES
@@ -68,11 +68,19 @@ def _chart(scenario: Scenario, cases: list[Audited], captioned: bool = True) -> 
 
 
 def _columns(scenario: Scenario, cases: list[Audited], medium: Medium) -> dict[str, Any]:
-    keys = (*scenario.observed[: 2 if medium == "terminal" else 6], "distance", "relaxation")
-    return {
-        key: [Worded(c[key], _amount(c[key], 4 if key in scenario.observed else 3)) for c in cases]
-        for key in keys
-    }
+    columns = {}
+    for name in (*scenario.observed[: 2 if medium == "terminal" else 6], "distance", "relaxation"):
+        (called, factor), digits = _typed(cases[0], name), 4 if name in scenario.observed else 3
+        columns[called] = [Worded(factor * c[name], _amount(factor * c[name], digits)) for c in cases]
+    return columns
+
+
+def _typed(case: Audited, name: str) -> tuple[str, float]:
+    return as_typed(record_of(case.result).cases, name)
+
+
+def _allowed(case: Audited, name: str) -> str:
+    return _span(*(_typed(case, name)[1] * case[f"compliant_{name}_{end}"] for end in ("min", "max")))
 
 
 def _section(scenario: Scenario, case: Audited) -> list[Block]:
@@ -81,21 +89,20 @@ def _section(scenario: Scenario, case: Audited) -> list[Block]:
 
 
 def _observations(scenario: Scenario, case: Audited) -> Grid:
-    rows = [
-        {
-            "observation": name,
-            "observed": number(case[name], 6),
-            "standard error": "exact" if case[f"{name}_se"] == 0 else number(case[f"{name}_se"], 3),
-            f"bounds, each at {percent(case['confidence'], 4)}": _span(
-                case[f"{name}_low"], case[f"{name}_high"]
-            )
-            * (case[f"{name}_se"] != 0),
-            "limits allow": _span(case[f"compliant_{name}_min"], case[f"compliant_{name}_max"]),
-            "nearest compliant": number(case[f"nearest_{name}"]),
-        }
-        for name in scenario.observed
-        if not math.isnan(case[f"compliant_{name}_min"])
-    ]
+    rows = []
+    for name in (name for name in scenario.observed if not math.isnan(case[f"compliant_{name}_min"])):
+        called, factor = _typed(case, name)
+        mean, error, low, high = (factor * case[name + end] for end in ("", "_se", "_low", "_high"))
+        rows.append(
+            {
+                "observation": called,
+                "observed": number(mean, 6),
+                "standard error": "exact" if error == 0 else number(error, 3),
+                f"bounds, each at {percent(case['confidence'], 4)}": _span(low, high) * (error != 0),
+                "limits allow": _allowed(case, name),
+                "nearest compliant": number(factor * case[f"nearest_{name}"]),
+            }
+        )
     frame = filled(pd.DataFrame(rows))
     return Grid(frame, dict.fromkeys(frame.columns[1:], "figure"))
 
@@ -107,14 +114,19 @@ def _known(scenario: Scenario, case: Audited, medium: Medium) -> list[Block]:
     for name, item in scenario.fields.items():
         if name in (*scenario.observed, *scenario.limits) or (value := given[name]) is None:
             continue
+        called, factor = _typed(case, name)
         if item.kind == "text":
             rows[name] = [word or "" for word in value]
         elif item.per == "row" and np.shape(value) == (given.size,):
-            rows[name] = [number(entry, 8) for entry in value]
+            rows[called] = [number(factor * entry, 8) for entry in value]
         else:
-            whole[name] = some([number(entry, 8) for entry in np.ravel(value)], 12, quote="")
+            whole[called] = some([number(factor * entry, 8) for entry in np.ravel(value)], 12, quote="")
     if (frame := filled(pd.DataFrame(rows).head(ROOM[medium].rows))).shape[1] > 1:
-        figures = [key for key in frame.columns[1:] if scenario.fields[key].kind != "text"]
+        figures = [
+            key
+            for key in frame.columns[1:]
+            if key not in scenario.fields or scenario.fields[key].kind != "text"
+        ]
         blocks += [Grid(frame, dict.fromkeys(figures, "figure"))]
         blocks += [Paragraph(f"The first {len(frame)} of {given.size} rows.", "aside")] * (
             len(frame) < given.size
@@ -129,6 +141,8 @@ def _test(case: Audited) -> list[Block]:
         "Distance from the nearest compliant values, in standard errors": _amount(case["distance"], 3)
         * case.has("distance"),
         "p-value against compliance": p_words(case),
+        f"The same, adjusted for all {case.among:,} contracts tested (q-value)": p_words(case, "q_value")
+        * (case.among > 1),
         "Widening of all limits that would explain the observations": _amount(
             case["relaxation"] or math.nan, 3
         ),
@@ -223,12 +237,12 @@ def _figures(name: str, row: Any) -> dict[str, str]:
 def _under_terms(scenario: Scenario, pairs: list[Audited], medium: Medium, in_full: bool) -> list[Block]:
     """One contract under each set of terms."""
     first, blocks = pairs[0], list[Block]([Heading(pairs[0].name)])
-    if seen := [f"{name} is {number(first[name], 6)}" for name in scenario.observed if first.has(name)]:
+    typed = [(name, *_typed(first, name)) for name in scenario.observed]
+    if seen := [
+        f"{called} is {number(factor * first[name], 6)}" for name, called, factor in typed if first.has(name)
+    ]:
         blocks.append(Paragraph(f"As observed, {listed(seen)}."))
-    figures = {
-        f"{name} allowed": [_span(p[f"compliant_{name}_min"], p[f"compliant_{name}_max"]) for p in pairs]
-        for name in scenario.observed[:3]
-    }
+    figures = {f"{called} allowed": [_allowed(p, name) for p in pairs] for name, called, _ in typed[:3]}
     figures["p-value"] = [p_words(pair) for pair in pairs]
     figures["headroom"] = [_room(pair["headroom"]) for pair in pairs]
     figures["relaxation"] = [_amount(pair["relaxation"] or math.nan, 3) for pair in pairs]

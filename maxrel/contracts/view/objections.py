@@ -121,7 +121,7 @@ def _looks(c: Contract) -> str:
 
 
 def _many_contracts(c: Contract) -> str:
-    tested = int(c.result.summary["q_value"].notna().sum())
+    tested = c.among
     if tested < 2 or not c.has("q_value"):
         return (
             f"{_CANNOT} It rests on this contract alone. If others were audited too, audit them in one run."

@@ -141,7 +141,9 @@ def _number(field: Field, item: Any) -> float:
     if takes_durations(field) and field.measure in (None, "time") and not np.isnan(hours := in_hours(text)):
         return hours
     if not _NUMBER.fullmatch(text):
-        raise InputError(f"{field.name}: {shown(item)} is not a number. Write it as 1250.5, 1e-3 or 15%.")
+        raise InputError(
+            f"{field.name}: {shown(item)} is not a number. Write it in the form 1250.5, 1e-3 or 15%."
+        )
     return float(Decimal(text[:-1]).scaleb(-2)) if text.endswith("%") else float(text)
 
 

@@ -75,7 +75,7 @@ class _OptionRemarks(Remarks):
 
 
 def _not_a_date(value: Any) -> str:
-    return f"{shown(value)} is not a date. Write it as 2024-03-31."
+    return f"{shown(value)} is not a date. Write it in the form 2024-03-31."
 
 
 def _from_numbers(numbers: Floats, remarks: Remarks, day_zero: str) -> Column:

@@ -18,8 +18,8 @@ from maxrel.tables.values.durations import settle_durations
 from maxrel.tables.values.number_forms import Forms, read_forms
 
 _ADVICE = {
-    "number": "is not a number. Write it as 1250.5, with its unit in the header.",
-    "count": "is not a count. Write a whole number, such as 93.",
+    "number": "is not a number. Give one figure alone, with its unit in the header.",
+    "count": "is not a count. Give a whole number.",
     "share": "is not a share. Write 15% or 0.15.",
     "date": "is a date, not a length of time. Give the hours or days that passed.",
 }

@@ -108,8 +108,11 @@ def _fill(book: Any, sheet: Any, table: Any) -> None:
     heading = book.add_format({"bold": True, "bg_color": "#E8ECF1", "bottom": 1})
     for at, (key, column) in enumerate(zip(table.column_names, table.columns, strict=True)):
         width, code = _look(key, column)
-        sheet.set_column(at, at, max(width, len(key) + 4), book.add_format({"num_format": code}))
+        clipped = {"text_wrap": True, "valign": "top"} if key == "assumptions" else {}
+        sheet.set_column(at, at, max(width, len(key) + 4), book.add_format({"num_format": code, **clipped}))
         _put_text(sheet, 0, at, key, heading)
+    if "assumptions" in table.column_names:
+        sheet.set_default_row(14)  # a set height shows the first line of several, and hides the rest
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, len(table), max(table.num_columns - 1, 0))
     for start in range(0, len(table), PIECE):

@@ -98,8 +98,8 @@ def test_a_portfolio_is_counted_and_listed_worst_first(rail_cars):
     assert words(headline) == f"7 contracts: {counts}."
     assert words(chance) == (
         "If all 5 contractors tested were exactly at their limits, chance alone would give about 0.25 "
-        "breaches. Allowing for that (q-value), 2 of the 2 breaches stand: worse and bad."
-    )
+        "breaches. Allowing for that (q-value), 1 of the 2 breaches stands: worse."
+    )  # bad has p = 0.021, second of five, and 0.021 * 5 / 2 is above 0.05
     order = [line.split()[0] for line in table.splitlines()[1:]]
     assert order == ["worse", "bad", "odd", "clash", "open", "fine", "broken"]
     assert "broken, invalid" in rest[0]
