@@ -11,12 +11,12 @@ from maxrel.core.arrays import offsets_of
 from maxrel.core.cases import Cases
 from maxrel.core.errors import InputError
 from maxrel.core.model import Model
-from maxrel.core.schema import Field
+from maxrel.core.schema import CONTRACT, Field
 from maxrel.core.shell import quoted
 from maxrel.core.table import Reading, Table
 from maxrel.core.text import TEXT, as_column, joined, listed, sentences, some, texts
 from maxrel.history.attach import attach_log
-from maxrel.history.inputs import CONTRACT, LOG, OPTIONS, PART, TABLES, switched_on
+from maxrel.history.inputs import LOG, OPTIONS, PART, TABLES, switched_on
 from maxrel.history.rows.columns import require_assets, with_plain_times
 from maxrel.history.rows.events import first_of, paired
 from maxrel.history.rows.jobs import read_jobs
