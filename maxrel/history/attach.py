@@ -105,6 +105,7 @@ def attach_log(
         "assumptions": as_column(remarks.assumptions(history, clock, log.table)),
         "unit": as_column(texts(clock.unit)),
         "longest": longest,
+        "dated": clock.dated,
     }
     own = _linked(cases, log, history.events, history.intervals, {**values, "incomplete": incomplete})
     linked = {"log": _with_record(own, log, history, clock), LEFT_OUT: left_out.as_cases(unused, own)}
@@ -168,6 +169,7 @@ def _with_record(linked: Cases, log: ReadLog, history: History, clock: Clock) ->
     events, intervals = history.events, history.intervals
     opener, closer = intervals.opener, intervals.closer
     times = np.where(clock.dated[events.owner], events.date, events.meter)
+    days = events.date[opener], events.date[closer]
     removed = (closer != opener) & (events.action[closer] != STOPS)
     rows = {
         "name": categorical(events.name[opener], log.names.categories),
@@ -182,11 +184,12 @@ def _with_record(linked: Cases, log: ReadLog, history: History, clock: Clock) ->
         rows["position"] = pick(log.table.columns["position"], named[events.position[opener]])
     values = {
         "number": np.arange(len(linked)),
-        "dated": clock.dated,
         "rows": log.rows,
         "assets": events.count(opener[np.unique(linked.rows["machine"], return_index=True)[1]]),
         "from": least_by(intervals.owner, intervals.start, len(linked)),
         "to": greatest_by(intervals.owner, intervals.end, len(linked)),
+        "first_day": least_by(intervals.owner, np.fmin(*days), len(linked)),
+        "last_day": greatest_by(intervals.owner, np.fmax(*days), len(linked)),
     }
     shared = {"filtered_out": log.table.filtered_out}
     return replace(linked, rows={**linked.rows, **rows}, values={**linked.values, **values}, shared=shared)

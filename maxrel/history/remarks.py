@@ -11,7 +11,7 @@ from maxrel.core.shell import quoted
 from maxrel.core.table import Table
 from maxrel.core.text import Texts, figures, sentences, texts
 from maxrel.history.rows.columns import has_removals
-from maxrel.history.rows.events import NEW, Events
+from maxrel.history.rows.events import FAILED, NEW, Events
 from maxrel.history.tracing.clock import Clock
 from maxrel.history.tracing.timeline import History
 from maxrel.history.units import DAY
@@ -27,7 +27,16 @@ def caveats(history: History, clock: Clock, log: Table, audited: bool) -> list[T
     meters = [header for header in log.unused if _HOUR_METER.search(header)]
     meter = log.source.headers.get("meter", "")
     first_fits = intervals.total(events.cause[intervals.opener] == NEW)
+    fitted = intervals.opener[np.diff(intervals.asset, prepend=-1) != 0]
+    unused = events.count(fitted[(events.cause[fitted] == FAILED) & (not has_removals(log.columns))])
     return [
+        sentences(
+            "The first failure on each asset ({count} in all, against {used} used) only starts a life, since "
+            "the old part's age is not known. If the assets were watched from new, give --start. ",
+            (unused > intervals.total(intervals.finished)) & ~clock.since.given & (not audited),
+            count=unused,
+            used=intervals.total(intervals.finished),
+        ),
         sentences(
             "Hours were counted from the dates, 24 a day. If the lives are running hours, "
             "the log needs an hour "

@@ -1,12 +1,15 @@
 """The part of a page that lets the other party check a log: what it covers, and every interval."""
 
+import re
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
+from maxrel.core.arrays import Ints
 from maxrel.core.document import Block, Grid, Heading, Medium, Paragraph
 from maxrel.core.result import Result, record_of, rows_of
+from maxrel.core.text import listed
 from maxrel.history.answers import listed_cases
 from maxrel.history.remarks import written_times
 from maxrel.history.rows.left_out import Reason
@@ -20,36 +23,50 @@ _HOW_TO_READ = (
     "Each line is one part. A suspended part had not failed: it was changed by plan, or was still in place "
     "when watching stopped, so its life is at least the time shown. Rows are those of {file}."
 )
+_ON_READINGS = (
+    " Readings are shown as they were logged. Where the time is not their difference, the meter rolled over, "
+    "or the use was estimated from the dates."
+)
 
 
 def describe_log(result: Result, medium: Medium) -> list[Block]:
     """A section for each of the first cases. A terminal has the messages, which cite what was left out."""
     record = record_of(result)
-    if medium == "terminal" or not len(listed := np.flatnonzero(listed_cases(record.cases))):
+    if medium == "terminal" or not len(cases := np.flatnonzero(listed_cases(record.cases))):
         return []
-    shown = listed[: ROOM[medium].cases].tolist()
+    shown = cases[: ROOM[medium].cases].tolist()
     blocks: list[Block] = [Heading("The log behind these figures")]
+    if record.swept:
+        first = listed(f"{key} = {result.summary[key].iloc[shown[0]]}" for key in record.swept)
+        text = f"This is the log for one point of the sweep only, {first}. {whereabouts('intervals')}"
+        blocks.append(Paragraph(text, "aside"))
     for position in shown:
-        if len(listed) > 1:
+        if len(cases) > 1:
             name = result.summary.iloc[position][["case", *record.cases.labels]]
             blocks.append(Heading(", ".join(map(str, name)), 2))
         blocks += [
             Grid(coverage(result, position)),
             *_intervals(result, position, _MOST_INTERVALS // len(shown)),
         ]
-    return [*blocks, *left_out(len(shown), len(listed), "log", table="intervals")]
+    return [*blocks, *left_out(len(shown), len(cases), "log", table="intervals")]
 
 
 def coverage(result: Result, position: int) -> pd.DataFrame:
     """The period, the assets, and the rows that were used and left out."""
     log = record_of(result).cases.linked["log"].take(np.array([position]))
     dated = log.values["dated"]
-    first, last = (written_times(log.values[key], dated)[0].as_py() for key in ("from", "to"))
+    spans = {"Period": ("first_day", "last_day")} if np.isfinite(log.values["first_day"][0]) else {}
+    spans |= {"Period" if dated[0] else "Readings": ("from", "to")}
     reasons = rows_of(result, position, "left_out").groupby("reason", sort=False)["row"]
     unused = sum(len(rows) for reason, rows in reasons if reason != Reason.UNKNOWN_LENGTH.value[0])
     failed, planned = int(log.rows["finished"].sum()), int(log.rows["planned"].sum())
     lines = {
-        "Period" if dated[0] else "Readings": f"{first} to {last}",
+        name: " to ".join(
+            written_times(log.values[key], dated | (name == "Period"))[0].as_py() for key in keys
+        )
+        for name, keys in spans.items()
+    }
+    lines |= {
         "Assets": f"{log.values['assets'][0]:,}",
         "Parts that failed or wore out": f"{failed:,}",
         "Parts changed by plan": f"{planned:,}",
@@ -58,17 +75,34 @@ def coverage(result: Result, position: int) -> pd.DataFrame:
     }
     for reason, rows in reasons:
         more = f" and {len(rows) - 20:,} more" * (len(rows) > 20)
-        lines[f"Left out: {reason}"] = f"{counted(len(rows), 'row')}: {', '.join(map(str, rows[:20]))}{more}"
+        unknown = reason == Reason.UNKNOWN_LENGTH.value[0]
+        name = (
+            "Of the rows used, those that fitted a part of unknown life" if unknown else f"Left out: {reason}"
+        )
+        lines[name] = f"{counted(len(rows), 'row')}: {', '.join(map(str, rows[:20]))}{more}"
     if filtered := log.shared["filtered_out"]:
         lines["Other rows of the file, which --where did not keep"] = f"{filtered:,}"
     return pd.DataFrame(lines.items(), columns=["in the log", "found"])
 
 
+def _by_place(intervals: pd.DataFrame, place: Ints) -> Ints:
+    """The order by asset and position, in which car 9 comes before car 10. Each place's parts keep theirs."""
+    _, first, place = np.unique(place, return_index=True, return_inverse=True)
+    keys = [
+        intervals[key].iloc[first].fillna("").str.lower().str.replace(r"[\W_]+(?=\d)", "", regex=True)
+        for key in ("position", "asset")
+        if key in intervals
+    ]
+    padded = [[re.sub(r"\d+", lambda digits: digits[0].zfill(20), name) for name in key] for key in keys]
+    return np.argsort(np.argsort(np.lexsort(padded))[place], kind="stable")
+
+
 def _intervals(result: Result, position: int, most: int) -> list[Block]:
     log = record_of(result).cases.linked["log"]
     whole = rows_of(result, position, "intervals")
-    frame = whole.loc[:, "asset":].iloc[:most].copy()
-    planned = log.rows["planned"][log.offsets[position] :][: len(frame)]
+    order = _by_place(whole, log.rows["asset"][log.offsets[position] :][: len(whole)])[:most]
+    frame = whole.loc[:, "asset":].iloc[order].copy()
+    planned = log.rows["planned"][log.offsets[position] + order]
     frame["status"] = frame["status"].where(~planned, "suspended: planned change")
     for key in ("fitted", "removed"):
         if frame[key].dtype.kind == "M":
@@ -80,7 +114,10 @@ def _intervals(result: Result, position: int, most: int) -> list[Block]:
     names = {"time": f"time, {unit}" if unit else "time", "row": "fitted in row", "last_row": "ended in row"}
     formats: dict[str, Literal["share", "figure"]] = dict.fromkeys(list(names.values())[1:], "figure")
     more = f" Only the first {len(frame):,} of {len(whole):,} are listed here. {whereabouts('intervals')}"
-    text = _HOW_TO_READ.format(file=log.source.name) + more * (len(frame) < len(whole))
+    text = _HOW_TO_READ.format(file=log.source.name)
+    if not log.values["dated"][position] and np.isfinite(log.values["first_day"][position]):
+        text += _ON_READINGS
+    text += more * (len(frame) < len(whole))
     return [
         Paragraph(text, "aside", listing=True),
         Grid(filled(frame).rename(columns=names), formats, listing=True),

@@ -174,3 +174,34 @@ def test_a_column_that_splits_the_log_splits_every_contract(names):
 def test_a_code_that_stands_last_on_its_assets_is_offered_as_a_sale():
     log = log_of("asset,date,meter,work_type| a,0,0,CM| a,5,50,ZX| a,9,90,DISP| b,0,0,ZX| b,9,90,CM")
     assert '--word "end=DISP"' in said(maxrel.audit(terms(), log))
+
+
+def test_a_life_fit_says_when_most_failures_only_start_a_life():
+    log = log_of("asset,date| a,0| a,50| b,9| b,80| c,20| d,30| e,100")
+    assert "(4 in all, against 2 used)" in said(maxrel.run("weibull", log=log))
+    assert "only starts a life" not in said(maxrel.run("weibull", log=log, start="2019-12-01"))
+
+
+def page(result, folder):
+    result.save(folder / "page.html")
+    return " ".join(re.sub(r"<[^>]*>", " ", (folder / "page.html").read_text(encoding="utf-8")).split())
+
+
+def test_the_page_tells_of_a_log_by_meter_as_it_was_read(tmp_path):
+    log = wheels(trucks=12).drop(columns="contract").sort_values("date")
+    log = log.assign(asset="car " + log["asset"].astype(str), meter=log["meter"] * (1 + log["asset"] % 3) / 2)
+    table = terms(9000, "hours").assign(**{"price (£)": [900, 300]})
+    text = page(maxrel.audit(table, log, until="2023-06-01"), tmp_path)
+    assert f"Period {log['date'].min():%Y-%m-%d} to 2023-06-01 Readings" in text
+    assert "wear parts faster" in text
+    assert not re.search(r"a log by meter|Dates were not used|\d £", text)
+    assert re.search(r"£[\d,]+ \(the evidence allows £[\d,]+ to £", text)
+    places = re.findall(r"car (\d+) ([LR][FR]) ", text.split("The log behind")[-1])
+    assert places == sorted(places, key=lambda place: (int(place[0]), place[1]))
+    assert len(places) == len(log)
+
+
+def test_the_page_of_a_sweep_says_whose_intervals_it_lists(tmp_path):
+    log = log_of("asset,date,meter| a,0,0| a,9,50| a,20,90")
+    result = maxrel.sweep("audit", terms(), {"confidence": [0.9, 0.95]}, log=log)
+    assert "one point of the sweep only, confidence = 0.9." in page(result, tmp_path)

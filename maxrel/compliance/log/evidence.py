@@ -128,7 +128,9 @@ def weigh_log(cases: Cases) -> LogEvidence:
         count=sample.failures,
         error=fit.error,
         thin=few | short,
-        caveats=joined(*_doubts(sample, duty, few, short, unit), texts(log.values["caveats"])),
+        caveats=joined(
+            *_doubts(sample, duty, few, short, unit, log.values["dated"]), texts(log.values["caveats"])
+        ),
         assumptions=joined(texts(log.values["assumptions"]), _assumptions(sample, planned, ample_left, unit)),
         below=too_short(lenient, longest_life, ample_left, freedom, duty),
         above=too_long(sample, freedom, duty),
@@ -144,7 +146,9 @@ def _numbered(sample: KaplanMeier, labels: Ints) -> Ints:
     return np.unique(sample.owner * width + labels, return_inverse=True)[1][sample.order]
 
 
-def _doubts(sample: KaplanMeier, duty: Duty, few: Bools, short: Bools, unit: Texts) -> tuple[Texts, ...]:
+def _doubts(
+    sample: KaplanMeier, duty: Duty, few: Bools, short: Bools, unit: Texts, dated: Bools
+) -> tuple[Texts, ...]:
     return (
         sentences(
             "The log is too thin to accuse on: it has too few finished intervals ({count}, where "
@@ -162,8 +166,9 @@ def _doubts(sample: KaplanMeier, duty: Duty, few: Bools, short: Bools, unit: Tex
         ),
         sentences(
             "Some assets wear parts faster than others, and their many intervals pull the mean down. "
-            "The bounds and the p-value allow for that; a log by meter may give a sharper test. ",
+            "The bounds and the p-value allow for that{meter}. ",
             duty.clear,
+            meter=sentences("; a log by meter may give a sharper test", dated),
         ),
     )
 

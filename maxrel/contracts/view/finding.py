@@ -1,5 +1,6 @@
 """The description of one contract: the finding, and what it rests on."""
 
+import unicodedata
 from functools import partial
 
 import numpy as np
@@ -163,17 +164,28 @@ def _saving(contract: Contract, among: float) -> str:
     """The saving, shared among so many replacements, with its range and its unit."""
     if not contract.has("saving_per_replacement"):
         return ""
-    unit = contract.text("currency") or "in the unit of the prices"
+    sign, unit = _currency(contract, "in the unit of the prices")
     if not contract.has("saving"):
-        return f"{amount(contract['saving_per_replacement'])} {unit}"
-    likely, low, high = (amount(contract[key] / among) for key in ("saving", "saving_low", "saving_high"))
-    return f"{likely} {unit} (the evidence allows {low} to {high})"
+        return f"{amount(contract['saving_per_replacement'], sign)}{unit}"
+    likely, low, high = (
+        amount(contract[key] / among, sign) for key in ("saving", "saving_low", "saving_high")
+    )
+    return f"{likely}{unit} (the evidence allows {low} to {high})"
 
 
 def saving_range(contract: Contract) -> str:
     """The saving in all, short enough for a row of a table."""
-    likely, low, high = (amount(contract[key]) for key in ("saving", "saving_low", "saving_high"))
-    return f"{likely} ({low} to {high}) {contract.text('currency')}".strip() if likely else ""
+    sign, unit = _currency(contract, "")
+    likely, low, high = (amount(contract[key], sign) for key in ("saving", "saving_low", "saving_high"))
+    return f"{likely} ({low} to {high}){unit}" if likely else ""
+
+
+def _currency(contract: Contract, otherwise: str) -> tuple[str, str]:
+    """What stands before a sum of money, as £ does, and what after it, as EUR does."""
+    unit = contract.text("currency") or otherwise
+    if len(unit) == 1 and unicodedata.category(unit) == "Sc":
+        return unit, ""
+    return "", f" {unit}".rstrip()
 
 
 def _points(change: float) -> str:
@@ -183,6 +195,7 @@ def _points(change: float) -> str:
     return f"{number(100 * change, 3)} percentage points" if change > ROUNDING else ""
 
 
-def amount(value: float) -> str:
+def amount(value: float, sign: str = "") -> str:
     """An estimate of money or of parts, to no more digits than it deserves."""
-    return f"{value:,.0f}" if abs(value) >= 1000 else number(value, 3)
+    digits = f"{abs(value):,.0f}" if abs(value) >= 1000 else number(abs(value), 3)
+    return digits and "-" * bool(value < 0) + sign + digits
