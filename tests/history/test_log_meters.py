@@ -203,5 +203,5 @@ def test_the_page_tells_of_a_log_by_meter_as_it_was_read(tmp_path):
 
 def test_the_page_of_a_sweep_says_whose_intervals_it_lists(tmp_path):
     log = log_of("asset,date,meter| a,0,0| a,9,50| a,20,90")
-    result = maxrel.sweep("audit", terms(), {"confidence": [0.9, 0.95]}, log=log)
+    result = maxrel.audit(terms(), log, sweep={"confidence": [0.9, 0.95]})
     assert "one point of the sweep only, confidence = 0.9." in page(result, tmp_path)

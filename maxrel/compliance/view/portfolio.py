@@ -95,7 +95,7 @@ def by_chance(result: Result, opening: str = "If") -> list[Block]:
     if breach.sum() == 1 or not count:
         which = f"the breach of {names[0]} stands" if count else "no breach stands"
     text = (
-        f"{opening} all {tested.sum():,} contractors tested were exactly at their limits, chance alone would "
+        f"{opening} all {tested.sum():,} contracts tested were exactly at their limits, chance alone would "
         f"give about {expected} breach{'es' * (expected != '1')}. Allowing for that (q-value), {which}."
     )
     text += f" The q-values also allow for {counted(others, 'contract')} not shown here." * bool(others)

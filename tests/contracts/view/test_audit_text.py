@@ -97,7 +97,7 @@ def test_a_portfolio_is_counted_and_listed_worst_first(rail_cars):
     counts = "2 breach, 1 unexplained, 1 infeasible, 1 inconclusive, 1 consistent and 1 invalid"
     assert words(headline) == f"7 contracts: {counts}."
     assert words(chance) == (
-        "If all 5 contractors tested were exactly at their limits, chance alone would give about 0.25 "
+        "If all 5 contracts tested were exactly at their limits, chance alone would give about 0.25 "
         "breaches. Allowing for that (q-value), 1 of the 2 breaches stands: worse."
     )  # bad has p = 0.021, second of five, and 0.021 * 5 / 2 is above 0.05
     order = [line.split()[0] for line in table.splitlines()[1:]]
