@@ -85,6 +85,9 @@ def test_one_contracts_page_has_the_q_value_of_all_and_no_figure_of_theirs(model
     page = (tmp_path / "page.html").read_text(encoding="utf-8")
     assert "Among 20 contracts this breach could be chance" in page
     assert "all 20 contracts tested" in page
+    compared = " ".join(repr(maxrel.compare(table, model=model, only="doubtful")).split())
+    assert "if all 20 contracts tested" in compared
+    assert "no breach stands" in compared
     assert '"11,625" was read as 11.625' in " ".join(every.notes)
     assert '"##,###" was read as ##.###' in " ".join(one.notes)
 

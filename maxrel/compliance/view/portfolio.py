@@ -78,27 +78,25 @@ def describe_portfolio(
 
 def by_chance(result: Result, opening: str = "If") -> list[Block]:
     """How many breaches chance alone would give among so many contracts, and which stand in spite of it."""
-    own = ~drafted(record_of(result).cases)
-    summary, every = (
-        result.summary if own.all() else result.summary[own],
-        record_of(result).cases.full_names[own],
-    )
+    record = record_of(result)
+    own = ~drafted(record.cases)
+    summary, every = result.summary if own.all() else result.summary[own], record.cases.full_names[own]
     tested, breach = summary["p_value"].notna().to_numpy(), summary["verdict"].eq("breach").to_numpy(bool)
-    others = record_of(result).others_tested
-    if tested.sum() < 2 or not (breach & tested).any():
+    total = tested.sum() + record.others_tested
+    if total < 2 or not (breach & tested).any():
         return []
-    expected, stands = number((1 - summary["confidence"][tested]).sum(), 2), standing(summary)
+    expected, stands = number(total * (1 - summary["confidence"][tested]).mean(), 2), standing(summary)
     names = every[[at for at in worst_first(summary)[:5] if stands[at]]].tolist()
     count, breaches = int(stands.sum()), counted(int(breach.sum()), "breach", "breaches")
     names += [f"{count - len(names):,} more"] * (count > len(names))
     which = f"{count:,} of the {breaches} {'stands' if count == 1 else 'stand'}: {listed(names)}"
     if breach.sum() == 1 or not count:
         which = f"the breach of {names[0]} stands" if count else "no breach stands"
+    which += ", among those shown here" * bool(record.others_tested)
     text = (
-        f"{opening} all {tested.sum():,} contracts tested were exactly at their limits, chance alone would "
+        f"{opening} all {total:,} contracts tested were exactly at their limits, chance alone would "
         f"give about {expected} breach{'es' * (expected != '1')}. Allowing for that (q-value), {which}."
     )
-    text += f" The q-values also allow for {counted(others, 'contract')} not shown here." * bool(others)
     if exact := int((breach & ~tested).sum()):
         text += (
             f" That includes {exact:,} with no allowance for chance, since no error of the mean was given."
