@@ -101,6 +101,11 @@ def test_what_no_reading_can_tell_is_left_out():
     assert re.search(r"of unknown length.*from log, row 4", said(result))
 
 
+def test_a_part_fitted_at_a_reading_that_is_lost_has_no_age():
+    result = maxrel.audit(terms(), log_of("asset,date,meter| a,9,50| b,0,"), start=0)
+    assert lives(result) == [[50], []]
+
+
 @pytest.mark.parametrize("slip", ["blank", "digit", "swap", "undated"])
 def test_at_a_steady_pace_slips_change_no_life(slip):
     log = wheels()

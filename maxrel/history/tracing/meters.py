@@ -26,6 +26,8 @@ class Usage:
     """The reading that a sound meter would show. NaN for an end that cannot be estimated."""
     breaks: Ints
     """The use between two events of an asset is known only if they have the same number."""
+    lost: Bools
+    """Whether a job's reading could not even be estimated, so that its time gives only its order."""
     estimated: Bools
     borrowed: Bools
     """Whether that was at the rate of other assets, for want of its own."""
@@ -37,7 +39,7 @@ class Usage:
 def as_read(events: Events, times: Floats) -> Usage:
     """Times that need no mending."""
     no, none = np.zeros(len(times), bool), events.take(np.arange(0))
-    return Usage(times, np.zeros(len(times), np.int32), no, no, none, none)
+    return Usage(times, np.zeros(len(times), np.int32), no, no, no, none, none)
 
 
 def unwound(events: Events, usage: Usage, chosen: Bools, sightings: Events) -> Usage:
@@ -49,7 +51,7 @@ def unwound(events: Events, usage: Usage, chosen: Bools, sightings: Events) -> U
         order = np.lexsort((pool.action, pool.meter, date, pool.machine))
         mended = _mended(pool.take(order), pool.machine[order], date[order])
     own = np.argsort(order)[pool.action != SEEN]
-    columns = {key: getattr(usage, key).copy() for key in ("time", "breaks", "estimated", "borrowed")}
+    columns = {key: getattr(usage, key).copy() for key in ("time", "breaks", "lost", "estimated", "borrowed")}
     for key, column in columns.items():
         column[chosen] = getattr(mended, key)[own]
     return replace(mended, **columns)
@@ -111,10 +113,9 @@ def _mended(events: Events, machine: Ints, date: Floats) -> Usage:
         placed = _estimates(machine, np.where(lost, np.nan, time), date, np.full(len(time), 1e-6 / DAY))
         time = np.where(lost, np.where(np.isnan(placed), np.abs(date) / DAY, placed), time)
     unknown = np.zeros(len(events), bool)
-    unknown[at] = swapped & ~np.isfinite(readings.take(good).steps()[1]) & ~stops[at]
-    breaks = np.cumsum(unknown | lost | np.roll(lost, 1))
+    unknown[at] = swapped & ~np.isfinite(readings.take(good).steps()[1]) & (date[at] < np.inf)
     swaps = events.take(at[swapped & ~unknown[at]])
-    return Usage(time, breaks, blank & ~lost, borrowed, events.take(at[bridged]), swaps)
+    return Usage(time, np.cumsum(unknown), lost, blank & ~lost, borrowed, events.take(at[bridged]), swaps)
 
 
 def _at_the_start(events: Events, machine: Ints) -> Floats:
@@ -162,7 +163,9 @@ def _rising(readings: Readings, thawed: Bools, machines: int) -> tuple[Floats, B
     use, days = (np.bincount(machine[sound], column[sound], machines) for column in (step + added, span))
     rate = np.where((days > 0) & (use > 0), use / days, np.nan)
     usual = np.where(np.isnan(rate[machine]), usual, rate[machine] * span)
-    added = np.where(unknown, np.where(np.isfinite(usual), usual, 1e-6) - step, added)
+    # With no estimate, an undated end is put at the reading before it, and a job just after that.
+    usual = np.where(np.isfinite(usual), usual, np.where(date == np.inf, 0, 1e-6))
+    added = np.where(unknown, usual - step, added)
     return reading + pd.Series(added).groupby(machine).cumsum().to_numpy(), bridged, unknown, rate
 
 

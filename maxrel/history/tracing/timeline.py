@@ -92,7 +92,9 @@ def trace_history(events: Events, clock: Clock, real_dates: bool = True) -> Hist
         events.cases, owner, events.place[opener], start, close, length, finished, opener, closer
     )
     early = _before(events, opener, clock)
-    unknown = (usage.breaks[opener] != usage.breaks[closer]) & ~early
+    unknown = (
+        (usage.breaks[opener] != usage.breaks[closer]) | usage.lost[opener] | usage.lost[closer]
+    ) & ~early
     left_out += [
         (Reason.BEFORE_SINCE, events.take(opener[early])),
         (Reason.UNKNOWN_LENGTH, events.take(opener[unknown])),
