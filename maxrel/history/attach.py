@@ -169,6 +169,7 @@ def _with_record(linked: Cases, log: ReadLog, history: History, clock: Clock) ->
     events, intervals = history.events, history.intervals
     opener, closer = intervals.opener, intervals.closer
     times = np.where(clock.dated[events.owner], events.date, events.meter)
+    ends = np.where(history.usage.estimated[closer], np.ceil(intervals.end), intervals.end)
     days = events.date[opener], events.date[closer]
     removed = (closer != opener) & (events.action[closer] != STOPS)
     rows = {
@@ -187,7 +188,7 @@ def _with_record(linked: Cases, log: ReadLog, history: History, clock: Clock) ->
         "rows": log.rows,
         "assets": events.count(opener[np.unique(linked.rows["machine"], return_index=True)[1]]),
         "from": least_by(intervals.owner, intervals.start, len(linked)),
-        "to": greatest_by(intervals.owner, intervals.end, len(linked)),
+        "to": greatest_by(intervals.owner, ends, len(linked)),
         "first_day": least_by(intervals.owner, np.fmin(*days), len(linked)),
         "last_day": greatest_by(intervals.owner, np.fmax(*days), len(linked)),
     }
