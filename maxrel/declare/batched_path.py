@@ -15,7 +15,6 @@ from maxrel.declare.convex_build import NotConvex, build, line_of
 from maxrel.declare.convex_solve import by_signs, described
 from maxrel.declare.signature import arguments_of
 from maxrel.solve.canonical.statement import spelling
-from maxrel.solve.entropy import DUAL_NEWTON
 
 _CHECK = "batched path"
 _SLOWER = "Each case goes to a conic solver, which is some 50 times slower."
@@ -29,7 +28,7 @@ def batched_path(function: Callable[..., Any], cases: Cases) -> Finding:
         for _, inputs, faults in grouped(fields, cases, which, rows):
             if not faults and (remark := _obstacle(function, {f.name: inputs.get(f.name) for f in fields})):
                 return Finding(_CHECK, "note", remark)
-    return Finding(_CHECK, "passed", f"all cases are solved together, by {DUAL_NEWTON}")
+    return Finding(_CHECK, "passed", "all cases are solved together, on the dual")
 
 
 def _obstacle(function: Callable[..., Any], inputs: dict[str, Any]) -> str | None:

@@ -7,17 +7,24 @@ from typing import Any
 import numpy as np
 
 from maxrel.core.arrays import Bools, Floats
-from maxrel.solve.batched import pick
+from maxrel.solve.batched import pick, some_cases
 from maxrel.solve.canonical.affine import first_columns
-from maxrel.solve.canonical.constraints import AffineConstraints, affine_constraints, polyhedra_of
+from maxrel.solve.canonical.constraints import (
+    AffineConstraints,
+    affine_constraints,
+    keeps_bounds,
+    margins_of,
+    polyhedra_of,
+)
 from maxrel.solve.canonical.entropy_form import EntropyForm, entropy_form
 from maxrel.solve.conic.facial_reduction import solve_on_faces
 from maxrel.solve.dual.multipliers import all_multipliers
 from maxrel.solve.dual.newton import least_divergence
+from maxrel.solve.dual.raking import raked
 from maxrel.solve.solutions import Solutions
 from maxrel.solve.verification import LARGEST_VIOLATION, at_point, violation
 
-DUAL_NEWTON = "dual-newton"
+DUAL_NEWTON, RAKING = "dual-newton", "raking"
 
 
 class EntropyProblem:
@@ -40,6 +47,28 @@ class EntropyProblem:
     def solve(self, data: Mapping[int, Floats], cases: int, solver: str) -> tuple[Solutions, Bools]:
         """Solve on the dual, or else by the states that are not forced; and say which cases that settles."""
         form, conditions = self.read(data)
+        margins = margins_of(conditions, len(form.score), cases)
+        if margins is None or solver != "auto" or self._priced:
+            return self._by_newton(form, conditions, data, cases, solver)
+        solutions = Solutions.blank(cases)
+        x, solutions.residual = raked(pick(form.score, np.arange(cases)), margins)
+        settled = form.usable & (form.weight == form.weight[0]).all(axis=0) & keeps_bounds(conditions, x)
+        settled &= self._verified(x, data, solutions)
+        solutions.status[:], solutions.solver[:] = "ok", RAKING
+        if len(at := np.flatnonzero(~settled)):
+            some = some_cases(data, at)
+            found, settled[at] = self._by_newton(*self.read(some), some, len(at), solver)
+            solutions.put(at, found)
+        return solutions, settled
+
+    def _by_newton(
+        self,
+        form: EntropyForm,
+        conditions: AffineConstraints,
+        data: Mapping[int, Floats],
+        cases: int,
+        solver: str,
+    ) -> tuple[Solutions, Bools]:
         states, solutions = len(form.score), Solutions.blank(cases)
         polyhedra, usable = polyhedra_of(conditions, states, cases)
         np.maximum(polyhedra.lower, 0, out=polyhedra.lower)

@@ -102,6 +102,15 @@ class Polyhedra(NamedTuple):
         return lower, upper
 
 
+class Margins(NamedTuple):
+    """For each case, every table in which some sets of cells have given sums."""
+
+    cells: list[Ints]
+    """The states that each margin adds up."""
+    totals: Floats
+    """(margins, cases)."""
+
+
 def least_terms(cost: Floats, lower: Floats, upper: Floats) -> Floats:
     """The least of each term cost · x within bounds, which may be infinite."""
     return cost * np.where(cost < 0, upper, np.where(cost > 0, lower, 0))

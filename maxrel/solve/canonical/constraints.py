@@ -18,7 +18,7 @@ from maxrel.solve.canonical.affine import (
     together,
 )
 from maxrel.solve.canonical.statement import SIDES
-from maxrel.solve.polytopes import Polyhedra
+from maxrel.solve.polytopes import Margins, Polyhedra
 
 _MOST_PIECES = 128
 
@@ -143,6 +143,33 @@ def polyhedra_of(conditions: AffineConstraints, states: int, cases: int) -> tupl
     usable = holds & np.isfinite(slopes).all(axis=(0, 1)) & np.isfinite(levels).all(axis=0)
     usable &= ((lower < np.inf) & ~np.isnan(upper)).all(axis=0)
     return Polyhedra(slopes, levels, equal, lower, upper), np.asarray(usable)
+
+
+def margins_of(conditions: AffineConstraints, states: int, cases: int) -> Margins | None:
+    """The general rows, if there are several and each fixes a plain sum. Other cases have NaN totals."""
+    general, terms = conditions.general(states), conditions.terms
+    if len(general) < 2 or not conditions.equal[general].all():
+        return None
+    members, totals = [], np.zeros((len(general), cases))
+    for j, (start, end) in enumerate(np.searchsorted(terms.entry, general[:, None] + [0, 1])):
+        if terms.column[start] == CONSTANT:
+            totals[j], start = -terms.value[start], start + 1
+        slopes = terms.value[start:end]
+        if not (even := (slopes == slopes[0]).all(axis=0)).any():
+            return None
+        members.append(terms.column[start:end])
+        totals[j] = np.where(even, totals[j] / slopes[0], np.nan)
+    return Margins(members, totals)
+
+
+def keeps_bounds(conditions: AffineConstraints, x: Floats) -> Bools:
+    """Whether each point meets, exactly, every row that is not a general one."""
+    terms = conditions.terms.where(conditions.widths[conditions.terms.entry] == 0)
+    slopes, k = conditions.singles(len(x))
+    kept = np.ones(x.shape[1], bool)
+    for entry, values in ((terms.entry, terms.value), (slopes.entry, slopes.value * x[slopes.column] + k)):
+        kept &= (values <= 0).all(axis=0) & (values[conditions.equal[entry]] == 0).all(axis=0)
+    return kept
 
 
 def _bounds(conditions: AffineConstraints, states: int, cases: int) -> tuple[Floats, Floats]:

@@ -15,7 +15,7 @@ from scipy import sparse
 from scipy.special import entr, logsumexp
 
 from maxrel.core.arrays import Floats
-from maxrel.solve.batched import FEW_STATES, total
+from maxrel.solve.batched import FEW_STATES, inner, total
 
 MOVERS = {"Promote", "broadcast_to", "index", "special_index", "conj", "real", "nonneg_wrap"}
 MOVERS |= {"reshape", "transpose", "Hstack", "Vstack", "Concatenate"}
@@ -197,7 +197,7 @@ def _matrix_product(atom: Any, left: Floats, right: Floats) -> Floats | None:
     if len(right) > FEW_STATES:
         product = np.moveaxis(np.moveaxis(left, -1, 0) @ np.moveaxis(right, -1, 0), 0, -1)
     else:
-        product = total(left[:, None] * np.swapaxes(right, 0, 1))
+        product = inner(left[:, None], np.swapaxes(right, 0, 1))
     return product.reshape(*atom.shape, product.shape[-1])
 
 
