@@ -83,6 +83,7 @@ def _ecos(programme: Programme, briefly: bool) -> _Call:
     cones = {"l": int(dims.nonneg), "q": [int(length) for length in dims.soc], "e": int(dims.exp)}
     steps = 28 if briefly else 200
     options = {"abstol": 1e-13, "reltol": 1e-13, "feastol": 1e-12, "max_iters": steps, "verbose": False}
+    options["nitref"] = 1 if briefly else 9  # rounds of refinement for each linear system
     claims, zeros = {1: INFEASIBLE, 11: INFEASIBLE, 2: UNBOUNDED, 12: UNBOUNDED}, np.zeros(equalities)
 
     def call(i: int) -> tuple[int, Any, Any, Any]:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from maxrel.core.arrays import Bools, Floats, least_by
+from maxrel.core.arrays import Bools, Floats, greatest_by, least_by
 from maxrel.solve.batched import slices
 from maxrel.solve.conic.backends import Reply
 from maxrel.solve.conic.programme import Programme
@@ -15,6 +15,7 @@ LAST_RESORT = 2e-7
 """The largest that is accepted, with a caveat, if no solver does better."""
 
 _SLACK = 1e-10
+_NEGLIGIBLE = 1e-15
 _DENSE_WORK = 3e7
 _FAR = 1e4
 """A proof of infeasibility rules out every point up to this many times the size that the data suggest."""
@@ -49,9 +50,20 @@ def _correction(programme: Programme, dual: Floats) -> Floats:
     Where columns are nearly alike, as timestamps and an intercept are, a tiny residual needs a large change,
     and a much better point may lie far away.
     """
-    (cases, rows), columns, squares = programme.b.shape, programme.c.shape[1], np.zeros(len(dual))
+    rows, columns = programme.b.shape[1], programme.c.shape[1]
     if not 0 < rows * columns**2 <= _DENSE_WORK:
-        return squares
+        return np.zeros(len(dual))
+    # A row that holds one column alone can take up that column's residual, which often settles it.
+    alone = programme.a.indptr[:-1][np.diff(programme.a.indptr) == 1]
+    slopes = greatest_by(programme.a.indices[alone], np.abs(programme.a.data[alone]), dual.size, 0)
+    squares: Floats = np.square(dual / slopes.reshape(dual.shape)).sum(axis=1)
+    if len(at := np.flatnonzero(~(squares < _NEGLIGIBLE))):
+        squares[at] = _least_squares(programme.take(at), dual[at])
+    return squares
+
+
+def _least_squares(programme: Programme, dual: Floats) -> Floats:
+    (cases, rows), columns, squares = programme.b.shape, programme.c.shape[1], np.zeros(len(dual))
     for run in slices(cases, (rows + columns) * columns, 10**6):
         entries = programme.a[run.start * rows : run.stop * rows].tocoo()
         a = np.zeros((run.stop - run.start, rows, columns))
