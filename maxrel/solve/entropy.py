@@ -1,4 +1,4 @@
-"""Problems of the entropy form: weighted entropies and linear terms, under affine constraints."""
+"""Problems of the entropy form: weighted entropies, squares and linear terms, under affine constraints."""
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
@@ -47,12 +47,12 @@ class EntropyProblem:
     def solve(self, data: Mapping[int, Floats], cases: int, solver: str) -> tuple[Solutions, Bools]:
         """Solve on the dual, or else by the states that are not forced; and say which cases that settles."""
         form, conditions = self.read(data)
-        margins = margins_of(conditions, len(form.score), cases)
+        margins = margins_of(conditions, len(form.score), cases) if form.stiffness is None else None
         if margins is None or solver != "auto" or self._priced:
             return self._by_newton(form, conditions, data, cases, solver)
         solutions = Solutions.blank(cases)
         x, solutions.residual = raked(pick(form.score, np.arange(cases)), margins)
-        settled = form.usable & (form.weight == form.weight[0]).all(axis=0) & keeps_bounds(conditions, x)
+        settled = form.usable & form.plain & keeps_bounds(conditions, x)
         settled &= self._verified(x, data, solutions)
         solutions.status[:], solutions.solver[:] = "ok", RAKING
         if len(at := np.flatnonzero(~settled)):
@@ -73,13 +73,14 @@ class EntropyProblem:
         polyhedra, usable = polyhedra_of(conditions, states, cases)
         np.maximum(polyhedra.lower, 0, out=polyhedra.lower)
         usable &= form.usable
-        whole = np.where((form.weight == form.weight[0]).all(axis=0), polyhedra.total()[1], np.nan)
+        whole = np.where(form.plain, polyhedra.total()[1], np.nan)
         x, general = np.full((states, cases), np.nan), np.full(polyhedra.levels.shape, np.nan)
         solved, empty = np.zeros(cases, bool), np.zeros(cases, bool)
         for simplex in (True, False):
             if not len(at := np.flatnonzero(usable & (np.isnan(whole) != simplex))):
                 continue
             some, score, weight = polyhedra.take(at), pick(form.score, at), pick(form.weight, at)
+            stiffness = None if form.stiffness is None else np.pad(pick(form.stiffness, at), ((0, 1), (0, 0)))
             if simplex:
                 polytopes, live = some.as_shares(whole[at])
                 score, weights, unit = score - np.maximum(score.max(axis=0), -1e300), None, whole[at]
@@ -88,14 +89,14 @@ class EntropyProblem:
                 score, weights = (np.vstack([v, np.full(len(at), k)]) for v, k in ((score, 0), (weight, 1)))
                 unit = np.ones(len(at))
             if solver == "auto":
-                outcome = least_divergence(score, polytopes, weights)
+                outcome = least_divergence(score, polytopes, weights, stiffness)
                 x[:, at], solutions.residual[at] = outcome.p[:states] * unit, outcome.residual
                 solved[at], empty[at] = outcome.solved, outcome.infeasible
                 solutions.solver[at] = DUAL_NEWTON
                 if self._priced:
                     general[:, at] = 0
                     general[np.ix_(live, at)] = outcome.multipliers * (weight[0] * unit if simplex else 1)
-            if len(rest := np.flatnonzero(~(solved | empty)[at])):
+            if stiffness is None and len(rest := np.flatnonzero(~(solved | empty)[at])):
                 # A total other than 1 adds a constant to the declared objective, which costs digits.
                 rescale = (unit[rest] != 1) & (not self._priced)
                 own = None if weights is None else pick(weights, rest)
@@ -105,7 +106,9 @@ class EntropyProblem:
                 solved[at[rest]], empty[at[rest]] = found.status == "ok", found.status == "infeasible"
         solved &= self._verified(x, data, solutions)
         if self._priced:
-            gradient = form.weight * (np.log(x) - form.score)
+            gradient = form.weight * (
+                np.log(x) - form.score + (0 if form.stiffness is None else form.stiffness * x)
+            )
             multipliers = all_multipliers(conditions, polyhedra, x, gradient, general)
             for item in self._priced:
                 own = multipliers[conditions.rows[item.id]].sum(axis=0)

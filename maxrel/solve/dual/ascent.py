@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import wrightomega
 
 from maxrel.core.arrays import Bools, Floats, Ints
 from maxrel.solve.batched import WORTH_DROPPING, combination, dots, pick, total
@@ -22,10 +23,25 @@ class Problems(NamedTuple):
     weight: Floats | None
     """None on a simplex."""
     bounded: bool
+    stiffness: Floats | None
 
     def take(self, which: Ints) -> "Problems":
-        weight = None if self.weight is None else pick(self.weight, which)
-        return Problems(self.polytopes.take(which), weight, self.bounded)
+        weight, stiffness = (None if v is None else pick(v, which) for v in (self.weight, self.stiffness))
+        return Problems(self.polytopes.take(which), weight, self.bounded, stiffness)
+
+    def level(self, score: Floats) -> Floats:
+        """ln p of an unclipped state, which solves ln p + stiffness · p = score."""
+        if self.stiffness is None:
+            return score
+        logs = np.log(self.stiffness)
+        pull = wrightomega(score + logs)
+        return np.where(pull > 1, np.log(pull) - logs, score - pull)
+
+    def rise_for(self, level: Floats, change: Floats) -> Floats:
+        """The change of score that changes ln p by this much."""
+        if self.stiffness is None:
+            return change
+        return np.asarray(change + np.nan_to_num(self.stiffness * (np.exp(level + change) - np.exp(level))))
 
 
 class _Point(NamedTuple):
@@ -94,13 +110,15 @@ def _converged(point: _Point, size: Floats, active: Bools) -> Bools:
 
 
 def _evaluate(multipliers: Floats, score: Floats, problems: Problems) -> _Point:
-    polytopes, weight, bounded = problems
+    polytopes, weight, bounded, stiffness = problems
     if weight is not None:
-        unclipped = np.exp(score)
+        unclipped = np.exp(problems.level(score))
         p = np.minimum(np.maximum(unclipped, polytopes.lower), polytopes.upper)
         free = (p == unclipped) & (polytopes.lower < polytopes.upper)
         terms, held = -weight * p, np.flatnonzero(~free.all(axis=1))
         terms[held] *= 1 - np.where(free[held] | (p[held] == 0), 0, np.log(p[held]) - score[held])
+        if stiffness is not None:
+            terms += weight * stiffness * p**2 * np.where(free, -0.5, 0.5)
         value = total(terms)
         return _Point(multipliers, score, p, np.zeros(len(value)), free, value, dots(polytopes.rows, p))
     p, shift, free = clipped_softmax(score, polytopes.lower, polytopes.upper, bounded)
@@ -121,6 +139,8 @@ def _direction(point: _Point, problems: Problems, size: Floats, active: Bools) -
         means = dots(polytopes.rows, mass) / np.maximum(total(mass), 1e-300)
         rows, root = polytopes.rows - means[:, None], np.sqrt(mass)
     else:
+        if problems.stiffness is not None:
+            mass /= 1 + problems.stiffness * mass
         means, rows, root = np.zeros(size.shape), polytopes.rows[:, :-1], np.sqrt(mass / problems.weight)[:-1]
     at_zero = ~polytopes.equal[:, None] & (point.multipliers == 0)
     while True:
@@ -172,23 +192,22 @@ def _longest(point: _Point, rise: Floats, problems: Problems, size: Floats) -> F
     """The longest step, at most 1, that goes little beyond where the curvature must have changed."""
     if np.abs(rise[: None if problems.polytopes.simplex else -1]).max() <= MAX_OVERSHOOT:
         return np.ones(rise.shape[1])
-    (polytopes, _, bounded), level = problems, point.score + point.shift
+    polytopes, level = problems.polytopes, problems.level(point.score + point.shift)
     room = -level
     if not polytopes.simplex:  # a state has room until it outweighs a row that it stands in
         room -= np.log((polytopes.magnitudes / size[:, None]).max(axis=0, initial=1e-300))
-    pace = rise / (MAX_OVERSHOOT + np.maximum(room, 0))
-    if bounded:
+    pace = rise / problems.rise_for(level, MAX_OVERSHOOT + np.maximum(room, 0))
+    if problems.bounded:
         capped = ~point.free & (point.p >= polytopes.upper)
-        pace = np.where(
-            capped, -rise / (MAX_OVERSHOOT + np.maximum(level - np.log(polytopes.upper), 0)), pace
-        )
+        fall = MAX_OVERSHOOT + np.maximum(level - np.log(polytopes.upper), 0)
+        pace = np.where(capped, rise / problems.rise_for(level, -fall), pace)
         pace = np.where(polytopes.upper > polytopes.lower, pace, 0)
     return np.asarray(1 / np.maximum(pace.max(axis=0), 1))
 
 
 def _proves_empty(multipliers: Floats, problems: Problems, size: Floats) -> Bools:
     """Farkas's test: λ @ rows @ p is at most 0 throughout the polytope, yet positive within the bounds."""
-    (polytopes, _, bounded), crossed = problems, np.zeros(size.shape[1], bool)
+    (polytopes, _, bounded, _), crossed = problems, np.zeros(size.shape[1], bool)
     if not polytopes.simplex:
         sets = Polyhedra(
             polytopes.rows, np.zeros(size.shape), polytopes.equal, polytopes.lower, polytopes.upper

@@ -4,6 +4,9 @@ To minimise Σ w p (ln p − score − 1), give each row a multiplier λ (at lea
 that minimises the Lagrangian is p = clip(exp(score − λ @ rows / w), lower, upper). The dual function is
 concave, its gradient is rows @ p, and its curvature is Σ rows rowsᵀ p / w over the unclipped states.
 
+A square of single entries adds w · stiffness · p² / 2. Then ln p + stiffness · p takes the place of ln p,
+and Wright's omega function that of the exponential.
+
 On a simplex, with one weight for all, the multiplier of Σ p = 1 is a shift in closed form. That leaves the
 rows' covariance as the curvature, and an offset common to a row's entries costs no digits.
 """
@@ -13,7 +16,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from maxrel.core.arrays import Bools, Floats, Ints
-from maxrel.solve.batched import FEW_STATES, dots, pick, slices, total
+from maxrel.solve.batched import FEW_STATES, combination, dots, pick, slices, total
 from maxrel.solve.dual.ascent import AIM, Problems, ascend, least_size, size_of
 from maxrel.solve.dual.balancing import balanced
 from maxrel.solve.dual.warm_start import warm_start
@@ -38,10 +41,12 @@ class Outcome:
     """NaN in a case where a row can only just be met."""
 
 
-def least_divergence(score: Floats, polytopes: Polytopes, weight: Floats | None = None) -> Outcome:
+def least_divergence(
+    score: Floats, polytopes: Polytopes, weight: Floats | None = None, stiffness: Floats | None = None
+) -> Outcome:
     """The point nearest to exp(score) in each set, verified by its residual and its duality gap.
 
-    ``weight`` is given where the sets are no simplices.
+    ``weight``, and any ``stiffness``, are given where the sets are no simplices.
     """
     count, states, cases = polytopes.rows.shape
     p, residual, multipliers = (np.full((*shape, cases), np.nan) for shape in ((states,), (), (count,)))
@@ -50,12 +55,12 @@ def least_divergence(score: Floats, polytopes: Polytopes, weight: Floats | None 
     with np.errstate(all="ignore"):
         for part in slices(cases, numbers, min(max(_CASES_A_RUN * numbers, _LEAST_ROOM), _MOST_ROOM)):
             at = np.arange(part.start, part.stop)
-            _solve_run(pick(score, at), Problems(polytopes, weight, True).take(at), at, outcome)
+            _solve_run(pick(score, at), Problems(polytopes, weight, True, stiffness).take(at), at, outcome)
     return outcome
 
 
 def _solve_run(score: Floats, problems: Problems, at: Ints, outcome: Outcome) -> None:
-    polytopes, weight, _ = problems
+    polytopes, weight = problems.polytopes, problems.weight
     scale = np.maximum(np.maximum(polytopes.rows.max(axis=1), -polytopes.rows.min(axis=1)), 1e-300)
     rows = polytopes.rows / scale[:, None]
     upper = np.where(score > -np.inf, polytopes.upper, np.minimum(polytopes.upper, 0))
@@ -63,7 +68,7 @@ def _solve_run(score: Floats, problems: Problems, at: Ints, outcome: Outcome) ->
     tight, empty = tighten(given)
     p, multipliers = np.full(score.shape, np.nan), np.full(scale.shape, np.nan)
     if len(rest := np.flatnonzero(~empty)):
-        some = Problems(tight, weight, True).take(rest)
+        some = problems._replace(polytopes=tight).take(rest)
         start = pick(np.where(tight.upper > 0, score, -np.inf), rest)
         p[:, rest], multipliers[:, rest], empty[rest] = _from_start(start, some)
 
@@ -90,7 +95,7 @@ def _solve_run(score: Floats, problems: Problems, at: Ints, outcome: Outcome) ->
 
 def _from_start(score: Floats, problems: Problems) -> tuple[Floats, Floats, Bools]:
     """Find a start, and go on from there: p, the multipliers, and which cases are infeasible."""
-    polytopes, weight, _ = problems
+    polytopes, weight, _, stiffness = problems
     count, states, cases = polytopes.rows.shape
     multipliers: Floats
     if weight is None:
@@ -100,13 +105,18 @@ def _from_start(score: Floats, problems: Problems) -> tuple[Floats, Floats, Bool
                 rows = np.ascontiguousarray(polytopes.rows[..., i])
                 multipliers[:, i], score[:, i] = warm_start(score[:, i], rows)
         return ascend(multipliers, score, problems._replace(bounded=bounded))
-    multipliers, score = balanced(score, weight, polytopes)
+    if stiffness is None:
+        multipliers, score = balanced(score, weight, polytopes)
+    else:  # by way of the entropy that has the same free optimum, and the same curvature there
+        level = problems.level(score)
+        multipliers, _ = balanced(level, weight * (1 + np.nan_to_num(stiffness * np.exp(level))), polytopes)
+        score = score - combination(multipliers, polytopes.rows) / weight
     # Bring each row, and the objective, to a size of 1 at the start.
-    p = np.clip(np.exp(score), polytopes.lower, polytopes.upper)
+    p = np.clip(np.exp(problems.level(score)), polytopes.lower, polytopes.upper)
     size, unit = dots(polytopes.magnitudes, p), total((p * weight)[:-1])
     size, unit = (np.where((v > 1e-150) & (v < 1e150), v, 1) for v in (size, unit))
     weight, score[-1] = weight / unit, 0
     weight[-1] = 1
-    sized = Problems(replace(polytopes, rows=polytopes.rows / size[:, None]), weight, True)
+    sized = Problems(replace(polytopes, rows=polytopes.rows / size[:, None]), weight, True, stiffness)
     p, multipliers, infeasible = ascend(multipliers * size / unit, score, sized)
     return p, multipliers * unit / size, infeasible
