@@ -72,6 +72,11 @@ def quadratic_term(life: PerState, prior: PerState, mean: PerCase):
     return cp.Problem(cp.Maximize(entropy - cp.sum_squares(p - prior)), [cp.sum(p) == 1, life @ p == mean])
 
 
+def soft_mean(life: PerState, mean: PerCase):
+    p, entropy = shares(life.size)
+    return cp.Problem(cp.Maximize(entropy - cp.square(life @ p - mean)), [cp.sum(p) == 1])
+
+
 def norm(life: PerState, near: PerState, mean: PerCase):
     p, entropy = shares(life.size)
     return cp.Problem(cp.Maximize(entropy), [cp.sum(p) == 1, life @ p == mean, cp.norm(p - near) <= 0.1])
@@ -92,7 +97,7 @@ def norm_half_infeasible(life: PerState, near: PerState, doubtful_mean: PerCase)
 
 
 BATCHED = [linear_term, absolute_value, implied_total, free_total, raking, two_simplices, parameter_bounds]
-CONIC = [quadratic_term, norm, least_squares, linear_programme, norm_half_infeasible]
+OTHERS = [quadratic_term, soft_mean, norm, least_squares, linear_programme, norm_half_infeasible]
 
 
 def simulated(random, states=4, cells=9):
@@ -159,7 +164,7 @@ def measure(form, inputs):
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    forms, data = {form.__name__: form for form in BATCHED + CONIC}, simulated(np.random.default_rng(15))
+    forms, data = {form.__name__: form for form in BATCHED + OTHERS}, simulated(np.random.default_rng(15))
     met = [measure(forms[name], data) for name in sys.argv[1:] or forms]
     if not sys.argv[1:]:
         larger = simulated(np.random.default_rng(15), 25, 25)

@@ -43,7 +43,7 @@ FORMS = st.builds(
     st.booleans(),
     st.sampled_from(["equal", "at least", "within"]),
     st.sampled_from(["none", "constraints", "attribute"]),
-    st.sampled_from(["none", "none", "none", "square", "norm"]),
+    st.sampled_from(["none", "none", "none", "square", "coupled square", "norm"]),
 )
 UNITS = st.sampled_from([1e-9, 1e-4, 1, 1e5, 1e9])
 
@@ -59,6 +59,7 @@ def model_of(form):
         objective = weight @ cp.kl_div(x, seed) if form.weighted else cp.sum(cp.kl_div(x, seed))
         objective += cost @ x if form.linear else 0
         objective += cp.sum_squares(x - known) / unit if form.extra == "square" else 0
+        objective += cp.sum_squares(cp.diff(x)) / unit if form.extra == "coupled square" else 0
         gap = life @ x - mean
         constraints = [{"equal": gap == 0, "at least": gap >= 0, "within": cp.abs(gap) <= margin}[form.mean]]
         constraints += [row @ x == row @ known for row in TOTALS[form.total]]
@@ -110,6 +111,7 @@ def reference(form, case):
         return greatest, greatest
     objective = (case["weight"][live] if form.weighted else np.ones(live.sum())) @ cp.kl_div(y, seed[live])
     objective += form.linear * case["cost"] @ x + (form.extra == "square") * cp.sum_squares(x - known)
+    objective += (form.extra == "coupled square") * cp.sum_squares(cp.diff(x))
     cp.Problem(cp.Minimize(objective), constraints).solve(solver="SCS", eps_abs=1e-9, eps_rel=1e-9)
     return x.value, np.where(greatest > 100, np.inf, greatest)
 
@@ -136,7 +138,7 @@ def test_each_status_and_answer_agrees_with_an_independent_one(form, seed, amoun
     for case, row, (x, greatest) in solved(form, seed, amount, time):
         expected = reference(form, case)
         assert row.status == ("infeasible" if expected is None else "ok"), row.message
-        assert form.extra != "none" or row.solver == "dual-newton"
+        assert form.extra != "none" or row.solver in ("dual-newton", "raking")
         if expected is not None:
             assert x == pytest.approx(expected[0], abs=2e-5 * max(expected[0].max(), 1))
             assert form.extra == "norm" or greatest == pytest.approx(expected[1], abs=1e-6)

@@ -21,7 +21,7 @@ def raking(penalty):
     @maxrel.convex
     def rake(seed: PerState, margin: PerState):
         x = cp.Variable(4, nonneg=True, name="x")
-        objective = cp.sum(cp.kl_div(x, seed)) + (1e-4 * cp.sum_squares(x) if penalty else 0)
+        objective = cp.sum(cp.kl_div(x, seed)) + (1e-4 * cp.sum_squares(cp.diff(x)) if penalty else 0)
         return cp.Problem(cp.Minimize(objective), [MARGINS @ x == margin])
 
     return rake

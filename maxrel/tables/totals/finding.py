@@ -64,7 +64,7 @@ def _shows_signs(table: RawTable, used: Mapping[int, Field], schema: Schema) -> 
     size = len(table.lines)
     top, foot = table.take(np.arange(_ENDS)), table.take(np.arange(size - _ENDS, size))
     for end in (top, foot):
-        figures = np.abs(np.nan_to_num(_readings(end, used)[0]))
+        figures = np.abs(np.nan_to_num(_readings(end, used)[0], posinf=0, neginf=0))
         if read_labels(end, used, schema).mentioned or np.any(figures[[0, -1]] > figures[5:-5].sum(axis=0)):
             return True
     return bool(find_totals(top, used, schema).rows)

@@ -58,6 +58,11 @@ OBJECTIVES = {
     "constant weights": lambda p, t, q: cp.Maximize(PRIOR @ cp.entr(p)),
     "a state twice": lambda p, t, q: cp.Maximize(cp.sum(cp.entr(p)) + cp.entr(p[0])),
     "a scaled argument": lambda p, t, q: cp.Maximize(cp.sum(cp.entr(cp.multiply(PRIOR, p)))),
+    "a penalty": lambda p, t, q: cp.Maximize(cp.sum(cp.entr(p)) - 5 * cp.sum_squares(p - q)),
+    "weighted squares": lambda p, t, q: cp.Maximize(cp.sum(cp.entr(p)) - t @ cp.square((p - q) / q)),
+    "squares of some entries, twice": lambda p, t, q: cp.Minimize(
+        cp.sum(cp.rel_entr(p, q)) + cp.quad_over_lin(3 - 9 * p[1:], t[0]) + 4 * p[1] ** 2
+    ),
     "mixed atoms": lambda p, t, q: cp.Minimize(cp.sum(cp.kl_div(p[:2], q[:2])) - cp.sum(cp.entr(p[2:]))),
 }
 CONSTRAINTS = {
@@ -83,7 +88,16 @@ CONSTRAINTS = {
     "a positive part": lambda p, t, q, m: [cp.pos(m - t @ p) <= 0.5],
 }
 NEAR_MISSES = {
-    "a penalty": (lambda p, t, q: cp.Maximize(cp.sum(cp.entr(p)) - cp.sum_squares(p - q)), moment),
+    "a square of two entries": (
+        lambda p, t, q: cp.Maximize(cp.sum(cp.entr(p)) - cp.sum_squares(cp.diff(p))),
+        moment,
+    ),
+    "a cube": (lambda p, t, q: cp.Maximize(cp.sum(cp.entr(p)) - cp.sum(p**3)), moment),
+    "a square over a variable": (
+        lambda p, t, q: cp.Maximize(cp.sum(cp.entr(p)) - cp.quad_over_lin(p[1:], p[0])),
+        moment,
+    ),
+    "squares alone": (lambda p, t, q: cp.Minimize(cp.sum_squares(p - q)), moment),
     "a state left out": (lambda p, t, q: cp.Maximize(cp.sum(cp.entr(p[1:]))), moment),
     "a shifted argument": (lambda p, t, q: cp.Maximize(cp.sum(cp.entr(p + 0.1))), moment),
     "the reverse divergence": (lambda p, t, q: cp.Minimize(cp.sum(cp.rel_entr(q, p))), moment),
@@ -91,7 +105,7 @@ NEAR_MISSES = {
     "two absolute values": (entropy, lambda p, t, q, m: [cp.abs(t @ p - m) + cp.abs(p[0] - 0.3) <= 0.3]),
     "a sum of absolute values": (entropy, lambda p, t, q, m: [cp.sum(cp.abs(p - q)) <= 0.1]),
     "a weighted square that is not DPP": (
-        lambda p, t, q: cp.Maximize(cp.sum(cp.entr(p)) - t @ cp.square((p - q) / q)),
+        lambda p, t, q: cp.Maximize(cp.sum(cp.entr(p)) - t @ cp.square((p - p[::-1] / 2) / q)),
         moment,
     ),
     "an exact power cone": (entropy, lambda p, t, q, m: [t @ cp.power(p, 0.3, approx=False) >= 20.1]),
@@ -139,7 +153,7 @@ def test_a_joint_distribution_with_known_margins_is_their_product():
         return cp.Problem(cp.Maximize(cp.sum(cp.entr(p))), margins)
 
     result = maxrel.run(joint, row=[0.2, 0.3, 0.5], column=[0.25, 0.75])
-    assert result.summary["solver"][0] == "dual-newton"
+    assert result.summary["solver"][0] == "raking"
     assert result.detail[["p_1", "p_2"]].to_numpy() == pytest.approx(np.outer([0.2, 0.3, 0.5], [0.25, 0.75]))
 
 
