@@ -17,7 +17,7 @@ from maxrel.declare.signature import arguments_of
 from maxrel.solve.canonical.statement import spelling
 
 _CHECK = "batched path"
-_SLOWER = "Each case goes to a conic solver, which is some 50 times slower."
+_SLOWER = "The cases go to the conic solvers, which take ten or more times as long."
 
 
 def batched_path(function: Callable[..., Any], cases: Cases) -> Finding:

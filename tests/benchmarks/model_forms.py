@@ -168,5 +168,5 @@ if __name__ == "__main__":
     met = [measure(forms[name], data) for name in sys.argv[1:] or forms]
     if not sys.argv[1:]:
         larger = simulated(np.random.default_rng(15), 25, 25)
-        met += [measure(form, larger) for form in (two_simplices, raking, quadratic_term)]
+        met += [measure(form, larger) for form in (two_simplices, raking, *OTHERS[:4])]
     sys.exit(not all(met))

@@ -1,4 +1,4 @@
-"""The conic solvers, each behind one call. They get one case at a time, so that none can spoil another."""
+"""The conic solvers, each behind one call. A library gets one case at a time, lest it spoil the rest."""
 
 from collections.abc import Callable, Iterator
 from importlib.util import find_spec
@@ -10,9 +10,11 @@ from scipy import sparse
 
 from maxrel.core.arrays import Floats, Ints
 from maxrel.core.errors import InputError
+from maxrel.solve.conic.lockstep import in_lockstep
 from maxrel.solve.conic.programme import Programme, exponential_rows
 
 POINT, INFEASIBLE, UNBOUNDED, ERROR, UNFINISHED = range(5)
+LOCKSTEP = "interior-point"
 
 _Call = Callable[[int], tuple[int, Any, Any, Any]]
 """From a case's position to its claim, x, s and z."""
@@ -41,6 +43,9 @@ def ask(solver: str, programme: Programme, briefly: bool) -> Reply:
 
     ECOS seldom meets them, and goes on long after its last gain. Asked ``briefly``, it is stopped early.
     """
+    if solver == LOCKSTEP:
+        x, s, z = in_lockstep(programme)
+        return Reply(np.where(np.isnan(x[:, 0]), ERROR, POINT), x, s, z)
     call = (
         _ecos(programme, briefly)
         if solver == "ecos"
@@ -83,7 +88,6 @@ def _ecos(programme: Programme, briefly: bool) -> _Call:
     cones = {"l": int(dims.nonneg), "q": [int(length) for length in dims.soc], "e": int(dims.exp)}
     steps = 28 if briefly else 200
     options = {"abstol": 1e-13, "reltol": 1e-13, "feastol": 1e-12, "max_iters": steps, "verbose": False}
-    options["nitref"] = 1 if briefly else 9  # rounds of refinement for each linear system
     claims, zeros = {1: INFEASIBLE, 11: INFEASIBLE, 2: UNBOUNDED, 12: UNBOUNDED}, np.zeros(equalities)
 
     def call(i: int) -> tuple[int, Any, Any, Any]:

@@ -15,8 +15,9 @@ from maxrel.solve.batched import slices, some_cases
 from maxrel.solve.canonical.evaluation import NoValueError
 from maxrel.solve.canonical.statement import domain_of
 from maxrel.solve.conic import verify
-from maxrel.solve.conic.backends import solvers_for
+from maxrel.solve.conic.backends import LOCKSTEP, solvers_for
 from maxrel.solve.conic.centring import centre
+from maxrel.solve.conic.lockstep import suits
 from maxrel.solve.conic.refinement import attempted
 from maxrel.solve.conic.template import NOT_FINITE, Lifted, Template
 from maxrel.solve.solutions import Solutions
@@ -51,7 +52,7 @@ class ConicProblem:
         """Each case's first verified solution, with variables and multipliers by their ids."""
         best, left = Solutions.blank(cases), np.arange(cases)
         troubles: dict[int, list[str]] = {}
-        for solver in solvers_for(choice):
+        for solver in [LOCKSTEP] * (choice == "auto") + solvers_for(choice):
             found = self._with(solver, some_cases(data, left), len(left))
             settled = (found.status != "failed") | found.unbounded
             rough = found.residual > verify.TOLERANCE
@@ -59,7 +60,8 @@ class ConicProblem:
             better = np.flatnonzero(settled & ~(rough & (best.residual[left] <= found.residual)))
             best.put(left[better], found.take(better))
             for case, trouble in zip(left[~settled].tolist(), found.message[~settled], strict=True):
-                troubles.setdefault(case, []).append(f"{solver} {trouble}")
+                if solver != LOCKSTEP:
+                    troubles.setdefault(case, []).append(f"{solver} {trouble}")
             if not len(left := left[~settled | rough]):
                 break
         remedy = "Use --solver auto" if choice != "auto" else "Check that it has a finite optimum"
@@ -72,6 +74,9 @@ class ConicProblem:
         return best
 
     def _template(self, solver: str) -> Template | None:
+        if solver == LOCKSTEP:
+            template = self._template(solvers_for("auto")[0])
+            return template if template and suits(template.dims) else None
         with CVXPY_LOCK, warnings.catch_warnings(action="ignore"):
             if self._lifted is None:
                 stated = self._written.constraints
@@ -100,12 +105,13 @@ class ConicProblem:
             return solutions
         programme = programme.take(at)
         centred = centre(programme)
-        found = attempted(solver, centred.programme, template.block)
+        variables = self._written.variables()
+        columns = {item.id: template.columns.get(item.id, np.full(item.size, -1)) for item in variables}
+        declared = np.isin(np.arange(len(template.block)), np.concatenate([[-1], *columns.values()]))
+        found = attempted(solver, centred.programme, template.block, declared)
         x, sizes = (
             np.vstack([v.T, np.zeros(len(at))]) for v in (programme.within_bounds(found.x), found.sizes)
         )
-        variables = self._written.variables()
-        columns = {item.id: template.columns.get(item.id, np.full(item.size, -1)) for item in variables}
         point = {key: x[column] for key, column in columns.items()}
         floors = {key: 1e-3 * sizes[column].max(axis=0) for key, column in columns.items()}
         evaluation = at_point(some_cases(data, at), point, floors)

@@ -7,12 +7,12 @@ from numpy.typing import NDArray
 
 from maxrel.core.arrays import Bools, Floats, Ints
 from maxrel.solve.conic import verify
-from maxrel.solve.conic.backends import ERROR, INFEASIBLE, POINT, UNBOUNDED, UNFINISHED, Reply, ask
+from maxrel.solve.conic.backends import ERROR, INFEASIBLE, LOCKSTEP, POINT, UNBOUNDED, UNFINISHED, Reply, ask
 from maxrel.solve.conic.programme import Programme
 from maxrel.solve.conic.scaling import Scaling
 
 _REFINEMENTS = 4
-_CLOSE = 1e-5
+_CLOSE, _STEADY = 1e-5, 1e-7
 
 
 class Attempts(NamedTuple):
@@ -36,22 +36,25 @@ class Attempts(NamedTuple):
             whole[at] = part
 
 
-def attempted(solver: str, programme: Programme, block: Ints) -> Attempts:
-    """The best outcome with one size for each cvxpy variable (a block of columns), or else for each entry."""
+def attempted(solver: str, programme: Programme, block: Ints, declared: Bools) -> Attempts:
+    """The best outcome with one size for each cvxpy variable (a block of columns), or else for each entry.
+
+    ``declared`` marks the columns of the model's own variables, as against those that cvxpy adds.
+    """
     scaling = Scaling(programme)
     together = scaling.natural_sizes(block)
-    best = _refined(solver, scaling, together, block)
-    if len(at := np.flatnonzero(~best.settled)):
+    best = _refined(solver, scaling, together, block, declared)
+    if solver != LOCKSTEP and len(at := np.flatnonzero(~best.settled)):
         apart = Scaling(programme.take(at)).natural_sizes(np.arange(len(block)))
         new = (apart != together[at]).any(axis=1)
         if len(at := at[new]):
-            other = _refined(solver, Scaling(programme.take(at)), apart[new], block)
+            other = _refined(solver, Scaling(programme.take(at)), apart[new], block, declared)
             better = other.settled | ((other.status == "ok") & ~(best.error[at] <= other.error))
             best.put(at[better], *(part[better] for part in other))
     return best
 
 
-def _refined(solver: str, scaling: Scaling, sizes: Floats, block: Ints) -> Attempts:
+def _refined(solver: str, scaling: Scaling, sizes: Floats, block: Ints, declared: Bools) -> Attempts:
     """Solve at these sizes; then at those of the answer, while it is unverified or they are far off."""
     programme, at = scaling.programme, np.arange(len(sizes))
     best = Attempts(
@@ -73,12 +76,16 @@ def _refined(solver: str, scaling: Scaling, sizes: Floats, block: Ints) -> Attem
         good = (error <= verify.LAST_RESORT) & ~(error > np.maximum(best.error[at], verify.TOLERANCE))
         # An interior-point method leaves zeros slightly negative, where entropy is not defined.
         x = np.where((reply.x < 0) & (reply.x > -verify.TOLERANCE / 10), 0, reply.x) * sizes
+        steady = (np.abs(x - best.x[at]) <= _STEADY * sizes)[:, declared].all(axis=1) & good
         best.put(at[good], "ok", "", error[good], x[good], sizes[good], (reply.z * prices)[good])
         for i in np.flatnonzero(point & ~good) if not number else ():
             best.trouble[i] = f"was off by {error[i]:.1g}" if np.isfinite(error[i]) else "did not converge"
         found = np.maximum.reduceat(np.abs(reply.x), np.flatnonzero(np.diff(block, prepend=-1)), 1)[:, block]
-        in_scale = np.asarray(((found > 1e-3) & (found < 1e3)).all(axis=1))
-        going = point & np.isfinite(reply.x).all(axis=1) & ~(in_scale & (best.error[at] <= verify.TOLERANCE))
+        fits = (found > 1e-3) & (found < 1e3)
+        in_scale = np.asarray(fits.all(axis=1))
+        # An added variable that is truly 0 never comes into scale, so an answer that stands still will do.
+        final = (in_scale | (steady & fits[:, declared].all(axis=1))) & (best.error[at] <= verify.TOLERANCE)
+        going = point & np.isfinite(reply.x).all(axis=1) & ~final
         if not going.any() or number + 1 == _REFINEMENTS:
             break
         sizes = (sizes * np.clip(np.where(in_scale[:, None], np.abs(reply.x), found), 1e-4, 1e12))[going]

@@ -129,12 +129,12 @@ class Template:
                 raise NeedsValuesError from error
             raise CaseError(_refusal(lifted.problem, error)) from error
         self._sources, self._solver, self._compiled = lifted.sources, solver, data["param_prob"]
-        self._dims, self._shape = data["dims"], (self._compiled.constr_size, self._compiled.x.size)
+        self.dims, self._shape = data["dims"], (self._compiled.constr_size, self._compiled.x.size)
         tensor = sparse.coo_array(self._compiled.A)
         tensor.eliminate_zeros()
         column, row = np.divmod(tensor.row.astype(np.int64), max(self._shape[0], 1))
         if solver == "ecos":  # cvxpy has swapped the last two rows of each exponential cone for it
-            order, (_, y, z) = np.arange(self._shape[0]), exponential_rows(self._dims)
+            order, (_, y, z) = np.arange(self._shape[0]), exponential_rows(self.dims)
             order[y], order[z] = z, y
             row = order[row]
         places, entry = np.unique(row * (self._shape[1] + 1) + column, return_inverse=True)
@@ -182,9 +182,9 @@ class Template:
         constant, b = self._column == self._shape[1], np.zeros((cases, self._shape[0]))
         b[:, self._row[constant]] = values[:, constant]
         row, column, values = self._row[~constant], self._column[~constant], -values[:, ~constant]
-        place = np.arange(self._shape[0]) - self._dims.zero
-        void = (b == np.inf) & (place >= 0) & (place < self._dims.nonneg)
+        place = np.arange(self._shape[0]) - self.dims.zero
+        void = (b == np.inf) & (place >= 0) & (place < self.dims.nonneg)
         if void.any():  # ECOS and SCS refuse an infinite bound, so each becomes the row 0 ≤ 1
             b, values = np.where(void, 1, b), values * ~void[:, row]
-        stacked = Programme.stacked(costs[:, :-1], row, column, values, b, self._dims, self._solver)
+        stacked = Programme.stacked(costs[:, :-1], row, column, values, b, self.dims, self._solver)
         return stacked, costs[:, -1]

@@ -133,7 +133,7 @@ def test_bounds_given_as_an_attribute_hold():
 
 @pytest.mark.parametrize("name", NEAR_MISSES)
 def test_a_near_miss_goes_to_the_conic_solvers(name):
-    assert run_both(*NEAR_MISSES[name], nonneg=True) <= {"ecos", "clarabel", "scs"}
+    assert run_both(*NEAR_MISSES[name], nonneg=True) <= {"interior-point", "ecos", "clarabel", "scs"}
 
 
 def test_shares_that_need_not_sum_to_one_are_not_taken_for_a_mix():
