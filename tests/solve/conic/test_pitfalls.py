@@ -136,10 +136,10 @@ LIES = {
 
 @pytest.mark.parametrize("name", LIES)
 def test_a_false_reply_is_passed_over_and_a_named_solver_stands_alone(monkeypatch, name):
-    asked = lie(monkeypatch, {"ecos", "clarabel"}, LIES[name])
+    asked = lie(monkeypatch, {backends.LOCKSTEP, "ecos", "clarabel"}, LIES[name])
     row, _ = answer(ridge, x=[1, 2], y=[1, 3])
     assert (row["solver"], row["slope"]) == ("scs", pytest.approx(1.4))
-    assert list(dict.fromkeys(asked)) == SOLVERS[1:]
+    assert list(dict.fromkeys(asked)) == [backends.LOCKSTEP, *SOLVERS[1:]]
     asked.clear()
     assert maxrel.run(ridge, x=[1, 2], y=[1, 3], solver="clarabel").summary["status"][0] == "failed"
     assert set(asked) == {"clarabel"}
