@@ -60,7 +60,7 @@ def curvature_test(records: Records, life: WeibullLife) -> Floats:
 
     One very early failure gives a huge z³, so the score's tail is far heavier than chi-square's. There the
     p-value is at least that with a third of the information taken from the failures themselves, a mixture
-    under which a martingale has normal tails (Delyon, 2009).
+    under which a martingale has normal tails.
     """
     records = records.keep(records.exposed | records.failed)
     groups, lives = records.groups, _by_row(records, life)

@@ -74,7 +74,7 @@ def entropy_form(objective: Any, variables: Sequence[Any], data: Mapping[int, Fl
 
     terms = Expansion(data, variable_or_term).terms(objective.expr).merged()
     terms = terms.where(terms.column != CONSTANT)
-    arrays = [terms.value, *(part for item in [*found, *squares] for part in item)]
+    arrays: list[Any] = [terms.value, *(part for item in [*found, *squares] for part in item)]
     cases = max(array.shape[1] for array in arrays if np.ndim(array) == 2)
     factors = np.zeros((columns, cases))
     factors[terms.column] = terms.value if isinstance(objective, cp.Minimize) else -terms.value

@@ -35,7 +35,7 @@ class Problems(NamedTuple):
             return score
         logs = np.log(self.stiffness)
         pull = wrightomega(score + logs)
-        return np.where(pull > 1, np.log(pull) - logs, score - pull)
+        return np.asarray(np.where(pull > 1, np.log(pull) - logs, score - pull))
 
     def rise_for(self, level: Floats, change: Floats) -> Floats:
         """The change of score that changes ln p by this much."""

@@ -25,7 +25,7 @@ def raked(score: Floats, margins: Margins) -> tuple[Floats, Floats]:
     """
     score = score.copy()
     logs = np.empty(margins.totals.shape)
-    for run in slices(logs.shape[1], len(score)):
+    for run in slices(score.shape[1], len(score)):
         logs[:, run] = np.log(_factors(np.exp(score[:, run]), margins.cells, margins.totals[:, run]))
     for cells, log in zip(margins.cells, logs, strict=True):
         score[cells] += log
