@@ -152,7 +152,10 @@ def _on_others(system: System, transient: Transient, summary: dict[str, Any]) ->
             "no later peak, probability or period is covered. The long run and mean times are unaffected."
         )
     if system.chain.size > _EVERY_PASSAGE:
-        remarks.append(f"With over {_EVERY_PASSAGE} states, mean_time is given for the watched state only.")
+        remarks.append(
+            f"With over {_EVERY_PASSAGE} states, "
+            "only the watched one has a mean_time and a reach_probability."
+        )
     if np.isinf(summary["mean_time"]) and summary["reach_probability"] == 1:
         remarks.append("mean_time is shown as infinite: it exceeds 1e308, or the state may just be missed.")
     if system.costs is not None and np.isinf(summary["cheapest_period"]):

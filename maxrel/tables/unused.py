@@ -18,6 +18,7 @@ from maxrel.tables.values.columns import NUMERIC, shown
 from maxrel.tables.values.distinct import as_text, distinct
 from maxrel.tables.values.labels import NO, YES
 from maxrel.tables.values.numbers import figures_in
+from maxrel.tables.values.rate_units import is_per, per_what
 from maxrel.tables.values.units import known_unit, split_unit
 
 _SAMPLE = 20_000
@@ -179,7 +180,7 @@ def _on_rows(
         if pattern.fullmatch(stem) and (barred := [word for word in words if word.casefold() in marks]):
             options = " ".join(f"--where {quoted(f'{header}!={word}')}" for word in barred)
             yield "", f"It seems to mark rows that should be left out. To leave them out, add {options}."
-    units = {known_unit(word) for word in words}
+    units = {known_unit(word) or (per_what(word) if is_per(word) else None) for word in words}
     if len(units) > 1 and None not in units:
         yield "", f"It gives the rows different units, {some(words)}, and none was converted. Use one unit."
     grouped = 1 < len(words) <= cells.size / 2 and cells.filled().all()

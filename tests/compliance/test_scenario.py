@@ -312,3 +312,15 @@ def test_q_values_are_benjamini_and_hochbergs_with_workers_or_without():
     assert (tested["verdict"] == "unexplained").tolist() == [False] * 5 + [True]
     expected = stats.false_discovery_control([*tested["p_value"][:5], 1])[:5]
     assert tested["q_value"].tolist() == pytest.approx([*expected, np.nan], nan_ok=True)
+
+
+@pytest.mark.parametrize("call", [maxrel.audit, maxrel.compare])
+@pytest.mark.parametrize("caps", [[0.3, 0.6], [30, 60]])
+def test_a_swept_limit_gives_what_each_value_gives_alone(root, call, caps):
+    table, model = root / "models/stage_delay.csv", root / "models/stage_delay.py"
+    swept = call(table, model=model, sweep={"cap": caps}).summary
+    for cap in caps:
+        alone = call(table, model=model, cap=cap).summary
+        assert set(alone["status"]) == {"ok"}
+        own = swept[swept["cap"] == cap].reset_index(drop=True)
+        pd.testing.assert_frame_equal(own[alone.columns.drop("message")], alone.drop(columns="message"))

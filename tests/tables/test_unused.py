@@ -49,6 +49,7 @@ def test_a_harmless_column_is_only_noted(more):
         ({"Exclude": ["x", *[None] * 9]}, '--where "Exclude!=x"'),
         ({"valid": [0, *[1] * 9]}, '--where "valid!=0"'),
         ({"uom": ["days", *["hours"] * 9]}, "different units"),
+        ({"uom": ["per year", *["1/h"] * 9]}, "different units"),
         ({"Supplier": [*"ABABABABAB"]}, '--column "case=Supplier"'),
         ({"entyr": [1, 2, 3, 0, 0, 0, 7, 0, 0, 0]}, '--column "entry=entyr"'),
     ],

@@ -25,7 +25,7 @@ class Batched(NamedTuple):
 
 def batched(scenario: Scenario, cases: Cases, solver: str) -> Batched:
     batches, faults = _batches(scenario, cases, solver)
-    per_cent, columns = np.zeros(len(cases), bool), {**cases.rows, **cases.values}
+    per_cent, columns = np.zeros(len(cases), bool), {**cases.values, **cases.rows}
     columns = {name: columns[name].copy() for name in scenario.limits}
     for batch in batches:
         faults = {**_unmeetable(cases, batch), **faults}
@@ -53,14 +53,13 @@ def typed_limit(cases: Cases, batch: Batch, name: str) -> Floats:
 
 def _with_columns(cases: Cases, columns: dict[str, Floats]) -> Cases:
     rows = {key: columns.get(key, column) for key, column in cases.rows.items()}
-    return replace(
-        cases, rows=rows, values={key: columns.get(key, column) for key, column in cases.values.items()}
-    )
+    values = {key: column for key, column in columns.items() if key not in rows}  # a swept limit is in both
+    return replace(cases, rows=rows, values={**cases.values, **values})
 
 
 def _batches(scenario: Scenario, cases: Cases, solver: str) -> tuple[list[Batch], Faults]:
     """The sets do not depend on what was observed, so any number stands for an observation."""
-    columns, filled = {**cases.rows, **cases.values}, {}
+    columns, filled = {**cases.values, **cases.rows}, {}
     for name in (*scenario.limits, *scenario.observed):
         item, column = scenario.fields[name], columns[name]
         if name in scenario.observed:
