@@ -75,6 +75,23 @@ class Chart:
     """Whether it shows all cases, and so is what ``Result.plot()`` gives for several."""
 
 
+@dataclass(frozen=True, eq=False)
+class Overview:
+    """What a model's user came for. The standard summary, overview chart and sweep lead with it."""
+
+    titles: Mapping[str, str]
+    """The leading figures of ``summary``, in order, each with the title of its chart: one line or two.
+    A column of text leads only in the table."""
+    finding: Callable[[int], str]
+    """The answer for the case at a position, in a sentence or two."""
+    unasked: Sequence[str] = ()
+    """Figures that are left to the files, since they would pass for the leading ones."""
+    note: str = ""
+    """What the table and the chart cannot be read without."""
+    rows: Sequence[str] = ()
+    """The inputs of each row that a page lists, where the user gave them."""
+
+
 Block: TypeAlias = Heading | Paragraph | Bullets | Grid | Chart
 
 SheetRow: TypeAlias = tuple[Literal["title", "heading", "finding", "text", "header", "row"], Sequence[str]]

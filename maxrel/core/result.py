@@ -11,7 +11,7 @@ import pandas as pd
 
 from maxrel.core.arrays import Ints
 from maxrel.core.cases import Cases
-from maxrel.core.document import Block, Medium
+from maxrel.core.document import Block, Medium, Overview
 from maxrel.core.errors import InputError
 from maxrel.core.table import Source
 
@@ -46,6 +46,8 @@ class ModelView:
     """Keys of ``Cases.values`` that name a case together with ``case``, in every output table."""
     describe: Callable[["Result", Medium], Sequence[Block]] | None = None
     """Replaces the standard description of a result."""
+    overview: Callable[["Result"], Overview] | None = None
+    """What to lead with. A model that has it is also left to describe the cases of a sweep."""
     appendix: Callable[["Result", Medium], Sequence[Block]] | None = None
     """Follows the description, whichever it is: what the other party needs to check the input."""
     plot: Callable[["Result", int], "Figure"] | None = None

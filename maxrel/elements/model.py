@@ -9,7 +9,7 @@ from maxrel.core.cases import Cases
 from maxrel.core.model import Model
 from maxrel.core.schema import Field, Schema
 from maxrel.core.table import Table
-from maxrel.elements.view import describe, plot
+from maxrel.elements.view import describe, overview, plot
 
 _MOST_FAILURES = 1e9
 
@@ -125,5 +125,6 @@ next period and a provision that covers it at the chosen confidence.""",
     chunk=2048,
     prepare=_prepare,
     describe=describe,
+    overview=overview,
     plot=plot,
 )

@@ -5,14 +5,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from maxrel.core.document import Block, Grid, Heading, Mark, Medium, Paragraph
+from maxrel.core.document import Block, Grid, Heading, Mark, Medium, Overview, Paragraph
 from maxrel.core.result import Result, record_of, rows_of
 from maxrel.core.text import some
 from maxrel.report.charts import label, name_rows, new_figure
-from maxrel.report.excerpts import ROOM, filled, left_out
+from maxrel.report.excerpts import ROOM, filled, key_columns, left_out
+from maxrel.report.given import unit_given
 from maxrel.report.palette import BLUE, ORANGE
 from maxrel.report.standard import describe_standard, describe_summary
-from maxrel.report.words import number, percent
+from maxrel.report.words import in_unit, number, per_time, percent
+from maxrel.tables.values.rate_units import per_what
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -24,19 +26,40 @@ _FLAGS: dict[str, Mark] = {"too many": "bad", "too few": "doubtful"}
 def describe(result: Result, medium: Medium) -> list[Block]:
     """One system: its leading element and provision, then its elements by rank. Several: tables."""
     if len(result.summary) != 1:
-        return [*describe_summary(result, medium), *_elements(result, medium, ["case", "name"])]
+        return [*describe_summary(result, medium), *_elements(result, medium, [*key_columns(result), "name"])]
     row = result.summary.iloc[0]
     if row["status"] != "ok":
         return describe_standard(result, medium)
+    unit = _time_unit(result)
+    per, times = (f" {per_time(unit)}", f" {unit}") if unit else ("", "")
     system = (
-        f"The system's failure rate is {number(row['failure_rate'])}, its mean time to failure "
-        f"{number(row['mttf'])}, and its reliability over the period {number(row['reliability'])}."
+        f"The system's failure rate is {number(row['failure_rate'])}{per}, its mean time to failure "
+        f"{number(row['mttf'])}{times}, and its reliability over the period {number(row['reliability'])}."
     )
     return [
         Paragraph(_leader(result.detail, row["entropy"]), "finding"),
-        *(Paragraph(text) for text in (system, _provision(result), row["message"]) if text),
+        *(Paragraph(text) for text in (system, _provision(result, 0), row["message"]) if text),
         *_elements(result, medium, ["name"]),
     ]
+
+
+def overview(result: Result) -> Overview:
+    """The provision where there are costs, and then the figures of the system."""
+    money = unit_given(result, "cost")
+    titles = {
+        "provision": in_unit("Provision for failures", money),
+        "expected_cost": in_unit("Expected cost of failures", money),
+        "entropy": "Entropy\n(nats)",
+        "reliability": "Reliability\nover the period",
+        "mttf": in_unit("Mean time to failure", _time_unit(result)),
+        "flagged": "Elements with an\nimprobable count",
+    }
+
+    def finding(at: int) -> str:
+        leader = _leader(rows_of(result, at), result.summary["entropy"].iloc[at])
+        return f"{leader} {_provision(result, at)}".strip()
+
+    return Overview(titles, finding, rows=("failure_rate", "failures", "period", "cost"))
 
 
 def plot(result: Result, position: int) -> "Figure":
@@ -57,6 +80,10 @@ def plot(result: Result, position: int) -> "Figure":
     return figure
 
 
+def _time_unit(result: Result) -> str:
+    return per_what(unit_given(result, "failure_rate")) or unit_given(result, "period")
+
+
 def _leader(detail: pd.DataFrame, entropy: float) -> str:
     first = detail[detail["rank"] == 1]
     if first.empty:
@@ -68,14 +95,14 @@ def _leader(detail: pd.DataFrame, entropy: float) -> str:
     )
 
 
-def _provision(result: Result) -> str:
-    row = result.summary.iloc[0]
+def _provision(result: Result, position: int) -> str:
+    row, money = result.summary.iloc[position], f" {unit_given(result, 'cost')}".rstrip()
     if np.isnan(row["provision"]):
         return ""
-    confidence = record_of(result).cases.values["confidence"][0]
+    confidence = record_of(result).cases.values["confidence"][position]
     return (
-        f"At the stated rates, the next period's failures should cost {number(row['expected_cost'])} "
-        f"on average. A provision of {number(row['provision'])} covers them with a probability of "
+        f"At the stated rates, the next period's failures should cost {number(row['expected_cost'])}{money} "
+        f"on average. A provision of {number(row['provision'])}{money} covers them with a probability of "
         f"at least {percent(confidence, 4)}."
     )
 

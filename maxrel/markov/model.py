@@ -9,7 +9,7 @@ from maxrel.core.result import Result
 from maxrel.core.schema import Field, Schema
 from maxrel.core.table import Table
 from maxrel.declare.each_case import Answer, EachCase
-from maxrel.markov.view.text import describe
+from maxrel.markov.view.text import describe, overview
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -145,5 +145,6 @@ restores the starting state.""",
     example=EXAMPLE,
     prepare=_with_rates,
     describe=describe,
+    overview=overview,
     plot=_plot,
 )

@@ -29,6 +29,12 @@ def label(text: object, width: int = 32) -> str:
     return f"\u200b{plain}" if plain.startswith("_") else plain
 
 
+def panel_title(axes: "Axes", text: object, width: int) -> None:
+    """Title a panel in one line or two, each of at most this width."""
+    lines = (label(line, width) for line in str(text).split("\n", 1))
+    axes.set_title("\n".join(lines), loc="left", fontsize=10, color=INK)
+
+
 def name_rows(axes: "Axes", names: Sequence[str], values: Sequence[str] | None = None) -> None:
     """Lay out rows 0, 1, … from the top: names on the left, values on the right, clear of every mark."""
     axes.set_yticks(range(len(names)), names)

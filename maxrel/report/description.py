@@ -9,6 +9,7 @@ from maxrel.core.document import Block, Chart, Grid, Heading, Medium, Paragraph
 from maxrel.core.errors import InputError
 from maxrel.core.result import Result, record_of
 from maxrel.report.excerpts import ROOM, case_name
+from maxrel.report.given import given_in_rows, given_to_cases
 from maxrel.report.standard import describe_standard, describe_summary
 from maxrel.report.standard_charts import case_chart, overview_chart
 from maxrel.report.sweep import describe_sweep, sweep_chart
@@ -38,10 +39,14 @@ def _findings(result: Result, medium: Medium, summary_only: bool) -> list[Block]
         blocks[:1] = [block for block in said if block.tone == "finding"] or blocks[:1]
     if not any(isinstance(block, Grid) for block in blocks):
         blocks += [block for block in describe_standard(result, medium) if block not in blocks]
+    headings = (
+        at for at, block in enumerate(blocks) if at and isinstance(block, Heading) and block.level == 1
+    )
+    end = next(headings, len(blocks))  # of the first section
+    if record_of(result).model.overview and not summary_only:
+        blocks = [*blocks[:end], *given_to_cases(result), *blocks[end:], *given_in_rows(result)]
     if any(isinstance(block, Chart) for block in blocks):
         return blocks
-    headings = (at for at, block in enumerate(blocks) if at and isinstance(block, Heading))
-    end = next(headings, len(blocks))  # of the first section
     if record_of(result).swept:
         return [*blocks, sweep_chart(result, np.arange(len(result.summary)))]
     if len(result.summary) > 1:

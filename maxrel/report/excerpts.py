@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from maxrel.core.document import Block, Bullets, Heading, Mark, Medium, Paragraph
+from maxrel.core.document import Block, Bullets, Heading, Mark, Medium, Overview, Paragraph
 from maxrel.core.result import Result, record_of
 from maxrel.core.text import listed
 from maxrel.report.cells import cell
@@ -65,6 +65,12 @@ def is_named(result: Result) -> bool:
 def key_columns(result: Result) -> list[str]:
     """The columns that name a case."""
     return ["case", *record_of(result).model.labels]
+
+
+def overview_of(result: Result) -> Overview:
+    """What the model leads with; nothing, if it does not say."""
+    own = record_of(result).model.overview
+    return own(result) if own else Overview({}, lambda _: "")
 
 
 def filled(frame: pd.DataFrame) -> pd.DataFrame:

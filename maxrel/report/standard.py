@@ -12,8 +12,10 @@ from maxrel.report.excerpts import (
     STATUSES,
     case_name,
     filled,
+    is_named,
     key_columns,
     left_out,
+    overview_of,
     unanswered,
     whereabouts,
 )
@@ -37,16 +39,18 @@ def describe_standard(result: Result, medium: Medium) -> list[Block]:
 
 
 def describe_summary(result: Result, medium: Medium) -> list[Block]:
-    """Counts by status, one row a case, and what there is to say of them."""
-    summary = result.summary
-    counts = summary["status"].value_counts()
-    tally = listed(f"{counts[status]:,} {status}" for status in reversed(STATUSES) if counts.get(status))
+    """The findings or counts by status, one row a case, and what there is to say of them."""
+    summary, overview = result.summary, overview_of(result)
     shown = summary.head(_CUT_TO[medium] if len(summary) > ROOM[medium].rows else len(summary))
-    frame = filled(shown.drop(columns="message"))
+    leading = [key + end for key in overview.titles for end in ("", "_low", "_high", "_min", "_max")]
+    order = dict.fromkeys([*key_columns(result), "status", *leading, *summary.columns])
+    frame = filled(
+        shown[[key for key in order if key in summary and key not in ("message", *overview.unasked)]]
+    )
     prose = [str(key) for key in frame.columns[len(key_columns(result)) :] if _is_prose(frame[key])]
     note = f"Too long for this table: {listed(prose)}. {whereabouts('summary')}"
     return [
-        Paragraph(f"{counted(len(summary), 'case')}: {tally or 'nothing to answer'}.", "finding"),
+        *_opening(result, medium),
         Grid(
             frame.drop(columns=prose),
             sortable=True,
@@ -55,6 +59,7 @@ def describe_summary(result: Result, medium: Medium) -> list[Block]:
         ),
         *left_out(len(shown), len(summary), "case"),
         *[Paragraph(note, "aside")] * bool(prose),
+        *[Paragraph(overview.note, "aside")] * bool(overview.note),
         *unanswered(result, medium),
         *_messages(result, medium),
     ]
@@ -67,6 +72,22 @@ def case_tables(result: Result, position: int, medium: Medium) -> list[Block]:
         rows = rows_of(result, position, key).drop(columns=key_columns(result), errors="ignore")
         blocks += _table(key, rows, 1, ROOM[medium].rows)
     return blocks
+
+
+def _opening(result: Result, medium: Medium) -> list[Block]:
+    """A finding for each of a few cases, and counts by status unless every case has one."""
+    status, finding = result.summary["status"], overview_of(result).finding
+    few = np.flatnonzero(status == "ok").tolist() if len(status) <= ROOM[medium].cases else []
+    said: list[Block] = [
+        Paragraph(text, "plain", case_name(result, at) * is_named(result))
+        for at in few
+        if (text := finding(at))
+    ]
+    if said and len(said) == len(status):
+        return said
+    counts = status.value_counts()
+    tally = listed(f"{counts[word]:,} {word}" for word in reversed(STATUSES) if counts.get(word))
+    return [Paragraph(f"{counted(len(status), 'case')}: {tally or 'nothing to answer'}.", "finding"), *said]
 
 
 def _is_prose(column: "pd.Series[str]") -> bool:

@@ -10,8 +10,8 @@ import pandas as pd
 from maxrel.core.arrays import Floats
 from maxrel.core.document import Chart
 from maxrel.core.result import Result, record_of, rows_of
-from maxrel.report.charts import label, name_rows, new_figure
-from maxrel.report.excerpts import case_name, key_columns
+from maxrel.report.charts import label, name_rows, new_figure, panel_title
+from maxrel.report.excerpts import case_name, key_columns, overview_of
 from maxrel.report.palette import BLUE, INK
 from maxrel.report.words import counted, number
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 MOST_BARS = 25
 MOST_PANELS = 6
-_TITLE_WIDTHS = {1: 50, 2: 24, 3: 13}
+_TITLE_WIDTHS = {1: 50, 2: 26, 3: 13}
 """The characters that fit above a panel, by how many panels are abreast."""
 _LARGEST = 1e300
 """Matplotlib overflows in laying out an axis that reaches beyond this."""
@@ -59,16 +59,19 @@ def case_chart(result: Result, position: int) -> Chart:
 
 
 def overview_chart(result: Result) -> Chart:
-    """Each figure of the summary: a bar a case, or for many cases a histogram.
+    """The leading figures of the summary, or else all: a bar a case, or for many cases a histogram.
 
     Where the summary holds nothing but the objective, the answer is in the rows, and those are drawn.
     """
     frame = _numbers(result.summary.drop(columns=[*key_columns(result), "residual"], errors="ignore"))
     if set(frame.columns) <= {"objective"} and (rows := _side_by_side(result)):
         return rows
+    overview = overview_of(result)
+    if overview.titles:
+        frame = frame[[key for key in overview.titles if key in frame]].rename(columns=overview.titles)
     if frame.empty:
         return _status_chart(result.summary)
-    more = _panels_left_out(frame)
+    more = f"{_panels_left_out(frame)} {overview.note}".rstrip()
     frame = frame.iloc[:, :MOST_PANELS]
     if len(frame) > MOST_BARS:
         return Chart(lambda: _histograms(frame), f"How each figure is spread over the cases.{more}", True)
@@ -125,7 +128,7 @@ def _panels(frame: pd.DataFrame, height: float) -> tuple["Figure", list[tuple["A
     panels = []
     for at, (key, column) in enumerate(frame.items()):
         axes = figure.add_subplot(down, across, at + 1)
-        axes.set_title(label(key, _TITLE_WIDTHS[across]), loc="left", fontsize=10, color=INK)
+        panel_title(axes, key, _TITLE_WIDTHS[across])
         axes.xaxis.set_major_locator(
             MaxNLocator(8 if across == 1 else max(2, 5 - across), steps=[1, 2, 5, 10])
         )
@@ -145,13 +148,13 @@ def bar_panels(
 
     ``ranges`` has, for some columns, the two ends of a line on each row.
     """
-    figure, panels = _panels(frame, 0.75 + 0.24 * len(frame))
+    figure, panels = _panels(frame, 0.75 + 0.2 * any("\n" in str(key) for key in frame) + 0.24 * len(frame))
     names = [label(name, 32 if len(panels) == 1 else 20) for name in frame.index]
     for key, (axes, values) in zip(frame, panels, strict=True):
         axes.barh(range(len(values)), _drawable(values), height=0.62, color=BLUE)
         for row, span in enumerate((ranges or {}).get(key, ())):
             axes.plot(_drawable(span), [row, row], "|-", color=INK, linewidth=1.2)
-        axes.set_xlim(right=end)
+        axes.set_xlim(None if np.any(values) else 0, end)
         leftmost = axes.get_subplotspec().is_first_col()  # type: ignore[union-attr]
         name_rows(axes, names if leftmost else [""] * len(names), [number(value) for value in values])
     if title:

@@ -1,6 +1,6 @@
 """The description of a sweep: where each case's verdict or status changes, and each figure as a curve."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,8 +10,8 @@ from maxrel.core.arrays import Ints
 from maxrel.core.document import Block, Bullets, Chart, Heading, Medium
 from maxrel.core.result import Result, record_of
 from maxrel.core.text import TEXT, listed
-from maxrel.report.charts import label, new_figure
-from maxrel.report.excerpts import ROOM, exact, key_columns, left_out
+from maxrel.report.charts import label, new_figure, panel_title
+from maxrel.report.excerpts import ROOM, exact, key_columns, left_out, overview_of
 from maxrel.report.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
 from maxrel.report.standard import describe_standard
 from maxrel.report.standard_charts import MOST_PANELS
@@ -38,26 +38,36 @@ def describe_sweep(result: Result, medium: Medium) -> list[Block]:
         f"{name}{': ' * bool(name)}{_stretches(swept, result.summary[swept].iloc[at], outcomes.iloc[at])}"
         for name, at in series.items()
     )
-    blocks: list[Block] = [Heading(f"By {swept}"), Bullets(items), *left_out(len(items), count, "curve")]
+    model = record_of(result).model
+    blocks: list[Block] = [Heading(f"By {swept}")]
+    if not (model.overview and outcomes.eq("ok").all()):
+        blocks += [Bullets(items), *left_out(len(items), count, "curve")]
     blocks.append(sweep_chart(result, np.arange(len(result.summary))))
     names = result.summary["case"].unique()
     for name in names[: ROOM["page"].cases] if medium == "page" and len(names) > 1 else ():
         chart = sweep_chart(result, np.flatnonzero(result.summary["case"] == name))
         blocks += [Heading(name, 2), Chart(chart.draw, chart.caption)]
-    return [*blocks, Heading("Summary"), *describe_standard(result, medium)]
+    tables = (model.overview and model.describe) or describe_standard
+    return [*blocks, Heading("Summary"), *tables(result, medium)]
 
 
 def sweep_chart(result: Result, positions: Ints) -> Chart:
-    """A panel for each figure that changes. One series alone also shows the figures of its rows."""
-    record = record_of(result)
+    """A panel for each leading figure that changes, or else for any. With none named, also a series' rows."""
+    record, overview = record_of(result), overview_of(result)
     swept, (series, count) = record.swept[0], _series(result, positions, len(_COLOURS))
     curves = {
         name: result.summary.iloc[at].assign(outcome=_outcomes(result.summary.iloc[at]))
         for name, at in series.items()
     }
-    panels = [(key, curves) for key in _changing(curves, key_columns(result))]
+    changing = _changing(curves, [*key_columns(result), *overview.unasked])
+    leading = [key for key in overview.titles if key in changing]
+    panels = [(key, curves) for key in leading or changing]
     caption = f"The first {len(series)} of {count:,} curves." if count > len(series) else ""
-    if count == 1 and len(rows := result.detail[np.isin(record.owners["detail"], positions)]):
+    if (
+        count == 1
+        and not overview.titles
+        and len(rows := result.detail[np.isin(record.owners["detail"], positions)])
+    ):
         groups = rows.groupby("name", sort=False)
         by_row = {str(name): own for (name, own), _ in zip(groups, _COLOURS, strict=False)}
         caption = f"The first {len(by_row)} of {len(groups):,} rows." if len(groups) > len(by_row) else ""
@@ -67,7 +77,10 @@ def sweep_chart(result: Result, positions: Ints) -> Chart:
     if len(panels) > MOST_PANELS:
         caption += f" The tables hold {counted(len(panels) - MOST_PANELS, 'more figure')}."
     caption = f"Each figure against {swept}. {caption.strip()}".strip()
-    return Chart(lambda: _figure(swept, panels[:MOST_PANELS]), caption, overview=True)
+    titles = {key: overview.titles[key] for key in leading}
+    return Chart(
+        lambda: _figure(swept, panels[:MOST_PANELS], titles), f"{caption} {overview.note}".strip(), True
+    )
 
 
 def _series(result: Result, positions: Ints, most: int) -> tuple[dict[str, Ints], int]:
@@ -121,7 +134,7 @@ def _changing(curves: Curves, labels: list[str]) -> list[str]:
     return sorted(keys, key=lambda key: key == "objective" or key.endswith(("_low", "_high")))
 
 
-def _figure(swept: str, panels: list[tuple[str, Curves]]) -> "Figure":
+def _figure(swept: str, panels: list[tuple[str, Curves]], titles: Mapping[str, str]) -> "Figure":
     across = min(len(panels), 2)
     down = -(-len(panels) // across)
     figure = new_figure(height=2.5 * down + 0.3)
@@ -133,7 +146,7 @@ def _figure(swept: str, panels: list[tuple[str, Curves]]) -> "Figure":
         title = (
             key if key != "outcome" else "verdict" if "verdict" in next(iter(curves.values())) else "status"
         )
-        axes.set_title(label(title, 60 // across), loc="left", fontsize=10, color=INK)
+        panel_title(axes, titles.get(key, title), 60 // across)
         axes.set_xlabel(label(swept))
         for number, (name, curve) in enumerate(curves.items()):
             colour = _COLOURS[number] if name else INK
@@ -161,6 +174,8 @@ def _draw(axes: "Axes", curve: pd.DataFrame, swept: str, key: str, colour: str, 
         if column in curve
     )
     axes.plot(x, y, "o" if words else "o-" if np.isfinite(y).sum() < 15 else "-", **style)
+    if curve[swept].dtype.kind in "fi":
+        axes.locator_params(axis="x", nbins=5)
     axes.ticklabel_format(axis="y", scilimits=(-3, 5))
     if len(band) == 2:
         axes.fill_between(x, band[0], band[1], color=colour, alpha=0.15, linewidth=0)

@@ -53,6 +53,17 @@ def percent(share: float, places: int = 1) -> str:
     return f"{rounded.normalize():f}%"
 
 
+def in_unit(name: str, unit: str | None, between: str = "\n") -> str:
+    """A title with its unit in brackets, if that is known."""
+    return f"{name}{between}({unit.strip()})" if unit else name
+
+
+def per_time(unit: str | None) -> str:
+    """``per hour`` from ``hours``; ``per unit of time`` where the unit is not known."""
+    unit = (unit or "").strip() or "unit of time"
+    return f"per {unit.removesuffix('s') if len(unit) > 2 else unit}"
+
+
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     """``1 case``, ``1,200 cases``."""
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

@@ -18,7 +18,7 @@ from maxrel.structure.figures import DETAIL, SUMMARY
 from maxrel.structure.openpsa.reader import read_model
 from maxrel.structure.ranking import ranked
 from maxrel.structure.view.chart import plot
-from maxrel.structure.view.text import describe
+from maxrel.structure.view.text import describe, overview
 
 _DOC = """How reliable is a system, which elements matter, and how much of its entropy lies in failure?
 
@@ -170,5 +170,6 @@ structure = Model(
     prepare=_prepare,
     finish=ranked,
     describe=describe,
+    overview=overview,
     plot=plot,
 )

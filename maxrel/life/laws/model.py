@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from maxrel.core.answers import Answers
 from maxrel.core.cases import Cases
-from maxrel.core.document import Block, Medium
+from maxrel.core.document import Block, Medium, Overview
 from maxrel.core.model import Model
 from maxrel.core.result import Result, rows_of
 from maxrel.history.life_data import taking_a_log
@@ -68,6 +68,12 @@ def _describe(result: Result, medium: Medium) -> list[Block]:
     return describe_laws(result, medium)
 
 
+def _overview(result: Result) -> Overview:
+    from maxrel.life.view.laws import overview_laws
+
+    return overview_laws(result)
+
+
 def _plot(result: Result, position: int) -> "Figure":
     from maxrel.life.view.laws import plot_laws
 
@@ -95,6 +101,7 @@ ranks them by AICc, and shows how far the figures move among those that the reco
     chunk=1024,
     prepare=prepare_records,
     describe=_describe,
+    overview=_overview,
     plot=_plot,
     distribution=_distribution,
 )

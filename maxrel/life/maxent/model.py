@@ -20,7 +20,7 @@ from maxrel.life.inputs.schema import (
     life_schema,
 )
 from maxrel.life.inputs.statuses import with_status_warnings
-from maxrel.life.view.text import describe_maxent
+from maxrel.life.view.text import describe_maxent, overview_maxent
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -80,6 +80,7 @@ censored records, or a stated mean and standard deviation, with a technician's o
     chunk=32,
     prepare=prepare_records,
     describe=describe_maxent,
+    overview=overview_maxent,
     plot=_plot,
     distribution=_distribution,
 )

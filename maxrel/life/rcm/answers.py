@@ -24,6 +24,7 @@ from maxrel.life.view.advice import listed_in, unit_of
 from maxrel.life.weibull.answers import answer_weibull
 from maxrel.report.words import number, percent
 from maxrel.survival.observed import Observed
+from maxrel.survival.records import Records
 from maxrel.survival.weibull.distribution import WeibullLife
 
 DEFAULT_RISK = 0.1
@@ -94,9 +95,15 @@ def _advise(
         beyond, reach = extrapolated(records, life, {"replace_at": age}, np.array([summary["saving"]]))
         summary["extrapolated"] = named(beyond)[0].as_py()
         later = _next_shutdown(case, summary, lives)
-        remarks.append(_other_course(case, later) if later else _outcome(case, summary))
+        if later and summary["saving"] < SLIGHT_SAVING:
+            remarks.append(_other_course(case, later))
+            risk = None
+        else:
+            remarks += [
+                _outcome(case, summary),
+                _cheaper(case, summary, later, records, life) if later else "",
+            ]
         remarks.append(reach[0].as_py())
-        risk = None if later else risk
     elif ages:
         summary["extrapolated"] = "mttf" * ("mttf" in listed_in(fitted[follows], "extrapolated"))
     lead = recommendation(case, summary, fitted, ages, risk)
@@ -136,22 +143,36 @@ def _figures(case: Case, life: Life, unrounded: float) -> dict[str, float]:
 
 
 def _next_shutdown(case: Case, summary: Row, lives: Mapping[str, Life]) -> Row | None:
-    """The figures of the next shutdown, if rounding down has spoilt the saving and the risk allows a wait."""
-    if not (summary["saving"] < SLIGHT_SAVING and summary["replace_at"] < summary["replace_at_unrounded"]):
+    """The next shutdown's figures, if the risk allows a wait, and it costs less or this one hardly pays."""
+    if np.isnan(summary["saving"]) or summary["replace_at"] >= summary["replace_at_unrounded"]:
         return None
     age = summary["replace_at"] + case["shutdown_every"]
     later = {name: _figures(case, life, age) for name, life in lives.items()}
     own, risk = later[summary["follows"]], case["risk"]
-    if risk is None or (
-        own["saving"] > summary["saving"] and all(row[_FAILED] <= risk for row in later.values())
-    ):
-        return own
-    return None
+    cheaper = own["cost_rate"] < summary["cost_rate"]
+    if risk is None:
+        return own if cheaper or summary["saving"] < SLIGHT_SAVING else None
+    return own if cheaper and all(row[_FAILED] <= risk for row in later.values()) else None
 
 
 def _outcome(case: Case, summary: Row) -> str:
     age = number(summary["replace_at"], 6 if case["shutdown_every"] else 4)
     return f"About {percent(summary[_FAILED])} will have failed by {age}{unit_of(case.cases)}."
+
+
+def _cheaper(case: Case, summary: Row, later: Row, records: Records, life: Life) -> str:
+    """That the next shutdown costs less, with any doubt that the records cast on the fit at that age."""
+    age = np.array([later["replace_at"]])
+    doubt = ""
+    if records.failures[0] and FitCheck(Observed(records), life).at(age).found[0]:
+        doubt = "; the records contradict that share"
+    elif extrapolated(records, life, {"replace_at": age}, np.array([np.nan]))[0]["replace_at"][0]:
+        doubt = "; that age is beyond the records"
+    return (
+        f"By {summary['follows']}, the next shutdown, at {number(age[0], 6)}{unit_of(case.cases)}, "
+        f"is cheaper: a cost rate of {number(later['cost_rate'])} against {number(summary['cost_rate'])}, "
+        f"but {percent(later[_FAILED])} would have failed by then{doubt}."
+    )
 
 
 def _other_course(case: Case, later: Row) -> str:

@@ -19,7 +19,7 @@ from maxrel.life.inputs.schema import (
     WEIBULL_METHODS,
     life_schema,
 )
-from maxrel.life.view.text import describe_rcm
+from maxrel.life.view.text import describe_rcm, overview_rcm
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -72,7 +72,7 @@ a planned shutdown. With no costs and no risk, the risk is 10%.""",
         "replace_at_low": "Weibull's lower bound on the age, before rounding",
         "replace_at_high": "its upper bound",
         "follows": "the model that gives it",
-        "replace_at_unrounded": "that model's age before rounding",
+        "replace_at_unrounded": "that model's age before rounding; any bounds are Weibull's",
         "failure_probability_at_replacement": "share failed by replace_at",
         "cost_rate": "long-run cost per unit of time when replacing then",
         "saving": "share saved over running to failure; below 0, a loss",
@@ -83,6 +83,7 @@ a planned shutdown. With no costs and no risk, the risk is 10%.""",
     chunk=32,
     prepare=prepare_records,
     describe=describe_rcm,
+    overview=overview_rcm,
     plot=_plot,
     distribution=_distribution,
 )

@@ -1,6 +1,7 @@
 """What each life model draws of a case."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from maxrel.life.maxent.answers import life_of
 from maxrel.life.replacement import Life
 from maxrel.life.view.advice import listed_in
 from maxrel.life.view.charts import ChartData, draw
+from maxrel.life.view.overview import cost_unit
 from maxrel.life.weibull.answers import options_of
 from maxrel.life.weibull.bounds import Bounds
 from maxrel.life.weibull.estimates import fit_alike, free_shapes
@@ -34,7 +36,8 @@ def plot_life(result: Result, position: int, weibull: bool, multipliers: str | N
     lives, bounds = _weibull(case, records) if weibull else ({}, None)
     if multipliers:
         lives["Maximum entropy"] = life_of(case, rows_of(result, position, multipliers))
-    return draw(chart_data(result.summary.iloc[position].to_dict(), case, records, lives, bounds))
+    data = chart_data(result.summary.iloc[position].to_dict(), case, records, lives, bounds)
+    return draw(replace(data, cost_unit=cost_unit(result)))
 
 
 def chart_data(

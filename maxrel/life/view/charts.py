@@ -14,7 +14,7 @@ from maxrel.life.replacement import Life, cost_rate
 from maxrel.life.weibull.bounds import Bounds
 from maxrel.report.charts import label, new_figure
 from maxrel.report.palette import BLUE, FAINT, GREEN, GREY, INK, ORANGE, PALE_BLUE, PURPLE, RED
-from maxrel.report.words import number, percent
+from maxrel.report.words import in_unit, number, per_time, percent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -51,6 +51,7 @@ class ChartData:
     bounds: Bounds | None = None
     ruled_out: Mapping[str, Life] = field(default_factory=dict)
     """Further lives, for the probability plot alone."""
+    cost_unit: str = ""
 
 
 def draw(data: ChartData) -> "Figure":
@@ -69,7 +70,8 @@ def draw(data: ChartData) -> "Figure":
         for name, own in curves.items():
             axes.plot(ages, own[title], **_style(name))
         _finish(axes, data, title, np.array([own[title] for own in curves.values()]))
-        axes.set(xlabel=age_label, ylabel=title)
+        known = title == "Cost rate" and data.cost_unit != per_time(None)
+        axes.set(xlabel=age_label, ylabel=in_unit(title, label(data.cost_unit) * known))
     return figure
 
 

@@ -1,12 +1,13 @@
 """The result of ``life-laws`` in words, and its laws on one probability plot."""
 
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from maxrel.core.cases import Case
-from maxrel.core.document import Block, Grid, Heading, Medium, Paragraph
+from maxrel.core.document import Block, Grid, Heading, Medium, Overview, Paragraph
 from maxrel.core.result import Result, record_of, rows_of
 from maxrel.life.figures import split_objections
 from maxrel.life.inputs.records import read_records
@@ -17,7 +18,8 @@ from maxrel.life.laws.inputs import COMPARED
 from maxrel.life.view.advice import listed_in, unit_of
 from maxrel.life.view.chart_data import chart_data
 from maxrel.life.view.charts import draw
-from maxrel.life.view.text import figure_grid, life_finding, opening
+from maxrel.life.view.overview import cost_unit, life_overview
+from maxrel.life.view.text import figure_grid, life_finding, opening, unless_contradicted
 from maxrel.report.standard import describe_standard, describe_summary
 
 if TYPE_CHECKING:
@@ -32,12 +34,9 @@ def describe_laws(result: Result, medium: Medium) -> list[Block]:
     if row["status"] != "ok":
         return describe_standard(result, medium)
     laws = rows_of(result, 0).rename(columns={"name": "law"})
-    ranking = wording.ranking(result.summary, laws[["rank"]].to_numpy(), read_records(cases)[0].oldest)
-    before, after = ranking[0].as_py(), wording.spread(result.summary)[0].as_py()
+    before, after = _ranking(result, 0), wording.spread(result.summary)[0].as_py()
     rest = " ".join(row["message"].replace(before, "").replace(after, "").split())
-    if row["law"] in ("weibull", "gamma", "exponential"):
-        row["shape"] = laws.set_index("law")["shape"][row["law"]]
-    finding = f"{life_finding(row, Case(cases, 0), unit_of(cases))} {after}".strip()
+    finding = _finding(result, row, Case(cases, 0), unit_of(cases))
     lead = opening(rest, finding if split_objections(rest)[0] else f"{before} {finding}")
     if split_objections(rest)[0]:
         lead.insert(1, Paragraph(before))
@@ -55,6 +54,29 @@ def describe_laws(result: Result, medium: Medium) -> list[Block]:
     ]
 
 
+def overview_laws(result: Result) -> Overview:
+    """What several comparisons of laws lead with."""
+
+    def finding(row: Mapping[Any, Any], case: Case, unit: str) -> str:
+        return f"{_ranking(result, case.position).strip()} {_finding(result, row, case, unit)}"
+
+    return life_overview(result, unless_contradicted(finding))
+
+
+def _ranking(result: Result, position: int) -> str:
+    oldest = read_records(record_of(result).cases.take(np.array([position])))[0].oldest
+    ranks = rows_of(result, position)[["rank"]].to_numpy()
+    return str(wording.ranking(result.summary.iloc[[position]], ranks, oldest)[0].as_py())
+
+
+def _finding(result: Result, row: Mapping[Any, Any], case: Case, unit: str) -> str:
+    """The figures of a case's law, and how far its rivals move them."""
+    if row["law"] in ("weibull", "gamma", "exponential"):
+        row = {**row, "shape": rows_of(result, case.position).set_index("name")["shape"][row["law"]]}
+    spread = wording.spread(result.summary.iloc[[case.position]])[0].as_py()
+    return f"{life_finding(row, case, unit)} {spread}".strip()
+
+
 @np.errstate(all="ignore")
 def plot_laws(result: Result, position: int) -> "Figure":
     """Every law that has an estimate; those that the records rule out are faint."""
@@ -68,4 +90,5 @@ def plot_laws(result: Result, position: int) -> "Figure":
     kept = dict.fromkeys((row["law"], laws["name"].iloc[0], *listed_in(row, "rivals")))
     lives = {law: fitted[law] for law in fitted if law in kept}
     data = chart_data(row, case, read_records(case.cases)[0], {row["law"]: fitted[row["law"]]} | lives)
-    return draw(replace(data, ruled_out={law: life for law, life in fitted.items() if law not in kept}))
+    ruled_out = {law: life for law, life in fitted.items() if law not in kept}
+    return draw(replace(data, ruled_out=ruled_out, cost_unit=cost_unit(result)))

@@ -1,17 +1,18 @@
 """The results of the life models in words: a plain sentence, then the figures."""
 
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from maxrel.core.cases import Case
-from maxrel.core.document import Block, Bullets, Grid, Heading, Medium, Paragraph
+from maxrel.core.document import Block, Grid, Heading, Medium, Overview, Paragraph
 from maxrel.core.result import Result, record_of, rows_of
 from maxrel.life.figures import split_objections
 from maxrel.life.view.advice import advice, age_range, aside, shape_range, unit_of
-from maxrel.report.excerpts import ROOM, case_name
+from maxrel.life.view.overview import Finding, cost_unit, life_overview
 from maxrel.report.standard import case_tables, describe_standard, describe_summary
 from maxrel.report.words import number, percent
 
@@ -24,6 +25,7 @@ _SHARES = (
     "fit_distance",
     "weak_share",
 )
+_NEXT_SHUTDOWN = re.compile(r"(?:Waiting for the|By [\w -]+, the) next shutdown, .*?\.(?: |$)")
 
 
 def describe_weibull(result: Result, medium: Medium) -> list[Block]:
@@ -36,6 +38,40 @@ def describe_maxent(result: Result, medium: Medium) -> list[Block]:
     return _describe(result, medium, life_finding)
 
 
+def overview_weibull(result: Result) -> Overview:
+    """What several Weibull fits lead with."""
+    return life_overview(result, unless_contradicted(_weibull_finding))
+
+
+def overview_maxent(result: Result) -> Overview:
+    """What several maximum-entropy lives lead with."""
+    return life_overview(result, unless_contradicted(life_finding))
+
+
+def overview_rcm(result: Result) -> Overview:
+    """What several recommendations lead with."""
+    return life_overview(result, lambda row, _case, _unit: _recommendation(row["message"])[0])
+
+
+def unless_contradicted(finding: Finding) -> Finding:
+    """A finding that gives way to what the records say against it, and says so if the costs give no age."""
+
+    def said(row: Row, case: Case, unit: str) -> str:
+        no_age = case["cost_planned"] is not None and bool(np.isnan(row["replace_at"]))
+        plain = finding(row, case, unit) + " No planned replacement is advised." * no_age
+        return split_objections(row["message"])[0] or plain
+
+    return said
+
+
+def _recommendation(message: str) -> tuple[str, str]:
+    """The advice of ``rcm``, between any objections and any word on the next shutdown; and the rest."""
+    objections, rest = split_objections(message)
+    first, _, caveats = rest.partition(". ")
+    lead = " ".join([objections, first.removesuffix(".") + ".", *_NEXT_SHUTDOWN.findall(caveats)])
+    return lead.strip(), _NEXT_SHUTDOWN.sub("", caveats).strip()
+
+
 def describe_rcm(result: Result, medium: Medium) -> list[Block]:
     """The recommendation, then the two models side by side."""
     if len(result.summary) != 1:
@@ -43,9 +79,8 @@ def describe_rcm(result: Result, medium: Medium) -> list[Block]:
     row = result.summary.iloc[0].to_dict()
     if row["status"] != "ok":
         return describe_standard(result, medium)
-    objections, rest = split_objections(row["message"])
-    first, _, caveats = rest.partition(". ")
-    lead = f"{objections} {first}".strip()
+    lead, caveats = _recommendation(row["message"])
+    row |= {f"replace_at_unrounded_{end}": row.pop(f"replace_at_{end}") for end in ("low", "high")}
     models = rows_of(result, 0).set_index("name")
     meanings = record_of(result).model.detail
     sides = [
@@ -55,7 +90,7 @@ def describe_rcm(result: Result, medium: Medium) -> list[Block]:
     ]
     frame = pd.DataFrame(sides, columns=["figure", *models.index, "meaning"])
     return [
-        Paragraph(lead.removesuffix(".") + ".", "finding"),
+        Paragraph(lead, "finding"),
         *([Paragraph(caveats)] if caveats else []),
         figure_grid(result, row),
         Heading("The two life models"),
@@ -64,18 +99,10 @@ def describe_rcm(result: Result, medium: Medium) -> list[Block]:
     ]
 
 
-def _describe(result: Result, medium: Medium, finding: Callable[[Row, Case, str], str]) -> list[Block]:
+def _describe(result: Result, medium: Medium, finding: Finding) -> list[Block]:
     cases = record_of(result).cases
     if len(result.summary) != 1:
-        tally, *rest = describe_summary(result, medium)
-        few = result.summary.to_dict("records") if len(result.summary) <= ROOM[medium].cases else []
-        said = tuple(
-            f"{case_name(result, at)}: "
-            + (split_objections(row["message"])[0] or finding(row, Case(cases, at), unit_of(cases)))
-            for at, row in enumerate(few)
-            if row["status"] == "ok"
-        )
-        return [tally, *[Bullets(said)] * bool(said), *rest]
+        return describe_summary(result, medium)
     row = result.summary.iloc[0].to_dict()
     if row["status"] != "ok":
         return describe_standard(result, medium)
@@ -136,10 +163,11 @@ def opening(message: str, finding: str) -> list[Block]:
 def figure_grid(result: Result, row: Row, ends: tuple[str, str] = ("low", "high")) -> Grid:
     """One line for each figure, with its bounds beside it."""
     lines, suffixes = [], tuple(f"_{end}" for end in ends)
+    per = f"cost{' in' * (not cost_unit(result).startswith('per '))} {cost_unit(result)}"
     for key, meaning in record_of(result).model.summary.items():
         cells = [shown(key, row.get(key + end, np.nan)) for end in ("", *suffixes)]
         if any(cells) and not key.endswith(suffixes):
-            lines.append((key, *cells, meaning))
+            lines.append((key, *cells, meaning.replace("cost per unit of time", per)))
     frame = pd.DataFrame(lines, columns=["figure", "value", *ends, "meaning"])
     return Grid(frame.loc[:, frame.ne("").any()], dict.fromkeys(("value", *ends), "figure"))
 

@@ -19,7 +19,7 @@ from maxrel.life.inputs.schema import (
     life_schema,
 )
 from maxrel.life.inputs.statuses import with_status_warnings
-from maxrel.life.view.text import describe_weibull
+from maxrel.life.view.text import describe_weibull, overview_weibull
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -91,6 +91,7 @@ if nothing has failed. With shape and scale set no records are needed.""",
     chunk=4096,
     prepare=prepare_records,
     describe=describe_weibull,
+    overview=overview_weibull,
     plot=_plot,
     distribution=_distribution,
 )

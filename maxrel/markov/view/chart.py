@@ -47,7 +47,7 @@ def plot(result: Result, position: int) -> "Figure":
     for state, values, colour, dashes in zip(shown, curves.T, _COLOURS, _DASHES, strict=False):
         width, name = 2.2 if state == system.watch else 1.3, label(system.names[state], 20)
         panels[0].plot(times, values, color=colour, linestyle=dashes, linewidth=width, label=name)
-    _mark(panels[0], row["period"], row["peak_probability"], "peak at")
+    _mark(panels[0], row["period"], row["peak_probability"], _peak_of(row))
     some = f" ({len(shown)} of {len(limit):,} states)" if len(shown) < len(limit) else ""
     panels[0].set(title=f"State probabilities from “{label(row['start'])}”{some}", ylabel="probability")
     panels[0].set_ylim(0, 1.03)
@@ -109,9 +109,13 @@ def _draw_costs(axes: "Axes", times: Floats, curve: CostCurve, row: Any) -> None
     rates = curve.rate(periods)
     axes.plot(periods, rates, color=BLUE, label="cost rate")
     _mark(axes, row["cheapest_period"], row["cost_rate"], "cheapest at", "D")
-    _mark(axes, row["period"], row["cost_rate_at_peak"], "peak at")
+    _mark(axes, row["period"], row["cost_rate_at_peak"], _peak_of(row))
     top = np.nanmax([1.5 * row["cost_rate"], row["cost_rate_at_peak"], rates[-1]])
     axes.set(title="Cost of inspecting at each period", ylabel="cost per unit of time", ylim=(0, 1.5 * top))
+
+
+def _peak_of(row: Any) -> str:
+    return f"“{label(row['watch'], 20)}”\npeaks at"
 
 
 def _mark(axes: "Axes", time: float, height: float, text: str, marker: str = "o") -> None:

@@ -1,18 +1,19 @@
 """A result of ``structure`` in words and tables."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from maxrel.core.cases import Case
-from maxrel.core.document import Block, Grid, Heading, Medium, Paragraph
+from maxrel.core.document import Block, Grid, Heading, Medium, Overview, Paragraph
 from maxrel.core.result import Result, record_of, rows_of
 from maxrel.core.text import some
-from maxrel.report.excerpts import ROOM, filled, left_out
+from maxrel.report.excerpts import ROOM, case_name, filled, left_out
 from maxrel.report.standard import describe_standard, describe_summary
-from maxrel.report.words import counted, number
+from maxrel.report.words import counted, in_unit, number, per_time
 from maxrel.structure.figures import MISSION, POINT, STEADY, Sense
 from maxrel.structure.inputs.rates import time_unit
 
@@ -26,15 +27,61 @@ def describe(result: Result, medium: Medium) -> list[Block]:
     if answered.empty:
         return describe_standard(result, medium)
     if len(summary) == 1:
-        return [*_one_system(result), *_tables(result, 0, medium, "")]
+        return [*_one_system(result), *_tables(result, 0, medium, False)]
     by_availability = answered["availability"].notna().any()
     brief = replace(result, summary=summary.drop(columns=_too_wide(summary, medium)))
-    blocks = [Paragraph(_comparison(answered), "finding"), *describe_summary(brief, medium)[1:]]
+    blocks = describe_summary(brief, medium)
+    if record_of(result).swept:
+        return [*blocks, *_tables(result, int(np.argmax(summary["status"] == "ok")), medium, True)]
+    blocks = [
+        Paragraph(_comparison(answered), "finding"),
+        *(block for block in blocks if not _is_tally(block)),
+    ]
     shown = answered.sort_values(["availability_rank", "rank"], kind="stable").head(ROOM[medium].cases)
     for position in summary.index.get_indexer(shown.index):
-        blocks += _tables(result, int(position), medium, f" of {summary['case'].iloc[position]}")
+        blocks += _tables(result, int(position), medium, True)
     best = "most available" if by_availability else "most reliable"
     return [*blocks, *left_out(len(shown), len(answered), "system", best, "detail")]
+
+
+def overview(result: Result) -> Overview:
+    """Availability where there is repair, and then reliability."""
+    cases = record_of(result).cases
+    unit = time_unit(Case(cases, 0)) if len(cases) else None
+    repaired = bool(result.summary["availability"].notna().any())
+    titles = {
+        "availability": "Availability\nin the long run",
+        "unavailability": "Unavailability\nin the long run",
+        "failure_frequency": in_unit("Failure frequency", per_time(unit)),
+        "mean_down_time": in_unit("Mean length of an outage", unit),
+        "point_unavailability": "Unavailability\nat the mission time",
+        "reliability": "Reliability" + "\nif nothing were repaired" * repaired,
+        "unreliability": "Unreliability" + "\nif nothing were repaired" * repaired,
+        "entropy_failed": "Entropy of failed states\n(bits)",
+    }
+    if repaired:
+        del titles["reliability"], titles["entropy_failed"]
+    rows = (
+        "from",
+        "to",
+        "reliability",
+        "unreliability",
+        "failure_rate",
+        "mttf",
+        "mtbf",
+        "repair_rate",
+        "mttr",
+    )
+    return Overview(titles, partial(_finding, result), rows=rows)
+
+
+def _finding(result: Result, position: int) -> str:
+    row = result.summary.iloc[position]
+    return _probability(row) + _weakest(by_importance(result, position), leading_sense(row))
+
+
+def _is_tally(block: Block) -> bool:
+    return isinstance(block, Paragraph) and block.tone == "finding"
 
 
 def leading_sense(row: Any) -> Sense:
@@ -66,7 +113,7 @@ def _one_system(result: Result) -> list[Block]:
     first = keys.index(leading_sense(row).works)
     figures = [(key, row[key], meanings[key]) for key in keys[first:] + keys[:first]]
     frame = pd.DataFrame(figures, columns=["figure", "value", "meaning"], dtype=object)
-    finding = Paragraph(_probability(row) + _weakest(by_importance(result, 0), leading_sense(row)), "finding")
+    finding = Paragraph(_finding(result, 0), "finding")
     later = _at_time(row, case["time"], unit)
     return [
         finding,
@@ -137,8 +184,9 @@ def _by_reliability(answered: pd.DataFrame) -> str:
         return ""
     best, least = (answered[answered[key] == 1] for key in _RANKS)
     verb = "is" if len(best) == 1 else "are"
+    opening = "If nothing were repaired: of" if answered["availability"].notna().any() else "Of"
     lead = (
-        f"Of {counted(len(answered), 'system')}, {some(list(best['case']), 3)} {verb} "
+        f"{opening} {counted(len(answered), 'system')}, {some(list(best['case']), 3)} {verb} "
         f"the most reliable, failing with probability {number(best['unreliability'].iloc[0])}."
     )
     moved = int((answered["rank"] != answered["entropy_rank"]).sum())
@@ -150,7 +198,8 @@ def _by_reliability(answered: pd.DataFrame) -> str:
     )
 
 
-def _tables(result: Result, position: int, medium: Medium, whose: str) -> list[Block]:
+def _tables(result: Result, position: int, medium: Medium, several: bool) -> list[Block]:
+    whose = f" of {case_name(result, position)}" * several
     elements, sense = by_importance(result, position), leading_sense(result.summary.iloc[position])
     if medium == "terminal":
         elements = elements[["name", *sense.detail]]
