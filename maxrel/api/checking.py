@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from maxrel.api.audits import audit_model, is_scenario
-from maxrel.api.pipeline import read_cases, solve_cases
+from maxrel.api.pipeline import read_input, solve_cases
 from maxrel.api.request import Request
 from maxrel.batch.pickling import pack_task, unpack_task
 from maxrel.core.cases import Cases
@@ -32,7 +32,7 @@ def check(request: Request) -> Iterator[Finding]:
         request = replace(request, data=sample_upload(model))
     yield Finding("loads", "passed", str(model.path or ""))
     try:
-        cases, tables = read_cases(request)
+        _, cases, tables, _ = read_input(request)
     except InputError as error:
         yield Finding("reads its table", "FAILED", str(error))
         return

@@ -21,7 +21,7 @@ from maxrel.core.result import Record, Result
 from maxrel.core.table import Reading, Table, Upload
 from maxrel.declare.convex import with_ranges
 from maxrel.report.presenter import PRESENTER
-from maxrel.tables.cases.doubts import with_doubts
+from maxrel.tables.cases.doubts import doubts_of, with_doubts
 from maxrel.tables.cases.grouping import make_cases
 from maxrel.tables.read import check_columns, read_table, read_upload
 from maxrel.tables.where import check_conditions
@@ -33,12 +33,7 @@ def execute(request: Request) -> Result:
         request = replace(request, model=with_ranges(request.model))
     if "log" in request.tables and request.model.schema_beside_log:
         request = replace(request, model=replace(request.model, schema=request.model.schema_beside_log))
-    sweep = read_sweep(request.model.schema, request.sweep, request.keywords, request.reading)
-    if sweep is None:
-        return solve_cases(request, *read_cases(request))
-    _refuse_swept_limits(request, sweep)
-    cases, tables = read_cases(replace(request, keywords={**request.keywords, **sweep.first}))
-    return solve_cases(replace(request, notes=(*request.notes, *sweep.notes)), cases, tables, sweep)
+    return solve_cases(*read_input(request))
 
 
 def solve_cases(
@@ -69,7 +64,10 @@ def solve_cases(
         cases, answers, others_tested = _among_all(model, cases, request)
     else:
         answers, others_tested = answer(model, cases, request.settings), 0
-    answers = with_doubts(answers, tables.values(), cases.keywords)
+    narrow = request.only or (cases.names[:1] == cases.names[-1:]).all()
+    keyed = [table for key, table in tables.items() if narrow and key in ("data", "assets", *cases.linked)]
+    doubts = tuple(discreet(doubts_of(tables.values(), cases.keywords), cases, keyed))
+    answers = with_doubts(answers, " ".join(doubts))
     if "log" in cases.linked:
         from maxrel.history.answers import with_log_answers
         from maxrel.history.view import describe_log
@@ -88,18 +86,17 @@ def solve_cases(
         paths=input_paths(request),
         presenter=PRESENTER,
         swept=tuple(sweep.points) if sweep else (),
+        doubts=doubts,
         others_tested=others_tested,
     )
-    notes = (*request.notes, *(note for table in tables.values() for note in table.notes), *cases.notes)
+    notes = (*request.notes, *(sweep.notes if sweep else ()))
+    notes += (*(note for table in tables.values() for note in table.notes), *cases.notes)
     if is_scenario(request.model) and (answers.frame["status"] == "infeasible").any():
         notes += (
             "run takes observations as exact, so infeasible is no proof of a breach. For a verdict that "
             "allows for chance, use maxrel audit with --model.",
         )
-    if request.only or (cases.names[:1] == cases.names[-1:]).all():
-        keyed = (table for key, table in tables.items() if key in ("data", "assets", *cases.linked))
-        notes = tuple(discreet(notes, cases, keyed))
-    return assemble(answers, record, tuple(dict.fromkeys(notes)))
+    return assemble(answers, record, tuple(dict.fromkeys(discreet(notes, cases, keyed))))
 
 
 def _among_all(model: Model, cases: Cases, request: Request) -> tuple[Cases, Answers, int]:
@@ -110,7 +107,25 @@ def _among_all(model: Model, cases: Cases, request: Request) -> tuple[Cases, Ans
     return cases.take(which), answers.take(which), int(tested.sum() - tested[which].sum())
 
 
-def read_cases(request: Request) -> tuple[Cases, dict[str, Table]]:
+def read_input(request: Request) -> tuple[Request, Cases, dict[str, Table], Sweep | None]:
+    """The request with the model that its tables call for, and what that model reads in them."""
+
+    def held(data: Any) -> Any:  # standard input cannot be read twice
+        return read_upload(data) if request.model.revise and isinstance(data, str | os.PathLike) else data
+
+    loaded = replace(request, data=held(request.data), tables={k: held(v) for k, v in request.tables.items()})
+    model: Model | None = request.model
+    while model:
+        request = replace(request, model=model)
+        if sweep := read_sweep(model.schema, request.sweep, request.keywords, request.reading):
+            _refuse_swept_limits(request, sweep)
+        keywords = {**request.keywords, **(sweep.first if sweep else {})}
+        cases, tables = _read_cases(replace(loaded, model=model, keywords=keywords))
+        model = model.revise(cases, tables) if model.revise else None
+    return request, cases, tables, sweep
+
+
+def _read_cases(request: Request) -> tuple[Cases, dict[str, Table]]:
     """The cases as the user gave them, and every table that was read: "data", then the further ones."""
     model = request.model
     table, shared = _main_table(request)

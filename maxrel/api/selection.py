@@ -36,11 +36,13 @@ def selected(cases: Cases, wanted: Sequence[str]) -> Ints:
     return np.flatnonzero(cases.names.isin(names[places]) | cases.full_names.isin(names[places]))
 
 
-def discreet(notes: Iterable[str], cases: Cases, tables: Iterable[Table]) -> list[str]:
+def discreet(notes: Iterable[str], cases: Cases, tables: Sequence[Table]) -> list[str]:
     """The notes, with "…" for each quotation that holds the name of a case which is not among these.
 
     In the notes on a table that has such cases, an example keeps its form and loses its digits.
     """
+    if not tables:
+        return list(notes)
     own = {folded(name) for name in cases.names.unique()}
     others, telling = set[str](), set[str]()
     for table in (table for table in tables if "case" in table.columns):

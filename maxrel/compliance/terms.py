@@ -13,7 +13,7 @@ from maxrel.core.schema import Field, Schema
 from maxrel.core.table import Table
 from maxrel.core.text import listed
 from maxrel.tables.cases.grouping import make_cases
-from maxrel.tables.cases.row_names import name_keys, repeated_names
+from maxrel.tables.cases.row_names import how_to_name, name_keys, repeated_names
 from maxrel.tables.values.columns import is_blank
 
 OWN = "own"
@@ -98,9 +98,17 @@ def _absent(contracts: Cases, terms: Cases, contract: Ints) -> Bools:
 
 def _terms_of(limits: Table, schema: Schema) -> Cases:
     source, given = limits.source, [item for item in schema.fields if item.name in limits.columns]
-    if not given or ("name" not in limits.columns and any(item.per == "row" for item in given)):
+    if not given:
         columns = listed((item.name for item in schema.fields), "or")
-        raise InputError(f"{source.name} needs the columns terms, {schema.name.name}, and {columns}.")
+        raise InputError(
+            f"{source.name} has no column of limits: {columns}. "
+            f"{how_to_name(schema.fields[0].name, limits.unused)}"
+        )
+    if "name" not in limits.columns and (by_row := [item.name for item in given if item.per == "row"]):
+        raise InputError(
+            f"{source.name} has no column {schema.name.name}, to say which row of a contract each "
+            f"{listed(by_row, 'or')} is for. {how_to_name(schema.name.name, limits.unused)}"
+        )
     terms = make_cases(limits, schema)
     if OWN in terms.names:
         raise InputError(

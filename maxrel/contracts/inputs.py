@@ -3,7 +3,7 @@
 from maxrel.compliance.evidence import CONFIDENCE
 from maxrel.compliance.log.looks import LOOKS
 from maxrel.compliance.terms import TERMS
-from maxrel.core.schema import CONTRACT, Field, Schema
+from maxrel.core.schema import CLASS_HEADERS, CONTRACT, Field, Schema
 from maxrel.history.inputs import with_log_options
 
 _CLASS = Field(
@@ -11,13 +11,14 @@ _CLASS = Field(
     'a class of parts; or, on a row with no life, several that share a limit: "non-original + restored"',
     kind="text",
     synonyms=("name", "part class", "class name", "part type", "category"),
-    fallbacks=("part category", "type of part", "class of part", "part grade", "grade"),
+    fallbacks=CLASS_HEADERS,
 )
 _LIMITS = (
     Field(
         "min_share",
         "the least share that the contract allows",
         kind="share",
+        limit=True,
         synonyms=("minimum share", "share min", "min", "minimum", "lower limit", "at least"),
         fallbacks=("floor", "share floor", "minimum required", "min required", "lower bound"),
     ),
@@ -25,6 +26,7 @@ _LIMITS = (
         "max_share",
         "the greatest share that the contract allows",
         kind="share",
+        limit=True,
         synonyms=("maximum share", "share max", "max", "maximum", "upper limit", "at most"),
         fallbacks=("cap", "share cap", "ceiling", "maximum allowed", "max allowed", "upper bound"),
     ),

@@ -28,6 +28,8 @@ class Model(ModelView):
     """What the main table holds instead, if a log takes the place of its rows."""
     adapt: Callable[[Sequence[Upload]], tuple[Table, Mapping[str, Any]] | None] | None = None
     """Read files that are no table into a table and ``Cases.shared``; None for one file of another kind."""
+    revise: "Callable[[Cases, Mapping[str, Table]], Model | None] | None" = None
+    """See all tables as first read, and give the model that is to read them again, if they call for one."""
     prepare: Callable[[Cases, Mapping[str, Table]], Cases] | None = None
     """See all cases, and the further tables that were given, before any case is solved."""
     finish: Callable[[Answers], Answers] | None = None

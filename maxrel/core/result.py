@@ -74,6 +74,8 @@ class Record:
     presenter: Presenter
     swept: tuple[str, ...] = ()
     """The inputs that were swept. They are also among the model's labels."""
+    doubts: tuple[str, ...] = ()
+    """The warnings about the input that close every message."""
     others_tested: int = 0
     """How many contracts ``--only`` leaves out of the result, though its q-values allow for them."""
 

@@ -37,6 +37,8 @@ class Field:
     """
     error_of: str | None = None
     """For a standard error or deviation: the input whose unit it has. It is in per cent only if that is."""
+    limit: bool = False
+    """Whether a contract sets it. A table's limits that are shares are all in per cent, or none is."""
     whole: float | None = None
     """A default above 1, which hints that the model takes 15 for 15%. A per cent sign draws a warning."""
     synonyms: tuple[str, ...] = ()
@@ -75,6 +77,8 @@ class Field:
 
 CASE = Field("case", "splits the table into cases", kind="text")
 NAME = Field("name", "labels the row", kind="text")
+CLASS_HEADERS = ("part category", "type of part", "class of part", "part grade", "grade")
+"""Headers that name the rows of a contract, in a table that has no better one."""
 PARTIES = ("contractor", "supplier", "vendor")
 """Headers that stand for the contract, in a table that has no better one."""
 CONTRACT = Field(

@@ -36,8 +36,8 @@ def texts(values: Any) -> Texts:
 
 def figures(values: Floats, digits: Any = 4) -> Texts:
     """Numbers to so many significant digits, with no trailing zeros. Whole digits are kept up to 1e9."""
-    values = np.asarray(values, dtype=float)
     with np.errstate(all="ignore"):
+        values = np.asarray(values, dtype=float) * (1 + 1e-14 * (digits < 10))  # halves round away from zero
         power = np.floor(np.log10(np.abs(values)))
         places = np.where(np.isfinite(power), digits - 1 - power, 0)
         places = np.where(power < 9, np.maximum(places, 0), places)

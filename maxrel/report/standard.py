@@ -65,6 +65,20 @@ def describe_summary(result: Result, medium: Medium) -> list[Block]:
     ]
 
 
+def _headline(result: Result) -> str:
+    """Counts by verdict, or else by status; in a comparison, under the contracts' own terms."""
+    summary, scope = result.summary, ""
+    if "terms" in record_of(result).model.labels and "verdict" in summary:
+        summary, scope = summary[summary["terms"] == "own"], " under the contracts' own terms"
+    words = summary["status"]
+    if "q_value" in summary and "verdict" in summary:
+        words = words.mask((words == "ok") & (summary["verdict"].fillna("") != ""), summary["verdict"])
+    counts = words.value_counts()
+    order = (*sorted(set(counts.index) - set(STATUSES)), *reversed(STATUSES))
+    tally = listed(f"{counts[word]:,} {word}" for word in order if counts.get(word))
+    return f"{counted(len(summary), 'case')}{scope}: {tally or 'nothing to answer'}."
+
+
 def case_tables(result: Result, position: int, medium: Medium) -> list[Block]:
     """The rows that one case has in ``detail`` and in each extra table."""
     blocks: list[Block] = []
@@ -85,9 +99,7 @@ def _opening(result: Result, medium: Medium) -> list[Block]:
     ]
     if said and len(said) == len(status):
         return said
-    counts = status.value_counts()
-    tally = listed(f"{counts[word]:,} {word}" for word in reversed(STATUSES) if counts.get(word))
-    return [Paragraph(f"{counted(len(status), 'case')}: {tally or 'nothing to answer'}.", "finding"), *said]
+    return [Paragraph(_headline(result), "finding"), *said]
 
 
 def _is_prose(column: "pd.Series[str]") -> bool:

@@ -34,8 +34,9 @@ def number(value: float, digits: int = 4) -> str:
         return ""
     if 0.99 < value < 1 - 1e-13:
         digits = max(digits, 1 - math.floor(math.log10(1 - value)))
-    size = abs(value)
-    if 10**digits - 0.5 <= size < 1e12:
+    if digits < 10 and abs(value) < 1e12:
+        value *= 1 + 1e-14  # halves round away from zero, as in the sentences of core.text
+    if 10**digits - 0.5 <= abs(value) < 1e12:
         return f"{value:.0f}"
     return re.sub(r"e\+?(-?)0*", r"e\1", f"{value + 0.0:.{digits}g}")
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Container, Iterator, Mapping
 from dataclasses import replace
+from difflib import get_close_matches
 
 import numpy as np
 
@@ -32,6 +33,7 @@ _GROUP = re.compile(
     r"(mode|component|part|type|kind|group|model|make|batch|site|contract|contractor|supplier|vendor"
     r"|manufacturer|scenario|system|project)(name|type)?"
 )
+_LIMITING = re.compile(r"\b(min(imum)?|max(imum)?|cap|limit|floor|ceiling|quota|at (least|most))\b", re.I)
 _COUNTING = re.compile(r"^(number|num|no|nr|n)\W+(of\b|fail|unit)|count(?!r|y|er)|quantit|^failures$", re.I)
 
 
@@ -82,6 +84,7 @@ def doubts(
             reasons = (
                 *_as_input(header, cells, missing, headers),
                 *_on_rows(header, cells, missing, headers),
+                *_as_limit(header, cells, missing, headers),
             )
             found += [
                 (key, f"The column {shown(header)} was not used. {words}") for key, words in reasons[:1]
@@ -158,6 +161,26 @@ def _as_input(
         field = missing[near]
         if len(_figures(cells, field) if field.kind in NUMERIC else _words(cells)):
             yield near, f"Did you mean {field.name}? If so, {_remedy(field, header)}"
+
+
+def _as_limit(
+    header: str, cells: Cells, missing: Mapping[str, Field], headers: Headers
+) -> Iterator[tuple[str, str]]:
+    """In a table of terms, any column may hold a limit or name the sets. In a contract, the header tells."""
+    limits = [field.limit for field in headers.schema.fields]
+    if not any(limits):
+        return
+    words = _words(cells)
+    if not any(map(is_figure, words[:20])):
+        if all(limits) and "case" in missing and len(words) > 1:
+            remedy = _remedy(missing["case"], header)
+            yield "", f"All rows of the terms were taken as one set. If it names several, {remedy}"
+    elif all(limits) or _LIMITING.search(split_unit(header)[0].replace("_", " ")):
+        free = {folded(key): field for key, field in missing.items() if field.limit}
+        near = [free[word] for word in get_close_matches(folded(header), free, 1, 0.4)]
+        remedy = f" If it is {near[0].name}, {_remedy(near[0], header)}" if near else ""
+        which = "the other terms were compared" if all(limits) else "the contract was judged"
+        yield "", f"If it holds a limit, {which} without that limit.{remedy}"
 
 
 def _remedy(field: Field, header: str) -> str:

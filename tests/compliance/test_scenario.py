@@ -172,9 +172,10 @@ def test_a_bad_cell_is_named_and_the_other_cases_run(columns, cell):
 
 
 def test_bare_percentages_are_read_as_the_built_in_audit_reads_them():
-    found = audited(two_means, rail(10.25, 80, min_share=[80, None, None], max_share=[None, 15, 5]))
-    assert found["distance"] ** 2 == pytest.approx(23.480903)
-    assert "read as per cent" in found["message"]
+    table = rail(10.25, 80, min_share=[80, None, None], max_share=[None, 15, 5])
+    result = maxrel.audit(table, model=two_means)
+    assert result.summary["distance"][0] ** 2 == pytest.approx(23.480903)
+    assert "read as per cent" in result.notes[0]
 
 
 def test_limits_that_conflict_or_are_missing():
@@ -319,8 +320,8 @@ def test_q_values_are_benjamini_and_hochbergs_with_workers_or_without():
 def test_a_swept_limit_gives_what_each_value_gives_alone(root, call, caps):
     table, model = root / "models/stage_delay.csv", root / "models/stage_delay.py"
     swept = call(table, model=model, sweep={"cap": caps}).summary
-    for cap in caps:
+    for cap, share in zip(caps, (0.3, 0.6), strict=True):
         alone = call(table, model=model, cap=cap).summary
         assert set(alone["status"]) == {"ok"}
-        own = swept[swept["cap"] == cap].reset_index(drop=True)
+        own = swept[swept["cap"] == share].reset_index(drop=True)
         pd.testing.assert_frame_equal(own[alone.columns.drop("message")], alone.drop(columns="message"))

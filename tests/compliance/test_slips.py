@@ -100,7 +100,7 @@ def test_a_model_in_per_cent_warns_of_a_per_cent_sign():
 
     for caps, warned in (([None, "15%"], True), ([None, 15], False)):
         result = maxrel.audit(pd.DataFrame({"life": [12, 4], "cap": caps, "mean": 11}), model=capped)
-        assert ("write 15, with no %" in result.summary["message"][0]) == warned
+        assert ("write the bare number" in result.summary["message"][0]) == warned
 
 
 def test_terms_are_not_swept_and_name_their_rows():

@@ -72,9 +72,7 @@ class Auditor:
         with np.errstate(all="ignore"):
             given = batched(self.scenario, cases, solver)
             if not given.faults:
-                return self._answers(
-                    given, assess(given.cases, lambda read: self._judged(read, given, solver))
-                )
+                return self._answers(assess(cases, lambda read: self._judged(read, given, solver)))
         faulty = np.array(list(given.faults))
         parts = [(faulty, unanswered("invalid", list(given.faults.values())))]
         if len(rest := np.delete(np.arange(len(cases)), faulty)):
@@ -85,9 +83,9 @@ class Auditor:
         batches = (given if cases is given.cases else batched(self.scenario, cases, solver)).batches
         return judged(cases, batches, evidence_of(self.scenario, cases), Figures(len(cases)), solver)
 
-    def _answers(self, given: Batched, found: Assessment[Figures]) -> Answers:
+    def _answers(self, found: Assessment[Figures]) -> Answers:
         cases, figures = found.cases, found.summary
-        words = outcome_columns(found, messages(found, given.per_cent)) | {
+        words = outcome_columns(found, messages(found)) | {
             "assumptions": assumptions(found),
             "solver": pa.array(figures.solver, from_pandas=True).cast(pa.large_string()),
         }

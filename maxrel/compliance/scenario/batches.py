@@ -1,4 +1,4 @@
-"""From a scenario's cases to the batches that the engine takes, with their limits as they were meant."""
+"""From a scenario's cases to the batches that the engine takes."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -9,39 +9,41 @@ from maxrel.compliance.batch import Batch, batches_of
 from maxrel.compliance.region.linear import LinearRegion
 from maxrel.compliance.scenario.inputs import LOGGED, Scenario, cell_of
 from maxrel.compliance.terms import drafted
-from maxrel.core.arrays import Bools, Floats
+from maxrel.core.arrays import Floats, Ints
 from maxrel.core.cases import Cases, Faults
+from maxrel.core.errors import CaseError, ModelError
 from maxrel.declare.arguments import grouped
 
 
 class Batched(NamedTuple):
     cases: Cases
-    """With limits that were typed as bare percentages turned into fractions."""
     batches: list[Batch]
     faults: Faults
     """The cases that cannot be audited. Some of them may be in the batches."""
-    per_cent: Bools
 
 
 def batched(scenario: Scenario, cases: Cases, solver: str) -> Batched:
     batches, faults = _batches(scenario, cases, solver)
-    per_cent, columns = np.zeros(len(cases), bool), {**cases.values, **cases.rows}
-    columns = {name: columns[name].copy() for name in scenario.limits}
     for batch in batches:
         faults = {**_unmeetable(cases, batch), **faults}
-        if not (names := _share_limits(batch)):
-            continue
-        typed = np.concatenate([typed_limit(cases, batch, name) for name in names])
-        large = ((typed > 1) & (typed < np.inf)).any(axis=0)
-        clear = large & ~(((typed > 100) & (typed < np.inf)) | ((typed < 2) & (typed != 0))).any(axis=0)
-        per_cent[batch.which[clear]] = True
-        for name in names:
-            columns[name][(batch.rows if name in cases.rows else batch.which)[..., clear]] /= 100
-            faults = {**_too_large(cases, batch, name, large & ~clear), **faults}
-    if per_cent.any():
-        cases = _with_columns(cases, columns)
-        batches, _ = _batches(scenario, cases, solver)
-    return Batched(cases, [_without_idle_limits(cases, batch) for batch in batches], faults, per_cent)
+        for name in share_limits([batch]):  # it may be a share in this batch alone, and so not read as one
+            faults = {**_too_large(cases, batch, name), **faults}
+    return Batched(cases, [_without_idle_limits(cases, batch) for batch in batches], faults)
+
+
+def specimens(scenario: Scenario, cases: Cases) -> list[Batch]:
+    """The problems of a few contracts, from all over the table and with each label, with every limit set."""
+    sound = cases.take(np.delete(np.arange(len(cases)), list(cases.faults))) if cases.faults else cases
+    chosen: list[Ints] = [np.arange(0, len(sound), len(sound) // 10 + 1)]
+    for name in (name for name, item in scenario.fields.items() if item.kind == "text" and name != "name"):
+        chosen.append(sound.owner[np.unique(sound.rows[name].codes, return_index=True)[1][:20]])
+    sample = sound.take(np.unique(np.concatenate(chosen)))
+    ones = {name: np.ones_like({**sample.values, **sample.rows}[name]) for name in scenario.limits}
+    try:
+        with np.errstate(all="ignore"):
+            return _batches(scenario, _with_columns(sample, ones), "auto")[0]
+    except (CaseError, ModelError):
+        return []  # solving meets the same fault, and reports it
 
 
 def typed_limit(cases: Cases, batch: Batch, name: str) -> Floats:
@@ -80,27 +82,32 @@ def _batches(scenario: Scenario, cases: Cases, solver: str) -> tuple[list[Batch]
     return batches, faults
 
 
-def _share_limits(batch: Batch) -> list[str]:
-    """The limits that bound nothing but shares, or sums of shares, of a whole of 1."""
-    region, declaration = batch.known, batch.declaration
-    if not (isinstance(region, LinearRegion) and region.known.shares and (region.scale == 1).all()):
-        return []
-    size, general = region.contract.size(), np.abs(region.contract.general)
-    plain = (size <= 1).all(axis=1) & (declaration.pace == 1)
-    plain[region.contract.column < 0] &= ((general == 0) | (general == 1)).all(axis=(1, 2))
-    found: dict[str, bool] = {}
-    for clause, span in zip(declaration.clauses, declaration.spans, strict=True):
-        bounding = (
-            clause.direction and clause.movable is None and (size[span] == 1).any() and plain[span].all()
-        )
-        for name in clause.entries:
-            found[name] = found.get(name, True) and bool(bounding)
-    return [name for name, bounds_shares in found.items() if bounds_shares]
+def share_limits(batches: list[Batch]) -> dict[str, float]:
+    """The limits that bound nothing but shares of a whole of 1, or their sums and differences.
+
+    Each has the least value that it can mean: -1 for a difference, and else 0.
+    """
+    least, barred = dict[str, float](), set[str]()
+    for batch in batches:
+        region, declaration = batch.known, batch.declaration
+        if not (isinstance(region, LinearRegion) and region.known.shares and (region.scale == 1).all()):
+            continue
+        rows, size = region.contract, region.contract.size()
+        plain = np.isin(size, (0, 1)).all(axis=1) & (declaration.pace == 1)
+        plain[rows.column < 0] &= np.isin(rows.general, (-1, 0, 1)).all(axis=(1, 2))
+        signed = np.zeros(len(plain), bool)
+        signed[rows.column < 0] = (np.ptp(rows.general, axis=1) == 2).any(axis=1)
+        for clause, span in zip(declaration.clauses, declaration.spans, strict=True):
+            if not (clause.direction and clause.movable is None and plain[span].all()):
+                barred.update(clause.entries)
+            elif size[span].any():
+                least |= {name: min(least.get(name, 0), -int(signed[span].any())) for name in clause.entries}
+    return {name: value for name, value in least.items() if name not in barred}
 
 
-def _too_large(cases: Cases, batch: Batch, name: str, chosen: Bools) -> Faults:
+def _too_large(cases: Cases, batch: Batch, name: str) -> Faults:
     typed, faults = typed_limit(cases, batch, name), Faults()
-    for entry, at in np.argwhere((typed > 1) & (typed < np.inf) & chosen)[::-1].tolist():
+    for entry, at in np.argwhere((typed > 1) & (typed < np.inf))[::-1].tolist():
         value = typed[entry, at]
         faults[int(batch.which[at])] = (
             f"{_cell(cases, batch, name, entry, at)}: {value:g} is above 1, but this limit is on shares "

@@ -1,6 +1,6 @@
 """What an audit reads beside a model's own inputs, and what must hold of it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -13,12 +13,16 @@ from maxrel.compliance.log.looks import LOOKS
 from maxrel.compliance.terms import TERMS
 from maxrel.core.arrays import Floats
 from maxrel.core.cases import Cases, Faults
-from maxrel.core.schema import Field, Schema
+from maxrel.core.schema import CLASS_HEADERS, Field, Schema
 from maxrel.declare.signature import arguments_of, marked, mistake
 from maxrel.tables.values.units import known_unit
 
 LOGGED = "observed_mean"
 """The observation that a log can give."""
+GROUP_REMEDY = (
+    " A scenario has no rows for groups. To limit a group, mark its rows with a Label in the model, and "
+    "bound their sum by a CaseLimit."
+)
 _SETTINGS = (CONFIDENCE, LOOKS)
 _ERRORS = {
     "se": ("stderr", "std error", "sem", "standard error"),
@@ -61,8 +65,11 @@ class Scenario:
     def limits(self) -> tuple[str, ...]:
         return marked(self.function, "Limit", "CaseLimit")
 
-    def schema(self, own: Schema) -> Schema:
-        """The model's own columns and those of the errors. A limit's default is filled in later."""
+    def schema(self, own: Schema, shares: Mapping[str, float]) -> Schema:
+        """The model's own columns and those of the errors. A limit's default is filled in later.
+
+        ``shares`` has the limits that are known to be shares, each with its least value.
+        """
         fields = []
         for item in own.fields:
             if item.name in self.observed:
@@ -71,10 +78,14 @@ class Scenario:
                 fields += [more for more in _error_fields(item.name) if more.name not in self.fields]
             elif item.name in self.limits:
                 default = "" if item.default is None else f"; {item.default:g} if blank"
-                fields.append(replace(item, help=f"a limit{default}", default=None, shaped=False))
+                item = (
+                    replace(item, kind="share", at_least=shares[item.name]) if item.name in shares else item
+                )
+                fields.append(replace(item, help=f"a limit{default}", default=None, shaped=False, limit=True))
             else:
                 fields.append(item)
-        return replace(own, fields=(*fields, *(item for item in _SETTINGS if item.name not in self.fields)))
+        fields += [item for item in _SETTINGS if item.name not in self.fields]
+        return replace(own, fields=tuple(fields), name=replace(own.name, last_resorts=CLASS_HEADERS))
 
     def limits_schema(self, schema: Schema) -> Schema:
         fields = (replace(item, required=False) for item in schema.fields if item.name in self.limits)

@@ -8,9 +8,10 @@ import numpy as np
 
 from maxrel.compliance.false_discovery import with_q_values
 from maxrel.compliance.scenario.answers import Auditor, summary_of
-from maxrel.compliance.scenario.inputs import LOGGED, Scenario
+from maxrel.compliance.scenario.inputs import GROUP_REMEDY, LOGGED, Scenario
 from maxrel.compliance.scenario.log import with_log
 from maxrel.compliance.scenario.terms import only_caps, with_limits
+from maxrel.compliance.scenario.units import check_mean_units, share_fields
 from maxrel.compliance.terms import paired
 from maxrel.compliance.view.scenario import describe_audit, describe_compare, plot_case
 from maxrel.core.cases import Cases
@@ -21,10 +22,10 @@ from maxrel.core.table import Table
 from maxrel.declare.convex import convex_function
 from maxrel.history.answers import COUNTS
 from maxrel.history.inputs import TABLES, with_log_options
-from maxrel.tables.cases.row_names import repeated_names
+from maxrel.tables.cases.row_names import if_unnamed, repeated_names, repeated_rows
 
 
-def as_audit(model: Model, *, comparing: bool = False) -> Model:
+def as_audit(model: Model, *, comparing: bool = False, shares: Mapping[str, float] | None = None) -> Model:
     """The audit that a convex model declares. ModelError says what keeps it from being one."""
     function = convex_function(model)
     if function is None:
@@ -33,9 +34,15 @@ def as_audit(model: Model, *, comparing: bool = False) -> Model:
             'maxrel run, or start a scenario with "maxrel new NAME --audit".'
         )
     scenario = Scenario(function)
-    schema = scenario.schema(model.schema)
+    schema = scenario.schema(model.schema, shares or {})
     schema = with_log_options(schema) if LOGGED in scenario.observed else schema
     limits = scenario.limits_schema(schema) if comparing else None
+
+    def revise(cases: Cases, tables: Mapping[str, Table]) -> Model | None:
+        check_mean_units(scenario, cases)
+        found = share_fields(scenario, cases, tables)
+        return as_audit(model, comparing=comparing, shares=found) if found else None
+
     return replace(
         model,
         schema=schema,
@@ -43,6 +50,7 @@ def as_audit(model: Model, *, comparing: bool = False) -> Model:
         summary=summary_of(scenario, comparing) | (dict(COUNTS) if LOGGED in scenario.observed else {}),
         chunk=16_384,
         tables=(dict(TABLES) if LOGGED in scenario.observed else {}) | ({"limits": limits} if limits else {}),
+        revise=None if shares else revise,
         prepare=partial(_prepare, scenario, limits),
         finish=with_q_values,
         labels=("terms",) * comparing,
@@ -61,7 +69,11 @@ def _prepare(scenario: Scenario, limits: Schema | None, cases: Cases, tables: Ma
                 f" or give {'--log FILE' if name == LOGGED else f'--set {name}=VALUE'}."
             )
     remedy = "It would count twice, and so would any limit on it. Delete one, or give them different names."
+    cases = _with_group_remedy(cases)
     cases = cases.refusing(repeated_names(cases, remedy))
+    cases = cases.refusing(repeated_rows(cases, [key for key in scenario.fields if key in cases.rows]))
+    if cases.unused and (unnamed := if_unnamed(cases).strip()):
+        cases = replace(cases, notes=(*cases.notes, unnamed))
     cases = with_log(scenario, cases, tables)
     cases = cases.refusing(scenario.faults(cases, evidence_needed=limits is None))
     if limits is None:
@@ -69,3 +81,12 @@ def _prepare(scenario: Scenario, limits: Schema | None, cases: Cases, tables: Ma
     return paired(
         cases, tables.get("limits"), limits, partial(with_limits, scenario), partial(only_caps, scenario)
     )
+
+
+def _with_group_remedy(cases: Cases) -> Cases:
+    """A row such as "a + b" is refused for its blank cells, but filling them would be no remedy."""
+    names = cases.rows["name"]
+    joint = np.isin(names.codes, np.flatnonzero(names.categories.str.contains("+", regex=False)))
+    faulty = cases.faults.keys() & cases.owner[joint].tolist()
+    said = {case: cases.faults[case] + GROUP_REMEDY * ("is blank" in cases.faults[case]) for case in faulty}
+    return replace(cases, faults={**cases.faults, **said})

@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from maxrel.compliance.scenario.batches import batched
-from maxrel.compliance.scenario.inputs import Scenario
+from maxrel.compliance.scenario.batches import specimens
+from maxrel.compliance.scenario.inputs import GROUP_REMEDY, Scenario
 from maxrel.core.arrays import Bools, Column, Ints
 from maxrel.core.cases import Cases
 from maxrel.core.text import TEXT, some, suggestion
+from maxrel.tables.cases.row_names import if_unnamed
 from maxrel.tables.spelling import key_of
 
 
@@ -19,12 +20,7 @@ def only_caps(scenario: Scenario, contracts: Cases, terms: Cases) -> Bools:
     Which way a limit loosens is read from the problems of a few contracts.
     """
     by_row = [name for name in scenario.limits if name in terms.rows]
-    sample = contracts.take(np.delete(np.arange(len(contracts)), list(contracts.faults))[:20])
-    sample = replace(sample, rows={**sample.rows, **{name: np.ones(len(sample.lines)) for name in by_row}})
-    with np.errstate(all="ignore"):
-        clauses = [
-            c for batch in batched(scenario, sample, "auto").batches for c in batch.declaration.clauses
-        ]
+    clauses = [c for batch in specimens(scenario, contracts) for c in batch.declaration.clauses]
     stated, kept = np.zeros(len(terms.lines), bool), np.ones(len(terms.lines), bool)
     for name in by_row:
         ways = {clause.direction * (clause.name == name) for clause in clauses if name in clause.entries}
@@ -67,7 +63,7 @@ def with_limits(scenario: Scenario, pairs: Cases, which: Ints, terms: Cases) -> 
             )
             faults[pair] = (
                 f'{terms.cite(row, "name")}: the contract has no row "{word}". Its rows are {some(known)}.'
-                f"{suggestion(word, known)}"
+                f"{GROUP_REMEDY if '+' in word else suggestion(word, known)}{if_unnamed(pairs)}"
             )
     return replace(pairs, rows=rows, values=values).refusing(faults)
 

@@ -41,10 +41,10 @@ from maxrel.tables.spelling import key_of
 _P = "(p {sign} {p:p_digits})"
 
 
-def messages(found: Assessment[Figures], per_cent: Bools) -> Texts:
+def messages(found: Assessment[Figures]) -> Texts:
     """The finding on each case, then its caveats."""
     logs = [from_log(item.evidence, "caveats") for item in found.observations.values() if item.evidence.log]
-    caveats = [*_caveats(found, per_cent), *_on_labels(found), *common_caveats(found, "point")]
+    caveats = [*_caveats(found), *_on_labels(found), *common_caveats(found, "point")]
     return joined(*log_findings(found), *_findings(found), *caveats, *logs)
 
 
@@ -166,7 +166,7 @@ def _uncertain(found: Assessment[Figures]) -> Floats:
     )
 
 
-def _caveats(found: Assessment[Figures], per_cent: Bools) -> list[Texts]:
+def _caveats(found: Assessment[Figures]) -> list[Texts]:
     summary, on_draft = found.summary, drafted(found.cases)
     judged, parts, exact = summary.verdict != NO_VERDICT, [], np.zeros(len(on_draft), bool)
     for name, item in found.observations.items():
@@ -198,7 +198,6 @@ def _caveats(found: Assessment[Figures], per_cent: Bools) -> list[Texts]:
         ),
         "The most probable point could not be found, and is left blank. ": summary.unestimated
         & ~summary.unexplained,
-        "The limits on shares were read as per cent, since they are above 1. ": per_cent,
         "No value that could be observed would show a breach of these limits. ": blind & summary.limited,
         "The contract sets no limit. ": unlimited & ~on_draft & (summary.verdict != CONSISTENT),
         "These terms set no limit. ": unlimited & on_draft & (summary.verdict != CONSISTENT),

@@ -15,6 +15,7 @@ from maxrel.compliance.view.portfolio import (
     findings_left_out,
     rows_to_check,
     shared_assumptions,
+    warnings,
 )
 from maxrel.core.document import Block, Chart, Grid, Heading, Medium, Paragraph
 from maxrel.core.result import Result
@@ -48,18 +49,23 @@ def describe_comparison(
     blocks: list[Block] = [
         Paragraph(headline, "finding"),
         *[Paragraph(others)] * (terms > 1),
-        Grid(words, sortable=True, marks=dict.fromkeys(words.columns[1:], OUTCOMES)),
-        *left_out(len(places), contracts, "contract", "worst"),
-        *left_out(places.shape[1], terms, "set"),
+        *warnings(result),
         *by_chance(result, "Under their own terms, if"),
     ]
     totals = matrix.totals().head(MOST_TERMS[medium])
     if medium == "page":
         draw = partial(bar_panels, totals, end=contracts)
         chart = Chart(draw, "How many contracts have each outcome under each set of terms.", overview=True)
-        blocks += [glossary(counts, kind.meanings), *[chart] * (contracts > 1)]
+        blocks += [*[chart] * (contracts > 1), glossary(counts, kind.meanings)]
     elif len(places) < contracts:
         blocks += [Heading("All contracts, by terms"), Grid(totals.reset_index(names="terms"))]
+    blocks += [
+        *[Heading("Contracts, worst first")]
+        * (contracts > 1 and (medium == "page" or len(places) < contracts)),
+        Grid(words, sortable=True, marks=dict.fromkeys(words.columns[1:], OUTCOMES)),
+        *left_out(len(places), contracts, "contract", "worst"),
+        *left_out(places.shape[1], terms, "set"),
+    ]
     detailed = [kind.at(result, row[row >= 0]) for row in places[: ROOM[medium].cases]]
     judged = [[pair for pair in pairs if pair.outcome not in UNANSWERED] for pairs in detailed]
     blocks += [*unanswered(result, medium, "pair"), *[Paragraph(key, "aside")] * any(judged)]

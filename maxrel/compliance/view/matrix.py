@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from maxrel.compliance.view.outcomes import OUTCOMES, outcomes_of
+from maxrel.compliance.view.outcomes import OUTCOMES, outcomes_of, worst_first
 from maxrel.core.arrays import Ints
 from maxrel.core.result import Result, record_of
 
@@ -44,11 +44,17 @@ class Matrix:
 
 
 def matrix_of(result: Result) -> Matrix:
-    """Order contracts by their outcome under their own terms, then by how many terms they breach."""
+    """Order contracts by their outcome under their own terms, then by how many terms they breach.
+
+    Ties, and the breaches under their own terms, go by the strength of the evidence, as in an audit.
+    """
     outcomes = outcomes_of(result.summary)
     row, contracts = pd.factorize(record_of(result).cases.full_names)
     column, terms = pd.factorize(result.summary["terms"])
     own = np.full(len(contracts), len(OUTCOMES))
     own[row[column == 0]] = outcomes.codes[column == 0]
-    order = np.lexsort((-np.bincount(row, outcomes == "breach", len(contracts)), own))
+    rank = np.full(len(contracts), len(row))
+    np.minimum.at(rank, row[column == 0], np.argsort(worst_first(result.summary))[column == 0])
+    breached = np.bincount(row, outcomes == "breach", len(contracts)) * (own > 0)
+    order = np.lexsort((rank, -breached, own))
     return Matrix(contracts[order], terms, np.argsort(order)[row], column, outcomes)

@@ -45,7 +45,7 @@ def describe_portfolio(
     outcomes = outcomes_of(result.summary)
     counts, order = counts_of(outcomes), worst_first(result.summary)
     blocks: list[Block] = [Paragraph(f"{counted(len(order), 'contract')}: {tally(counts)}.", "finding")]
-    blocks += by_chance(result)
+    blocks += [*warnings(result), *by_chance(result)]
     if medium == "page":
         blocks += [
             Chart(partial(_plot_counts, counts), "", overview=True),
@@ -74,6 +74,11 @@ def describe_portfolio(
         blocks += section_of(contract) if medium == "page" else []
     blocks += findings_left_out(len(worst), len(judged))
     return [*blocks, *rows_to_check(result, judged[len(worst) :], medium), *shared_assumptions(worst)]
+
+
+def warnings(result: Result) -> list[Block]:
+    """The doubts about the input, which bear on every verdict below them."""
+    return [Paragraph(doubt, lead="Check", mark="doubtful") for doubt in record_of(result).doubts]
 
 
 def by_chance(result: Result, opening: str = "If") -> list[Block]:

@@ -179,8 +179,9 @@ def _variables(scenario: Scenario, case: Audited, medium: Medium) -> list[Block]
     own = [
         str(key) for key in list(case.fields)[list(case.fields).index("status") + 2 :] if key not in declared
     ]
-    whole = [{"figure": key, "limit": number(case[key], 6)} for key in limits if key in own]
-    whole += [{"figure": name, **_figures(name, case)} for name in _named(own)]
+    if set_limits := [(key, number(case[key], 6)) for key in limits if key in own and case.has(key)]:
+        blocks.append(Grid(pd.DataFrame(set_limits, columns=["limit", "value"]), {"value": "figure"}))
+    whole = [{"figure": name, **_figures(name, case)} for name in _named(own)]
     whole += [{"figure": key, "most probable": number(case[key])} for key in _outputs(own, scenario, ())]
     if whole := [row for row in whole if any(list(row.values())[1:])]:
         frame = filled(pd.DataFrame(whole).fillna(""))

@@ -10,11 +10,13 @@ from maxrel.core.table import Table
 from maxrel.core.text import as_column, joined, sentences, texts
 
 
-def with_doubts(answers: Answers, tables: Iterable[Table], given: Container[str]) -> Answers:
-    """The answers, with the tables' doubts after each message. An input given as a keyword is in no doubt."""
-    said = " ".join(
-        dict.fromkeys(words for table in tables for key, words in table.doubts if key not in given)
-    )
+def doubts_of(tables: Iterable[Table], given: Container[str]) -> list[str]:
+    """The tables' doubts, each once. An input given as a keyword is in no doubt."""
+    return list(dict.fromkeys(words for table in tables for key, words in table.doubts if key not in given))
+
+
+def with_doubts(answers: Answers, said: str) -> Answers:
+    """The answers, with these words after each message."""
     if not said:
         return answers
     answered = np.asarray(answers.frame["status"] != "invalid")

@@ -48,7 +48,7 @@ def read_keywords(
         field, fraction = fields[key], float(np.nanmax(given[key]))
         if field.error_of and field.error_of not in signed and fraction:
             raise InputError(f"{field.name}: {relative_error(field, fraction)}")
-        notes += [f"{field.name}: {per_cent_model(field, fraction)}"] if field.whole else []
+        notes += [f"{field.name}: {per_cent_model(field)}"] if field.whole else []
     return given
 
 
@@ -57,9 +57,9 @@ def read_number(text: str, option: str) -> float:
     return _number(Field(option), text)
 
 
-def per_cent_hint(field: Field, value: float) -> str:
+def per_cent_hint(field: Field, value: float, below: float = 2) -> str:
     """After a space, how to write a refused share that may have been meant as per cent; or ""."""
-    if field.kind != "share" or not 1 <= value < 2 or value / 100 < (field.at_least or 0):
+    if field.kind != "share" or not 1 <= value < below or value / 100 < (field.at_least or 0):
         return ""
     return f" If you mean {value:g} per cent, write {value:g}% or {value / 100:g}."
 
@@ -187,6 +187,6 @@ def _checked(field: Field, values: Floats, notes: list[str], has_sign: bool) -> 
     flat = values.reshape(-1)
     for positions, words in out_of_bounds(field, flat):
         if len(positions):
-            hint = "" if has_sign else per_cent_hint(field, flat[positions[0]])
+            hint = "" if has_sign else per_cent_hint(field, flat[positions[0]], 100)
             raise InputError(f"{field.name}: {shown(flat[positions[0]])} {words}{hint}")
     return values

@@ -1,5 +1,7 @@
 """The names of rows: when two are one, and what they show of how a table was split into cases."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -7,7 +9,8 @@ from maxrel.core.arrays import Column, Ints
 from maxrel.core.cases import Cases, Faults
 from maxrel.core.errors import InputError
 from maxrel.core.schema import CONTRACT, PARTIES, Schema
-from maxrel.core.text import TEXT
+from maxrel.core.shell import quoted
+from maxrel.core.text import TEXT, some
 from maxrel.tables.spelling import folded, key_of
 
 
@@ -30,6 +33,31 @@ def repeated_names(cases: Cases, remedy: str) -> Faults:
         f"{cases.lines[earlier]}. {remedy}{if_several_cases(cases)}"
         for earlier, row in zip(order[again].tolist(), order[again + 1].tolist(), strict=True)
     }
+
+
+def repeated_rows(cases: Cases, keys: Sequence[str]) -> Faults:
+    """Where the rows' names may stand in an unused column: the cases with two that agree in these columns."""
+    if not (cases.unused and if_unnamed(cases) and any(key in cases.source.headers for key in keys)):
+        return {}
+    frame = pd.DataFrame({"case": cases.owner, **{key: cases.rows[key] for key in keys if key != "name"}})
+    return {
+        int(cases.owner[row]): f"{cases.cite(row)}: this row repeats another of its case, and would count "
+        f"twice. Delete it, or give the rows different names.{if_unnamed(cases)}"
+        for row in np.flatnonzero(frame.duplicated())[::-1].tolist()
+    }
+
+
+def if_unnamed(cases: Cases) -> str:
+    """A further remedy, after a space, where no column names the rows."""
+    if "name" in {*cases.source.headers, *cases.keywords}:
+        return ""
+    return f" No column of {cases.source.name} names the rows. {how_to_name('name', cases.unused)}"
+
+
+def how_to_name(ours: str, unused: Sequence[str]) -> str:
+    """The remedy for a missing column, with the unused ones that may be it."""
+    options = some([f"--column {quoted(f'{ours}={header}')}" for header in unused], 4, "or", quote="")
+    return f"Add a column {ours}{f', or name yours with {options}' * bool(unused)}."
 
 
 def if_several_cases(cases: Cases) -> str:

@@ -68,7 +68,8 @@ def out_of_bounds(field: Field, values: Floats) -> Iterator[tuple[Ints, str]]:
     if not field.infinite:
         yield np.flatnonzero(np.isinf(values)), "is not allowed. Give a finite number."
     if field.kind == "share":
-        yield np.flatnonzero((values < 0) | (values > 1)), "is not a share, which lies from 0 to 1 (100%)."
+        outside = np.isfinite(values) & ((values < min(field.at_least or 0, 0)) | (values > 1))
+        yield np.flatnonzero(outside), "is not a share, which lies from 0 to 1 (100%)."
     if field.kind == "count":
         yield np.flatnonzero(np.floor(values) < values), "is not a count. Give a whole number."
     rules = (

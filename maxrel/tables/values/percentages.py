@@ -45,13 +45,14 @@ _BELOW_ONE = float(np.nextafter(1, 0))
 def scale_shares(columns: Sequence[Unscaled], owner: Ints) -> None:
     """Turn percentages into fractions, in place.
 
-    The per-row share columns of a table are decided together, and a per-case one alone.
+    A table's limits and per-row shares are decided together, and any other share alone.
     """
     _check_marked(columns, owner)
     groups: dict[str | None, list[Unscaled]] = {}
     for column in columns:
         if column.field.kind == "share":
-            groups.setdefault(column.field.name if column.field.per == "case" else None, []).append(column)
+            alone = column.field.per == "case" and not column.field.limit
+            groups.setdefault(column.field.name if alone else None, []).append(column)
         elif column.says_percent:
             _to_fractions([column], "as the header says")
     for group in groups.values():
@@ -77,12 +78,12 @@ def relative_error(field: Field, fraction: float) -> str:
     )
 
 
-def per_cent_model(field: Field, fraction: float) -> str:
-    """The warning for a percentage that is given to a model which may work in per cent."""
+def per_cent_model(field: Field) -> str:
+    """The warning for a percentage that is given to a model which may work in per cent. It quotes no cell."""
     return (
-        f"{100 * fraction:g}% was read as {fraction:g}, but the model's default for {field.name} is "
-        f"{field.whole:g}. If the model works in per cent, the answer is wrong: write {100 * fraction:g}, "
-        "with no % in the cell or the header."
+        f"a percentage was read as a fraction, but the model's default for {field.name} is {field.whole:g}. "
+        "If the model works in per cent, the answer is wrong: write the bare number, with no % in the cell "
+        "or the header."
     )
 
 
@@ -93,9 +94,7 @@ def _check_marked(columns: Sequence[Unscaled], owner: Ints) -> None:
         field, rows = column.field, np.flatnonzero(column.marked)
         fractions = np.where(column.bare, column.values / 100, column.values)
         if field.whole and len(rows):
-            column.remarks.doubts.append(
-                f"{column.remarks.cite()}: {per_cent_model(field, fractions[rows[0]])}"
-            )
+            column.remarks.doubts.append(f"{column.remarks.cite()}: {per_cent_model(field)}")
         if (measured := by_name.get(field.error_of or "")) is not None:
             signed = ~measured.bare | measured.says_percent
             rows = rows[~np.isin(owner[rows], owner[signed])]
@@ -142,7 +141,7 @@ def _fault_small_cases(columns: Sequence[Unscaled], group: Sequence[Unscaled], o
     """In a table of percentages, a case with nothing above 1 may have been typed in fractions."""
     clear = np.zeros(owner.max(initial=0) + 1, dtype=bool)
     for column in group:
-        clear[owner[column.between(1)]] = True
+        clear[owner[column.between(1) & np.isfinite(column.values)]] = True
     for column in columns:
         for row in np.flatnonzero(column.between(0) & ~clear[owner]).tolist():
             column.remarks.fault(

@@ -22,7 +22,7 @@ def shown(contracts, limits=TERMS):
 def test_the_matrix_has_a_row_a_contract_and_a_column_for_each_set_of_terms(rail_cars):
     text = shown(pd.concat([rail_cars("fine", observed_mean=11.6), rail_cars("bad")]))
     assert text.startswith("2 contracts under their own terms: 1 breach and 1 consistent.")
-    assert [line.split() for line in text.split("\n\n")[2].splitlines()] == [
+    assert [line.split() for line in text.split("\n\n")[3].splitlines()] == [
         ["contract", "own", "loose", "clash", "foreign"],
         ["bad", "breach", "consistent", "infeasible", "invalid"],
         ["fine", "consistent", "consistent", "infeasible", "invalid"],
