@@ -19,6 +19,8 @@ _EXAMPLE = re.compile(
     r'"[^\w"]?\d[^"]*"(?= (was read|is|shows)\b)|(?<= (as|is) )-?\d[\d.,:T-]*|[\d.]+(?= is \d)'
 )
 """A cell that a note gives as an example of how a column was read, and what it was read as."""
+_PROOF = re.compile(r', as "[^"]*" shows')
+"""An example that proves nothing without its digits."""
 _TELLING = slice(40)
 """The part of a name that is left when a note shortens it."""
 
@@ -58,5 +60,8 @@ def discreet(notes: Iterable[str], cases: Cases, tables: Sequence[Table]) -> lis
         holds = text not in own and (text in others or any(len(name) > 3 and name in text for name in others))
         return '"…"' if holds else found[0]
 
-    said = (_EXAMPLE.sub(masked, note) if note in telling else note for note in notes)
+    said = (
+        _EXAMPLE.sub(masked, _PROOF.sub(", as the column shows", note)) if note in telling else note
+        for note in notes
+    )
     return [re.sub(r'"…"((, | and )"…")+', '"…"', _QUOTED.sub(veiled, note)) for note in said]

@@ -13,12 +13,14 @@ from maxrel.core.errors import InputError
 from maxrel.core.table import Table
 from maxrel.core.text import Texts, as_column, joined, sentences, texts
 from maxrel.history import remarks
-from maxrel.history.doubts import rereadings, slips
+from maxrel.history.doubts import mending, rereadings, slips
 from maxrel.history.doubts.misnamed_assets import misnamed
 from maxrel.history.doubts.misspelt_contracts import near_misses
 from maxrel.history.inputs import OPTIONS, PART, switched_on
 from maxrel.history.rows import left_out
 from maxrel.history.rows.events import NEW, PLANNED, STOPS, Events
+from maxrel.history.rows.jobs import remark_on
+from maxrel.history.rows.names import usual_names
 from maxrel.history.rows.reading import ReadLog, read_log
 from maxrel.history.tracing.clock import Clock, read_clock
 from maxrel.history.tracing.intervals import Intervals
@@ -42,8 +44,9 @@ def attach_log(
     each case expects, by which slips are known: by default those of its column ``life``, or else its own.
 
     A linked row is a part, with ``length`` (above 0, in the unit of life), ``finished`` (1 or 0), ``asset``
-    and ``machine`` (numbers for its position, and for the asset as a whole), ``planned``, ``first_fit`` and
-    ``class``. The values hold ``closing`` (see ``Intervals``), ``longest``, ``unit``, ``caveats``,
+    and ``machine`` (numbers for its position, and for the asset as a whole), ``planned`` (with those
+    ``damaged``), ``first_fit`` and ``class``.
+    The values hold ``closing`` (see ``Intervals``), ``longest``, ``unit``, ``caveats``,
     ``assumptions``, and ``incomplete``, true where rows seem to be missing. A case has no rows if the log
     gives it no interval. For an audit, other readings are linked likewise, with rows where they differ.
     """
@@ -60,10 +63,12 @@ def attach_log(
     with np.errstate(all="ignore"):
         history = trace_history(events, clock)
         shortest, longest = lives or _expected_lives(cases, history.intervals)
+        logged, on_mending, overmended = mending.as_logged(history, clock)
         found = {
             "leniently": slips.lenient(history, log.table, shortest),
             "strictly": slips.strict(history, clock, longest),
             "in file order": slips.in_file_order(events, clock),
+            "as logged": (logged, on_mending),
         }
         split, on_names = misnamed(history.events, log.names, log.table, "assets" in tables)
         unnamed = np.append(log.unnamed, False)[history.events.row]
@@ -76,11 +81,13 @@ def attach_log(
                 ),
                 "without unnamed jobs": rereadings.without_parts(history, unnamed),
                 "without doubtful jobs": rereadings.without_jobs(history, log.doubtful),
-                "with every part failed": rereadings.had_they_failed(history),
+                "with every part failed": rereadings.had_they_failed(history, log.jobs.damaged),
                 "with shared assets": rereadings.on_shared_assets(shared, overlap),
             }
     misspelt, incomplete = near_misses(cases, log.table)
     unused = [*log.left_out, *history.left_out]
+    bounds = np.append(history.intervals.opener, history.intervals.closer)
+    counted = history.events.without(np.bincount(bounds, minlength=len(history.events)) == 0)
     caveats = [
         *(pair[1] for pair in found.values()),
         misspelt,
@@ -91,6 +98,7 @@ def attach_log(
             "another's, such as your own work, name them. ",
         ),
         *log.caveats,
+        *(remark_on(doubt, counted, log.everyone) for doubt in log.jobs.doubts),
         sentences(
             "Other contracts replace parts on the same assets. If they take turns at the same positions, "
             "these lives are too long: add --set shared_assets=yes. ",
@@ -115,7 +123,7 @@ def attach_log(
         )
         linked[REREADING + key] = _linked(cases, log, reading.events, kept, values | reading.as_values())
     cases = replace(cases, linked={**cases.linked, **linked}, notes=(*cases.notes, *log.notes))
-    return cases.refusing(_without_evidence(cases, log) | unshared | clock.faults | log.faults)
+    return cases.refusing(_without_evidence(cases, log) | overmended | unshared | clock.faults | log.faults)
 
 
 def _refuse_log_options(cases: Cases, tables: Mapping[str, Table], allowed: tuple[str, ...]) -> None:
@@ -150,12 +158,14 @@ def _linked(
 ) -> Cases:
     opener, closer = intervals.opener, intervals.closer
     classes = log.table.columns.get("class")
+    planned = (events.cause[closer] == PLANNED) & (closer != opener) & ~intervals.finished
     rows = {
         "asset": intervals.asset,
         "machine": events.machine[opener],
         "length": intervals.length,
         "finished": 1.0 * intervals.finished,
-        "planned": (events.cause[closer] == PLANNED) & (closer != opener) & ~intervals.finished,
+        "planned": planned,
+        "damaged": planned & log.jobs.damaged[events.row[closer]],
         "first_fit": events.cause[opener] == NEW,
         "class": constant(PART, None, len(opener)) if classes is None else pick(classes, events.row[opener]),
     }
@@ -173,7 +183,7 @@ def _with_record(linked: Cases, log: ReadLog, history: History, clock: Clock) ->
     days = events.date[opener], events.date[closer]
     removed = (closer != opener) & (events.action[closer] != STOPS)
     rows = {
-        "name": categorical(events.name[opener], log.names.categories),
+        "name": categorical(usual_names(events)[opener], log.names.categories),
         "fitted": times[opener],
         "removed": np.where(removed, times[closer], np.nan),
         "last_line": np.where((closer != opener) & (events.row[closer] >= 0), events.line[closer], 0),

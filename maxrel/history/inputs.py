@@ -43,6 +43,7 @@ _ASSET = Field(
         ),
         *_each("unit id, vin, license plate, functional location, functional loc, tplnr, unit"),
         *_each("asset tag, equipment tag, tag no, tag number, tag, plant no, plant number"),
+        *_each("vessel, vessel name, ship, ship name"),
     ),
 )
 
@@ -67,6 +68,7 @@ _FIELDS = (
         last_resorts=(
             *_each("date changed, change date, event date, job date"),
             *COMPLETION_DATES,
+            *_each("date done, done date, done on"),
             *_each("datetime, service date, repair date, work date, actual start, actstart, started at"),
             *_each(
                 "posting date, basic finish date, basic fin date, gltrp, basic start date, bas start date"
@@ -135,7 +137,7 @@ _FIELDS = (
         kind="text",
         last_resorts=(
             *_formed("{} reason, reason for {}", _each("removal, replacement, change, repair")),
-            "cause",
+            *_each("cause, cause code, failure cause, cause of failure, root cause, failure reason"),
         ),
         unfiltered=END_WORDS,
         always_kept=SALE_WORDS,
@@ -146,7 +148,7 @@ _FIELDS = (
         kind="text",
         last_resorts=_each(
             "maintenance type, strmaintenancetype, work order type, wo type, order type, auart, job type, "
-            "type of work, repair priority class"
+            "type of work, repair priority class, job class, work class"
         ),
         unfiltered=END_WORDS,
         always_kept=SALE_WORDS,

@@ -10,7 +10,7 @@ from maxrel.core.arrays import Bools, Floats, Ints, offsets_of
 from maxrel.core.shell import quoted
 from maxrel.core.table import Table
 from maxrel.core.text import Texts, figures, sentences, texts
-from maxrel.history.rows.columns import has_removals
+from maxrel.history.rows.columns import date_option, has_removals
 from maxrel.history.rows.events import FAILED, NEW, Events
 from maxrel.history.tracing.clock import Clock
 from maxrel.history.tracing.timeline import History
@@ -49,6 +49,12 @@ def caveats(history: History, clock: Clock, log: Table, audited: bool) -> list[T
             clock.dated & (events.count(~np.isnan(events.meter)) > 0) & (not audited),
             header=shown(meter),
             unit=quoted(log.source.units.get("meter") or ("hours" if "hour" in meter.lower() else "units")),
+        ),
+        sentences(
+            "With no dates, the order of the readings was not checked, nor whether an asset has several "
+            "meters. If the log has the day of each job, add {option}. ",
+            np.full(events.cases, bool(date_option(log))),
+            option=date_option(log),
         ),
         _default_end(history, clock),
         events.on_rows(
@@ -107,6 +113,12 @@ def _on_meters(history: History, log: Table) -> list[Texts]:
     events, bridged, swapped = history.events, history.usage.bridged, history.usage.swapped
     still_in, carried = events.count(history.estimated), ~np.isnan(history.last_day)
     return [
+        sentences(
+            "Each position was taken to have its own meter, since their readings rise on their own but "
+            "conflict when pooled ({names}). ",
+            events.count(history.usage.own_meter) > 0,
+            names=_asset_names(events, np.flatnonzero(history.usage.own_meter), log),
+        ),
         bridged.on_rows(
             np.arange(len(bridged)),
             "The meter rolled over, and the lives were carried across that ({rows}). ",

@@ -20,8 +20,9 @@ _MOST_INTERVALS = 5_000
 """On one page, over all its cases."""
 
 _HOW_TO_READ = (
-    "Each line is one part. A suspended part had not failed: it was changed by plan, or was still in place "
-    "when watching stopped, so its life is at least the time shown. Rows are those of {file}."
+    "Each line is one part. A suspended part had not failed: it was changed by plan or after outside damage, "
+    "or was still in place when watching stopped, so its life is at least the time shown. "
+    "Rows are those of {file}."
 )
 _ON_READINGS = (
     " Readings are shown as they were logged. Where the time is not their difference, the meter rolled over, "
@@ -60,6 +61,7 @@ def coverage(result: Result, position: int) -> pd.DataFrame:
     reasons = rows_of(result, position, "left_out").groupby("reason", sort=False)["row"]
     unused = sum(len(rows) for reason, rows in reasons if reason != Reason.UNKNOWN_LENGTH.value[0])
     failed, planned = int(log.rows["finished"].sum()), int(log.rows["planned"].sum())
+    damaged = int(log.rows["damaged"].sum())
     lines = {
         name: " to ".join(
             written_times(log.values[key], dated | (name == "Period"))[0].as_py() for key in keys
@@ -69,7 +71,8 @@ def coverage(result: Result, position: int) -> pd.DataFrame:
     lines |= {
         "Assets": f"{log.values['assets'][0]:,}",
         "Parts that failed or wore out": f"{failed:,}",
-        "Parts changed by plan": f"{planned:,}",
+        "Parts changed by plan": f"{planned - damaged:,}",
+        **({"Parts changed after outside damage": f"{damaged:,}"} if damaged else {}),
         "Parts in place when watching stopped": f"{len(log.lines) - failed - planned:,}",
         "Rows used": f"{log.values['rows'][0] - unused:,} of {log.values['rows'][0]:,}",
     }
@@ -102,8 +105,10 @@ def _intervals(result: Result, position: int, most: int) -> list[Block]:
     whole = rows_of(result, position, "intervals")
     order = _by_place(whole, log.rows["asset"][log.offsets[position] :][: len(whole)])[:most]
     frame = whole.loc[:, "asset":].iloc[order].copy()
-    planned = log.rows["planned"][log.offsets[position] + order]
-    frame["status"] = frame["status"].where(~planned, "suspended: planned change")
+    for key, why in (("planned", "planned change"), ("damaged", "outside damage")):
+        frame["status"] = frame["status"].mask(
+            log.rows[key][log.offsets[position] + order], f"suspended: {why}"
+        )
     for key in ("fitted", "removed"):
         if frame[key].dtype.kind == "M":
             timed = (frame[key].dropna().dt.normalize() != frame[key].dropna()).any()

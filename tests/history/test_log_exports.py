@@ -54,8 +54,9 @@ def fleet(mean=100, assets=20, days=600, seed=0):
     [
         (Word.WORN, ["Corrective", "BREAKDOWN", "worn out", "CM", "Unplanned", "non-routine", "Wear damage"]),
         (Word.WORN, ["Unscheduled repair", "Planned corrective", "Scheduled inspection: worn"]),
-        (Word.PLANNED, ["Preventive", "preventative", "PM", "Scheduled", "Campaign", "Accident, broken"]),
-        (Word.PLANNED, ["Removed, no fault found", "damage", "Planned replacement"]),
+        (Word.PLANNED, ["Preventive", "preventative", "PM", "Scheduled", "Campaign", "PMS"]),
+        (Word.PLANNED, ["Removed, no fault found", "Planned replacement"]),
+        (Word.DAMAGE, ["damage", "Accident, broken", "Seal failed, station flooded", "Operator error"]),
         (Word.NO_PART, ["No fault found", "NFF", "Adjusted only"]),
         (Word.INSPECTION, ["Inspection", "Scheduled check"]),
         (Word.DONE, ["Replaced", "Inspect and replace"]),
@@ -339,7 +340,12 @@ TROUBLES = {
     "unknown codes": lambda: coded()[0].assign(**{"Order Type": coded()[1]}),
     "priority": lambda: coded()[0].assign(Priority=np.where(coded()[2], "Preventive", "Breakdown")),
     "notes": lambda: coded()[0].assign(Text=np.where(coded()[2], "Preventive change of all pads", "pads")),
-    "blank date": lambda: pd.concat([fleet(), pd.DataFrame({"asset": ["bus-1"]})]),
+    "blank reading": lambda: (
+        fleet()
+        .rename(columns={"date": "Signed"})
+        .assign(meter=lambda log: np.where(log.index == 3, np.nan, 100 * log.index))
+    ),
+    "unknown causes": lambda: coded()[0].assign(Cause=coded()[1], **{"Work Type": "CM"}),
     "shared": taking_turns,
     "no asset": lambda: fleet().rename(columns={"asset": "Wagon"}),
 }

@@ -177,14 +177,14 @@ def _assumptions(sample: KaplanMeier, planned: Floats, left: Floats, unit: Texts
     return sentences(
         "The mean counts finished intervals ({count}), and the ages of the parts still in place ({open})"
         "{planned}.\n"
-        "Every replacement is in the log, and follows a failure or wear-out unless it is marked as planned.\n"
+        "Every replacement is in the log, and follows a failure or wear-out unless it is marked otherwise.\n"
         "Lives on one asset are independent, and alike over the whole period. The stated lives hold on "
         "average over the assets.\n"
         "{tail}",
         np.ones(len(left), dtype=bool),
         count=sample.failures,
         open=sample.sizes - sample.failures - planned,
-        planned=sentences(" or changed by plan ({count})", planned > 0, count=planned),
+        planned=sentences(" or changed before they failed ({count})", planned > 0, count=planned),
         tail=sentences(
             "Parts that outlive the greatest age seen, {age}{unit}, last on average no more than "
             "{left:3}{unit} longer.",

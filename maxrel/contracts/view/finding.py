@@ -112,7 +112,10 @@ def evidence_table(contract: Contract) -> Grid:
     }
     if c.outcome == "breach":  # otherwise a compliant mix, which saves nothing, may be the true one
         rows["Contractor's estimated saving on each replacement"] = _saving(c, c["replacements"])
-        rows["Contractor's estimated saving in all, on the replacements observed"] = (
+        counted_on = "the replacements observed"
+        if c.text("evidence") == "log":
+            counted_on = f"the {c['replacements']:,.0f} parts that failed (not on the others fitted)"
+        rows[f"Contractor's estimated saving in all, on {counted_on}"] = (
             _saving(c, 1) if c.has("saving") else ""
         )
         rows["Estimated extra replacements"] = amount(c["extra_replacements"])

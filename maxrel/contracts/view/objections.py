@@ -8,7 +8,7 @@ from maxrel.compliance.view.audited import p_words
 from maxrel.contracts.known_classes import SHARE
 from maxrel.contracts.view.contract import Contract
 from maxrel.core.document import Block, Grid, Heading, Paragraph
-from maxrel.core.result import rows_of
+from maxrel.core.result import record_of, rows_of
 from maxrel.report.excerpts import filled, whereabouts
 from maxrel.report.words import counted, number, percent
 
@@ -23,7 +23,7 @@ def objections(contract: Contract) -> list[Block]:
         return []
     answers = {
         "Some assets work harder": _duty,
-        "Some parts were changed by plan": _planned,
+        "Some parts had not failed": _planned,
         "The lives come from a few parts": _life_errors,
         "The lives are wrong for this service": _life_margin,
         "It was tested again and again": _looks,
@@ -76,9 +76,16 @@ def _planned(c: Contract) -> str:
     if c.text("evidence") != "log":
         return f"{_CANNOT} A typed mean does not show why parts came out."
     if c["planned"]:
-        changes = counted(int(c["planned"]), "change")
-        return f"Allowed for. The log marks {changes} as planned, and none of those counts as a failure."
-    return f"{_CANNOT} The log marks none as planned, so all {c['replacements']:,.0f} count as failures."
+        damaged = int(
+            record_of(c.result).cases.linked["log"].take(np.array([c.position])).rows["damaged"].sum()
+        )
+        counts = {"planned": int(c["planned"]) - damaged, "due to outside damage": damaged}
+        marks = " and ".join(f"{counted(count, 'change')} as {why}" for why, count in counts.items() if count)
+        return f"Allowed for. The log marks {marks}, and none of those counts as a failure."
+    return (
+        f"{_CANNOT} The log marks none as planned or as outside damage, so all {c['replacements']:,.0f} "
+        "count as failures."
+    )
 
 
 def _life_errors(c: Contract) -> str:

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from maxrel.core.arrays import Bools, Column, greatest_by
-from maxrel.core.text import Texts, as_column, sentences
+from maxrel.core.arrays import Bools, Column, Floats, greatest_by
+from maxrel.core.text import Texts, as_column, joined, sentences
 from maxrel.history.rows.events import ENDED, FITS, PLANNED, Events, plural
 from maxrel.history.tracing.intervals import Intervals
 from maxrel.history.tracing.timeline import History
@@ -38,8 +38,8 @@ class Rereading:
         return {key: as_column(column) for key, column in words.items()} | flags
 
 
-def had_they_failed(history: History) -> Rereading:
-    """Every part that left unfailed is a failure: at a planned change, or with an asset that ended early.
+def had_they_failed(history: History, damaged: Bools) -> Rereading:
+    """Every part that left unfailed is a failure: by plan, by damage, or with an asset that ended early.
 
     An asset ends early if a replacement on another comes later. With meters, only dates can show that.
     """
@@ -51,18 +51,28 @@ def had_they_failed(history: History) -> Rereading:
     count, whole = intervals.total(planned | ended), intervals.total(planned | ended | intervals.finished)
     many = (count > 0) & (count >= _MANY * whole)
     by_plan, early = intervals.total(planned), intervals.total(ended)
+    by_damage = intervals.total(planned & damaged[events.row[intervals.closer]])
     remark = sentences(
         "Of the {whole} parts that left service, {count} had not failed: {planned}{both}{ended}. "
         'Had they failed, the verdict would be "{{verdict}}". ',
         many,
         whole=whole,
         count=count,
-        planned=sentences("{n} planned change{s}", by_plan > 0, n=by_plan, s=plural(by_plan)),
+        planned=unfailed_changes(by_plan - by_damage, by_damage),
         both=sentences(", and ", by_plan * early > 0),
         ended=sentences("{n} on assets that ended early", early > 0, n=early),
     )
     reading = replace(intervals, finished=intervals.finished | planned | ended)
     return Rereading(events, reading, many, np.zeros_like(many), "consistent", remark, always=True)
+
+
+def unfailed_changes(planned: Floats, damaged: Floats) -> Texts:
+    """Such as ``3 planned changes and 1 change after outside damage``."""
+    return joined(
+        sentences("{n} planned change{s}", planned > 0, n=planned, s=plural(planned)),
+        sentences(" and ", planned * damaged > 0),
+        sentences("{n} change{s} after outside damage", damaged > 0, n=damaged, s=plural(damaged)),
+    )
 
 
 def without_jobs(history: History, doubtful: Bools) -> Rereading:

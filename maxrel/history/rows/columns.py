@@ -112,6 +112,12 @@ def has_removals(columns: Mapping[str, Any]) -> bool:
     return any(key in columns for key in _REMOVALS.values())
 
 
+def date_option(log: Table) -> str:
+    """The option that gives dates to a log of jobs that has none, or "" if no unused column holds any."""
+    dated = [] if "date" in log.columns or has_removals(log.columns) else _dated(log)
+    return f"--column {quoted(f'date={dated[0]}')}" if dated else ""
+
+
 def unused_notes(log: Table) -> list[str]:
     """The notes on the columns that played no part. Only those which logs often lack are suggested."""
     taken = {*log.source.headers, *_TIMES, "count", "class", "part", "reason", "status"}
@@ -131,7 +137,8 @@ def _with_meter_unit(log: Table) -> Table:
 
 def _dated(table: Table) -> list[str]:
     """The headers of the unused columns that hold dates."""
-    return [header for header, column in table.spare.items() if column.categories[:20].str.match(_DATE).all()]
+    cells = {header: column.categories[:20] for header, column in table.spare.items()}
+    return [header for header, first in cells.items() if len(first) and first.str.match(_DATE).all()]
 
 
 def _time_options(log: Table) -> str:

@@ -4,22 +4,25 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from maxrel.core.arrays import Bools, Ints, greatest_by
 from maxrel.core.shell import quoted
 from maxrel.core.table import Table
-from maxrel.core.text import Texts, listed, sentences, some
+from maxrel.core.text import Texts, listed, sentences, some, texts
 from maxrel.history.inputs import COMPLETION_DATES
 from maxrel.history.rows import events
 from maxrel.history.rows.columns import has_removals
 from maxrel.history.rows.left_out import Reason
 from maxrel.history.rows.vocabulary import MEANINGS, SALE_WORDS, Word
-from maxrel.history.rows.word_columns import Words, word_columns
+from maxrel.history.rows.word_columns import ROLES, URGENCY, Words, word_columns
 from maxrel.tables.spelling import folded
 from maxrel.tables.values.columns import is_blank, shown
 
 _LISTED = 6
 """The most unknown words that a message lists."""
+
+_CAUSES = (Word.WORN, Word.PLANNED, Word.DAMAGE, Word.END, Word.INSPECTION, Word.NO_PART)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +40,8 @@ class Jobs:
     """Arrays over the log's rows."""
 
     cause: Ints
+    damaged: Bools
+    """The changes that count as planned, though outside damage forced them."""
     left_out: dict[Reason, Bools]
     doubts: list[Doubt]
     faults: dict[int, str]
@@ -59,11 +64,11 @@ def read_jobs(log: Table) -> Jobs:
     said = np.full(size, Word.BLANK, np.int8)
     for only_given in (False, True):
         for column in reversed(used):
-            tells = np.isin(
-                column.meanings, (Word.WORN, Word.PLANNED, Word.END, Word.INSPECTION, Word.NO_PART)
-            )
+            tells = np.isin(column.meanings, _CAUSES)
             tells &= column.given & (column.role != "status") if only_given else True
             said = np.where(tells[column.column.codes], column.meanings[column.column.codes], said)
+        if not only_given:  # damage explains a failure, whichever column tells of it
+            said[anywhere(Word.DAMAGE) & (said == Word.WORN)] = Word.DAMAGE
     for column in used:
         if column.role == "event":  # a part changed in an inspection was changed all the same
             said[column.says(Word.DONE) & (said == Word.INSPECTION)] = Word.WORN
@@ -73,7 +78,8 @@ def read_jobs(log: Table) -> Jobs:
             said[column.says(Word.NO_PART)] = Word.NO_PART
     said[said == Word.NO_PART] = Word.INSPECTION
     said[anywhere(Word.END)] = Word.END
-    planned = (said == Word.PLANNED) | (by_part & (said == Word.INSPECTION))
+    damaged = said == Word.DAMAGE
+    planned = (said == Word.PLANNED) | damaged | (by_part & (said == Word.INSPECTION))
     cause = np.select([said == Word.END, planned], [events.ENDED, events.PLANNED], events.FAILED)
     changes = said != Word.END
     no_part = (said == Word.INSPECTION) & (not by_part)
@@ -92,39 +98,56 @@ def read_jobs(log: Table) -> Jobs:
         sale = [folded(cell) in map(folded, SALE_WORDS) for cell in column.column.categories]
         sold |= column.says(Word.END) & (np.array([*sale, False]) | column.given)[column.column.codes]
     headers = [column.header for column in used]
-    return Jobs(cause.astype(np.int8), left_out, doubts, faults, sold & (not by_part), headers, notes)
+    return Jobs(
+        cause.astype(np.int8), damaged, left_out, doubts, faults, sold & (not by_part), headers, notes
+    )
 
 
 def remark_on(doubt: Doubt, rows: events.Events, everyone: events.Events) -> Texts:
-    """For each case with such rows, what they hold and how to settle it."""
+    """For each case with such rows among these, what they hold and how to settle it."""
     words = doubt.words
     marked = (rows.row >= 0) & doubt.rows[rows.row]
     if not marked.any():
         return sentences("", np.zeros(rows.cases, bool))
-    first = np.zeros(rows.cases, np.intp)
-    for among in (marked, marked & doubt.binding[rows.row]):
-        first[rows.owner[among][::-1]] = words.column.codes[rows.row[among]][::-1]
-    codes, which = np.unique(first, return_inverse=True)
-    cells = words.column.categories[codes]
-    role = "status" if words.says(Word.CANCELLED)[doubt.rows].all() else "reason"
-    if words.role:
-        template = (
-            "Words in {header} that are not known ({unknown}) were taken for failures ({rows}). "
-            "Say what each means, as with --word {replaced}, --word {planned} or --word {ignore}. "
-            "{end}"
-        )
-    else:
-        template = (
+    row = rows.row[marked]
+    found = pd.DataFrame({"case": rows.owner[marked], "settled": ~doubt.binding[row]})
+    found = found.assign(code=words.column.codes[row]).value_counts().reset_index()
+    held: list[tuple[int, ...]] = [()] * rows.cases
+    for case, code in found.sort_values("settled", kind="stable")[["case", "code"]].to_numpy().tolist():
+        held[case] += (code,)
+    which, kinds = pd.Series(held).factorize()
+    cells = [words.column.categories[list(codes)].tolist() or [""] for codes in kinds]
+    said = {"header": shown(words.header), "cell": texts([shown(own[0]) for own in cells]).take(which)}
+    said |= {key: texts([_option(key, own[0]) for own in cells]).take(which) for key in MEANINGS}
+    if not words.role:
+        role = "status" if words.says(Word.CANCELLED)[doubt.rows].all() else "reason"
+        return rows.on_rows(
+            marked,
             "The unused column {header} speaks of work that was no failure, as in {cell}, but those rows "
             "were taken for failures ({rows}). To use it, add --column {column}. If they are failures, add "
-            "--word {replaced}. "
+            "{replaced}. ",
+            column=quoted(f"{role}={words.header}"),
+            **said,
         )
-    options = {key: cells.map(lambda cell, key=key: quoted(f"{key}={cell}"))[which] for key in MEANINGS}
-    options["end"] = _on_a_sale(doubt, everyone)
-    column = quoted(f"{role}={words.header}")
-    unknown = some(words.column.categories[np.unique(words.column.codes[doubt.rows])].tolist(), _LISTED)
-    said = {"header": shown(words.header), "cell": cells.map(shown)[which], "unknown": unknown}
-    return rows.on_rows(marked, template, column=column, **said, **options)
+    free_text = np.count_nonzero(words.meanings == Word.UNKNOWN) > _LISTED
+    failures = [
+        " ".join(_option("replaced", cell) for cell in own[: 1 if free_text else None]) for own in cells
+    ]
+    return rows.on_rows(
+        marked,
+        "Words in {header} that are not known ({unknown}) were taken for failures ({rows}). Name those that "
+        "were not, as with {damage}, {planned} or {ignore}. {sale}If all are failures, add {failures}. "
+        + "The column has so many words that naming one settles all the rest as failures. "
+        * bool(free_text),
+        unknown=texts([some(own, _LISTED) for own in cells]).take(which),
+        failures=texts(failures).take(which),
+        sale=_on_a_sale(doubt, everyone),
+        **said,
+    )
+
+
+def _option(meaning: str, cell: str) -> str:
+    return f"--word {quoted(f'{meaning}={cell}')}"
 
 
 def _on_a_sale(doubt: Doubt, jobs: events.Events) -> str:
@@ -136,7 +159,8 @@ def _on_a_sale(doubt: Doubt, jobs: events.Events) -> str:
     lead = np.bincount(codes, np.where(last[marked], 1, -1), 1)
     if lead.max() <= 0:
         return "For a code that means a sale, the word is end. "
-    return f"For a sale, add --word {quoted(f'end={column.categories[lead.argmax()]}')}. "
+    word = column.categories[lead.argmax()]
+    return f"If {shown(word)} means a sale, add {_option('end', word)}. "
 
 
 def _undated(log: Table, used: list[Words]) -> Bools:
@@ -158,13 +182,22 @@ def _removed(log: Table) -> Bools:
 
 
 def _doubts(used: list[Words], unused: list[Words], failed: Bools, no_cause: Bools) -> Iterator[Doubt]:
+    """A column's doubt is silenced only by a cause in one that outranks it. Nothing outranks a reason."""
+
+    def open_to(role: str) -> Bools:
+        above = ROLES[: ROLES.index(role)] if role not in ("reason", "status") else ()
+        told = [column.says(*_CAUSES) for column in used if column.role in above]
+        return np.asarray(failed & ~np.any([np.zeros(len(failed), bool), *told], axis=0))
+
     for column in used:
         codes = column.column.codes
-        if column.role != "event" and (codes != codes[0]).any():
-            rows = failed & column.says(Word.UNKNOWN) & (no_cause | (column.role == "status"))
+        if (codes != codes[0]).any():
+            rows = open_to(column.role) & column.says(Word.UNKNOWN) & ~(no_cause & (column.role == "event"))
             yield Doubt(rows, column, rows & _unsettled(column)[codes])
     for column in unused:
-        rows = (column.says(Word.PLANNED, Word.INSPECTION) & no_cause) | column.says(Word.NO_PART)
+        unexplained = no_cause if URGENCY.search(column.header) else open_to("work_type")
+        rows = column.says(Word.PLANNED, Word.INSPECTION) & unexplained
+        rows |= column.says(Word.NO_PART, Word.DAMAGE)
         rows |= column.says(Word.CANCELLED) & all(other.role != "status" for other in used)
         yield Doubt(failed & rows, column, failed & rows)
 
@@ -172,12 +205,13 @@ def _doubts(used: list[Words], unused: list[Words], failed: Bools, no_cause: Boo
 def _unsettled(column: Words) -> Bools:
     """The unknown words that the user's own leave in doubt.
 
-    If those name only exceptions, the commonest of the rest is the failure. In a free text, all the rest are.
+    If those name only exceptions, the commonest other kind of order is the failure; the commonest cause need
+    not be. In a free text, all the rest are.
     """
     unknown = np.asarray(column.meanings == Word.UNKNOWN)
     if column.given.any() and unknown.sum() > _LISTED:
         unknown[:] = False
-    elif column.given.any() and not np.isin(column.meanings, (Word.WORN, Word.DONE)).any():
+    elif column.given.any() and column.role != "reason" and not column.says(Word.WORN, Word.DONE).any():
         codes = column.column.codes
         unknown[np.bincount(codes[unknown[codes]], minlength=1).argmax()] = False
     return unknown
@@ -191,7 +225,7 @@ def _faults(log: Table, used: list[Words], came_out: Bools, said: Ints) -> dict[
             unknown = column.says(Word.UNKNOWN) & came_out & (said == Word.BLANK)
             for row in np.flatnonzero(unknown).tolist():
                 cell = column.column[row]
-                options = listed((f"--word {quoted(f'{key}={cell}')}" for key in MEANINGS), "or")
+                options = listed((_option(key, cell) for key in MEANINGS), "or")
                 faults[row] = (
                     f"{log.source.cite(log.lines[row], 'event')}: {shown(cell)} is not known. "
                     f"Use replaced, planned or end; or say what it means, with {options}."

@@ -5,7 +5,7 @@ import pyarrow.compute as pc
 
 from maxrel.core.arrays import Column, Ints
 from maxrel.core.text import Texts, texts
-from maxrel.history.rows.events import Events, paired
+from maxrel.history.rows.events import Events, first_of, paired
 
 
 def spelling_codes(names: Column) -> Ints:
@@ -18,6 +18,16 @@ def spelling_codes(names: Column) -> Ints:
         words = pc.replace_substring_regex(words, beside_a_letter, r"\1")
     codes = pc.utf8_rtrim_whitespace(words).dictionary_encode().indices.to_numpy()
     return np.asarray(np.append(codes, np.int32(-1))[names.codes])
+
+
+def usual_names(events: Events) -> Ints:
+    """For each event, the commonest spelling of its asset's name."""
+    if (events.name == events.asset).all():
+        return events.name
+    spelling = paired(events.machine, events.name)
+    first = first_of(spelling)
+    first = first[np.argsort(-np.bincount(spelling), kind="stable")]
+    return events.name[first[np.unique(events.machine[first], return_index=True)[1]]][events.machine]
 
 
 def on_spellings(events: Events, positions: Column | None) -> Texts:

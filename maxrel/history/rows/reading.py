@@ -18,7 +18,7 @@ from maxrel.history.rows.columns import (
 )
 from maxrel.history.rows.date_or_reading import read_when, when_in
 from maxrel.history.rows.events import ENDED, FITS, STOPS, Events
-from maxrel.history.rows.jobs import Jobs, read_jobs, remark_on
+from maxrel.history.rows.jobs import Jobs, read_jobs
 from maxrel.history.rows.left_out import LeftOut, Reason
 from maxrel.history.rows.names import blank_faults, on_spellings, spelling_codes
 from maxrel.history.rows.ownership import find_owners, without_needless_contract
@@ -43,6 +43,7 @@ class ReadLog:
     """The same, with the jobs that changed no part, and with removals. Each shows how far the log runs."""
     rows: Ints
     """How many of the log's rows each case has."""
+    jobs: Jobs
     doubtful: Bools
     """The log's rows that count as failures, though their words may say otherwise."""
     unnamed: Bools
@@ -99,7 +100,6 @@ def read_log(cases: Cases, log: Table, register: Table | None) -> ReadLog:
         on_spellings(events.without(events.action == STOPS), log.columns.get("position")),
         *_on_filters(events, log, jobs),
     ]
-    caveats += [remark_on(doubt, events, everyone) for doubt in jobs.doubts]
     if has_removals(log.columns):
         done = done.adding(removals_of(done, log))
         events, timeless, backwards, said = with_removals(events, log)
@@ -114,6 +114,7 @@ def read_log(cases: Cases, log: Table, register: Table | None) -> ReadLog:
         everyone=everyone,
         done=done,
         rows=rows,
+        jobs=jobs,
         doubtful=np.logical_or.reduce([np.zeros(len(log.lines), bool), *binding]),
         unnamed=_unnamed(log),
         left_out=[*left_out, *watch.left_out],
@@ -166,8 +167,11 @@ def _unreadable(events: Events, log: Table, jobs: Jobs) -> Faults:
 
 
 def _on_filters(events: Events, log: Table, jobs: Jobs) -> list[Texts]:
-    """Leaving out a kind of job that changes parts joins two lives into one."""
-    headers = dict.fromkeys(condition.header for condition in log.conditions if condition.value)
+    """Leaving out a kind of job that changes parts, or jobs with no time, joins two lives into one."""
+    times = [log.source.headers.get(key) for key in ("date", "meter")]
+    headers = dict.fromkeys(
+        item.header for item in log.conditions if item.header in (jobs.headers if item.value else times)
+    )
     return [
         sentences(
             "--where left out rows by {header}. If any of them changed the part, the lives are too long. ",
@@ -175,5 +179,5 @@ def _on_filters(events: Events, log: Table, jobs: Jobs) -> list[Texts]:
             header=shown(header),
         )
         for header in headers
-        if header in jobs.headers and header != log.source.headers.get("status") and log.filtered_out
+        if header != log.source.headers.get("status") and log.filtered_out
     ]

@@ -23,9 +23,17 @@ class Word(IntEnum):
     IGNORED = 9
     NO_PART = 10
     """Work that changed no part. An inspection may instead be how a worn one was found."""
+    DAMAGE = 11
+    """Something from outside ended the part's life, which says nothing of the part."""
 
 
-MEANINGS = {"replaced": Word.WORN, "planned": Word.PLANNED, "end": Word.END, "ignore": Word.IGNORED}
+MEANINGS = {
+    "replaced": Word.WORN,
+    "planned": Word.PLANNED,
+    "damage": Word.DAMAGE,
+    "end": Word.END,
+    "ignore": Word.IGNORED,
+}
 """What ``--word`` may give a code."""
 
 SALE_WORDS = ("sold", "retired", "disposed", "decommissioned", "written off", "off hire")
@@ -46,7 +54,7 @@ _CODES = {
     for word, codes in {
         Word.END: END_WORDS,
         Word.WORN: ("cm", "em", "bd"),
-        Word.PLANNED: ("pm", "ppm", "good", "serviceable", "mod"),
+        Word.PLANNED: ("pm", "ppm", "pms", "good", "serviceable", "mod"),
         Word.CANCELLED: ("can",),
         Word.OPEN: ("wappr", "appr", "inprg", "wmatl", "wsch", "wpcond"),
     }.items()
@@ -62,7 +70,8 @@ _CAUSES = (
     (Word.NO_PART, _NO_CHANGE + r"(no (fault|defect)|nff\b|(inspect|check|test).*\b(ok|okay)\b)"),
     (Word.PLANNED, r"(no|not|without) (fault|fail|defect|wear|worn)|still good|nff\b"),
     (Word.WORN, r"wear|worn|end of life"),
-    (Word.PLANNED, r"damage|accident|collision|vandal|theft|stolen"),
+    (Word.DAMAGE, r"damage|accident|collision|vandal|theft|stolen"),
+    (Word.DAMAGE, r"flood(s|ed|ing)?\b|lightning|misuse|operator error"),
     (Word.WORN, r"(un|non|not) ?(plan|schedul|routine|prevent)"),
     (Word.WORN, r"corrective|break ?down|broke|fail|fault|defect|emergency|reactive|crack|leak|seized"),
     (Word.NO_PART, _NO_CHANGE + r"(adjust|clean|lubricat|greas|calibrat|tighten)"),

@@ -17,11 +17,11 @@ from maxrel.tables.spelling import folded
 from maxrel.tables.values.columns import shown
 from maxrel.tables.values.labels import NO, YES
 
-_ROLES = ("event", "reason", "work_type", "flag", "status")
+ROLES = ("event", "reason", "work_type", "flag", "status")
 """The columns that say what a job was. Where they disagree on its cause, the earlier is believed."""
 
 _NO_ROLE = re.compile(r"(?i)asset|equipment|vehicle")
-_URGENCY = re.compile(r"(?i)priorit|urgen|sever|critical")
+URGENCY = re.compile(r"(?i)priorit|urgen|sever|critical")
 """Under such a header, a word such as routine may say no more than how soon."""
 
 _FAILURE = re.compile(
@@ -54,7 +54,7 @@ def word_columns(log: Table, notes: list[str]) -> tuple[list[Words], list[Words]
     by_part = has_removals(log.columns)
     used = [
         _read(log.source.headers[role], role, log.columns[role], own, by_part)
-        for role in _ROLES
+        for role in ROLES
         if role in log.columns
     ]
     sought = dict(own)
@@ -72,7 +72,7 @@ def word_columns(log: Table, notes: list[str]) -> tuple[list[Words], list[Words]
             used.append(flag)
             notes.append(_on_flag(log, flag))
         elif len(cells.categories) <= _MOST_WORDS and not _NO_ROLE.search(header):
-            role = "" if _URGENCY.search(header) else _role_of(cells)
+            role = "" if URGENCY.search(header) else _role_of(cells)
             if role and all(column.role != role for column in used):
                 used.append(_read(header, role, cells, own, by_part))
                 notes.append(f"{log.source.name}: {shown(header)} was read as {role}, going by its words.")
@@ -88,13 +88,14 @@ def word_columns(log: Table, notes: list[str]) -> tuple[list[Words], list[Words]
             known = [word for column in used for word in column.column.categories[:200]]
             notes.append(f"{log.source.name}: no row holds the word {shown(code)}.{suggestion(code, known)}")
     notes += [note for column in used if column.role != "flag" for note in _on_words(log, column)]
-    return sorted(used, key=lambda column: _ROLES.index(column.role)), unused
+    return sorted(used, key=lambda column: ROLES.index(column.role)), unused
 
 
 def _on_words(log: Table, column: Words) -> Iterator[str]:
     """Which words made a row anything but a failure, where that is not plain."""
     for words, meaning in (
         ([Word.PLANNED], "a planned change, in which the old part was still good"),
+        ([Word.DAMAGE], "outside damage, which is no failure of the part"),
         ([Word.IGNORED, Word.INSPECTION, Word.NO_PART], "a job that changed no part"),
     ):
         cells = column.column.categories[np.isin(column.meanings[:-1], words)].tolist()
@@ -113,7 +114,7 @@ def _flag(header: str, column: Column) -> Words | None:
         return None
     if word == Word.UNKNOWN and meaning_of(header, of_state=True) == Word.DONE:
         yes, no = Word.DONE, Word.OPEN
-    elif word in (Word.PLANNED, Word.CANCELLED) or _FAILURE.fullmatch(folded(header)):
+    elif word in (Word.PLANNED, Word.DAMAGE, Word.CANCELLED) or _FAILURE.fullmatch(folded(header)):
         yes, no = word, Word.PLANNED if word == Word.WORN else Word.BLANK
     else:
         return None
@@ -123,7 +124,12 @@ def _flag(header: str, column: Column) -> Words | None:
 
 
 def _on_flag(log: Table, flag: Words) -> str:
-    meaning = {Word.PLANNED: "planned changes", Word.CANCELLED: "cancelled", Word.OPEN: "still open"}
+    meaning = {
+        Word.PLANNED: "planned changes",
+        Word.DAMAGE: "outside damage",
+        Word.CANCELLED: "cancelled",
+        Word.OPEN: "still open",
+    }
     word = next((word for word in meaning if word in flag.meanings), Word.PLANNED)
     return (
         f"{log.source.name}: {np.count_nonzero(flag.says(word)):,} rows count as {meaning[word]}, going by "
@@ -166,7 +172,7 @@ def _role_of(column: Column) -> str:
     if not 1 < len(column.categories) <= 12 or column.categories.str.len().max() > 30:
         return ""
     causes = {meaning_of(cell) for cell in column.categories}
-    if Word.PLANNED in causes and len(causes) > 1 and Word.UNKNOWN not in causes:
+    if causes & {Word.PLANNED, Word.DAMAGE} and len(causes) > 1 and Word.UNKNOWN not in causes:
         return "work_type"
     states = {meaning_of(cell, of_state=True) for cell in column.categories}
     return "status" if {Word.DONE} < states <= {Word.DONE, Word.OPEN, Word.CANCELLED} else ""

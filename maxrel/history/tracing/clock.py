@@ -7,11 +7,10 @@ import numpy as np
 
 from maxrel.core.arrays import Bools, Floats
 from maxrel.core.cases import Cases, Faults
-from maxrel.core.shell import quoted
 from maxrel.core.table import Table
 from maxrel.core.text import listed
 from maxrel.history.inputs import option
-from maxrel.history.rows.columns import are_day_numbers
+from maxrel.history.rows.columns import are_day_numbers, date_option
 from maxrel.history.rows.date_or_reading import When, read_when
 from maxrel.history.rows.events import NEW, REMOVES, Events
 from maxrel.history.rows.ownership import contracts_of
@@ -141,9 +140,11 @@ def _time_faults(events: Events, log: Table, dated: Bools) -> Faults:
         key = "date" if dated[case] or "meter" not in log.columns else "meter"
         if events.action[at] == REMOVES and "removed" in log.columns:
             key = "date_removed" if dated[case] else "removed"
-        faults[case] = (
-            f"{events.cite(at, key)}: this cell is blank. Give the {key.replace('_', ' ')} of every row. If "
-            f"no work was done on such rows, add --where {quoted(log.source.headers[key] + '!=')}."
+        faults[case] = f"{events.cite(at, key)}: this cell is blank. " + (
+            f"Add {date_option(log)}, and blank readings are estimated from the dates."
+            if date_option(log)
+            else f"Give the {key.replace('_', ' ')} of every row that changed a part: to leave one out would "
+            "join two lives into one. Delete the row only if no work was done."
         )
     for case, at in events.firsts(np.isinf(events.meter) & ~on_dates):
         faults[case] = f"{events.cite(at)}: a reading is infinite. Give a number, or leave the cell blank."

@@ -13,6 +13,7 @@ import pandas as pd
 from maxrel.core.arrays import Bools, Floats, Ints, greatest_by
 from maxrel.history.rows.events import FAILED, FITS, NEW, SEEN, STOPS, Events
 from maxrel.history.tracing.misreadings import LEEWAY, Readings, mistyped, stale
+from maxrel.history.tracing.own_meters import by_meter
 from maxrel.history.units import DAY
 
 _SMALLEST_METER = 1_000
@@ -31,6 +32,8 @@ class Usage:
     estimated: Bools
     borrowed: Bools
     """Whether that was at the rate of other assets, for want of its own."""
+    own_meter: Bools
+    """Whether the event's position has a meter to itself."""
     bridged: Events
     swapped: Events
     """The readings just after a rollover, and just after any other lasting fall."""
@@ -39,39 +42,22 @@ class Usage:
 def as_read(events: Events, times: Floats) -> Usage:
     """Times that need no mending."""
     no, none = np.zeros(len(times), bool), events.take(np.arange(0))
-    return Usage(times, np.zeros(len(times), np.int32), no, no, no, none, none)
+    return Usage(times, np.zeros(len(times), np.int32), no, no, no, no, none, none)
 
 
 def unwound(events: Events, usage: Usage, chosen: Bools, sightings: Events) -> Usage:
     """Mend the readings of the chosen events in the order of their dates, with the help of other rows'."""
-    pool = events.take(chosen).adding(sightings)
     with np.errstate(all="ignore"):
-        pool = pool.without(_of_another_meter(pool))
+        pool, own_meter = by_meter(events.take(chosen).adding(sightings))
         date = _dates(pool)
         order = np.lexsort((pool.action, pool.meter, date, pool.machine))
-        mended = _mended(pool.take(order), pool.machine[order], date[order])
+        mended = _mended(pool.take(order), pool.machine[order], date[order], own_meter[order])
     own = np.argsort(order)[pool.action != SEEN]
-    columns = {key: getattr(usage, key).copy() for key in ("time", "breaks", "lost", "estimated", "borrowed")}
+    keys = ("time", "breaks", "lost", "estimated", "borrowed", "own_meter")
+    columns = {key: getattr(usage, key).copy() for key in keys}
     for key, column in columns.items():
         column[chosen] = getattr(mended, key)[own]
     return replace(mended, **columns)
-
-
-def _of_another_meter(events: Events) -> Bools:
-    """The sightings of assets on which they keep breaking the order, as if each part had its own meter."""
-    seen: Bools = events.action == SEEN
-    if not seen.any():
-        return seen
-    at = np.flatnonzero(np.isfinite(events.date + events.meter))
-    at = at[np.lexsort((events.meter[at], events.date[at], events.machine[at]))]
-
-    def falls(at: Ints) -> Floats:
-        fallen = (np.diff(events.machine[at]) == 0) & (np.diff(events.meter[at]) < 0)
-        return np.bincount(events.machine[at[1:]], fallen, len(events)).astype(float)
-
-    own = at[~seen[at]]
-    steps = np.bincount(events.machine[at], minlength=len(events)) - 1
-    return np.asarray(seen & (falls(at) - falls(own) > steps / 5)[events.machine])
 
 
 def _dates(events: Events) -> Floats:
@@ -86,7 +72,7 @@ def _dates(events: Events) -> Floats:
     return np.where(np.isnan(date), np.where(events.cause == NEW, -np.inf, np.inf), date)
 
 
-def _mended(events: Events, machine: Ints, date: Floats) -> Usage:
+def _mended(events: Events, machine: Ints, date: Floats, own_meter: Bools) -> Usage:
     """For events in order of asset and date. Rows with the same date and reading count as one."""
     read = np.flatnonzero(np.isfinite(events.meter))
     keys = np.array([machine[read], date[read], events.meter[read]])
@@ -115,7 +101,8 @@ def _mended(events: Events, machine: Ints, date: Floats) -> Usage:
     unknown = np.zeros(len(events), bool)
     unknown[at] = swapped & ~np.isfinite(readings.take(good).steps()[1]) & (date[at] < np.inf)
     swaps = events.take(at[swapped & ~unknown[at]])
-    return Usage(time, np.cumsum(unknown), lost, blank & ~lost, borrowed, events.take(at[bridged]), swaps)
+    rollovers = events.take(at[bridged])
+    return Usage(time, np.cumsum(unknown), lost, blank & ~lost, borrowed, own_meter, rollovers, swaps)
 
 
 def _at_the_start(events: Events, machine: Ints) -> Floats:

@@ -14,7 +14,7 @@ _LONGEST_IDLE = 31 * DAY
 _LONGEST_RUN = 3
 """Of mistyped readings in a row."""
 
-_DIGIT = 5
+DIGIT = 5
 """A digit added or lost changes a reading by more than this factor."""
 
 
@@ -81,7 +81,7 @@ def _a_digit_out(readings: Readings) -> Bools:
     """A first reading far too low or a last one far too high, which makes no fall."""
     machine, _, reading, rate = readings
     step, usual = readings.steps()
-    leap = (step > _DIGIT * np.maximum(usual, rate * _LONGEST_IDLE)) & (reading > _DIGIT * (reading - step))
+    leap = (step > DIGIT * np.maximum(usual, rate * _LONGEST_IDLE)) & (reading > DIGIT * (reading - step))
     leap &= np.bincount(machine)[machine] > 3
     first = np.isnan(step)
     return np.asarray((first & np.roll(leap, -1)) | (leap & np.roll(first, -1)))

@@ -1,0 +1,61 @@
+"""Whether the mending of readings can be trusted. It is right only where few of them are at fault."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from maxrel.core.cases import Faults
+from maxrel.core.text import Texts
+from maxrel.history.doubts.rereadings import Rereading
+from maxrel.history.rows.events import STOPS
+from maxrel.history.tracing.clock import Clock
+from maxrel.history.tracing.misreadings import DIGIT, LEEWAY
+from maxrel.history.tracing.timeline import History
+
+_MOST = 0.25
+"""The share of a case's readings, or of its time, that mending may change."""
+
+_FEW = 3
+"""So many readings may be mended in the shortest log."""
+
+
+def as_logged(history: History, clock: Clock) -> tuple[Rereading, Texts, Faults]:
+    """The reading in which a life is what its own readings say, if nothing at its place is against them.
+
+    Then its caveat, and the cases in which too much was mended for any answer.
+    """
+    events, intervals, usage = history.events, history.intervals, history.usage
+    read = np.isfinite(events.meter) & (events.row >= 0) & ~clock.dated[events.owner]
+    read &= ~(usage.own_meter & (events.action == STOPS))  # that may be another meter's reading
+    overwritten = read & usage.estimated
+    logged = (events.meter[intervals.closer] - events.meter[intervals.opener]) / clock.tick[intervals.owner]
+    slipped = (logged <= 0) & (intervals.closer != intervals.opener)
+    ratio = events.meter / usage.time
+    changed = overwritten & (ratio < DIGIT) & (ratio > 1 / DIGIT)
+    disputed = (
+        (changed[intervals.opener] | changed[intervals.closer])
+        & (np.bincount(intervals.asset, slipped)[intervals.asset] == 0)
+        & (logged > 0)
+    )
+    shift = np.where(disputed, np.abs(intervals.length - logged), 0)
+    great = shift > LEEWAY * np.fmin(logged, intervals.length)
+    caveats = events.on_rows(
+        intervals.opener[great],
+        "Some estimated lives differ greatly from their own two readings, which are in order at that "
+        "position (from {rows}). Check whether it has a meter of its own. ",
+    )
+    overwritten |= read & np.isin(events.row, usage.swapped.row)
+    count, whole = events.count(overwritten), events.count(read)
+    too_much = (count > np.maximum(_MOST * whole, _FEW)) | (
+        intervals.total(np.fmin(shift, intervals.length)) > _MOST * intervals.total(intervals.length)
+    )
+    faults = {
+        case: f"{events.cite(at, 'meter')}: {count[case]} of {whole[case]} readings, such as this one, "
+        "are out of line with their asset's others, and estimates would decide the answer. If an "
+        "asset has several meters, give each its own asset name, or its own position in a column position. "
+        "Otherwise correct the readings, or blank those that are wrong."
+        for case, at in events.firsts(overwritten & too_much[events.owner])
+    }
+    differs = intervals.total(great) > 0
+    reading = replace(intervals, length=np.where(disputed, logged, intervals.length))
+    return Rereading(events, reading, differs, differs), caveats, faults
