@@ -28,6 +28,8 @@ def verdict(log, **options):
     ("log", "words"),
     [
         (struck(), {}),
+        (struck(header="Failure Code"), {}),
+        (struck("Failed after dry running"), {}),
         (struck(header="Root cause"), {"replaced": "EM"}),
         (struck().assign(Action="failed"), {}),
         (struck(header="Action", ordinary="replaced"), {}),
@@ -85,7 +87,7 @@ def pumps(paces=(12, 6), vessels=3):
     return pd.DataFrame(rows, columns=["Vessel", "position", "Date done", "meter"])
 
 
-@pytest.mark.parametrize("paces", [(12, 6), (24, 3), (12, 6, 3)])
+@pytest.mark.parametrize("paces", [(12, 6), (24, 3), (12, 11.5), (12, 6, 3)])
 def test_positions_with_meters_of_their_own_are_read_as_assets_of_their_own(paces):
     log = pumps(paces)
     apart = log.assign(Vessel=10 * log["Vessel"] + log["position"]).drop(columns="position")
@@ -126,3 +128,8 @@ def test_no_remedy_drops_a_job_for_a_blank_reading():
 def test_the_intervals_show_an_assets_commonest_spelling():
     result = maxrel.audit(terms(), log_of("asset,date,meter| p 1,0,0| P-1,9,50| P-1,20,90| P-1,30,140"))
     assert set(result.extra["intervals"]["asset"]) == {"P-1"}
+
+
+def test_a_standbys_only_change_is_not_taken_for_a_new_meter():
+    log = log_of("asset,position,date,meter| a,1,0,0| a,2,0,0| a,1,500,8000| a,1,1000,16000| a,2,1100,3300")
+    assert maxrel.run("weibull", log=log, unit="hours").summary["status"][0] == "invalid"

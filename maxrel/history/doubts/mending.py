@@ -15,6 +15,9 @@ from maxrel.history.tracing.timeline import History
 _MOST = 0.25
 """The share of a case's readings, or of its time, that mending may change."""
 
+_DOUBTFUL = 0.1
+"""From this share of its time, a verdict must hold without the change too."""
+
 _FEW = 3
 """So many readings may be mended in the shortest log."""
 
@@ -31,10 +34,11 @@ def as_logged(history: History, clock: Clock) -> tuple[Rereading, Texts, Faults]
     logged = (events.meter[intervals.closer] - events.meter[intervals.opener]) / clock.tick[intervals.owner]
     slipped = (logged <= 0) & (intervals.closer != intervals.opener)
     ratio = events.meter / usage.time
-    changed = overwritten & (ratio < DIGIT) & (ratio > 1 / DIGIT)
+    a_digit_out = overwritten & ((ratio > DIGIT) | (ratio < 1 / DIGIT))
     disputed = (
-        (changed[intervals.opener] | changed[intervals.closer])
+        (read[intervals.opener] & read[intervals.closer])
         & (np.bincount(intervals.asset, slipped)[intervals.asset] == 0)
+        & ~(a_digit_out[intervals.opener] | a_digit_out[intervals.closer])
         & (logged > 0)
     )
     shift = np.where(disputed, np.abs(intervals.length - logged), 0)
@@ -45,10 +49,10 @@ def as_logged(history: History, clock: Clock) -> tuple[Rereading, Texts, Faults]
         "position (from {rows}). Check whether it has a meter of its own. ",
     )
     overwritten |= read & np.isin(events.row, usage.swapped.row)
+    overwritten[intervals.closer[great]] = True
     count, whole = events.count(overwritten), events.count(read)
-    too_much = (count > np.maximum(_MOST * whole, _FEW)) | (
-        intervals.total(np.fmin(shift, intervals.length)) > _MOST * intervals.total(intervals.length)
-    )
+    moved = intervals.total(np.fmin(shift, intervals.length)) / intervals.total(intervals.length)
+    too_much = (count > np.maximum(_MOST * whole, _FEW)) | (moved > _MOST)
     faults = {
         case: f"{events.cite(at, 'meter')}: {count[case]} of {whole[case]} readings, such as this one, "
         "are out of line with their asset's others, and estimates would decide the answer. If an "
@@ -56,6 +60,6 @@ def as_logged(history: History, clock: Clock) -> tuple[Rereading, Texts, Faults]
         "Otherwise correct the readings, or blank those that are wrong."
         for case, at in events.firsts(overwritten & too_much[events.owner])
     }
-    differs = intervals.total(great) > 0
+    differs = moved > _DOUBTFUL
     reading = replace(intervals, length=np.where(disputed, logged, intervals.length))
     return Rereading(events, reading, differs, differs), caveats, faults

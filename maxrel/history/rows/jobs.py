@@ -1,5 +1,6 @@
 """What each row of a log records: a failure, a planned change, an end, or no change of part at all."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -21,6 +22,9 @@ from maxrel.tables.values.columns import is_blank, shown
 
 _LISTED = 6
 """The most unknown words that a message lists."""
+
+_WHY = re.compile(r"(?i)cause|reason|(fail|fault)\w* ?(code|mode|type)")
+"""Headers of unused columns that may hold causes."""
 
 _CAUSES = (Word.WORN, Word.PLANNED, Word.DAMAGE, Word.END, Word.INSPECTION, Word.NO_PART)
 
@@ -123,7 +127,7 @@ def remark_on(doubt: Doubt, rows: events.Events, everyone: events.Events) -> Tex
         role = "status" if words.says(Word.CANCELLED)[doubt.rows].all() else "reason"
         return rows.on_rows(
             marked,
-            "The unused column {header} speaks of work that was no failure, as in {cell}, but those rows "
+            "The unused column {header} may speak of work that was no failure, as in {cell}, but those rows "
             "were taken for failures ({rows}). To use it, add --column {column}. If they are failures, add "
             "{replaced}. ",
             column=quoted(f"{role}={words.header}"),
@@ -198,6 +202,8 @@ def _doubts(used: list[Words], unused: list[Words], failed: Bools, no_cause: Boo
         unexplained = no_cause if URGENCY.search(column.header) else open_to("work_type")
         rows = column.says(Word.PLANNED, Word.INSPECTION) & unexplained
         rows |= column.says(Word.NO_PART, Word.DAMAGE)
+        if _WHY.search(column.header) and len(column.column.categories) > 1:
+            rows |= column.says(Word.UNKNOWN) & unexplained
         rows |= column.says(Word.CANCELLED) & all(other.role != "status" for other in used)
         yield Doubt(failed & rows, column, failed & rows)
 

@@ -72,6 +72,7 @@ _CAUSES = (
     (Word.WORN, r"wear|worn|end of life"),
     (Word.DAMAGE, r"damage|accident|collision|vandal|theft|stolen"),
     (Word.DAMAGE, r"flood(s|ed|ing)?\b|lightning|misuse|operator error"),
+    (Word.UNKNOWN, r"r[au]n dry|dry run|foreign|external (cause|force)|overload|abuse|frost|storm"),
     (Word.WORN, r"(un|non|not) ?(plan|schedul|routine|prevent)"),
     (Word.WORN, r"corrective|break ?down|broke|fail|fault|defect|emergency|reactive|crack|leak|seized"),
     (Word.NO_PART, _NO_CHANGE + r"(adjust|clean|lubricat|greas|calibrat|tighten)"),

@@ -7,6 +7,9 @@ import numpy as np
 from maxrel.core.arrays import Bools, Ints
 from maxrel.history.rows.events import SEEN, STOPS, Events, paired
 
+_TELLING = 4
+"""So many falls between groups, with none within one, are not slips."""
+
 
 def by_meter(events: Events) -> tuple[Events, Bools]:
     """The events with each meter as an asset; and whether that is a position's own."""
@@ -32,7 +35,7 @@ def _read_apart(events: Events, group: Ints, among: Bools, orderly: Bools) -> Bo
 
     With a meter each, up to half of the steps from one group to another fall. A slip in a shared meter makes
     one such fall, and mostly one within its group too, which is set against it if the group is ``orderly``.
-    A whole case shows the difference on less evidence than one asset does.
+    Meters that keep nearly level conflict seldom, and only a whole case with hardly a slip can show them.
     """
     at = np.flatnonzero(np.isfinite(events.date + events.meter) & among & (events.action != STOPS))
     at = at[np.lexsort((events.meter[at], events.date[at], events.machine[at]))]
@@ -43,11 +46,11 @@ def _read_apart(events: Events, group: Ints, among: Bools, orderly: Bools) -> Bo
     stuck = (step == 0) & (np.diff(events.date[at]) > 0) & (events.action[later] != SEEN)
     slips = later[(np.diff(group[at]) == 0) & ((step < 0) | stuck) & orderly[later]]
 
-    def shown_by(whole: Ints, share: float, least: int) -> Bools:
-        steps, falls, excused = (
-            np.bincount(whole[found], minlength=whole.max(initial=0) + 1)
-            for found in (switches, conflicts, slips)
-        )
-        return np.asarray((falls - excused >= np.maximum(share * steps, least))[whole])
+    def counts(whole: Ints) -> list[Ints]:
+        size = whole.max(initial=0) + 1
+        return [np.bincount(whole[found], minlength=size)[whole] for found in (switches, conflicts, slips)]
 
-    return shown_by(events.owner, 1 / 5, 2) | shown_by(events.machine, 1 / 3, 4)
+    steps, falls, excused = counts(events.owner)
+    in_the_case = (falls - excused >= np.maximum(steps / 5, 2)) | (falls >= _TELLING + 6 * excused)
+    steps, falls, excused = counts(events.machine)
+    return np.asarray(in_the_case | (falls - excused >= np.maximum(steps / 3, _TELLING)))
