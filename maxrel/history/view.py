@@ -13,7 +13,7 @@ from maxrel.core.text import listed
 from maxrel.history.answers import listed_cases
 from maxrel.history.remarks import written_times
 from maxrel.history.rows.left_out import Reason
-from maxrel.report.excerpts import ROOM, filled, left_out, whereabouts
+from maxrel.report.excerpts import ROOM, filled, left_out
 from maxrel.report.words import counted
 
 _MOST_INTERVALS = 5_000
@@ -24,6 +24,7 @@ _HOW_TO_READ = (
     "or was still in place when watching stopped, so its life is at least the time shown. "
     "Rows are those of {file}."
 )
+_WORKBOOK = "The workbook (--out results.xlsx) has them all."
 _ON_READINGS = (
     " Readings are shown as they were logged. Where the time is not their difference, the meter rolled over, "
     "or the use was estimated from the dates."
@@ -39,7 +40,7 @@ def describe_log(result: Result, medium: Medium) -> list[Block]:
     blocks: list[Block] = [Heading("The log behind these figures")]
     if record.swept:
         first = listed(f"{key} = {result.summary[key].iloc[shown[0]]}" for key in record.swept)
-        text = f"This is the log for one point of the sweep only, {first}. {whereabouts('intervals')}"
+        text = f"This is the log for one point of the sweep only, {first}. {_WORKBOOK}"
         blocks.append(Paragraph(text, "aside"))
     for position in shown:
         if len(cases) > 1:
@@ -118,7 +119,7 @@ def _intervals(result: Result, position: int, most: int) -> list[Block]:
     unit = log.values["unit"][position]
     names = {"time": f"time, {unit}" if unit else "time", "row": "fitted in row", "last_row": "ended in row"}
     formats: dict[str, Literal["share", "figure"]] = dict.fromkeys(list(names.values())[1:], "figure")
-    more = f" Only the first {len(frame):,} of {len(whole):,} are listed here. {whereabouts('intervals')}"
+    more = f" Only the first {len(frame):,} of {len(whole):,} are listed here. {_WORKBOOK}"
     text = _HOW_TO_READ.format(file=log.source.name)
     if not log.values["dated"][position] and np.isfinite(log.values["first_day"][position]):
         text += _ON_READINGS

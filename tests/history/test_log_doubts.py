@@ -78,7 +78,12 @@ def test_only_the_words_on_rows_that_count_are_said_to_be_failures():
 def pumps(paces=(12, 6), vessels=3):
     """Each pump has its own meter, and parts that last 3,600 and 6,000 hours in turn."""
     rows = [
-        (vessel, pump, DAY_ONE + pd.Timedelta(days=hours / pace + vessel + pump), hours)
+        (
+            vessel,
+            pump,
+            DAY_ONE + pd.Timedelta(days=hours / pace + vessel + pump),
+            hours + 100 * (vessel and 2 - pump),
+        )
         for vessel in range(vessels)
         for pump, pace in enumerate(paces)
         for hours in np.cumsum([0] + [3600, 6000] * 20)

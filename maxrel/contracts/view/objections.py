@@ -9,7 +9,7 @@ from maxrel.contracts.known_classes import SHARE
 from maxrel.contracts.view.contract import Contract
 from maxrel.core.document import Block, Grid, Heading, Paragraph
 from maxrel.core.result import record_of, rows_of
-from maxrel.report.excerpts import filled, whereabouts
+from maxrel.report.excerpts import filled
 from maxrel.report.words import counted, number, percent
 
 _CANNOT = "The data cannot answer this."
@@ -50,7 +50,7 @@ def parts_to_open(contract: Contract) -> list[Block]:
         "A short-lived class is likeliest among the parts that failed soonest. Decide how many to open, "
         "write each one's class in a column class on the row where it was fitted, and audit again."
     )
-    more = f" These are the first {len(frame)} of {len(parts):,}. {whereabouts('inspect')}"
+    more = f" These are the first {len(frame)} of {len(parts):,}. The workbook has them all."
     return [
         Heading("Parts worth opening"),
         Paragraph(advice + more * (len(frame) < len(parts)), "aside"),

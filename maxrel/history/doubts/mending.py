@@ -30,13 +30,13 @@ def as_logged(history: History, clock: Clock) -> tuple[Rereading, Texts, Faults]
     events, intervals, usage = history.events, history.intervals, history.usage
     read = np.isfinite(events.meter) & (events.row >= 0) & ~clock.dated[events.owner]
     read &= ~(usage.own_meter & (events.action == STOPS))  # that may be another meter's reading
-    overwritten = read & usage.estimated
+    overwritten = read & (usage.estimated | np.isin(events.row, usage.swapped.row))
     logged = (events.meter[intervals.closer] - events.meter[intervals.opener]) / clock.tick[intervals.owner]
     slipped = (logged <= 0) & (intervals.closer != intervals.opener)
     ratio = events.meter / usage.time
-    a_digit_out = overwritten & ((ratio > DIGIT) | (ratio < 1 / DIGIT))
+    a_digit_out = read & usage.estimated & ((ratio > DIGIT) | (ratio < 1 / DIGIT))
     disputed = (
-        (read[intervals.opener] & read[intervals.closer])
+        (overwritten[intervals.opener] | overwritten[intervals.closer])
         & (np.bincount(intervals.asset, slipped)[intervals.asset] == 0)
         & ~(a_digit_out[intervals.opener] | a_digit_out[intervals.closer])
         & (logged > 0)
@@ -48,10 +48,10 @@ def as_logged(history: History, clock: Clock) -> tuple[Rereading, Texts, Faults]
         "Some estimated lives differ greatly from their own two readings, which are in order at that "
         "position (from {rows}). Check whether it has a meter of its own. ",
     )
-    overwritten |= read & np.isin(events.row, usage.swapped.row)
-    overwritten[intervals.closer[great]] = True
     count, whole = events.count(overwritten), events.count(read)
-    moved = intervals.total(np.fmin(shift, intervals.length)) / intervals.total(intervals.length)
+    # No wild reading counts for more than a few lives.
+    shift = np.fmin(shift, np.fmin(intervals.length, DIGIT * logged) * disputed)
+    moved = intervals.total(shift) / intervals.total(intervals.length)
     too_much = (count > np.maximum(_MOST * whole, _FEW)) | (moved > _MOST)
     faults = {
         case: f"{events.cite(at, 'meter')}: {count[case]} of {whole[case]} readings, such as this one, "

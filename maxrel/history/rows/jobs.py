@@ -203,7 +203,7 @@ def _doubts(used: list[Words], unused: list[Words], failed: Bools, no_cause: Boo
         rows = column.says(Word.PLANNED, Word.INSPECTION) & unexplained
         rows |= column.says(Word.NO_PART, Word.DAMAGE)
         if _WHY.search(column.header) and len(column.column.categories) > 1:
-            rows |= column.says(Word.UNKNOWN) & unexplained
+            rows |= column.says(Word.UNKNOWN)
         rows |= column.says(Word.CANCELLED) & all(other.role != "status" for other in used)
         yield Doubt(failed & rows, column, failed & rows)
 
