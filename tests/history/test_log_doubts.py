@@ -138,3 +138,5 @@ def test_the_intervals_show_an_assets_commonest_spelling():
 def test_a_standbys_only_change_is_not_taken_for_a_new_meter():
     log = log_of("asset,position,date,meter| a,1,0,0| a,2,0,0| a,1,500,8000| a,1,1000,16000| a,2,1100,3300")
     assert maxrel.run("weibull", log=log, unit="hours").summary["status"][0] == "invalid"
+    later = pd.concat([log, log_of("asset,position,date,meter| a,1,1200,19200| a,1,1500,24000")])
+    assert maxrel.run("weibull", log=later, unit="hours").summary["status"][0] == "invalid"

@@ -34,7 +34,7 @@ def as_logged(history: History, clock: Clock) -> tuple[Rereading, Texts, Faults]
     logged = (events.meter[intervals.closer] - events.meter[intervals.opener]) / clock.tick[intervals.owner]
     slipped = (logged <= 0) & (intervals.closer != intervals.opener)
     ratio = events.meter / usage.time
-    a_digit_out = read & usage.estimated & ((ratio > DIGIT) | (ratio < 1 / DIGIT))
+    a_digit_out = read & usage.estimated & (np.abs(np.log10(ratio)) > 0.9)
     disputed = (
         (overwritten[intervals.opener] | overwritten[intervals.closer])
         & (np.bincount(intervals.asset, slipped)[intervals.asset] == 0)
