@@ -81,8 +81,15 @@ class Polyhedra(NamedTuple):
         return Polytopes(rows[live], self.equal[live], lower, upper), live
 
     def homogeneous(self) -> Polytopes:
-        """The same sets, for x ≥ 0, with one more state that is held at 1."""
+        """The same sets, for x ≥ 0, with one more state that is held at 1.
+
+        Where a row fixes the total, the others are centred by it, as on a simplex.
+        """
         rows, one = np.concatenate([self.slopes, -self.levels[:, None]], axis=1), np.ones(self.lower.shape[1])
+        kept, whole = self.total()
+        if (others := ~np.isnan(whole) & (np.arange(len(rows))[:, None] != kept)).any():
+            rows[:, :-1] = centred(self.slopes, np.where(others, self.levels / whole, 0)[:, None])
+            rows[:, -1] *= ~others
         return Polytopes(rows, self.equal, np.vstack([self.lower, one]), np.vstack([self.upper, one]), False)
 
     def implied_bounds(self) -> tuple[Floats, Floats]:

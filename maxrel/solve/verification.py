@@ -32,15 +32,40 @@ def violation(constraints: Sequence[Any], evaluation: Evaluation, cases: int) ->
         if type(constraint) not in SIDES:
             continue
         with suppress(NoValueError):
-            side, value = SIDES[type(constraint)], evaluation.value(constraint.expr)
-            excess = np.maximum(side * value, 0) if side else np.abs(value)
-            if not excess.any():
+            if not (excess := _excess(constraint, evaluation)).any():
                 continue
             error = _ratio(excess, sum(np.abs(evaluation.value(part)) for part in constraint.args))
             if (error > _NEGLIGIBLE).any():  # the sides alone may be far smaller than their terms
                 error = np.where(error > _NEGLIGIBLE, _ratio(excess, evaluation.size(constraint.expr)), error)
             worst = np.maximum(worst, error.reshape(-1, error.shape[-1]).max(axis=0))
     return worst
+
+
+def small_violation(
+    constraints: Sequence[Any], data: Mapping[int, Floats], point: Mapping[int, Floats]
+) -> Floats:
+    """The same, with each entry of a variable at its own size, over comparisons with a constant other than 0.
+
+    A solver's error goes with a variable's largest entry, and may swamp a constraint on its small ones.
+    """
+    own, origin = (
+        Evaluation({**data, **point}),
+        Evaluation({**data, **{key: 0 * x for key, x in point.items()}}),
+    )
+    worst = np.zeros(next(iter(point.values())).shape[1])
+    for constraint in constraints:
+        if type(constraint) in SIDES:
+            with suppress(NoValueError):
+                constant = np.abs(origin.value(constraint.expr))
+                if (counts := (constant > 0) & (constant < np.inf)).any():
+                    error = np.where(counts, _ratio(_excess(constraint, own), own.size(constraint.expr)), 0)
+                    worst = np.maximum(worst, error.reshape(-1, error.shape[-1]).max(axis=0))
+    return worst
+
+
+def _excess(constraint: Any, evaluation: Evaluation) -> Floats:
+    side, value = SIDES[type(constraint)], evaluation.value(constraint.expr)
+    return np.maximum(side * value, 0) if side else np.abs(value)
 
 
 def _ratio(excess: Floats, size: Any) -> Floats:

@@ -21,13 +21,18 @@ from maxrel.solve.conic.lockstep import suits
 from maxrel.solve.conic.refinement import attempted
 from maxrel.solve.conic.template import NOT_FINITE, Lifted, Template
 from maxrel.solve.solutions import Solutions
-from maxrel.solve.verification import LARGEST_VIOLATION, at_point, violation
+from maxrel.solve.verification import LARGEST_VIOLATION, at_point, small_violation, violation
 
 CVXPY_LOCK = threading.RLock()
 """cvxpy has global state, so threads take turns to build and compile."""
 
 _ROOM = 100_000
-_ROUGH = "This case is hard for the solvers, and passed only a looser check. Treat its figures as rough."
+_MISSED = 1e-4
+ROUGH = "This case is hard for the solvers, and passed only a looser check. Treat its figures as rough."
+_SWAMPED = (
+    ROUGH
+    + " A constraint on entries far smaller than the largest is missed, so they may have no correct digit."
+)
 UNBOUNDED = "The objective improves without limit, so there is no best answer. Add the missing constraint."
 
 
@@ -55,8 +60,7 @@ class ConicProblem:
         for solver in [LOCKSTEP] * (choice == "auto") + solvers_for(choice):
             found = self._with(solver, some_cases(data, left), len(left))
             settled = (found.status != "failed") | found.unbounded
-            rough = found.residual > verify.TOLERANCE
-            found.message[rough] = _ROUGH
+            rough = (found.status == "ok") & (found.message != "")
             better = np.flatnonzero(settled & ~(rough & (best.residual[left] <= found.residual)))
             best.put(left[better], found.take(better))
             for case, trouble in zip(left[~settled].tolist(), found.message[~settled], strict=True):
@@ -116,7 +120,7 @@ class ConicProblem:
         floors = {key: 1e-3 * sizes[column].max(axis=0) for key, column in columns.items()}
         evaluation = at_point(some_cases(data, at), point, floors)
         objective = np.vecdot(programme.c, found.x) + offset[at]
-        objective *= -1 if isinstance(self._problem.objective, cp.Maximize) else 1
+        objective = claimed = objective * (-1 if isinstance(self._problem.objective, cp.Maximize) else 1)
         with suppress(NoValueError):
             objective = evaluation.value(self._written.objective.expr).reshape(-1) + np.zeros(len(at))
         kept = violation(self._conditions, evaluation, len(at)) <= LARGEST_VIOLATION
@@ -128,6 +132,13 @@ class ConicProblem:
 
         ok, endless = found.status == "ok", found.status == "unbounded"
         found.put(np.flatnonzero(endless), "failed", UNBOUNDED)
+        terms = np.vecdot(np.abs(programme.c), np.abs(found.x) + 1e-2 * found.sizes) + np.abs(offset[at])
+        found.trouble[
+            ok & ((found.error > verify.TOLERANCE) | (np.abs(objective - claimed) > 1e-5 * terms))
+        ] = ROUGH
+        if point:
+            missed = small_violation(self._written.constraints, some_cases(data, at), point)
+            found.trouble[ok & (missed > _MISSED)] = _SWAMPED
         figures = {item.id: point[item.id].T.reshape(-1, *item.shape) for item in variables}
         for item in self._priced:
             rows = template.rows[item.id] + np.arange(item.size).reshape(item.shape, order="F")

@@ -13,6 +13,8 @@ from maxrel.solve.conic.scaling import Scaling
 
 _REFINEMENTS = 4
 _CLOSE, _STEADY = 1e-5, 1e-7
+_SLACK = 1e-5
+"""An inequality with this much room does not bind, so its multiplier is 0 and not the solver's noise."""
 
 
 class Attempts(NamedTuple):
@@ -56,11 +58,13 @@ def attempted(solver: str, programme: Programme, block: Ints, declared: Bools) -
 
 def _refined(solver: str, scaling: Scaling, sizes: Floats, block: Ints, declared: Bools) -> Attempts:
     """Solve at these sizes; then at those of the answer, while it is unverified or they are far off."""
-    programme, at = scaling.programme, np.arange(len(sizes))
+    programme, at, confirmed = scaling.programme, np.arange(len(sizes)), np.zeros(len(sizes), bool)
     best = Attempts(
         *(np.full(len(at), words, object) for words in ("failed", "stopped with an error")),
         *(np.full(shape, np.nan) for shape in (len(at), sizes.shape, sizes.shape, programme.b.shape)),
     )
+    place = np.arange(programme.b.shape[1]) - programme.dims.zero
+    signs = (place >= 0) & (place < programme.dims.nonneg)
     for number in range(_REFINEMENTS):
         scaled, prices = scaling.scaled(sizes)
         reply, error = _asked(solver, scaled, briefly=number < 2)
@@ -77,7 +81,8 @@ def _refined(solver: str, scaling: Scaling, sizes: Floats, block: Ints, declared
         # An interior-point method leaves zeros slightly negative, where entropy is not defined.
         x = np.where((reply.x < 0) & (reply.x > -verify.TOLERANCE / 10), 0, reply.x) * sizes
         steady = (np.abs(x - best.x[at]) <= _STEADY * sizes)[:, declared].all(axis=1) & good
-        best.put(at[good], "ok", "", error[good], x[good], sizes[good], (reply.z * prices)[good])
+        z = np.where(signs & (reply.s > np.maximum(reply.z, _SLACK)), 0, reply.z) * prices
+        best.put(at[good], "ok", "", error[good], x[good], sizes[good], z[good])
         for i in np.flatnonzero(point & ~good) if not number else ():
             best.trouble[i] = f"was off by {error[i]:.1g}" if np.isfinite(error[i]) else "did not converge"
         found = np.maximum.reduceat(np.abs(reply.x), np.flatnonzero(np.diff(block, prepend=-1)), 1)[:, block]
@@ -85,12 +90,15 @@ def _refined(solver: str, scaling: Scaling, sizes: Floats, block: Ints, declared
         in_scale = np.asarray(fits.all(axis=1))
         # An added variable that is truly 0 never comes into scale, so an answer that stands still will do.
         final = (in_scale | (steady & fits[:, declared].all(axis=1))) & (best.error[at] <= verify.TOLERANCE)
+        confirmed[at] = final & good
         going = point & np.isfinite(reply.x).all(axis=1) & ~final
         if not going.any() or number + 1 == _REFINEMENTS:
             break
         sizes = (sizes * np.clip(np.where(in_scale[:, None], np.abs(reply.x), found), 1e-4, 1e12))[going]
         at = at[going]
         scaling = Scaling(programme.take(at))
+    if solver == LOCKSTEP:  # it can pass at sizes so wrong that the check says little
+        best.put(np.flatnonzero(~confirmed), "failed")
     return best
 
 

@@ -55,8 +55,27 @@ def least_divergence(
     with np.errstate(all="ignore"):
         for part in slices(cases, numbers, min(max(_CASES_A_RUN * numbers, _LEAST_ROOM), _MOST_ROOM)):
             at = np.arange(part.start, part.stop)
-            _solve_run(pick(score, at), Problems(polytopes, weight, True, stiffness).take(at), at, outcome)
+            problems = Problems(polytopes, weight, True, stiffness).take(at)
+            _solve_run(pick(score, at), problems, at, outcome)
+            left = np.flatnonzero(~(outcome.solved | outcome.infeasible)[at])
+            if len(left) and weight is not None and polytopes.equal.sum() > 1:
+                _smallest_first(pick(score, at[left]), problems.take(left), at[left], outcome)
     return outcome
+
+
+def _smallest_first(score: Floats, problems: Problems, at: Ints, outcome: Outcome) -> None:
+    """Try again with the equalities in rising order of size.
+
+    Where rows repeat one another, as margins do, the last is left with the rounding errors of the others,
+    and only a large row can bear them.
+    """
+    rows, equal = problems.polytopes.rows, np.flatnonzero(problems.polytopes.equal)
+    order = np.arange(len(rows))[:, None].repeat(len(at), axis=1)
+    sizes = np.abs(rows[equal, -1]) / np.abs(rows[equal, :-1]).max(axis=1)
+    order[equal] = equal[np.argsort(sizes, axis=0, kind="stable")]
+    ordered = replace(problems.polytopes, rows=np.take_along_axis(rows, order[:, None], axis=0))
+    _solve_run(score, problems._replace(polytopes=ordered), at, outcome)
+    outcome.multipliers[order, at] = outcome.multipliers[:, at]
 
 
 def _solve_run(score: Floats, problems: Problems, at: Ints, outcome: Outcome) -> None:
