@@ -6,6 +6,8 @@ import pandas as pd
 from maxrel.core.arrays import Bools
 from maxrel.core.result import Result, record_of
 from maxrel.core.text import TEXT
+from maxrel.solve.conic.backends import LOCKSTEP, solvers_for
+from maxrel.solve.conic.problem import ROUGH
 
 TOLERANCE = 1e-5
 """Relative to the largest entry of a column in one case: about what a conic solver attains."""
@@ -16,16 +18,34 @@ _FLOOR = 1e-9
 _HOW_NOT_WHAT = ("message", "solver", "residual")
 
 
-def difference(expected: Result, found: Result) -> str | None:
-    """The first way in which a case of ``found`` departs from its namesake, or None."""
+def difference(expected: Result, found: Result, beyond_noise: bool = False) -> str | None:
+    """The first way in which a case of ``found`` departs from its namesake, or None.
+
+    ``beyond_noise`` compares only the outcome and the objective of a case that went to the conic solvers.
+    """
     keys = ["case", *record_of(expected).model.labels]
     shared = found.summary[found.summary["case"].isin(expected.summary["case"])]
     for label in shared[keys].itertuples(index=False, name=None):
         for first, second in ((expected.summary, found.summary), (expected.detail, found.detail)):
             rows = [frame[(frame[keys] == list(label)).all(axis=1)] for frame in (first, second)]
-            if problem := _between(*map(_in_order, rows)):
+            noisy = beyond_noise and first is expected.summary and _noisy(pd.concat(rows))
+            if problem := _firm_difference(*rows) if noisy else _between(*map(_in_order, rows)):
                 return f'in case "{", ".join(map(str, label))}", {problem}'
+            if noisy:
+                break
     return None
+
+
+def _noisy(summaries: pd.DataFrame) -> bool:
+    return "solver" in summaries and bool(summaries["solver"].isin([LOCKSTEP, *solvers_for("auto")]).any())
+
+
+def _firm_difference(first: pd.DataFrame, second: pd.DataFrame) -> str | None:
+    for rows in (first, second):
+        if (rows["status"] == "failed").any() or rows["message"].str.contains(ROUGH, regex=False).any():
+            return None
+    firm = ["status", "verdict", "objective"]
+    return _between(first.filter(firm), second.filter(firm), 100 * TOLERANCE)
 
 
 def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
@@ -34,12 +54,12 @@ def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.sort_values(sorted(rows.columns, key=lambda column: (column != "name", column)))
 
 
-def _between(first: pd.DataFrame, second: pd.DataFrame) -> str | None:
+def _between(first: pd.DataFrame, second: pd.DataFrame, tolerance: float = TOLERANCE) -> str | None:
     if len(first) != len(second):
         return f"{len(first)} rows became {len(second)}"
     for column in dict.fromkeys([*first.columns, *second.columns]):
         was, now = (rows.reindex(columns=[column])[column] for rows in (first, second))
-        apart = np.flatnonzero(~_alike(was, now, _ROUGH if column in _FROM_THE_NEAREST_POINT else TOLERANCE))
+        apart = np.flatnonzero(~_alike(was, now, _ROUGH if column in _FROM_THE_NEAREST_POINT else tolerance))
         if len(apart):
             at = int(apart[0])
             row = f' of "{first["name"].iloc[at]}"' if "name" in first else ""

@@ -20,6 +20,7 @@ Trial = Callable[[Cases], Result]
 LARGEST_RESIDUAL = 1e-6
 MOST_CASES_ALONE = 20
 MOST_CASES_REORDERED = 100
+_LOOSE = "It may have no one best value, or the case may be hard for the conic solvers."
 _LATER = _VERIFIED, _ALONE, _REORDERED = "verified", "same alone and in a batch", "same with rows reordered"
 
 
@@ -111,11 +112,14 @@ def _with_rows(cases: Cases, rows: Ints) -> Cases:
 
 
 def _agrees(check: str, variants: list[Cases], trial: Trial, result: Result, remedy: str) -> Finding:
+    finding = Finding(check, "passed")
     for variant in variants:
         try:
-            problem = difference(result, trial(variant))
+            found = trial(variant)
         except MaxrelError as error:
             return Finding(check, "FAILED", str(error))
-        if problem:
-            return Finding(check, "FAILED", f"The answer changed: {problem}. {remedy}")
-    return Finding(check, "passed")
+        if change := difference(result, found):
+            if problem := difference(result, found, beyond_noise=True):
+                return Finding(check, "FAILED", f"The answer changed: {problem}. {remedy}")
+            finding = Finding(check, "note", f"A figure changed: {change}. {_LOOSE} Otherwise: {remedy}")
+    return finding

@@ -60,6 +60,17 @@ def test_it_says_what_keeps_a_model_off_the_batched_path(command, tmp_path, more
     assert (outcome.status, words in outcome.out) == (0, True), outcome.out
 
 
+def test_an_optimum_that_is_never_reached_is_noted_and_not_blamed_on_the_order_of_rows(command, tmp_path):
+    (tmp_path / "m.py").write_text(
+        TOP + "@maxrel.convex\ndef m(t: maxrel.PerState, hours: maxrel.PerState):\n"
+        "    a, b = cp.Variable(name='a'), cp.Variable(name='b')\n"
+        "    return cp.Problem(cp.Minimize(hours @ cp.exp(a + b * t)))\n"
+    )
+    (tmp_path / "m.csv").write_text("t,hours\n" + "".join(f"{t},{1 + t * t % 5}\n" for t in range(8)))
+    outcome = command("check", tmp_path / "m.py")
+    assert (outcome.status, "note     same with rows reordered" in outcome.out) == (0, True), outcome.out
+
+
 @pytest.mark.parametrize(
     ("source", "failure"),
     [
@@ -68,6 +79,7 @@ def test_it_says_what_keeps_a_model_off_the_batched_path(command, tmp_path, more
         (convex(mean="mean.value + 0"), "well declared"),
         (convex(mean="100 * mean"), "solves: No case has figures"),
         (convex(more="p[0] <= 0.3 + 0.5 * (x.size == 2)"), "same with rows reordered"),
+        (convex(more="p[0] <= 0.3 + 0.5 * (x.size == 2), cp.norm(p) <= 1"), "same with rows reordered"),
         (numeric("return {'y': x[2]}"), 'solves: Case "b" is failed'),
         (numeric("return {'y': x[0]}"), 'same with rows reordered: The answer changed: in case "a", y was 1'),
         (numeric("return {'y': np.sort(x)}"), "same with rows reordered"),

@@ -3,6 +3,7 @@
 import cvxpy as cp
 import numpy as np
 import pytest
+from scipy.optimize import least_squares
 
 import maxrel
 from maxrel.solve.conic.backends import solvers_for
@@ -99,3 +100,43 @@ def test_an_offset_common_to_all_states_changes_only_the_value_of_the_total(offs
     assert result.detail["p"].tolist() == pytest.approx(p, abs=1e-5)
     expected = [total - offset * (1 + by_mean), by_mean]
     assert result.summary[["total", "by_mean"]].iloc[0].tolist() == pytest.approx(expected, rel=1e-4)
+
+
+@pytest.mark.parametrize("most", [np.inf, 1e10])
+def test_a_bound_that_does_not_bind_has_no_multiplier_in_any_units(most):
+    @maxrel.convex
+    def merit_order(cost: maxrel.PerState, cap: maxrel.PerState):
+        x = cp.Variable(cost.size, nonneg=True, name="x")
+        return cp.Problem(cp.Minimize(cost @ x), [cp.sum(x) >= 7e9, capped := x <= cap]), {"price": capped}
+
+    prices = maxrel.run(merit_order, cost=[1e6, 2, 5], cap=[most, 4e9, 6e9]).detail["price"]
+    assert prices.tolist() == pytest.approx([0, 5 - 2, 0], abs=0, rel=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_robust_fit_with_a_large_offset_is_right_or_called_rough(seed):
+    @maxrel.convex
+    def robust(t: maxrel.PerState, y: maxrel.PerState):
+        a, b = cp.Variable(name="a"), cp.Variable(name="b")
+        return cp.Problem(cp.Minimize(cp.sum(cp.huber(y - a - b * t, 1.5))))
+
+    t = STEPS[:15]
+    y = t / 2 + np.random.default_rng(seed).normal(size=15) + 10 * (t == 4)
+    row = maxrel.run(robust, t=t, y=y + 1e6).summary.iloc[0]
+    slope = least_squares(lambda v: y - v[0] - v[1] * t, [0, 1], loss="huber", f_scale=1.5, ftol=1e-14).x[1]
+    assert "rough" in row["message"] or row["b"] == pytest.approx(slope, rel=1e-4)
+
+
+def test_an_objective_is_right_though_a_sharp_penalty_magnifies_the_error_of_the_point():
+    @maxrel.convex
+    def sharp(life: maxrel.PerState, prior: maxrel.PerState, mean: maxrel.PerCase):
+        p = cp.Variable(life.size, nonneg=True, name="p")
+        objective = cp.sum(cp.rel_entr(p, prior)) + cp.square((life @ p - mean) / 10) / 2
+        return cp.Problem(cp.Minimize(objective), [cp.sum(p) == 1])
+
+    random = np.random.default_rng(3)
+    for life, prior in zip(random.uniform(0, 1, (8, 8)), random.dirichlet(np.ones(8), 8), strict=True):
+        p = prior * np.exp(0.2 * life) / (prior @ np.exp(0.2 * life))  # the answer, but for 1e-12
+        life = 1e11 + 1e7 * life
+        row = maxrel.run(sharp, life=life, prior=prior, mean=life @ p).summary.iloc[0]
+        assert row["message"] or row["objective"] == pytest.approx(p @ np.log(p / prior), abs=1e-4)

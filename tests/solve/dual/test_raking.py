@@ -77,3 +77,16 @@ def test_what_raking_cannot_finish_goes_to_newtons_method():
     assert x[2] == pytest.approx(np.ones(6), rel=1e-11)
     assert x[3] == pytest.approx(exact(faint, [1, 1, 1e-3, 1e-3, 1e-3, 1]), rel=1e-9)
     assert x[4] == pytest.approx([1, 2, 0, 0, 0, 3], abs=1e-11)
+
+
+@pytest.mark.parametrize("solver", ["auto", "clarabel"])
+def test_a_margin_far_smaller_than_the_others_is_met_or_said_to_be_missed(solver):
+    known = np.array([3.1, 2.3, 1e-12, 0.7, 5.9, 3e-12]) * np.pi
+    result = maxrel.run(rake, seed=[1, 1e-4, 1, 1e-4, 1, 1], known=known, solver=solver)
+    row, x = result.summary.iloc[0], result.detail["x"].to_numpy()
+    met = np.abs(SUMS @ x / (SUMS @ known) - 1).max() < 1e-10
+    assert (row["status"], met, "no correct digit" in row["message"]) == (
+        "ok",
+        solver == "auto",
+        solver != "auto",
+    )

@@ -48,3 +48,16 @@ def test_a_multiplier_counts_the_penalty():
 
 def test_a_negative_penalty_gives_no_answer():
     assert maxrel.run(penalised, aim=[0.2, 0.3, 0.5], penalty=-4).summary["status"][0] == "invalid"
+
+
+@pytest.mark.parametrize("penalty", [1e-6, 1e-5, 1, 1e7])
+@pytest.mark.parametrize("offset", [0, 1e9])
+def test_a_mean_at_the_end_of_its_range_gives_exact_zeros(penalty, offset):
+    @maxrel.convex
+    def edge(life: PerState):
+        p = cp.Variable(3, name="p")
+        objective = cp.Maximize(cp.sum(cp.entr(p)) - penalty * cp.sum_squares(p - 0.3))
+        return cp.Problem(objective, [cp.sum(p) == 1, life @ p == offset + 3])
+
+    p = maxrel.run(edge, life=offset + np.array([1, 2, 3])).detail["p"]
+    assert p.tolist() == pytest.approx([0, 0, 1], rel=1e-12, abs=0)
