@@ -68,7 +68,7 @@ class Polyhedra(NamedTuple):
         row, whole = np.zeros(self.lower.shape[1], np.intp), np.full(self.lower.shape[1], np.nan)
         for j in np.flatnonzero(self.equal)[::-1]:
             if (even := self.slopes[j, 0] == self.slopes[j, -1]).any():
-                ratio = self.levels[j] / self.slopes[j, 0]
+                ratio = self.levels[j] / np.where(self.slopes[j, 0], self.slopes[j, 0], np.nan)
                 even &= (self.slopes[j] == self.slopes[j, 0]).all(axis=0) & (ratio > 0) & (ratio < np.inf)
                 row, whole = np.where(even, j, row), np.where(even, ratio, whole)
         return row, whole
