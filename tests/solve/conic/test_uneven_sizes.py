@@ -129,14 +129,14 @@ def test_a_robust_fit_with_a_large_offset_is_right_or_called_rough(seed):
 
 def test_an_objective_is_right_though_a_sharp_penalty_magnifies_the_error_of_the_point():
     @maxrel.convex
-    def sharp(life: maxrel.PerState, prior: maxrel.PerState, mean: maxrel.PerCase):
+    def sharp(life: maxrel.PerState, prior: maxrel.PerState, mean: maxrel.PerCase, se: maxrel.PerCase):
         p = cp.Variable(life.size, nonneg=True, name="p")
-        objective = cp.sum(cp.rel_entr(p, prior)) + 0.5 * cp.square((life @ p - mean) / 10)
+        objective = cp.sum(cp.rel_entr(p, prior)) + 0.5 * cp.square((life @ p - mean) / se)
         return cp.Problem(cp.Minimize(objective), [cp.sum(p) == 1])
 
     for random in map(np.random.default_rng, range(7)):
         life, prior = random.uniform(0, 1, 8), random.dirichlet(np.ones(8))
         p = prior * np.exp(0.2 * life) / (prior @ np.exp(0.2 * life))  # the answer, but for 1e-12
         life = 1e11 + 1e7 * life
-        row = maxrel.run(sharp, life=life, prior=prior, mean=life @ p).summary.iloc[0]
+        row = maxrel.run(sharp, life=life, prior=prior, mean=life @ p, se=10).summary.iloc[0]
         assert row["message"] or row["objective"] == pytest.approx(p @ np.log(p / prior), abs=1e-4)
