@@ -32,8 +32,9 @@ def answer(model: Model, cases: Cases, settings: Settings) -> Answers:
     refused = (
         [(faulty, unanswered("invalid", list(cases.faults.values())))] if cases.faults or not parts else []
     )
-    whole = merge([*parts, *refused])
-    return model.finish(whole) if model.finish and parts else whole
+    whole, finish = merge([*parts, *refused]), model.finish if parts else None
+    parts.clear()  # they take as much memory as the whole
+    return finish(whole) if finish else whole
 
 
 def _parts(
