@@ -238,6 +238,7 @@ OPTIONS = (
     _text("since", "only the parts fitted from this date or reading on are counted"),
     _switch("shared_assets", "the contracts take turns at the same positions"),
     _switch("one_kind", "the log's parts are all of one kind, whatever it calls them"),
+    _switch("own_meters", "each position and each kind of part on an asset has a meter of its own"),
     _switch("whole_sets", "each job changes all such parts of the asset, so that a set is one part"),
 )
 

@@ -42,7 +42,9 @@ def caveats(history: History, clock: Clock, log: Table, audited: bool) -> list[T
             "the log needs an hour "
             "meter{option}. ",
             clock.dated & (clock.unit == "hours"),
-            option="".join([f", as with --column {quoted(f'meter={header}')}" for header in meters][:1]),
+            option=": columns hours fitted and hours removed, which may hold 0 and the part's own hours"
+            if has_removals(log.columns)
+            else "".join([f", as with --column {quoted(f'meter={header}')}" for header in meters][:1]),
         ),
         sentences(
             "The dates were used, and {header} was not. To go by that meter, add --unit {unit}. ",
@@ -61,7 +63,7 @@ def caveats(history: History, clock: Clock, log: Table, audited: bool) -> list[T
             history.empty,
             "Zero-length open intervals, of parts fitted as observation stops, add nothing ({rows}). ",
         ),
-        *_on_meters(history, log),
+        *_on_meters(history, clock, log),
         sentences(
             "Of the {whole} parts, {count} were there from the start. First-fit parts were not the "
             "contractor's choice: --since counts only those fitted later. ",
@@ -108,15 +110,18 @@ def written_times(times: Floats, dated: Bools) -> Texts:
     return pc.if_else(dated, texts(pa.array(days, pa.date32())), figures(times, 10))
 
 
-def _on_meters(history: History, log: Table) -> list[Texts]:
+def _on_meters(history: History, clock: Clock, log: Table) -> list[Texts]:
     """Each way in which readings were mended or estimated."""
     events, bridged, swapped = history.events, history.usage.bridged, history.usage.swapped
     still_in, carried = events.count(history.estimated), ~np.isnan(history.last_day)
+    remedy = "asset an end row with its reading"
+    if has_removals(log.columns):
+        remedy = "part in place its present reading as that of removal, with no date"
     return [
         sentences(
             "Each position was taken to have its own meter, since their readings rise on their own but "
             "conflict when pooled ({names}). ",
-            events.count(history.usage.own_meter) > 0,
+            (events.count(history.usage.own_meter) > 0) & ~clock.own_meters,
             names=_asset_names(events, np.flatnonzero(history.usage.own_meter), log),
         ),
         bridged.on_rows(
@@ -135,8 +140,14 @@ def _on_meters(history: History, log: Table) -> list[Texts]:
         ),
         sentences(
             "The last readings of parts still in place ({count}) were estimated from the dates{day}; "
-            "for exact ones, give each asset an end row with its reading. ",
+            "for exact ones, give each {remedy}. {shared}",
             still_in > 0,
+            remedy=remedy,
+            shared=sentences(
+                "The positions on an asset were taken to share its meter: if each has its own, add "
+                "--set own_meters=yes. ",
+                (events.count((events.position >= 0) & ~history.usage.own_meter) > 0) & ~clock.own_readings,
+            ),
             count=still_in,
             day=sentences(
                 ", up to the log's last date, {day} (give --until if it is later)",
@@ -146,9 +157,9 @@ def _on_meters(history: History, log: Table) -> list[Texts]:
         ),
         sentences(
             "Some assets have too few dated readings to show their own use, and were taken to run as much as "
-            "the others ({names}). If one is a standby, its ages are too high: give it an end row with its "
-            "reading. ",
+            "the others ({names}). If one is a standby, its ages are too high: give each such {remedy}. ",
             events.count(history.borrowed) > 0,
+            remedy=remedy,
             names=_asset_names(events, history.borrowed, log),
         ),
     ]

@@ -13,7 +13,7 @@ from maxrel.core.text import listed
 from maxrel.history.answers import listed_cases
 from maxrel.history.remarks import written_times
 from maxrel.history.rows.left_out import Reason
-from maxrel.report.excerpts import ROOM, filled, left_out
+from maxrel.report.excerpts import ROOM, filled, left_out, whereabouts
 from maxrel.report.words import counted
 
 _MOST_INTERVALS = 5_000
@@ -24,7 +24,7 @@ _HOW_TO_READ = (
     "or was still in place when watching stopped, so its life is at least the time shown. "
     "Rows are those of {file}."
 )
-_WORKBOOK = "The workbook (--out results.xlsx) has them all."
+_WORKBOOK = whereabouts("intervals")
 _ON_READINGS = (
     " Readings are shown as they were logged. Where the time is not their difference, the meter rolled over, "
     "or the use was estimated from the dates."

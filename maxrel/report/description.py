@@ -86,5 +86,5 @@ def _case_charts(result: Result, summary_only: bool) -> list[Block]:
         blocks += [Heading(case_name(result, position), 2), _chart_of(result, position)]
     if len(shown) < len(answered):
         text = f"Only the first {len(shown)} of {len(answered):,} answered cases are charted."
-        blocks.append(Paragraph(f"{text} For any other, use result.plot(case) in Python.", "aside"))
+        blocks.append(Paragraph(f"{text} To chart any other, run it by itself.", "aside"))
     return blocks

@@ -35,10 +35,10 @@ def left_out(shown: int, total: int, noun: str, which: str = "first", table: str
 
 
 def whereabouts(table: str) -> str:
-    """How to get all of "summary", "detail" or an extra table."""
+    """Where all of "summary", "detail" or an extra table is, for a reader who may have no Python."""
     if table in ("summary", "detail"):
-        return f"For all of them use --out results.csv, or result.{table} in Python."
-    return f'For all of them use --out results.xlsx, or result.extra["{table}"] in Python.'
+        return "The files of results (--out results.csv) have them all."
+    return "The workbook (--out results.xlsx) has them all."
 
 
 def case_name(result: Result, position: int) -> str:

@@ -77,7 +77,7 @@ def _subject(result: Result) -> str:
 
 def _notes(notes: Sequence[str]) -> list[Block]:
     more = len(notes) - MOST_NOTES
-    rest = [f"And {counted(more, 'more note')}: see result.notes in Python."] if more > 0 else []
+    rest = [f"And {counted(more, 'more note')}: see the workbook (--out results.xlsx)."] if more > 0 else []
     return [Heading("Notes on the input"), Bullets((*notes[:MOST_NOTES], *rest))] if notes else []
 
 

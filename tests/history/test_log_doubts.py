@@ -60,10 +60,40 @@ def test_outside_damage_is_a_suspension_and_is_called_damage(tmp_path):
     assert "planned change" not in text
 
 
-def test_one_word_settles_a_free_text_of_failures():
-    log = struck().assign(Cause=[f"noise {n % 9}" for n in range(72)])
-    assert "naming one settles all the rest" in said(maxrel.audit(DAYS, log, one_kind=True))
-    assert verdict(log, words={"replaced": "noise 1"}) == "breach"
+@pytest.mark.parametrize("header", ["Cause", "Failure Code"])
+def test_the_rest_of_a_free_text_are_failures_only_when_the_user_says_so(header):
+    log = struck(header=header, ordinary=[f"noise {n % 17}" for n in range(72)])
+    named, rest = {"replaced": "noise 1"}, {"replaced": f"rest of {header}"}
+    result = maxrel.audit(DAYS, log, one_kind=True, words=named)
+    assert result.summary["verdict"][0] == "inconclusive"
+    assert f'--word "replaced=rest of {header}"' in said(result)
+    assert verdict(log, words=rest) == "breach"
+    assert lives(maxrel.audit(DAYS, log, one_kind=True, words=rest | {"damage": "DRYRUN"}))[1] == [20] * 24
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "ordinary", "meaning"),
+    [
+        ("Status", "Closed - damage", "Closed", "damage"),
+        ("Status", "Complete (PM)", "Complete", "planned"),
+        ("Status", "CNF, cancelled", "CNF", "planned"),
+        ("Status", "Closed - inspection only", "Closed", "planned"),
+        ("Cause", "Worn by accident damage", "Worn, no damage", "damage"),
+        ("Work Type", "Corrective - campaign", "Corrective - non scheduled", "planned"),
+        ("Action", "Replaced/PM", "Replaced", "planned"),
+        ("Remarks", "Worn after the flood", "Worn, not damaged", "damage"),
+    ],
+)
+def test_a_qualified_cell_withholds_a_breach_until_it_is_named(header, cell, ordinary, meaning):
+    log = struck(cell, header, ordinary)
+    assert verdict(log) == "inconclusive"
+    assert verdict(log, words={"replaced": cell}) == "breach"
+    result = maxrel.audit(DAYS, log, one_kind=True, words={meaning: cell})
+    assert lives(result) == [[90] * 12 + [100] * 12 + [110] * 12, [20] * 24]
+
+
+def test_a_code_for_breakdowns_does_not_make_an_accident_a_failure():
+    assert verdict(struck("Accident").assign(**{"Work Type": "Z1"}), words={"replaced": "Z1"}) == "consistent"
 
 
 def test_only_the_words_on_rows_that_count_are_said_to_be_failures():
@@ -118,7 +148,7 @@ def test_where_many_readings_would_be_overwritten_there_is_no_answer():
 def test_a_life_far_from_its_own_readings_is_cited_or_refused():
     rows = "asset,position,date,meter| a,L,0,1000| a,R,1,1010| a,L,100,2000| a,R,150,1500| a,L,200,3000"
     assert maxrel.audit(terms(), log_of(rows)).summary["status"][0] == "invalid"
-    longer = maxrel.audit(terms(), log_of(rows + "| a,L,900,10000| a,R,901,10010"))
+    longer = maxrel.audit(terms(), log_of(rows + "| a,L,900,10000| a,R,901,10010| a,R,999,10990"))
     assert "their own two readings, which are in order at that position (from log, row 3)" in said(longer)
 
 
@@ -140,3 +170,87 @@ def test_a_standbys_only_change_is_not_taken_for_a_new_meter():
     assert maxrel.run("weibull", log=log, unit="hours").summary["status"][0] == "invalid"
     later = pd.concat([log, log_of("asset,position,date,meter| a,1,1200,19200| a,1,1500,24000")])
     assert maxrel.run("weibull", log=later, unit="hours").summary["status"][0] == "invalid"
+
+
+@pytest.mark.parametrize("key", ["position", "part"])
+def test_a_lone_standby_is_refused_until_its_meter_is_known(key):
+    duty = "".join(f"| a,duty,{100 * n},{1000 * n}" for n in range(20))
+    log = log_of(f"asset,{key},date,meter| a,standby,0,0| a,standby,450,2250{duty}")
+    table = terms(1000, "hours", **({"part": "standby"} if key == "part" else {}))
+    refused = maxrel.audit(table, log)
+    assert refused.summary["status"][0] == "invalid"
+    assert "--set own_meters=yes" in said(refused)
+    failed, suspended = lives(maxrel.audit(table, log, own_meters=True))
+    assert (set(failed) - {1000}, suspended) == ({2250}, [7250])
+
+
+@pytest.mark.parametrize(("start", "present"), [(0, False), (0, True), (700, False)])
+def test_each_parts_own_hours_keep_the_parts_in_place(start, present):
+    """Pump a runs 10 hours a day and b 2. Day 400 ends the watch."""
+    rows = [
+        ("a", 0, 100, 10),
+        ("a", 100, 250, 10),
+        ("a", 250, None, 10),
+        ("b", 0, 300, 2),
+        ("b", 310, None, 2),
+    ]
+    log = pd.DataFrame(rows, columns=["asset", "fitted", "removed", "pace"])
+    hours = (log["removed"].fillna(400 if present else np.nan) - log["fitted"]) * log["pace"]
+    dates = {f"Date {key}": DAY_ONE + pd.to_timedelta(log[key], "D") for key in ("fitted", "removed")}
+    log = log[["asset"]].assign(**dates, **{"Hours fitted": start, "Hours removed": start + hours})
+    result = maxrel.audit(terms(1000, "hours"), log, until=DAY_ONE + pd.Timedelta("400D"))
+    found = result.extra["intervals"]
+    assert dict(zip(found["row"], found["time"].round(), strict=True)) == {
+        2: 1000,
+        3: 1500,
+        4: 1500,
+        5: 600,
+        6: 180,
+    }
+    assert lives(result)[1] == [180, 1500]
+    assert "meter falls" not in said(result)
+
+
+@pytest.mark.parametrize("lag", [0, 20])
+def test_a_removal_and_its_fitting_on_two_rows_are_one_job(lag):
+    log = log_of(
+        f"asset,date,Action,reason| a,0,Installed,| a,{100 + lag},Installed,| a,100,Removed,scheduled|"
+        f"a,300,Removed,worn| a,{300 + lag},Installed,| b,0,Installed,| b,400,Removed,worn| c,0,Installed,"
+    )
+    assert lives(maxrel.audit(DAYS, log, until="2021-05-15")) == [[200 - lag, 400], [100, 200 - lag, 500]]
+
+
+def test_a_line_with_no_cause_does_not_turn_a_planned_job_into_a_failure():
+    log = log_of("asset,date,reason| a,0,| a,50,| a,50,campaign| a,120,worn| a,120,campaign")
+    assert lives(maxrel.audit(DAYS, log)) == [[70], [50]]
+
+
+def by_part(**more):
+    """On each of 12 assets, a part fails at 100 days and the next is 20 days old at the export."""
+    days = {"fitted": [0, 100] * 12, "removed": [100, 120] * 12}
+    dates = {key: DAY_ONE + pd.to_timedelta(day, "D") for key, day in days.items()}
+    return pd.DataFrame({"asset": np.repeat(range(12), 2), **dates, **more})
+
+
+def test_parts_in_place_may_bear_the_date_or_the_reading_of_the_export():
+    metered = by_part(fitted=[0, 100] * 12, removed=[100, 120] * 12, status=["Removed", "Installed"] * 12)
+    for log in (by_part(), metered):
+        assert lives(maxrel.audit(DAYS, log)) == [[100] * 12, [20] * 12]
+    assert lives(maxrel.audit(DAYS, by_part(reason="worn"))) == [[20] * 12 + [100] * 12, []]
+
+
+def test_a_doubted_part_that_none_follows_is_tried_as_a_suspension():
+    """Without the 24 doubted parts, the 12 that failed at 30 days would be a breach by themselves."""
+    ages = np.arange(36) % 6 + np.repeat([28, 60, 60], 12)
+    log = pd.DataFrame(
+        {"asset": range(36), "fitted": 0, "removed": ages, "reason": ["worn"] * 12 + ["Z"] * 24}
+    )
+    assert verdict(log) == "inconclusive"
+    assert verdict(log, words={"replaced": "Z"}) == "breach"
+
+
+def test_a_part_that_is_fitted_again_may_only_have_been_moved():
+    log = struck().iloc[:, :2]
+    assert verdict(log.assign(**{"Serial No": [f"S{n // 2}" for n in range(72)]})) == "inconclusive"
+    assert verdict(log.assign(**{"Serial No": [f"S{n}" for n in range(72)]})) == "breach"
+    assert verdict(log.assign(**{"Serial No": [f"S{n // 6}" for n in range(72)]})) == "breach"

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from maxrel.core.arrays import Bools
 from maxrel.core.cases import Faults
 from maxrel.core.text import Texts
 from maxrel.history.doubts.rereadings import Rereading
-from maxrel.history.rows.events import STOPS
+from maxrel.history.rows.events import STOPS, paired
 from maxrel.history.tracing.clock import Clock
 from maxrel.history.tracing.misreadings import DIGIT, LEEWAY
 from maxrel.history.tracing.timeline import History
@@ -35,9 +36,10 @@ def as_logged(history: History, clock: Clock) -> tuple[Rereading, Texts, Faults]
     slipped = (logged <= 0) & (intervals.closer != intervals.opener)
     ratio = events.meter / usage.time
     a_digit_out = read & usage.estimated & (np.abs(np.log10(ratio)) > 0.9)
+    in_order = np.bincount(intervals.asset, slipped, len(events)) == 0
     disputed = (
         (overwritten[intervals.opener] | overwritten[intervals.closer])
-        & (np.bincount(intervals.asset, slipped)[intervals.asset] == 0)
+        & in_order[intervals.asset]
         & ~(a_digit_out[intervals.opener] | a_digit_out[intervals.closer])
         & (logged > 0)
     )
@@ -46,7 +48,7 @@ def as_logged(history: History, clock: Clock) -> tuple[Rereading, Texts, Faults]
     caveats = events.on_rows(
         intervals.opener[great],
         "Some estimated lives differ greatly from their own two readings, which are in order at that "
-        "position (from {rows}). Check whether it has a meter of its own. ",
+        "position (from {rows}). If it has a meter of its own, add --set own_meters=yes. ",
     )
     count, whole = events.count(overwritten), events.count(read)
     # No wild reading counts for more than a few lives.
@@ -56,10 +58,30 @@ def as_logged(history: History, clock: Clock) -> tuple[Rereading, Texts, Faults]
     faults = {
         case: f"{events.cite(at, 'meter')}: {count[case]} of {whole[case]} readings, such as this one, "
         "are out of line with their asset's others, and estimates would decide the answer. If an "
-        "asset has several meters, give each its own asset name, or its own position in a column position. "
+        "asset has several meters, name each in a column position and add --set own_meters=yes. "
+        "If they are each part's own life, add them up for each asset. "
         "Otherwise correct the readings, or blank those that are wrong."
         for case, at in events.firsts(overwritten & too_much[events.owner])
+    }
+    faults |= {
+        case: f"{events.cite(at, 'meter')}: this reading is in order for its own position and kind of part, "
+        "but not with the asset's other readings, and too few rows show whether they share a meter. If each "
+        "has its own, as a standby does, add --set own_meters=yes. "
+        "Otherwise correct the reading, or blank it."
+        for case, at in events.firsts(
+            overwritten & in_order[events.place] & _perhaps_apart(history, clock, read)
+        )
     }
     differs = moved > _DOUBTFUL
     reading = replace(intervals, length=np.where(disputed, logged, intervals.length))
     return Rereading(events, reading, differs, differs), caveats, faults
+
+
+def _perhaps_apart(history: History, clock: Clock, read: Bools) -> Bools:
+    """The events of the assets on which a seldom read position, or kind of part, was pooled with others."""
+    events, seen = history.events, clock.sightings
+    position = paired(events.owner, events.position)
+    seldom = read & (np.bincount(position, read)[position] <= _FEW) & ~history.usage.own_meter
+    alone = np.bincount(events.place, read)[events.place] == np.bincount(events.machine, read)[events.machine]
+    pooled = (~alone | (seen.count(seen.row >= 0) > 0)[events.owner]) & ~clock.own_readings[events.owner]
+    return np.asarray(np.bincount(events.machine, seldom & pooled)[events.machine] > 0)

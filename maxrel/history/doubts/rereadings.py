@@ -76,11 +76,16 @@ def unfailed_changes(planned: Floats, damaged: Floats) -> Texts:
 
 
 def without_jobs(history: History, doubtful: Bools) -> Rereading:
-    """The rows that are marked changed no part. No reading of them is kinder to the contractor."""
+    """The rows that are marked changed no part, or where none follows, took out a good one.
+
+    No reading of them is kinder to the contractor.
+    """
     events, intervals = history.events, history.intervals
     marked = intervals.finished & np.append(doubtful, False)[events.row[intervals.closer]]
     differs = intervals.total(marked) > 0
-    return Rereading(events, intervals.merging(marked), differs, differs, "breach")
+    joins = intervals.closer == np.roll(intervals.opener, -1)
+    reading = replace(intervals.merging(marked & joins), finished=intervals.finished & ~marked)
+    return Rereading(events, reading, differs, differs, "breach")
 
 
 def without_parts(history: History, marked: Bools, tested: str = "") -> Rereading:

@@ -1,6 +1,5 @@
 """What each row of a log records: a failure, a planned change, an end, or no change of part at all."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -16,15 +15,12 @@ from maxrel.history.rows import events
 from maxrel.history.rows.columns import has_removals
 from maxrel.history.rows.left_out import Reason
 from maxrel.history.rows.vocabulary import MEANINGS, SALE_WORDS, Word
-from maxrel.history.rows.word_columns import ROLES, URGENCY, Words, word_columns
+from maxrel.history.rows.word_columns import REST, ROLES, URGENCY, WHY, Words, word_columns
 from maxrel.tables.spelling import folded
 from maxrel.tables.values.columns import is_blank, shown
 
 _LISTED = 6
 """The most unknown words that a message lists."""
-
-_WHY = re.compile(r"(?i)cause|reason|(fail|fault)\w* ?(code|mode|type)")
-"""Headers of unused columns that may hold causes."""
 
 _CAUSES = (Word.WORN, Word.PLANNED, Word.DAMAGE, Word.END, Word.INSPECTION, Word.NO_PART)
 
@@ -46,6 +42,8 @@ class Jobs:
     cause: Ints
     damaged: Bools
     """The changes that count as planned, though outside damage forced them."""
+    unexplained: Bools
+    """The rows on which no column gives a cause."""
     left_out: dict[Reason, Bools]
     doubts: list[Doubt]
     faults: dict[int, str]
@@ -69,10 +67,10 @@ def read_jobs(log: Table) -> Jobs:
     for only_given in (False, True):
         for column in reversed(used):
             tells = np.isin(column.meanings, _CAUSES)
-            tells &= column.given & (column.role != "status") if only_given else True
+            if only_given:  # a status that is called a failure may say only that the job was done
+                tells &= column.given & ((column.role != "status") | (column.meanings != Word.WORN))
             said = np.where(tells[column.column.codes], column.meanings[column.column.codes], said)
-        if not only_given:  # damage explains a failure, whichever column tells of it
-            said[anywhere(Word.DAMAGE) & (said == Word.WORN)] = Word.DAMAGE
+    said[anywhere(Word.DAMAGE) & (said == Word.WORN)] = Word.DAMAGE  # whichever column tells of it
     for column in used:
         if column.role == "event":  # a part changed in an inspection was changed all the same
             said[column.says(Word.DONE) & (said == Word.INSPECTION)] = Word.WORN
@@ -103,7 +101,15 @@ def read_jobs(log: Table) -> Jobs:
         sold |= column.says(Word.END) & (np.array([*sale, False]) | column.given)[column.column.codes]
     headers = [column.header for column in used]
     return Jobs(
-        cause.astype(np.int8), damaged, left_out, doubts, faults, sold & (not by_part), headers, notes
+        cause.astype(np.int8),
+        damaged,
+        said == Word.BLANK,
+        left_out,
+        doubts,
+        faults,
+        sold & (not by_part),
+        headers,
+        notes,
     )
 
 
@@ -133,16 +139,15 @@ def remark_on(doubt: Doubt, rows: events.Events, everyone: events.Events) -> Tex
             column=quoted(f"{role}={words.header}"),
             **said,
         )
-    free_text = np.count_nonzero(words.meanings == Word.UNKNOWN) > _LISTED
+    rest = [REST.format(words.header)]
     failures = [
-        " ".join(_option("replaced", cell) for cell in own[: 1 if free_text else None]) for own in cells
+        " ".join(_option("replaced", cell) for cell in (rest if len(own) > _LISTED else own)) for own in cells
     ]
     return rows.on_rows(
         marked,
-        "Words in {header} that are not known ({unknown}) were taken for failures ({rows}). Name those that "
-        "were not, as with {damage}, {planned} or {ignore}. {sale}If all are failures, add {failures}. "
-        + "The column has so many words that naming one settles all the rest as failures. "
-        * bool(free_text),
+        "Words in {header} that are not known or not clear ({unknown}) were taken for failures ({rows}). "
+        "Name those that were not, as with {damage}, {planned} or {ignore}. {sale}"
+        "If all are failures, add {failures}. ",
         unknown=texts([some(own, _LISTED) for own in cells]).take(which),
         failures=texts(failures).take(which),
         sale=_on_a_sale(doubt, everyone),
@@ -197,12 +202,13 @@ def _doubts(used: list[Words], unused: list[Words], failed: Bools, no_cause: Boo
         codes = column.column.codes
         if (codes != codes[0]).any():
             rows = open_to(column.role) & column.says(Word.UNKNOWN) & ~(no_cause & (column.role == "event"))
-            yield Doubt(rows, column, rows & _unsettled(column)[codes])
+            qualified = failed & column.qualified[codes]
+            yield Doubt(rows | qualified, column, (rows & _unsettled(column)[codes]) | qualified)
     for column in unused:
         unexplained = no_cause if URGENCY.search(column.header) else open_to("work_type")
         rows = column.says(Word.PLANNED, Word.INSPECTION) & unexplained
-        rows |= column.says(Word.NO_PART, Word.DAMAGE)
-        if _WHY.search(column.header) and len(column.column.categories) > 1:
+        rows |= column.says(Word.NO_PART, Word.DAMAGE) | column.qualified[column.column.codes]
+        if WHY.search(column.header) and len(column.column.categories) > 1:
             rows |= column.says(Word.UNKNOWN)
         rows |= column.says(Word.CANCELLED) & all(other.role != "status" for other in used)
         yield Doubt(failed & rows, column, failed & rows)
@@ -212,12 +218,10 @@ def _unsettled(column: Words) -> Bools:
     """The unknown words that the user's own leave in doubt.
 
     If those name only exceptions, the commonest other kind of order is the failure; the commonest cause need
-    not be. In a free text, all the rest are.
+    not be.
     """
     unknown = np.asarray(column.meanings == Word.UNKNOWN)
-    if column.given.any() and unknown.sum() > _LISTED:
-        unknown[:] = False
-    elif column.given.any() and column.role != "reason" and not column.says(Word.WORN, Word.DONE).any():
+    if column.given.any() and column.role != "reason" and not column.says(Word.WORN, Word.DONE).any():
         codes = column.column.codes
         unknown[np.bincount(codes[unknown[codes]], minlength=1).argmax()] = False
     return unknown

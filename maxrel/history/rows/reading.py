@@ -26,6 +26,7 @@ from maxrel.history.rows.positions import with_ends_everywhere, with_ends_placed
 from maxrel.history.rows.register import asset_names, watched, with_listed_contracts
 from maxrel.history.rows.removals import removals_of, with_removals
 from maxrel.history.rows.returns import returned
+from maxrel.history.rows.same_job import as_whole_jobs, refitted
 from maxrel.history.rows.vocabulary import Word
 from maxrel.tables.values.columns import pick, shown
 
@@ -48,6 +49,8 @@ class ReadLog:
     """The log's rows that count as failures, though their words may say otherwise."""
     unnamed: Bools
     """The rows with a blank contract, in a log that otherwise writes it out on row after row."""
+    own_readings: Bools
+    """The cases whose readings are each part's own, and not the asset's."""
     left_out: LeftOut
     caveats: list[Texts]
     faults: Faults
@@ -100,10 +103,22 @@ def read_log(cases: Cases, log: Table, register: Table | None) -> ReadLog:
         on_spellings(events.without(events.action == STOPS), log.columns.get("position")),
         *_on_filters(events, log, jobs),
     ]
+    moved = refitted(log, events) & jobs.unexplained
+    caveats.append(
+        events.on_rows(
+            moved[events.row],
+            "Some serial numbers are fitted more than once, and no reason is given ({rows}). Each change was "
+            "taken for a failure. If parts were only moved, give each part one row with its whole life; if "
+            "they failed, say so in a column reason. ",
+        )
+    )
+    own_readings = np.zeros(len(cases), bool)
     if has_removals(log.columns):
         done = done.adding(removals_of(done, log))
-        events, timeless, backwards, said = with_removals(events, log)
+        events, timeless, backwards, said, own_readings = with_removals(events, log, jobs.unexplained)
         left_out, faults, caveats = [*left_out, *timeless], backwards | faults, caveats + said
+    else:
+        events = as_whole_jobs(events, log, jobs.unexplained)
     notes = [*log.notes, *jobs.notes, *unused_notes(log), *owners.notes]
     watch = watched(cases, events, read_when(cases, "start", log, faults), log, register, notes)
     binding = [doubt.binding for doubt in jobs.doubts]
@@ -115,8 +130,9 @@ def read_log(cases: Cases, log: Table, register: Table | None) -> ReadLog:
         done=done,
         rows=rows,
         jobs=jobs,
-        doubtful=np.logical_or.reduce([np.zeros(len(log.lines), bool), *binding]),
+        doubtful=np.logical_or.reduce([moved, *binding]),
         unnamed=_unnamed(log),
+        own_readings=own_readings,
         left_out=[*left_out, *watch.left_out],
         caveats=caveats + watch.caveats,
         faults=watch.faults | faults,

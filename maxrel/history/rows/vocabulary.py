@@ -49,6 +49,9 @@ END_WORDS = (
     "end of observation",
     "end of contract",
 )
+IN_PLACE = ("active", "current", "fitted", "installed", "in place", "in service", "in use", "open", "running")
+"""With one row a part, the statuses of one that has not come out."""
+
 _CODES = {
     folded(code): word
     for word, codes in {
@@ -64,21 +67,25 @@ _CODES = {
 
 _NO_CHANGE = r"^(?!.*(replac|chang|renew|remov|fitted)).*\b"
 _CANCELLED = (Word.CANCELLED, r"cancel|void|reject|abandon|deleted|duplicate")
+_DAMAGE = r"damage|accident|collision|vandal|theft|stolen|flood(s|ed|ing)?\b|lightning|misuse|operator error"
+_OUTSIDE = r"r[au]n dry|dry ?run|foreign|external (cause|force)|overload|abuse|frost|storm"
+_PLAN = (
+    r"prevent|plan(ned)?\b|schedul|campaign|recall|routine|periodic|precaution|opportun|"
+    r"upgrade|retrofit|modification|overhaul|time based|life limit"
+)
 _CAUSES = (
     _CANCELLED,
     (Word.NO_PART, r"no parts? (used|fitted|changed|replaced|needed|required)|not (replaced|changed)"),
     (Word.NO_PART, _NO_CHANGE + r"(no (fault|defect)|nff\b|(inspect|check|test).*\b(ok|okay)\b)"),
     (Word.PLANNED, r"(no|not|without) (fault|fail|defect|wear|worn)|still good|nff\b"),
     (Word.WORN, r"wear|worn|end of life"),
-    (Word.DAMAGE, r"damage|accident|collision|vandal|theft|stolen"),
-    (Word.DAMAGE, r"flood(s|ed|ing)?\b|lightning|misuse|operator error"),
-    (Word.UNKNOWN, r"r[au]n dry|dry run|foreign|external (cause|force)|overload|abuse|frost|storm"),
+    (Word.DAMAGE, _DAMAGE),
+    (Word.UNKNOWN, _OUTSIDE),
     (Word.WORN, r"(un|non|not) ?(plan|schedul|routine|prevent)"),
     (Word.WORN, r"corrective|break ?down|broke|fail|fault|defect|emergency|reactive|crack|leak|seized"),
     (Word.NO_PART, _NO_CHANGE + r"(adjust|clean|lubricat|greas|calibrat|tighten)"),
     (Word.INSPECTION, _NO_CHANGE + r"(inspect|check|test)"),
-    (Word.PLANNED, r"prevent|plan(ned)?\b|schedul|campaign|recall|routine|periodic|precaution|opportun"),
-    (Word.PLANNED, r"upgrade|retrofit|modification|overhaul|time based|life limit"),
+    (Word.PLANNED, _PLAN),
     (Word.WORN, r"repair"),
     (Word.DONE, r"replac|fitted|install|chang|renew|exchang|remov"),
 )
@@ -100,12 +107,31 @@ _PATTERNS = {
     of_state: [(word, re.compile(rf"\b(?:{pattern})")) for word, pattern in rules]
     for of_state, rules in ((False, _CAUSES), (True, _STATES))
 }
+_NEGATED = re.compile(r"\b(un|non|not|no|without) \w+")
+_HARM = re.compile(rf"\b(?:{_DAMAGE}|{_OUTSIDE})")
+_NO_FAILURE = re.compile(
+    rf"{_HARM.pattern}|\b(?:{_PLAN}|{_CANCELLED[1]}|(pm|ppm|pms|{'|'.join(SALE_WORDS)})\b)"
+)
 
 
 def meaning_of(cell: str, of_state: bool = False) -> Word:
     """What a cell says, in a column of causes or in one of the states of orders."""
     if (word := _CODES.get(folded(cell))) is not None:
         return word
-    plain = re.sub(r"[\W_]+", " ", unicodedata.normalize("NFKC", cell[:300]).casefold()).strip()
+    plain = _plain(cell)
     rules = _PATTERNS[True] + _PATTERNS[False] if of_state else _PATTERNS[False]
     return next((word for word, pattern in rules if pattern.search(plain)), Word.UNKNOWN)
+
+
+def is_qualified(cell: str, role: str) -> bool:
+    """Whether a cell also speaks of something that is no failure, as "Closed - damage" does.
+
+    In a column with no role, which may hold any remark, only harm from outside counts.
+    """
+    plain = _plain(cell)
+    no_change = role == "status" and meaning_of(cell) in (Word.INSPECTION, Word.NO_PART)
+    return no_change or bool((_NO_FAILURE if role else _HARM).search(_NEGATED.sub("", plain)))
+
+
+def _plain(cell: str) -> str:
+    return re.sub(r"[\W_]+", " ", unicodedata.normalize("NFKC", cell[:300]).casefold()).strip()

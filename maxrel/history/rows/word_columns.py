@@ -12,7 +12,7 @@ from maxrel.core.shell import quoted
 from maxrel.core.table import Table
 from maxrel.core.text import listed, some, suggestion
 from maxrel.history.rows.columns import has_removals
-from maxrel.history.rows.vocabulary import MEANINGS, Word, meaning_of
+from maxrel.history.rows.vocabulary import IN_PLACE, MEANINGS, Word, is_qualified, meaning_of
 from maxrel.tables.spelling import folded
 from maxrel.tables.values.columns import shown
 from maxrel.tables.values.labels import NO, YES
@@ -23,6 +23,12 @@ ROLES = ("event", "reason", "work_type", "flag", "status")
 _NO_ROLE = re.compile(r"(?i)asset|equipment|vehicle")
 URGENCY = re.compile(r"(?i)priorit|urgen|sever|critical")
 """Under such a header, a word such as routine may say no more than how soon."""
+
+WHY = re.compile(r"(?i)cause|reason|(fail|fault)\w* ?(code|mode|type)")
+"""Headers of columns that may hold causes."""
+
+REST = "rest of {}"
+"""With a column's header, the code that stands for all its words that are not known or not clear."""
 
 _FAILURE = re.compile(
     r"(is)?(failed|failure|breakdown|unplanned|unscheduled|corrective|worn)(indicator|flag|yn)?"
@@ -43,6 +49,8 @@ class Words:
     meanings: Ints
     given: Bools
     """Whether ``--word`` gave the meaning."""
+    qualified: Bools
+    """Whether a cell that is read as a failure, or as done, also speaks of something else."""
 
     def says(self, *words: Word) -> Bools:
         return np.asarray(np.isin(self.meanings, words)[self.column.codes])
@@ -59,15 +67,18 @@ def word_columns(log: Table, notes: list[str]) -> tuple[list[Words], list[Words]
     ]
     sought = dict(own)
     for column in used:
-        sought = {code: word for code, word in sought.items() if code not in _codes(column.column)}
+        sought = {
+            code: word for code, word in sought.items() if code not in _codes(column.header, column.column)
+        }
     holders: dict[str, list[str]] = {}
     unused = []
     for header, cells in log.spare.items():
-        held = [code for code in sought if code in _codes(cells)] if sought else []
+        held = [code for code in sought if code in _codes(header, cells)] if sought else []
         for code in held:
             holders.setdefault(code, []).append(header)
         if held:
-            used.append(_read(header, _role_of(cells) or "work_type", cells, own, by_part))
+            role = "reason" if WHY.search(header) else _role_of(cells) or "work_type"
+            used.append(_read(header, role, cells, own, by_part))
         elif flag := _flag(header, cells):
             used.append(flag)
             notes.append(_on_flag(log, flag))
@@ -120,7 +131,8 @@ def _flag(header: str, column: Column) -> Words | None:
         return None
     blank = Word.BLANK if set(cells) & set(NO) else no
     meanings = np.array([*(yes if tick else no for tick in ticked), blank], np.int8)
-    return Words(header, "flag", column, meanings, np.zeros(len(meanings), bool))
+    none = np.zeros(len(meanings), bool)
+    return Words(header, "flag", column, meanings, none, none)
 
 
 def _on_flag(log: Table, flag: Words) -> str:
@@ -137,8 +149,8 @@ def _on_flag(log: Table, flag: Words) -> str:
     )
 
 
-def _codes(column: Column) -> set[str]:
-    return set(map(folded, column.categories))
+def _codes(header: str, column: Column) -> set[str]:
+    return set(map(folded, [*column.categories, REST.format(header)]))
 
 
 def _own_words(log: Table) -> dict[str, Word]:
@@ -163,8 +175,16 @@ def _read(header: str, role: str, column: Column, own: dict[str, Word], by_part:
     own_word = np.array([*(word is not None for word in given), False])
     if role == "status" and not by_part:  # a sold asset may be marked so on each of its rows
         usual[usual == Word.END] = Word.UNKNOWN
+    elif role == "status" and len(column.categories) > 1:
+        usual[:-1][column.categories.map(folded).isin(map(folded, IN_PLACE))] = Word.END
     usual[own_word] = [word for word in given if word is not None]
-    return Words(header, role, column, usual, own_word)
+    qualified = np.isin(usual, (Word.WORN, Word.DONE)) & ~own_word
+    qualified[qualified] = [is_qualified(cell, role) for cell in column.categories[qualified[:-1]]]
+    if (rest := own.get(folded(REST.format(header)))) is not None:
+        failures = rest == Word.WORN  # these outrank no other column's plan or damage
+        usual[(usual == Word.UNKNOWN) | (qualified & (not failures))] = Word.DONE if failures else rest
+        qualified[:] = False
+    return Words(header, role, column, usual, own_word, qualified)
 
 
 def _role_of(column: Column) -> str:

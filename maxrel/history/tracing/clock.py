@@ -9,7 +9,7 @@ from maxrel.core.arrays import Bools, Floats
 from maxrel.core.cases import Cases, Faults
 from maxrel.core.table import Table
 from maxrel.core.text import listed
-from maxrel.history.inputs import option
+from maxrel.history.inputs import option, switched_on
 from maxrel.history.rows.columns import are_day_numbers, date_option
 from maxrel.history.rows.date_or_reading import When, read_when
 from maxrel.history.rows.events import NEW, REMOVES, Events
@@ -37,6 +37,10 @@ class Clock:
     last: When
     """The last date and the highest reading on all the contract's rows, if some are not the case's own."""
     sightings: Events
+    own_meters: Bools
+    """Whether each position is known to have its own meter."""
+    own_readings: Bools
+    """Whether each part has."""
     faults: Faults
 
 
@@ -81,8 +85,9 @@ def read_clock(cases: Cases, events: Events, read: ReadLog, usual_unit: str) -> 
     party = contracts_of(cases)[0]
     others = with_other_rows(read.events, read.done, party)
     last = When(*last_times(read.done, party, others))
-    seen = sightings(events, read.done, party, others & ~dated)
-    return Clock(dated, unit, tick, until, since, last, seen, faults)
+    own_meters = switched_on(cases, "own_meters")
+    seen = sightings(events, read.done, party, others & ~dated & ~own_meters & ~read.own_readings)
+    return Clock(dated, unit, tick, until, since, last, seen, own_meters, read.own_readings, faults)
 
 
 def _units(cases: Cases, events: Events, faults: Faults) -> Any:

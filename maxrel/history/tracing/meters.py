@@ -12,6 +12,7 @@ import pandas as pd
 
 from maxrel.core.arrays import Bools, Floats, Ints, greatest_by
 from maxrel.history.rows.events import FAILED, FITS, NEW, SEEN, STOPS, Events
+from maxrel.history.tracing.clock import Clock
 from maxrel.history.tracing.misreadings import LEEWAY, Readings, mistyped, stale
 from maxrel.history.tracing.own_meters import by_meter
 from maxrel.history.units import DAY
@@ -45,10 +46,10 @@ def as_read(events: Events, times: Floats) -> Usage:
     return Usage(times, np.zeros(len(times), np.int32), no, no, no, no, none, none)
 
 
-def unwound(events: Events, usage: Usage, chosen: Bools, sightings: Events) -> Usage:
+def unwound(events: Events, usage: Usage, chosen: Bools, sightings: Events, clock: Clock) -> Usage:
     """Mend the readings of the chosen events in the order of their dates, with the help of other rows'."""
     with np.errstate(all="ignore"):
-        pool, own_meter = by_meter(events.take(chosen).adding(sightings))
+        pool, own_meter = by_meter(events.take(chosen).adding(sightings), clock)
         date = _dates(pool)
         order = np.lexsort((pool.action, pool.meter, date, pool.machine))
         mended = _mended(pool.take(order), pool.machine[order], date[order], own_meter[order])
@@ -89,7 +90,12 @@ def _mended(events: Events, machine: Ints, date: Floats, own_meter: Bools) -> Us
     time[read[good[same]]] = rising[(np.cumsum(good) - 1)[same[good[same]]]]
 
     first = np.flatnonzero(np.diff(machine, prepend=-1))
-    of_others = pd.Series(own_rate[machine[first]]).groupby(events.owner[first]).transform("median")
+    rates = pd.Series(own_rate[machine[first]])
+    if events.lane.any():  # A part with its own readings runs like the others at its place.
+        place = [events.owner[first], events.name[first], events.position[first]]
+        rates = rates.fillna(rates.groupby(place).transform("median"))
+        own_rate[machine[first]] = rates
+    of_others = rates.groupby(events.owner[first]).transform("median")
     rate = np.where(np.isnan(own_rate[machine]), of_others.to_numpy()[machine], own_rate[machine])
     blank, stops = np.isnan(time), events.action == STOPS
     time = np.where(blank, _estimates(machine, time, date, rate), time)

@@ -1,4 +1,4 @@
-"""Whether an asset has one meter, or its positions or its kinds of part have one each."""
+"""Whether an asset has one meter, or its positions, its kinds of part or its parts have one each."""
 
 from dataclasses import replace
 
@@ -6,15 +6,18 @@ import numpy as np
 
 from maxrel.core.arrays import Bools, Ints
 from maxrel.history.rows.events import SEEN, STOPS, Events, paired
+from maxrel.history.tracing.clock import Clock
 
 _TELLING = 4
 """So many falls between groups, with none within one, are not slips."""
 
 
-def by_meter(events: Events) -> tuple[Events, Bools]:
+def by_meter(events: Events, clock: Clock) -> tuple[Events, Bools]:
     """The events with each meter as an asset; and whether that is a position's own."""
     seen = events.action == SEEN
-    own = np.zeros(len(events), bool)
+    if (apart := clock.own_readings[events.owner]).any():
+        events = replace(events, asset=paired(events.machine, np.where(apart, events.lane, 0)))
+    own = clock.own_meters[events.owner] & (events.position >= 0) & ~apart
     if (events.position >= 0).any():
         for among in (~seen, events.position >= 0)[: 1 + seen.any()]:
             own |= _read_apart(events, events.place, among, among)

@@ -52,7 +52,7 @@ def trace_history(events: Events, clock: Clock, real_dates: bool = True) -> Hist
         metered = ~clock.dated[events.owner]
     usage = as_read(events, np.where(metered, events.meter, events.date))
     if has_both:
-        usage = unwound(events, usage, metered & _with_dates(events, seen), seen)
+        usage = unwound(events, usage, metered & _with_dates(events, seen), seen, clock)
     at = np.lexsort((4 * events.action + events.cause, usage.time, events.track))
     at = at[~np.isnan(usage.time[at])]
     track, owner, time, action = events.track[at], events.owner[at], usage.time[at], events.action[at]

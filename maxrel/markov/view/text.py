@@ -210,5 +210,5 @@ def _legend(result: Result) -> str:
         "A state with no peak_time has no peak. steady is the long run. mean_time is to the first visit, "
         "and infinite if that may never come."
         + ("" if np.isnan(at).all() else f" probability is at time {when}.")
-        + ' For probabilities over time use --out results.xlsx, or result.extra["probabilities"] in Python.'
+        + " The workbook (--out results.xlsx) has the probabilities over time."
     )
