@@ -254,3 +254,9 @@ def test_a_part_that_is_fitted_again_may_only_have_been_moved():
     assert verdict(log.assign(**{"Serial No": [f"S{n // 2}" for n in range(72)]})) == "inconclusive"
     assert verdict(log.assign(**{"Serial No": [f"S{n}" for n in range(72)]})) == "breach"
     assert verdict(log.assign(**{"Serial No": [f"S{n // 6}" for n in range(72)]})) == "breach"
+
+
+def test_a_total_of_the_parts_hours_is_no_part():
+    hours = {"Hours fitted": 0, "Hours removed": [1100, 1500, 600, 3200]}
+    log = pd.DataFrame({"asset": ["a", "b", "c", "Total"], **hours})
+    assert lives(maxrel.audit(terms(1000, "hours"), log)) == [[600, 1100, 1500], []]

@@ -6,14 +6,14 @@ are states that someone chose, such as lives of 12, 8 and 4, and there figures a
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from maxrel.core.arrays import Bools, Floats, Ints
 from maxrel.core.schema import Field, Schema
 from maxrel.core.text import listed
-from maxrel.tables.cells import RawTable
+from maxrel.tables.cells import Cells, RawTable
 from maxrel.tables.totals.arithmetic import best_totals, is_statistic
 from maxrel.tables.totals.footer import footer_rows
 from maxrel.tables.totals.labels import Labels, read_labels
@@ -46,6 +46,7 @@ def find_totals(table: RawTable, used: Mapping[int, Field], schema: Schema) -> T
     size = len(table.lines)
     if size < 3 or (size > 2 * _ENDS and not _shows_signs(table, used, schema)):
         return Totals()
+    used = {at: _as_held(table.columns[at], its) for at, its in used.items()}
     labels = read_labels(table, used, schema)
     found, sample = [], schema.bare is not None
     footer, doubtful = footer_rows(table, used, labels) if sample else ([], {})
@@ -58,6 +59,13 @@ def find_totals(table: RawTable, used: Mapping[int, Field], schema: Schema) -> T
             _add_labelled(totals, table, values, labels, sample)
             _add_closing(totals, table, doubtful)
     return max(found, key=lambda totals: len(totals.rows))
+
+
+def _as_held(cells: Cells, field: Field) -> Field:
+    """A field of dates or readings is one of numbers, if that is what its column holds."""
+    if field.or_number and 2 * np.isfinite(figures_in(cells, field)[0]).sum() > cells.filled().sum():
+        return replace(field, kind="number", or_number=False)
+    return field
 
 
 def _shows_signs(table: RawTable, used: Mapping[int, Field], schema: Schema) -> bool:
