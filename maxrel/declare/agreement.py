@@ -29,7 +29,11 @@ def difference(expected: Result, found: Result, beyond_noise: bool = False) -> s
         for first, second in ((expected.summary, found.summary), (expected.detail, found.detail)):
             rows = [frame[(frame[keys] == list(label)).all(axis=1)] for frame in (first, second)]
             noisy = beyond_noise and first is expected.summary and _noisy(pd.concat(rows))
-            if problem := _firm_difference(*rows) if noisy else _between(*map(_in_order, rows)):
+            if (
+                problem := _firm_difference(*rows)
+                if noisy
+                else _between(_in_order(rows[0]), _in_order(rows[1]))
+            ):
                 return f'in case "{", ".join(map(str, label))}", {problem}'
             if noisy:
                 break
