@@ -11,7 +11,7 @@ from maxrel.core.arrays import offsets_of
 from maxrel.core.result import Result, record_of
 from maxrel.core.text import TEXT
 
-PIECE = 65_536
+PIECE = 32_768
 """How many rows are written at a time."""
 
 
