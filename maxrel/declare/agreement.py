@@ -45,10 +45,11 @@ def _noisy(summaries: pd.DataFrame) -> bool:
 
 
 def _firm_difference(first: pd.DataFrame, second: pd.DataFrame) -> str | None:
-    for rows in (first, second):
-        if (rows["status"] == "failed").any() or rows["message"].str.contains(ROUGH, regex=False).any():
-            return None
-    firm = ["status", "verdict", "objective"]
+    both = pd.concat([first, second])
+    if (both["status"] == "failed").any():
+        return None
+    rough = both["message"].str.contains(ROUGH, regex=False).any()
+    firm = ["status"] if rough else ["status", "verdict", "objective"]
     return _between(first.filter(firm), second.filter(firm), 100 * TOLERANCE)
 
 

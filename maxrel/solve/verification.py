@@ -63,6 +63,19 @@ def small_violation(
     return worst
 
 
+def magnification(constraints: Sequence[Any], evaluation: Evaluation, cases: int) -> Floats:
+    """How many times larger than its limit the terms of a curved constraint are, as about a far centre."""
+    worst = np.ones(cases)
+    for constraint in constraints:
+        limits = [side for side in constraint.args if not side.variables()]
+        if type(constraint) in SIDES and limits and not constraint.expr.is_affine():
+            with suppress(NoValueError):
+                limit = np.abs(evaluation.value(limits[0]))
+                ratio = np.where(limit > 0, evaluation.size(constraint.expr) / limit, 1)
+                worst = np.fmax(worst, ratio.reshape(-1, ratio.shape[-1]).max(axis=0))
+    return worst
+
+
 def _excess(constraint: Any, evaluation: Evaluation) -> Floats:
     side, value = SIDES[type(constraint)], evaluation.value(constraint.expr)
     return np.maximum(side * value, 0) if side else np.abs(value)

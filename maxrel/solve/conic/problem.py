@@ -21,18 +21,20 @@ from maxrel.solve.conic.lockstep import suits
 from maxrel.solve.conic.refinement import attempted
 from maxrel.solve.conic.template import NOT_FINITE, Lifted, Template
 from maxrel.solve.solutions import Solutions
-from maxrel.solve.verification import LARGEST_VIOLATION, at_point, small_violation, violation
+from maxrel.solve.verification import LARGEST_VIOLATION, at_point, magnification, small_violation, violation
 
 CVXPY_LOCK = threading.RLock()
 """cvxpy has global state, so threads take turns to build and compile."""
 
 _ROOM = 100_000
-_MISSED = 1e-4
+_MISSED, _FAR = 1e-4, 1e3
 ROUGH = "This case is hard for the solvers, and passed only a looser check. Treat its figures as rough."
 _SWAMPED = (
     ROUGH
     + " A constraint on entries far smaller than the largest is missed, so they may have no correct digit."
 )
+_OFFSET = ROUGH + " A curved limit is tiny beside its terms. If they have a large offset, subtract it."
+_UNPRICED = ROUGH + " It is not clear whether a very small bound binds, so the multipliers may be far off."
 UNBOUNDED = "The objective improves without limit, so there is no best answer. Add the missing constraint."
 
 
@@ -136,6 +138,10 @@ class ConicProblem:
         found.trouble[
             ok & ((found.error > verify.TOLERANCE) | (np.abs(objective - claimed) > 1e-5 * terms))
         ] = ROUGH
+        far = magnification(self._written.constraints, evaluation, len(at))
+        found.trouble[ok & (far > _FAR) & (found.error * far > 10 * verify.TOLERANCE)] = _OFFSET
+        if self._priced:
+            found.trouble[ok & centred.programme.priced_but_slack(found.x, found.z)] = _UNPRICED
         if point:
             missed = small_violation(self._written.constraints, some_cases(data, at), point)
             found.trouble[ok & (missed > _MISSED)] = _SWAMPED

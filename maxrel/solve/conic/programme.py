@@ -63,6 +63,13 @@ class Programme:
         sums = (self.a @ np.zeros(self.c.size)).reshape(self.b.shape) + self.b
         return np.asarray(np.isfinite(sums).all(axis=1) & np.isfinite(self.c).all(axis=1))
 
+    def priced_but_slack(self, x: Floats, z: Floats) -> Bools:
+        """Where an inequality has a multiplier, and yet has room at the size of its own terms."""
+        rows, b = self.in_each(self.dims.zero + np.arange(self.dims.nonneg)), self.b.ravel()
+        a, flat = self.a[rows], x.ravel()
+        slack = b[rows] - a @ flat > 1e-3 * (abs(a) @ np.abs(flat) + np.abs(b[rows]))
+        return np.asarray((slack & (b[rows] != 0) & (z.ravel()[rows] > 0)).reshape(len(self), -1).any(axis=1))
+
     def within_bounds(self, x: Floats) -> Floats:
         """Points moved exactly inside the inequalities that hold one variable alone."""
         rows = self.in_each(self.dims.zero + np.arange(self.dims.nonneg))

@@ -25,7 +25,7 @@ class Attempts(NamedTuple):
     error: Floats
     x: Floats
     sizes: Floats
-    """The size of each column, at which x was verified."""
+    """The size of each column at which x was verified, or that which the data suggest if that is less."""
     z: Floats
     """The multipliers of the linear rows."""
 
@@ -53,6 +53,7 @@ def attempted(solver: str, programme: Programme, block: Ints, declared: Bools) -
             other = _refined(solver, Scaling(programme.take(at)), apart[new], block, declared)
             better = other.settled | ((other.status == "ok") & ~(best.error[at] <= other.error))
             best.put(at[better], *(part[better] for part in other))
+    np.minimum(best.sizes, together, out=best.sizes)  # a chase may end at sizes that excuse any error
     return best
 
 

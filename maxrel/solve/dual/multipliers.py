@@ -7,10 +7,9 @@ import numpy as np
 from maxrel.core.arrays import Bools, Floats
 from maxrel.solve.batched import combination, dots
 from maxrel.solve.canonical.constraints import AffineConstraints
-from maxrel.solve.linear_ends import linear_ends
 from maxrel.solve.polytopes import Polyhedra
 
-_NEAR = 1e-9
+_NEAR, _LOST = 1e-9, 1e-11
 
 
 def all_multipliers(
@@ -22,10 +21,10 @@ def all_multipliers(
     """
     slopes, levels, equal, lower, upper = polyhedra
     each = np.arange(x.shape[1])
-    row, whole = polyhedra.total()
-    general = np.where(_on_a_hidden_face(polyhedra, x, gradient), np.nan, _netted(general, polyhedra))
+    (row, whole), free = polyhedra.total(), (x > lower * (1 + _NEAR)) & (x < upper * (1 - _NEAR))
+    general = np.where(_on_a_hidden_face(polyhedra, x, free, general), np.nan, _netted(general, polyhedra))
     if len(slopes):
-        inside = np.where((x > lower * (1 + _NEAR)) & (x < upper * (1 - _NEAR)), x, 0)
+        inside = np.where(free, x, 0)
         left = -(gradient + combination(general, slopes))[inside.argmax(axis=0), each]
         missing = np.where(inside.any(axis=0), left / slopes[row, 0, each], np.nan)
         general[row, each] += np.where(np.isnan(whole), 0, missing)
@@ -53,14 +52,17 @@ def _netted(general: Floats, polyhedra: Polyhedra) -> Floats:
     return general
 
 
-def _on_a_hidden_face(polyhedra: Polyhedra, x: Floats, gradient: Floats) -> Bools:
-    """Where several rows together hold a state at 0, multipliers grow for as long as Newton's method runs."""
-    forbidden, hidden = np.isnan(gradient) & (x == 0), np.zeros(x.shape[1], bool)
-    tiny = (x > 0) & (x < _NEAR * x.max(axis=0))
-    if len(at := np.flatnonzero(tiny.any(axis=0))):
-        some = polyhedra._replace(upper=np.where(forbidden, 0, polyhedra.upper)).take(at)
-        states = np.flatnonzero(tiny.any(axis=1))
-        ends, exact = linear_ends(some, np.ones(len(at), bool), states)
-        held = exact[1] & (ends[1] <= 1e-12 * x[:, at].max(axis=0))
-        hidden[at] = (held & tiny[np.ix_(states, at)]).any(axis=0)
+def _on_a_hidden_face(polyhedra: Polyhedra, x: Floats, free: Bools, general: Floats) -> Bools:
+    """Where several rows together hold a state at 0, multipliers grow for as long as Newton's method runs.
+
+    Then some combination of the rows that bind has no free states but those that are lost in rounding.
+    """
+    (slopes, levels, equal, _, _), hidden = polyhedra, np.zeros(x.shape[1], bool)
+    binding = np.abs(slopes) * (equal[:, None] | (general > 0))[:, None]
+    lost = free & (binding * x <= _LOST * (dots(binding, x) + np.abs(levels))[:, None]).all(axis=0)
+    if len(slopes) and len(at := np.flatnonzero(lost.any(axis=0))):
+        rows = np.sign(slopes) * binding / np.maximum(binding.max(axis=1, keepdims=True), 1e-300)
+        rows = np.nan_to_num(rows[..., at], posinf=0, neginf=0)
+        ranks = [np.linalg.matrix_rank((rows * kept[:, at]).T) for kept in (free & ~lost, free)]
+        hidden[at] = ranks[0] < ranks[1]
     return hidden

@@ -2,6 +2,7 @@
 
 import cvxpy as cp
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.optimize import least_squares
 
@@ -140,3 +141,41 @@ def test_an_objective_is_right_though_a_sharp_penalty_magnifies_the_error_of_the
         life = 1e11 + 1e7 * life
         row = maxrel.run(sharp, life=life, prior=prior, mean=life @ p, se=10).summary.iloc[0]
         assert row["message"] or row["objective"] == pytest.approx(p @ np.log(p / prior), abs=1e-4)
+
+
+@pytest.mark.parametrize("excess", [3e-7, 1e-6, 5e-6])
+def test_a_floor_just_above_the_greatest_entropy_gives_no_figures(excess):
+    @maxrel.convex
+    def floor(loss: maxrel.PerState, least: maxrel.PerCase):
+        p = cp.Variable(loss.size, nonneg=True, name="p")
+        return cp.Problem(cp.Minimize(loss @ p), [cp.sum(p) == 1, cp.sum(cp.entr(p)) >= least])
+
+    table = {"case": np.arange(4).repeat(6), "loss": np.random.default_rng(0).uniform(1, 9, 24)}
+    result = maxrel.run(floor, pd.DataFrame(table), least=np.log(6) + excess, solver="clarabel")
+    assert set(result.summary["status"]) <= {"infeasible", "failed"}
+
+
+def test_a_small_circle_about_a_far_centre_is_right_or_called_rough():
+    @maxrel.convex
+    def fence(gain: maxrel.PerState, centre: maxrel.PerState):
+        x = cp.Variable(2, name="x")
+        return cp.Problem(cp.Maximize(gain @ x), [cp.norm(x - centre) <= 0.1])
+
+    random = np.random.default_rng(0)
+    gain, centre = random.normal(size=(20, 2)), random.uniform(1e5, 6e6, (20, 2))
+    table = pd.DataFrame({"case": np.arange(20).repeat(2), "gain": gain.ravel(), "centre": centre.ravel()})
+    result = maxrel.run(fence, table)
+    steps = (result.detail["x"].to_numpy().reshape(20, 2) - centre) / 0.1
+    errors = np.abs(steps - gain / np.linalg.norm(gain, axis=1, keepdims=True)).max(axis=1)
+    assert ((errors < 1e-3) | result.summary["message"].str.contains("offset")).all()
+
+
+def test_the_marginal_price_is_that_of_the_last_source_used_however_small():
+    @maxrel.convex
+    def buy(price: maxrel.PerState, cap: maxrel.PerState, need: maxrel.PerCase):
+        x = cp.Variable(price.size, nonneg=True, name="x")
+        return cp.Problem(cp.Minimize(price @ x), [met := cp.sum(x) >= need, x <= cap]), {"marginal": met}
+
+    cap = np.array([0.07, 5e-4, 2e-5, 2e-10, 1e-7])
+    row = maxrel.run(buy, price=[5, 6, 6.5, 7, 8.5], cap=cap, need=cap[:3].sum() + 1e-10).summary.iloc[0]
+    assert "multipliers may be far off" in row["message"] or row["marginal"] == pytest.approx(7, rel=1e-5)

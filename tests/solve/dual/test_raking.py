@@ -90,3 +90,16 @@ def test_a_margin_far_smaller_than_the_others_is_met_or_said_to_be_missed(solver
         solver == "auto",
         solver != "auto",
     )
+
+
+@pytest.mark.parametrize(("corner", "blank"), [(0, True), (1e-3, False)])
+def test_margins_that_force_a_cell_to_0_have_no_multipliers(corner, blank):
+    @maxrel.convex
+    def priced(seed: PerState, known: PerState):
+        x = cp.Variable(6, nonneg=True, name="x")
+        margins = SUMS @ x == SUMS @ known
+        return cp.Problem(cp.Minimize(cp.sum(cp.kl_div(x, seed))), [margins]), {"price": margins}
+
+    known = 1e7 * np.array([np.pi, 0, 0, corner, np.e, 1.3])
+    row = maxrel.run(priced, seed=[3e6, 0, 0, 1e6, 2e6, 5e6], known=known).summary.iloc[0]
+    assert (row["status"], "price is blank" in row["message"]) == ("ok", blank)
