@@ -8,7 +8,7 @@ from maxrel.batch.settings import Settings
 from maxrel.cli.options import Given, Shared
 from maxrel.cli.streams import models_aside
 from maxrel.core.errors import InputError
-from maxrel.core.table import Reading
+from maxrel.core.table import JOIN, Reading
 from maxrel.core.text import some
 from maxrel.registry.finding import find
 
@@ -40,7 +40,7 @@ def request_from_options(
             "Name one file, and put any value that holds a space in quotation marks."
         )
     flagged = [f"{key}={value}" for key, value in (inputs or {}).items() if value is not None]
-    columns = _pairs(given.column or (), "--column", "OURS=THEIRS")
+    columns = _pairs(given.column or (), "--column", "OURS=THEIRS", joined=("asset", "position"))
     further = {key: value for key, value in tables.items() if value is not None}
     return Request(
         model,
@@ -75,13 +75,15 @@ def _words(items: Sequence[str]) -> dict[str, list[str]]:
     return found
 
 
-def _pairs(items: Sequence[str], flag: str, form: str) -> dict[str, str]:
-    """Read ``NAME=VALUE`` items. A name may have only one value."""
+def _pairs(items: Sequence[str], flag: str, form: str, joined: Sequence[str] = ()) -> dict[str, str]:
+    """Read ``NAME=VALUE`` items. A name may have only one value, unless its values are to be joined."""
     found: dict[str, str] = {}
     for item in items:
         name, _, value = (part.strip() for part in item.partition("="))
         if not (name and value):
             raise InputError(f'{flag} "{item}" cannot be read. Write {flag} {form}.')
-        if found.setdefault(name.replace("-", "_"), value) != value:
+        if name in joined and name in found:
+            found[name] = JOIN.join(dict.fromkeys([*found[name].split(JOIN), *value.split(JOIN)]))
+        elif found.setdefault(name.replace("-", "_"), value) != value:
             raise InputError(f"{name} is given twice, with different values. Give it once.")
     return found

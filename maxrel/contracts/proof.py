@@ -56,9 +56,13 @@ def count_findings(found: Audit) -> tuple[list[Texts], list[Texts]]:
 
 def on_life_margin(found: Audit) -> list[Texts]:
     margin = found.summary.life_margin
-    form = "For the mean to show no breach, all stated lives would have to be {way} by {margin:2}%{more}. "
+    form = (
+        "For the mean to show no breach, all stated lives would have to be {way} by {margin:2}%{more} "
+        "(a stated 100 being truly {true:3}). "
+    )
     columns = {
         "way": texts(["overstated", "understated"]).take(1 * (margin < 0)),
+        "true": 100 * (1 - margin),
         "margin": 100 * np.abs(margin),
         "more": texts(["", " beyond their errors"]).take(1 * mean_of(found).evidence.variance.any(axis=0)),
     }

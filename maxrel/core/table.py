@@ -45,6 +45,10 @@ class Source:
         return ", ".join(parts)
 
 
+JOIN = " + "
+"""Stands between the headers of columns that name one thing together, as in ``Site + Lift No``."""
+
+
 @dataclass(frozen=True)
 class Reading:
     """The user's answers to what a file leaves open."""
@@ -102,6 +106,8 @@ class Table:
     """How many rows did not meet them."""
     filled_down: Ints = field(default_factory=lambda: np.arange(0))
     """The numbers of the rows that took the name of their case from the row above."""
+    date_order: str | None = None
+    """The order of day and month, if the dates showed it."""
 
     def take(self, rows: Ints) -> "Table":
         """The rows at these positions, which must be ascending."""

@@ -82,6 +82,7 @@ def attach_log(
                 "without unnamed jobs": rereadings.without_parts(history, unnamed),
                 "without doubtful jobs": rereadings.without_jobs(history, log.doubtful),
                 "with every part failed": rereadings.had_they_failed(history, log.jobs.damaged),
+                "with histories apart": rereadings.apart(events, clock, log.histories),
                 "with shared assets": rereadings.on_shared_assets(shared, overlap),
             }
     misspelt, incomplete = near_misses(cases, log.table)

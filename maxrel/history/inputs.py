@@ -44,6 +44,7 @@ _ASSET = Field(
         *_each("unit id, vin, license plate, functional location, functional loc, tplnr, unit"),
         *_each("asset tag, equipment tag, tag no, tag number, tag, plant no, plant number"),
         *_each("vessel, vessel name, ship, ship name"),
+        *_formed("{} id, {} no, {} number", _each("lift, elevator, escalator, crane")),
     ),
 )
 

@@ -98,6 +98,8 @@ class Remarks:
     faults: dict[int, str] = field(default_factory=dict)
     doubts: list[str] = field(default_factory=list)
     """Warnings that belong beside each answer."""
+    date_orders: list[str] = field(default_factory=list)
+    """The order of day and month, if the dates showed it."""
 
     def cite(self, row: int | None = None) -> str:
         """Name the column, or its cell at a position."""

@@ -9,7 +9,7 @@ from typing import Any
 from maxrel.core.errors import InputError
 from maxrel.core.schema import Schema
 from maxrel.core.shell import quoted
-from maxrel.core.table import Reading, Table
+from maxrel.core.table import JOIN, Reading, Table
 from maxrel.core.text import listed, suggestion
 from maxrel.tables.spelling import folded, half_width
 from maxrel.tables.values.columns import shown
@@ -44,6 +44,13 @@ class Headers:
             for ours, theirs in reading.columns.items()
             if folded(ours) in self.ours
         }
+        self.joins = [
+            str(theirs).split(JOIN)
+            for ours, theirs in reading.columns.items()
+            if JOIN in str(theirs)
+            and folded(ours) in self.ours
+            and self.fields[self.ours[folded(ours)].key].kind == "text"
+        ]
 
     def match(self, header: str) -> Match | None:
         """What one header means, if anything."""
@@ -67,7 +74,16 @@ class Headers:
     def keys_in(self, row: Iterable[Any]) -> set[str]:
         """The columns that a row would give if it were the header."""
         cells = [tidy(cell) for cell in row if isinstance(cell, str) and cell]
-        return {match.key for match in self._matches(cells).values()}
+        return {match.key for match in self._matches([*cells, *self.joined(cells)]).values()}
+
+    def joined(self, headers: Sequence[str]) -> dict[str, list[int]]:
+        """Each choice of several columns that these headers can meet, with their positions."""
+        places = {folded(header): at for at, header in enumerate(headers)} if self.joins else {}
+        return {
+            JOIN.join(parts): [places[folded(part)] for part in parts]
+            for parts in self.joins
+            if all(folded(part) in places for part in parts)
+        }
 
     def _matches(self, headers: Sequence[str]) -> dict[int, Match]:
         """What each header of a row means, alone or together with another."""
@@ -117,6 +133,13 @@ class Headers:
                     f"{name} has two columns for {ours}: {shown(one)} and {shown(other)}. "
                     f"Rename or remove one{choose}."
                 )
+            for parts in self.joins:
+                whole = JOIN.join(parts)
+                if match.rank > _CHOSEN and self.chosen[folded(whole)].key == key:
+                    raise InputError(
+                        f"{name}: the {self.fields[key].name} is named by {listed(map(shown, parts))} "
+                        f"together, but not all are among its columns, which are {listed(headers[:30])}."
+                    )
             used[position] = match
         return dict(sorted(used.items()))
 

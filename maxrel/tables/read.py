@@ -6,6 +6,8 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from maxrel.core.arrays import Column
 from maxrel.core.errors import InputError
@@ -54,7 +56,9 @@ def read_table(data: Any, schema: Schema, reading: Reading | None = None, label:
     else:
         source, raw = Source(label), from_frame(data, label)
     raw = with_unit_row(without_blank_columns(raw), source.name)
-    raw, used = _matched(raw, headers, source.name)
+    joins = headers.joined(raw.headers)
+    pieces = {raw.headers[at] for places in joins.values() for at in places}
+    raw, used = _matched(_with_joined(raw, joins), headers, source.name)
     if used and (source.sha256 or len(raw.columns) > 1):
         fields = {at: headers.fields[match.key] for at, match in used.items()}
         raw = data_rows(raw, fields, source.name, schema)
@@ -76,13 +80,13 @@ def read_table(data: Any, schema: Schema, reading: Reading | None = None, label:
     )
     keys = {at: match.key for at, match in used.items()}
     of_units = unit_columns(raw, keys, headers.fields, source.name) if schema.unit_columns else {}
-    taken = {*used, *of_units}
+    taken = {*used, *of_units, *(at for at, header in enumerate(raw.headers) if header in pieces)}
     unused = tuple(header or "(no header)" for at, header in enumerate(raw.headers) if at not in taken)
     doubtful = tuple(("", words) for words in raw.doubts)
     if not schema.keeps_unused:
         doubtful += doubts(raw, used, headers, {*conditions, *of_units})
         notes += headers.unused_notes(unused, source.headers, source.name)
-    kept = [cells for at, cells in enumerate(raw.columns) if at not in used and schema.keeps_unused]
+    kept = [cells for at, cells in enumerate(raw.columns) if at not in taken and schema.keeps_unused]
     spare = {
         header: categorical(*distinct(as_text(cells))) for header, cells in zip(unused, kept, strict=False)
     }
@@ -93,6 +97,17 @@ def read_table(data: Any, schema: Schema, reading: Reading | None = None, label:
         table = with_units(table, raw if wanted is None else raw.take(wanted), of_units, headers.fields)
     asked = tuple(condition for among in conditions.values() for condition in among)
     return replace(table, reading=reading, conditions=asked, filtered_out=size - len(table.lines))
+
+
+def _with_joined(raw: RawTable, joins: Mapping[str, list[int]]) -> RawTable:
+    """The table with a column for each join, such as ``Moorside, Lift 1``. It is blank where any part is."""
+    added = []
+    for places in joins.values():
+        parts = [raw.columns[at] for at in places]
+        words = [pc.if_else(part.filled(), pc.utf8_trim_whitespace(as_text(part)), None) for part in parts]
+        comma = pa.scalar(", ", pa.large_string())
+        added.append(Cells(len(raw.lines), pc.binary_join_element_wise(*words, comma)))
+    return replace(raw, headers=[*raw.headers, *joins], columns=[*raw.columns, *added])
 
 
 def _matched(raw: RawTable, headers: Headers, name: str) -> tuple[RawTable, dict[int, Match]]:
@@ -159,9 +174,9 @@ def _typed(
         faults = said.faults | faults
     by_column = {key: said.faults for key, said in remarks.items() if said.faults}
     doubted = tuple((key, words) for key, said in remarks.items() for words in said.doubts)
-    return Table(
-        source, columns, raw.lines, faults, tuple(notes), by_column, doubts=doubted, filled_down=unnamed
-    )
+    table = Table(source, columns, raw.lines, faults, tuple(notes), by_column, doubts=doubted)
+    orders = {order for said in remarks.values() for order in said.date_orders}
+    return replace(table, filled_down=unnamed, date_order=orders.pop() if len(orders) == 1 else None)
 
 
 def _add_numbers(

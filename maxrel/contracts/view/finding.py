@@ -103,7 +103,9 @@ def evidence_table(contract: Contract) -> Grid:
         bounds: c.times(*c.bounds),
         "Average of finished intervals alone (biased low)": c.time(c["naive_mean"]),
         "Mean life that the limits allow": c.times(*c.allowed),
-        "Replacements observed": number(c["replacements"]),
+        "Failures observed" if c.text("evidence") == "log" else "Replacements observed": number(
+            c["replacements"]
+        ),
         "p-value against compliance": p_words(c),
         "Parts of known class": number(c["parts_known"]) if c["parts_known"] else "",
         "Evidence that proves the breach": c.text("proof") if c["parts_known"] > 0 else "",

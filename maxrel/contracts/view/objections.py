@@ -1,5 +1,7 @@
 """What each party may say against a verdict, answered with the contract's own figures."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -99,36 +101,59 @@ def _life_errors(c: Contract) -> str:
 
 
 def _life_margin(c: Contract) -> str:
-    if "count" in c.text("proof"):
+    if c.text("proof") == "count":
         return "It would not matter. The count of known classes proves the breach without the lives."
-    if c.has("life_margin"):
-        way = "overstated" if c["life_margin"] > 0 else "understated"
-        margin = number(100 * abs(c["life_margin"]), 2)
+    if not c.has("life_margin"):
+        return f"{_CANNOT} Understated lives would hide a breach, and overstated ones would suggest one."
+    way = "overstated" if c["life_margin"] > 0 else "understated"
+    stated = float(np.nanmax(c.column("life")))
+    true = f"{number(stated * (1 - c['life_margin']), 3)} {c.text('unit')}".strip()
+    unless = (
+        f"unless all lives are {way} by {number(100 * abs(c['life_margin']), 2)}% or more "
+        f"(so that a stated {number(stated)} is truly {true})"
+    )
+    if _by_both(c):
         return (
-            f"{_CANNOT} The breach stands unless all lives are {way} by {margin}% or more, "
-            "as they may be if the whole fleet works unlike the one in which they were measured."
+            f"The mean shows the breach {unless}. Then only the count of known classes is left, which needs "
+            f"no lives. It proves the breach in a single audit of this contract (p-value "
+            f"{p_words(c, 'count_p_value')}); what more it would bear is said below."
         )
-    return f"{_CANNOT} Lives that are understated would hide a breach, and overstated ones would suggest one."
+    return (
+        f"{_CANNOT} The breach stands {unless}, "
+        "as they may be if the whole fleet works unlike the one in which they were measured."
+    )
+
+
+def _by_both(c: Contract) -> bool:
+    """Whether the p-value may rest on the lives, though the count proves the breach without them."""
+    return c.text("proof") == "mean and count"
 
 
 def _looks(c: Contract) -> str:
     confidence = percent(c["confidence"], 4)
     if c["looks"] > 1:
         return f"Allowed for. The {confidence} confidence holds over all of {c['looks']:,.0f} audits."
-    said = f"{_CANNOT} The confidence is that of a single audit; for more, give their number as --looks."
+    said = "The confidence is that of a single audit; for more, give their number as --looks."
     if c.outcome != "breach" or not c.has("p_value"):
-        return said
+        return f"{_CANNOT} {said}"
+    said = f"This breach would {_over_audits(c, 'p_value')}. {said}"
+    if _by_both(c):
+        said += f" If the lives are wrong, the count alone would {_over_audits(c, 'count_p_value')}."
+    return said
+
+
+def _over_audits(c: Contract, key: str) -> str:
     share = SHARE if c.has("count_p_value") else 1
-    overall = over_looks(np.full(len(_USUAL_LOOKS), c["p_value"] * share), _USUAL_LOOKS) / share
+    overall = over_looks(np.full(len(_USUAL_LOOKS), c[key] * share), _USUAL_LOOKS) / share
     survived = _USUAL_LOOKS[overall < 1 - c["confidence"]]
     if len(survived) == len(_USUAL_LOOKS):
-        return f"{said} This breach would stand over at least {survived[-1]:.0f} audits."
+        return f"stand over at least {survived[-1]:.0f} audits"
     stands = f"stand over {survived[-1]:.0f}, but not over" if len(survived) else "not stand over"
-    return f"{said} This breach would {stands} {_USUAL_LOOKS[len(survived)]:.0f} audits."
+    return f"{stands} {_USUAL_LOOKS[len(survived)]:.0f} audits"
 
 
 def _many_contracts(c: Contract) -> str:
-    tested = c.among
+    tested, level = c.among, 1 - c["confidence"]
     if tested < 2 or not c.has("q_value"):
         return (
             f"{_CANNOT} It rests on this contract alone. If others were audited too, audit them in one run."
@@ -136,9 +161,14 @@ def _many_contracts(c: Contract) -> str:
     said = f"Adjusted for all {tested:,} contracts tested in this run, its p-value is {p_words(c, 'q_value')}"
     if c.outcome != "breach":
         return f"{said}."
-    return (
-        f"{said}, so the breach {'stands' if c['q_value'] < 1 - c['confidence'] else 'may be one of chance'}."
-    )
+    said += f", so the breach {'stands' if c['q_value'] < level else 'may be one of chance'}."
+    if _by_both(c):  # Bonferroni's bound, since the others' p-values rest on lives too
+        alone = replace(c, fields={**c.fields, "q_value": min(c["count_p_value"] * tested, 1)})
+        said += (
+            f" If the lives are wrong, that of the count alone is up to {p_words(alone, 'q_value')}, "
+            f"which {'still stands' if alone['q_value'] < level else 'may be chance'}."
+        )
+    return said
 
 
 def _known_classes(c: Contract) -> str:

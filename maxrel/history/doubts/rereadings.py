@@ -4,11 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from maxrel.core.arrays import Bools, Column, Floats, greatest_by
+from maxrel.core.arrays import Bools, Column, Floats, Ints, greatest_by
 from maxrel.core.text import Texts, as_column, joined, sentences
-from maxrel.history.rows.events import ENDED, FITS, PLANNED, Events, plural
+from maxrel.history.rows.events import ENDED, FITS, PLANNED, Events, paired, plural
+from maxrel.history.tracing.clock import Clock
 from maxrel.history.tracing.intervals import Intervals
-from maxrel.history.tracing.timeline import History
+from maxrel.history.tracing.timeline import History, trace_history
 
 _MANY = 0.1
 """From this share of the parts that left, those that had not failed could hide a breach."""
@@ -95,6 +96,15 @@ def without_parts(history: History, marked: Bools, tested: str = "") -> Rereadin
     differs = intervals.total(dropped) > 0
     reading = replace(intervals, length=intervals.length * ~dropped)
     return Rereading(history.events, reading, differs, differs, tested)
+
+
+def apart(events: Events, clock: Clock, histories: Ints) -> Rereading:
+    """Each row's part follows only those of its own history."""
+    history = np.append(histories, -1)[events.row]
+    differs = events.count(history >= 0) > 0
+    kept = differs[events.owner]
+    traced = trace_history(events.take(kept, lane=paired(events.lane[kept], history[kept])), clock)
+    return Rereading(traced.events, traced.intervals, differs, differs, "breach")
 
 
 def on_shared_assets(shared: History, overlap: Bools) -> Rereading:

@@ -1,5 +1,7 @@
 """Options such as ``until``, which are a date or a meter reading."""
 
+from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -54,7 +56,10 @@ def _date_or_reading(text: str, name: str, log: Table) -> tuple[float, float]:
         reading = read_number(text, name)
     except InputError:
         if "date" in log.columns:
-            return float(microseconds(read_date(text, name, log.reading))), np.nan
+            with suppress(InputError):
+                return float(microseconds(read_date(text, name, log.reading))), np.nan
+            like_the_log = replace(log.reading, dates=log.reading.dates or log.date_order)
+            return float(microseconds(read_date(text, name, like_the_log))), np.nan
         raise InputError(
             f"{name}: {shown(text)} is not a number, but the log holds meter readings and no dates. "
             "Give a reading."

@@ -146,7 +146,8 @@ def remark_on(doubt: Doubt, rows: events.Events, everyone: events.Events) -> Tex
     return rows.on_rows(
         marked,
         "Words in {header} that are not known or not clear ({unknown}) were taken for failures ({rows}). "
-        "Name those that were not, as with {damage}, {planned} or {ignore}. {sale}"
+        "Only you can say what each means. If {cell} was no failure, add whichever is true of {damage}, "
+        "{planned} and {ignore}. {sale}"
         "If all are failures, add {failures}. ",
         unknown=texts([some(own, _LISTED) for own in cells]).take(which),
         failures=texts(failures).take(which),

@@ -4,15 +4,16 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from maxrel.core.arrays import Column, greatest_by, least_by
+from maxrel.core.arrays import Column, Ints, greatest_by, least_by
 from maxrel.core.cases import Cases, Faults
 from maxrel.core.errors import InputError
 from maxrel.core.shell import quoted
-from maxrel.core.table import Table
+from maxrel.core.table import JOIN, Table
 from maxrel.core.text import Texts, sentences, some
 from maxrel.history.doubts.misspelt_contracts import resembling
 from maxrel.history.inputs import switched_on
@@ -35,8 +36,22 @@ _ARTICLE = re.compile(
 )
 """Headers of columns that may tell kinds of part apart, or only the makes of one kind."""
 
+_SITE = re.compile(
+    r"(?i)(?<![a-z])(site|hospital|building|depot|garage|plant|station|store|branch|campus|vessel|ship|farm)"
+)
+"""Headers of places that may each have an asset of the same name."""
+
 _CALENDAR = re.compile(r"(?i)year|quarter|month|week|day|date|period|season")
 _KEYWORD = re.compile(r"[^\W\d_]{3,}")
+
+
+class _Split(NamedTuple):
+    """A column that divides a case's rows."""
+
+    header: str
+    fault: str
+    histories: Ints | None
+    """A number for each row of the log, if the rows take turns as only separate histories do."""
 
 
 def refuse_pooled_contracts(cases: Cases, log: Table) -> None:
@@ -60,18 +75,23 @@ def refuse_pooled_contracts(cases: Cases, log: Table) -> None:
             )
 
 
-def pooled_parts(cases: Cases, log: Table, events: Events, everyone: Events) -> tuple[Faults, list[Texts]]:
+def pooled_parts(
+    cases: Cases, log: Table, events: Events, everyone: Events
+) -> tuple[Faults, list[Texts], Ints]:
     """The cases whose rows follow several parts as if they were one, and caveats on those that may.
 
     What a column is, is judged from ``everyone``, the jobs of the whole log. One case may be too short to
-    show it, and is then refused with the rest.
+    show it, and is then refused with the rest. The last result numbers the separate histories that
+    ``one_kind`` pools, for each row of the log; it is -1 elsewhere.
     """
     events = events.without(events.action != FITS)
     faults = {} if has_removals(log.columns) else _sides(log, events) | _counts(cases, log, events)
     caveats: list[Texts] = []
+    histories = np.full(len(log.lines), -1)
     if not log.spare and "part" not in log.columns:
-        return faults, caveats
-    events = in_order(events.without(switched_on(cases, "one_kind")[events.owner]))
+        return faults, caveats, histories
+    events, one_kind = in_order(events), switched_on(cases, "one_kind")
+    splits: dict[int, _Split] = {}
     whole = _by_contract_and_part(cases, log, everyone)
     asked = {condition.header for condition in log.conditions if condition.sign != "!="}
     for header, column, is_part in _candidates(cases, log):
@@ -85,23 +105,41 @@ def pooled_parts(cases: Cases, log: Table, events: Events, everyone: Events) -> 
             continue
         article = is_part or header in asked or bool(_ARTICLE.search(header))
         turns, overall = runs_test(events, kind), in_the_whole(whole, of_row[whole.row])
+        split = plain = turns.plain | (turns.mixed & overall.plain.any())
         if article:
             split = turns.likely | (turns.mixed & overall.likely.any()) | (is_part and header not in asked)
             caveats.append(
                 sentences(
                     "The {kinds} entries of {header} were taken as one kind of part. ",
-                    several & ~split,
+                    several & ~split & ~one_kind,
                     kinds=kinds,
                     header=shown(header),
                 )
             )
-        else:
-            split = turns.plain | (turns.mixed & overall.plain.any())
         rows = np.flatnonzero((several & split)[events.owner] & (kind >= 0))
         for own in np.split(rows, np.flatnonzero(np.diff(events.owner[rows])) + 1) if len(rows) else ():
             words = column.categories[pd.Series(column.codes[events.row[own]]).value_counts().index].tolist()
-            faults.setdefault(int(events.owner[own[0]]), _several_kinds(log, header, words, is_part))
-    return _by_keywords(log, events, whole) | faults, caveats
+            case = int(events.owner[own[0]])
+            if article or not plain[case]:
+                fault = _several_kinds(log, header, words, is_part, plain[case])
+            else:
+                fault = _several_histories(log, header, words, events.take(own), kind[own])
+            if case not in splits or (one_kind[case] and splits[case].histories is None):
+                splits[case] = _Split(header, fault, of_row if plain[case] else None)
+    for case, found in (_by_keywords(log, events, whole) | splits).items():
+        if not one_kind[case]:
+            faults.setdefault(case, found.fault)
+        elif found.histories is not None:
+            own = events.row[events.owner == case]
+            histories[own] = found.histories[own]
+            warning = (
+                "The option one_kind pools rows that look like separate histories under {header}. If they "
+                "are, these figures make lives seem too short, so a breach is given only if it also holds "
+                "with them apart. Leave the option out to see how to part them. "
+            )
+            marked = np.arange(len(cases)) == case
+            caveats.append(sentences(warning, marked, header=shown(found.header)))
+    return faults, caveats, histories
 
 
 def _by_contract_and_part(cases: Cases, log: Table, everyone: Events) -> Events:
@@ -125,18 +163,39 @@ def _candidates(cases: Cases, log: Table) -> Iterator[tuple[str, Column, bool]]:
             yield header, column, False
 
 
-def _several_kinds(log: Table, header: str, words: list[str], is_part: bool) -> str:
+def _several_kinds(log: Table, header: str, words: list[str], is_part: bool, take_turns: bool) -> str:
     return (
         f"{log.source.name}: the column {shown(header)} {'holds' if is_part else 'seems to hold'} several "
         f"kinds of part ({some(words)}), and their lives cannot be pooled. Choose one, as with "
         f"--where {quoted(f'{header}={words[0]}')}. If they are places on the asset, add "
-        f"--column {quoted(f'position={header}')}. If they are names for one kind, add --set one_kind=yes."
-    )
+        f"{_also(log, 'position', header)}."
+    ) + " If they are names for one kind, add --set one_kind=yes." * (not take_turns)
 
 
-def _by_keywords(log: Table, events: Events, whole: Events) -> Faults:
+def _several_histories(log: Table, header: str, words: list[str], events: Events, kind: Ints) -> str:
+    """The fault of a column that is not known to name parts, and whose words take turns."""
+    firsts = first_of(paired(events.machine, kind))
+    at = np.flatnonzero(events.machine == np.bincount(events.machine[firsts]).argmax())
+    asset = shown(log.columns["name"][events.row[at[0]]])
+    under = some(log.spare[header][events.row[at]].unique().tolist())
+    remedy = f"name each asset by both columns: add {_also(log, 'name', header)}."
+    if _SITE.search(header):
+        return (
+            f"{log.source.name}: one asset name occurs at several sites. {asset} has jobs under {under} in "
+            f"the column {shown(header)}, and they take turns as those of separate assets do. So {remedy}"
+        )
+    return f"{_several_kinds(log, header, words, False, True)} If each has its own {asset}, {remedy}"
+
+
+def _also(log: Table, key: str, header: str) -> str:
+    """The option that adds a column to those which name the asset or the position."""
+    ours, present = "asset" if key == "name" else key, log.source.headers.get(key)
+    return f"--column {quoted(f'{ours}={JOIN.join(filter(None, (header, present)))}')}"
+
+
+def _by_keywords(log: Table, events: Events, whole: Events) -> dict[int, _Split]:
     """The cases in which the rows of a free text that hold some word take turns with those that do not."""
-    found: dict[int, tuple[str, list[str]]] = {}
+    found: dict[int, tuple[str, list[str], Ints]] = {}
     for header, column in log.spare.items():
         if len(column.categories) < _ROWS_OF_A_GROUP or _CALENDAR.search(header):
             continue
@@ -148,13 +207,17 @@ def _by_keywords(log: Table, events: Events, whole: Events) -> Faults:
             holds = np.append(cells.str.contains(word, regex=False), -1)[column.codes]
             turns, overall = runs_test(events, holds[events.row]), in_the_whole(whole, holds[whole.row])
             for case in np.flatnonzero(turns.plain | (turns.mixed & overall.plain.any())).tolist():
-                if found.setdefault(case, (header, []))[0] == header:
+                if found.setdefault(case, (header, [], holds))[0] == header:
                     found[case][1].append(word)
     return {
-        case: f"{log.source.name}: the column {shown(header)} seems to tell of several kinds of part "
-        f"({some(words)}), and their lives cannot be pooled. Choose one, as with "
-        f"--where {quoted(f'{header}~{words[0]}')}. If they are all one kind, add --set one_kind=yes."
-        for case, (header, words) in found.items()
+        case: _Split(
+            header,
+            f"{log.source.name}: the column {shown(header)} seems to tell of several kinds of part "
+            f"({some(words)}), and their lives cannot be pooled. Choose one, as with "
+            f"--where {quoted(f'{header}~{words[0]}')}.",
+            holds,
+        )
+        for case, (header, words, holds) in found.items()
     }
 
 
@@ -171,8 +234,7 @@ def _sides(log: Table, events: Events) -> Faults:
             faults.setdefault(
                 int(events.owner[at]),
                 f'{events.cite(at)}: the column "{header}" shows that this asset holds several parts at '
-                f"once. Add --column {quoted(f'position={header}')}, "
-                "or make it part of the name of the asset.",
+                f"once. Add {_also(log, 'position', header)}.",
             )
     return faults
 

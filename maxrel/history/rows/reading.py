@@ -49,6 +49,8 @@ class ReadLog:
     """The log's rows that count as failures, though their words may say otherwise."""
     unnamed: Bools
     """The rows with a blank contract, in a log that otherwise writes it out on row after row."""
+    histories: Ints
+    """For each row, which of the separate histories that ``one_kind`` pools it is in; else -1."""
     own_readings: Bools
     """The cases whose readings are each part's own, and not the asset's."""
     left_out: LeftOut
@@ -94,7 +96,7 @@ def read_log(cases: Cases, log: Table, register: Table | None) -> ReadLog:
     no_change = np.any(
         [np.zeros(len(log.lines), bool), *(doubt.words.says(Word.NO_PART) for doubt in jobs.doubts)], axis=0
     )
-    faults, caveats = pooling.pooled_parts(
+    faults, caveats, histories = pooling.pooled_parts(
         cases, log, *(some.without(no_change[some.row]) for some in (events, everyone))
     )
     faults |= blank_faults(events) | _unreadable(events, log, jobs)
@@ -132,6 +134,7 @@ def read_log(cases: Cases, log: Table, register: Table | None) -> ReadLog:
         jobs=jobs,
         doubtful=np.logical_or.reduce([moved, *binding]),
         unnamed=_unnamed(log),
+        histories=histories,
         own_readings=own_readings,
         left_out=[*left_out, *watch.left_out],
         caveats=caveats + watch.caveats,

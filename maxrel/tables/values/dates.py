@@ -146,6 +146,7 @@ def _order(readings: Column, words: list[str], codes: Ints, remarks: Remarks) ->
     if rivals.any():
         at = dated[np.argmax((~possible[dated][:, rivals]).sum(axis=1))]
         remarks.note(f"dates were read {ORDERS[fits[0]].replace('-', ' ')}, as {shown(words[at])} shows.")
+        remarks.date_orders.append(ORDERS[fits[0]])
     return ORDERS[fits[0]]
 
 

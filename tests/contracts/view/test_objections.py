@@ -11,10 +11,10 @@ def answers(result):
     return [block.text for block in blocks if isinstance(block, Paragraph) and block.lead.startswith("“")]
 
 
-def test_a_typed_mean_answers_no_objection_and_says_how_far_the_breach_would_bear():
+def test_a_typed_mean_answers_few_objections_and_says_how_far_the_breach_would_bear():
     said = answers(maxrel.audit(RAIL_CARS.table([0]), observed_mean=10.25, replacements=93, observed_sd=3.5))
-    assert [text.startswith("The data cannot answer") for text in said] == [True] * 7
-    assert "overstated by 1.3%" in said[3]
+    assert [text.startswith("The data cannot answer") for text in said] == [at != 4 for at in range(7)]
+    assert "overstated by 1.3% or more (so that a stated 12 is truly 11.8)" in said[3]
     assert "stand over 2, but not over 4" in said[4]  # z is 2.04, between Pocock's 1.875 and 2.067
 
 
@@ -30,3 +30,19 @@ def test_a_log_answers_with_its_own_figures():
     assert "all of 3 audits" in said[4]
     assert "so the breach stands" in said[5]
     assert "proves a breach" in said[6]
+
+
+def test_what_the_count_alone_would_bear_is_what_an_audit_without_the_mean_finds():
+    log = Fleet(shares=(0.3, 0.3, 0.4), window=48).log(np.random.default_rng(1), 3, classes=True)
+    table, (key, *_) = RAIL_CARS.table(range(3)), log.columns
+    worst = log.index[(log[key] == log[key].iloc[0]) & (log["class"] == table["class"].iloc[2])]
+    for opened in range(8, len(worst)):
+        known = log.assign(**{"class": log["class"].where(log.index.isin(worst[:opened]))})
+        if (result := maxrel.audit(table, known)).summary["proof"][0] == "mean and count":
+            break
+    p_value = result.summary["count_p_value"][0]
+    said = " ".join(text for text in answers(result) if "count" in text)
+    assert "would not matter" not in said
+    assert maxrel.audit(table, known, looks=2).summary["proof"][0] == "mean"
+    assert "the count alone would not stand over 2 audits" in said
+    assert f"up to {3 * p_value:.2g}, which may be chance" in said
