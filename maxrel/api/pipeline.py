@@ -24,6 +24,7 @@ from maxrel.report.presenter import PRESENTER
 from maxrel.tables.cases.doubts import doubts_of, with_doubts
 from maxrel.tables.cases.grouping import make_cases
 from maxrel.tables.read import check_columns, read_table, read_upload
+from maxrel.tables.values.units import check_readings
 from maxrel.tables.where import check_conditions
 
 
@@ -139,6 +140,11 @@ def _read_cases(request: Request) -> tuple[Cases, dict[str, Table]]:
         tables[key] = read_table(data, model.tables[key], _reading_of(request, key), key)
     check_conditions(request.reading.where, (tables[key] for key in _filtered(request) if key in tables))
     check_columns(request.reading, [model.schema, *model.tables.values()], tables.values())
+    # Given the unit of the lives, a reference is converted to it or refused, whatever the log is in.
+    stated = "life" in cases.source.units or "unit" in (*cases.keywords, *cases.source.headers)
+    check_readings(
+        tables, {key: item for key, item in model.tables.items() if key != "reference" or not stated}
+    )
     return cases, tables
 
 

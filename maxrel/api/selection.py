@@ -15,12 +15,14 @@ from maxrel.tables.cases.grouping import places_among
 from maxrel.tables.spelling import folded
 
 _QUOTED = re.compile(r'"([^"]*)"')
-_EXAMPLE = re.compile(
-    r'"[^\w"]?\d[^"]*"(?= (was read|is|shows)\b)|(?<= (as|is) )-?\d[\d.,:T-]*|[\d.]+(?= is \d)'
-)
-"""A cell that a note gives as an example of how a column was read, and what it was read as."""
-_PROOF = re.compile(r', as "[^"]*" shows')
-"""An example that proves nothing without its digits."""
+_EXAMPLES = {
+    r': ("[^"]*"|[\d.e+-]+) is ("[^"]*"|-?\d\S*)\.$': ".",
+    r', as "[^"]*" shows': ", as the column shows",
+    r'"[^"]*" was read as \S+, since other numbers have': "unclear numbers were read like the others, with",
+    r'"[^"]*" was read as \S+ If it is \S+ add': "a decimal point was assumed. If that is wrong, add",
+    r'"[^\w"]?\d[^"]*"(?= (was read|is|shows)\b)': "a cell",
+}
+"""How notes quote a cell to show how its column was read, and what they say without it."""
 _TELLING = slice(40)
 """The part of a name that is left when a note shortens it."""
 
@@ -41,7 +43,7 @@ def selected(cases: Cases, wanted: Sequence[str]) -> Ints:
 def discreet(notes: Iterable[str], cases: Cases, tables: Sequence[Table]) -> list[str]:
     """The notes, with "…" for each quotation that holds the name of a case which is not among these.
 
-    In the notes on a table that has such cases, an example keeps its form and loses its digits.
+    The notes on a table that has such cases give no cell as an example.
     """
     if not tables:
         return list(notes)
@@ -52,16 +54,15 @@ def discreet(notes: Iterable[str], cases: Cases, tables: Sequence[Table]) -> lis
         others |= {folded(name[_TELLING]) for name in names}
         telling.update(table.notes if names else ())
 
-    def masked(found: re.Match[str]) -> str:
-        return re.sub(r"\d", "#", found[0])
+    def without_example(note: str) -> str:
+        for example, words in _EXAMPLES.items():
+            note = re.sub(example, words, note)
+        return note
 
     def veiled(found: re.Match[str]) -> str:
         text = folded(found[1])
         holds = text not in own and (text in others or any(len(name) > 3 and name in text for name in others))
         return '"…"' if holds else found[0]
 
-    said = (
-        _EXAMPLE.sub(masked, _PROOF.sub(", as the column shows", note)) if note in telling else note
-        for note in notes
-    )
+    said = (without_example(note) if note in telling else note for note in notes)
     return [re.sub(r'"…"((, | and )"…")+', '"…"', _QUOTED.sub(veiled, note)) for note in said]

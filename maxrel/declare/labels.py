@@ -62,7 +62,7 @@ def minding_labels(function: Callable[..., Any], cases: Cases, solve: Callable[[
 
 def _misses(function: Callable[..., Any], cases: Cases, name: str) -> Iterator[tuple[int, str]]:
     """For each such spelling, its first row in each case, and the word that it misses."""
-    column, words = cases.rows[name], _words_of(function)
+    column, words = cases.rows[name], words_of(function)
     for code in np.unique(column.codes[column.codes >= 0]).tolist():
         cell = column.categories[code]
         if not (alike := [word for word in words if word != cell and _is_like(cell, word)]):
@@ -108,7 +108,7 @@ def _arguments(
 
 
 @lru_cache(maxsize=256)
-def _words_of(function: Callable[..., Any]) -> tuple[str, ...]:
+def words_of(function: Callable[..., Any]) -> tuple[str, ...]:
     """The short texts in a function, and in the constants and functions of its file that it uses."""
     function = inspect.unwrap(function)
     left, seen, words = list[Any]([function]), dict[int, Any](), set()

@@ -89,7 +89,8 @@ def test_one_contracts_page_has_the_q_value_of_all_and_no_figure_of_theirs(model
     assert "if all 20 contracts tested" in compared
     assert "no breach stands" in compared
     assert '"11,625" was read as 11.625' in " ".join(every.notes)
-    assert '"##,###" was read as ##.###' in " ".join(one.notes)
+    assert "unclear numbers were read like the others, with a decimal comma." in " ".join(one.notes)
+    assert "625" not in " ".join(one.notes)
 
 
 def test_figures_are_shown_in_the_unit_of_their_header():

@@ -8,14 +8,15 @@ import numpy as np
 
 from maxrel.compliance.false_discovery import with_q_values
 from maxrel.compliance.scenario.answers import Auditor, summary_of
+from maxrel.compliance.scenario.gaps import refuse_absent_observations, with_rare_labels
 from maxrel.compliance.scenario.inputs import GROUP_REMEDY, LOGGED, Scenario
 from maxrel.compliance.scenario.log import with_log
 from maxrel.compliance.scenario.terms import only_caps, with_limits
-from maxrel.compliance.scenario.units import check_mean_units, share_fields
+from maxrel.compliance.scenario.units import check_shared_units, share_fields
 from maxrel.compliance.terms import paired
 from maxrel.compliance.view.scenario import describe_audit, describe_compare, plot_case
 from maxrel.core.cases import Cases
-from maxrel.core.errors import InputError, ModelError
+from maxrel.core.errors import ModelError
 from maxrel.core.model import Model
 from maxrel.core.schema import Schema
 from maxrel.core.table import Table
@@ -39,7 +40,7 @@ def as_audit(model: Model, *, comparing: bool = False, shares: Mapping[str, floa
     limits = scenario.limits_schema(schema) if comparing else None
 
     def revise(cases: Cases, tables: Mapping[str, Table]) -> Model | None:
-        check_mean_units(scenario, cases)
+        check_shared_units(scenario, cases, tables)
         found = share_fields(scenario, cases, tables)
         return as_audit(model, comparing=comparing, shares=found) if found else None
 
@@ -61,15 +62,9 @@ def as_audit(model: Model, *, comparing: bool = False, shares: Mapping[str, floa
 
 def _prepare(scenario: Scenario, limits: Schema | None, cases: Cases, tables: Mapping[str, Table]) -> Cases:
     """``limits`` has the columns of a limits table, in a comparison."""
-    for name in scenario.observed if limits is None else ():
-        absent = name not in cases.source.headers and np.isnan(cases.values[name]).all()
-        if absent and scenario.fields[name].required and not (name == LOGGED and "log" in tables):
-            raise InputError(
-                f'{cases.source.name} has no column {name}. Add it, name yours with --column "{name}=HEADER",'
-                f" or give {'--log FILE' if name == LOGGED else f'--set {name}=VALUE'}."
-            )
+    refuse_absent_observations(scenario, cases, tables, evidence_needed=limits is None)
     remedy = "It would count twice, and so would any limit on it. Delete one, or give them different names."
-    cases = _with_group_remedy(cases)
+    cases = with_rare_labels(scenario, _with_group_remedy(cases))
     cases = cases.refusing(repeated_names(cases, remedy))
     cases = cases.refusing(repeated_rows(cases, [key for key in scenario.fields if key in cases.rows]))
     if cases.unused and (unnamed := if_unnamed(cases).strip()):

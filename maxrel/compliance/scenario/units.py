@@ -1,6 +1,7 @@
 """What a scenario's constraints tell of its columns: which limits are shares, and which have one unit."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Container, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -10,9 +11,11 @@ from maxrel.compliance.region.linear import LinearRegion
 from maxrel.compliance.scenario.batches import share_limits, specimens
 from maxrel.compliance.scenario.inputs import Scenario
 from maxrel.core.cases import Cases
-from maxrel.core.schema import Field
-from maxrel.core.table import Table
-from maxrel.tables.values.units import check_units, known_unit
+from maxrel.core.table import Source, Table
+from maxrel.tables.values.units import check_alike, known_unit
+
+_NO_FRACTION = re.compile(r"[/%‰]|\bpp[mb]\b", re.I)
+"""Units that cannot stand beside a percentage, which is read as a fraction."""
 
 
 def share_fields(scenario: Scenario, cases: Cases, tables: Mapping[str, Table]) -> dict[str, float]:
@@ -28,24 +31,60 @@ def share_fields(scenario: Scenario, cases: Cases, tables: Mapping[str, Table]) 
     return share_limits(specimens(scenario, cases))
 
 
-def check_mean_units(scenario: Scenario, cases: Cases) -> None:
-    """Refuse headers that give a mean another unit than its error, or than the column that it averages."""
-    units = {
-        key: "minutes" if word.lower() == "min" else word
-        for key, word in cases.source.units.items()
-        if known_unit(word) != "%" and key not in cases.keywords
-    }
-    batches = specimens(scenario, cases) if len(set(units.values())) > 1 else []
-    for name in scenario.observed if batches else ():
-        having = [batch for batch in batches if name in batch.declaration.observations]
-        averaged = (key for key in units if having and all(_averages(b, name, key) for b in having))
-        alike = {key: units[key] for key in (name, f"{name}_se", f"{name}_sd", *averaged) if key in units}
-        check_units(replace(cases.source, units=alike), dict.fromkeys(alike, Field(name, measure=name)))
+def check_shared_units(scenario: Scenario, cases: Cases, tables: Mapping[str, Table]) -> None:
+    """Refuse headers that give different units to a column, its mean, that mean's error, or a limit on it.
+
+    A limit is held to this in the terms as well as in the contracts.
+    """
+    sources = [_units_of(cases.source, cases.keywords)]
+    sources += [_units_of(tables["limits"].source, ())] if "limits" in tables else []
+    if len({unit for source in sources for unit in source.units.values()}) < 2:
+        return
+    batches = specimens(scenario, cases)
+    groups = {name: [name, f"{name}_se", f"{name}_sd"] for name in scenario.observed}
+    groups |= {name: [name] for name in scenario.limits if name not in share_limits(batches)}
+    alike = list(groups.values())
+    for column in (key for key in scenario.fields if key not in (*scenario.observed, *scenario.limits)):
+        alike.append([column])
+        for name, keys in groups.items():
+            test = _averages if name in scenario.observed else _bounds
+            if {test(batch, name, column) for batch in batches} - {None} == {True}:
+                alike[-1] += keys
+    for keys in alike:
+        named = [(source, key) for key in keys for source in sources if key in source.units]
+        if any(known_unit(source.units[key]) == "%" for source, key in named):
+            named = [(s, k) for s, k in named if known_unit(s.units[k]) or _NO_FRACTION.search(s.units[k])]
+        check_alike(named)
 
 
-def _averages(batch: Batch, name: str, column: str) -> bool:
-    """Whether an observation is a column's mean, weighted by the shares."""
+def _units_of(source: Source, overridden: Container[str]) -> Source:
+    units = {key: "minutes" if word.lower() == "min" else word for key, word in source.units.items()}
+    return replace(source, units={key: word for key, word in units.items() if key not in overridden})
+
+
+def _bounds(batch: Batch, name: str, column: str) -> bool | None:
+    """Whether a limit is on a column, weighted by some or all shares. None if it is on nothing here."""
+    region, declaration = batch.known, batch.declaration
+    rows = [row for limit, rows in declaration.limits.items() if limit.name == name for row in rows]
+    if not (isinstance(region, LinearRegion) and region.known.shares and rows):
+        return None
+    slopes = np.abs(region.contract.matrix(np.array(rows))) / declaration.pace[rows, None, None]
+    if not slopes.any():
+        return None
+    if batch.given.get(column) is None or any(
+        c.name == name and c.movable is not None for c in declaration.clauses
+    ):
+        return False
+    values = batch.entries(column)
+    comparable = len(values) == slopes.shape[1] and values.dtype.kind == "f"
+    return comparable and bool(np.all((slopes == 0) | np.isclose(slopes, np.abs(values), atol=0)))
+
+
+def _averages(batch: Batch, name: str, column: str) -> bool | None:
+    """Whether an observation is a column's mean, weighted by the shares. None if it is not given here."""
     region, observations = batch.known, list(batch.declaration.observations)
+    if name not in observations:
+        return None
     if not (isinstance(region, LinearRegion) and region.known.shares) or batch.given.get(column) is None:
         return False
     slopes, values = region.slopes[observations.index(name)], batch.entries(column)

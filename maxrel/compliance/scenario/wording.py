@@ -22,7 +22,8 @@ from maxrel.compliance.figures import (
 )
 from maxrel.compliance.limits import are_set
 from maxrel.compliance.region.linear import LinearRegion
-from maxrel.compliance.scenario.inputs import LOGGED, as_typed
+from maxrel.compliance.scenario.gaps import RARE_LABELS
+from maxrel.compliance.scenario.inputs import LOGGED, as_typed, errors_of
 from maxrel.compliance.terms import drafted
 from maxrel.compliance.wording import (
     CONFLICT,
@@ -176,6 +177,9 @@ def _caveats(found: Assessment[Figures]) -> list[Texts]:
             "{name} is taken as exact: give {name}_se, or {name}_sd and {name}_count, for its error. ": (
                 judged & (kind == kinds.EXACT)
             ),
+            "{name} is blank, though its error is not, so the verdict is without it. ": (
+                judged & (kind == kinds.NONE) & ~np.isnan(list(errors_of(found.cases, name))).all(axis=0)
+            ),
             "With under 30 values behind {name} the p-value is approximate. ": (
                 (summary.verdict == BREACH) & (kind == kinds.OBSERVED_SD) & (item.evidence.count < 30)
             ),
@@ -210,7 +214,7 @@ def _caveats(found: Assessment[Figures]) -> list[Texts]:
 
 def _on_labels(found: Assessment[Figures]) -> list[Texts]:
     """A label that is spelt otherwise than the model expects leaves its row out of a group."""
-    parts, vacant = [], []
+    parts, vacant = [texts(found.cases.values[RARE_LABELS])] if RARE_LABELS in found.cases.values else [], []
     for batch in found.batches:
         labels = {
             name: given[0]

@@ -46,9 +46,14 @@ def standing(summary: pd.DataFrame) -> Bools:
     return np.asarray(summary["verdict"].eq("breach").to_numpy(bool) & ~doubtful)
 
 
+def without_chance(summary: pd.DataFrame) -> Bools:
+    """The rows with no test, or whose gap is in an observation that was taken as exact."""
+    return np.asarray(summary["p_value"].isna() | (summary.get("distance", 0) == np.inf))
+
+
 def worst_first(summary: pd.DataFrame) -> Ints:
     """Positions by outcome, then by the strength of the evidence, then by how far the limits are missed."""
-    p_value = np.nan_to_num(summary["p_value"].to_numpy(dtype=float), nan=np.inf)
+    p_value = np.where(without_chance(summary), np.inf, summary["p_value"].to_numpy(dtype=float))
     relaxation = np.nan_to_num(summary["relaxation"].to_numpy(dtype=float))
     return np.lexsort((-relaxation, p_value, ~standing(summary), outcomes_of(summary).codes))
 

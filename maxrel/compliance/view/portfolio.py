@@ -16,12 +16,13 @@ from maxrel.compliance.view.outcomes import (
     outcomes_of,
     standing,
     tally,
+    without_chance,
     worst_first,
 )
 from maxrel.core.arrays import Ints
 from maxrel.core.document import Block, Bullets, Chart, Grid, Heading, Medium, Paragraph, Worded
 from maxrel.core.result import Result, record_of
-from maxrel.core.text import listed
+from maxrel.core.text import listed, some
 from maxrel.report.charts import name_rows, new_figure
 from maxrel.report.excerpts import ROOM, filled, left_out, unanswered
 from maxrel.report.palette import GREEN, GREY, ORANGE, RED
@@ -102,9 +103,10 @@ def by_chance(result: Result, opening: str = "If") -> list[Block]:
         f"{opening} all {total:,} contracts tested were exactly at their limits, chance alone would "
         f"give about {expected} breach{'es' * (expected != '1')}. Allowing for that (q-value), {which}."
     )
-    if exact := int((breach & ~tested).sum()):
+    if exact := every[breach & without_chance(summary)].tolist():
         text += (
-            f" That includes {exact:,} with no allowance for chance, since no error of the mean was given."
+            f" That includes {len(exact):,} with no allowance for chance, since no error of the mean was "
+            f"given: {some(exact, 5, quote='')}."
         )
     return [Paragraph(text)]
 

@@ -71,7 +71,8 @@ def _columns(scenario: Scenario, cases: list[Audited], medium: Medium) -> dict[s
     columns = {}
     for name in (*scenario.observed[: 2 if medium == "terminal" else 6], "distance", "relaxation"):
         (called, factor), digits = _typed(cases[0], name), 4 if name in scenario.observed else 3
-        columns[called] = [Worded(factor * c[name], _amount(factor * c[name], digits)) for c in cases]
+        words = _amount if name == "relaxation" else _figure
+        columns[called] = [Worded(factor * c[name], words(factor * c[name], digits)) for c in cases]
     return columns
 
 
@@ -138,7 +139,7 @@ def _known(scenario: Scenario, case: Audited, medium: Medium) -> list[Block]:
 
 def _test(case: Audited) -> list[Block]:
     rows = {
-        "Distance from the nearest compliant values, in standard errors": _amount(case["distance"], 3)
+        "Distance from the nearest compliant values, in standard errors": _figure(case["distance"], 3)
         * case.has("distance"),
         "p-value against compliance": p_words(case),
         f"The same, adjusted for all {case.among:,} contracts tested (q-value)": p_words(case, "q_value")
@@ -284,6 +285,10 @@ def _each_limit(scenario: Scenario, pairs: list[Audited]) -> list[Block]:
 
 def _amount(value: float, digits: int) -> str:
     return "no amount is enough" if value == math.inf else number(value, digits)
+
+
+def _figure(value: float, digits: int) -> str:
+    return "infinite" if value == math.inf else number(value, digits)
 
 
 def _room(value: float) -> str:

@@ -1,11 +1,12 @@
 """Units in headers. They are recognised and compared."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
 from maxrel.core.errors import InputError
-from maxrel.core.schema import Field
-from maxrel.core.table import Source
+from maxrel.core.schema import Field, Schema
+from maxrel.core.table import Source, Table
 from maxrel.tables.spelling import folded, half_width
 
 _SPELLINGS = {
@@ -49,18 +50,38 @@ def split_unit(header: str) -> tuple[str, str | None]:
 
 def check_units(source: Source, fields: Mapping[str, Field]) -> None:
     """Refuse columns of one measure that name different units."""
-    first: dict[str, str] = {}
-    for key, unit in source.units.items():
-        if (measure := fields[key].measure) in (None, "1/time"):
-            continue
-        other = first.setdefault(measure, key)
-        if not same_unit(unit, source.units[other]):
+    for measure in dict.fromkeys(fields[key].measure for key in source.units):
+        if measure not in (None, "1/time"):
+            check_alike([(source, key) for key in source.units if fields[key].measure == measure])
+
+
+def check_readings(tables: Mapping[str, Table], schemas: Mapping[str, Schema]) -> None:
+    """Refuse meter readings that have different units in the further tables of a run."""
+    readings = [
+        (tables[key].source, field.name)
+        for key, schema in schemas.items()
+        for field in schema.fields
+        if key in tables
+        and (field.or_number or field.measure == "time")
+        and known_unit(tables[key].source.units.get(field.name, ""))
+        and tables[key].columns[field.name].dtype.kind == "f"
+    ]
+    check_alike(readings)
+
+
+def check_alike(columns: Sequence[tuple[Source, str]]) -> None:
+    """Refuse these columns, each a table and a key, unless they all name one unit."""
+    for (first, other), (source, key) in pairwise(columns):
+        if not same_unit(source.units[key], first.units[other]):
+            where = f" of {source.name}" * (source.name != first.name)
             raise InputError(
-                f'{source.name}: "{source.headers[other]}" is in {source.units[other]}, but '
-                f'"{source.headers[key]}" is in {unit}. Units are not converted: give both in one unit.'
+                f'{first.name}: "{first.headers[other]}" is in {first.units[other]}, but '
+                f'"{source.headers[key]}"{where} is in {source.units[key]}. '
+                "Units are not converted: give both in one unit."
             )
 
 
 def same_unit(one: str, other: str) -> bool:
     """Whether two spellings name one unit."""
-    return (known_unit(one) or folded(one)) == (known_unit(other) or folded(other))
+    names = {known_unit(word) or folded(word.replace(" per ", "/")) for word in (one, other)}
+    return len(names) == 1 and len(set(re.findall("[$€£¥]", one + other))) < 2

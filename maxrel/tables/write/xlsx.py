@@ -27,7 +27,18 @@ _COMMON = {
     "name": "the name of the row within its case",
     "status": "ok; infeasible if nothing meets the conditions; invalid for faulty input; or failed",
     "message": "the finding and its caveats, or why there is none",
+    "terms": "the set of limits that the contract is judged under; own for those that it has",
 }
+_OF_AN_AUDIT = {
+    "{}_min": "the least {} that gives the observations",
+    "{}_max": "the greatest {} that gives the observations",
+    "{}_low": "the least {}, allowing for chance",
+    "{}_high": "the greatest {}, allowing for chance",
+    "compliant_{}": "{} at the most probable point that keeps the contract",
+    "{}_relaxation": "how far {} alone must be widened to explain the observations",
+    "{}_headroom": "how far {} alone could be tightened and still explain the observations",
+}
+"""The columns that take their names from a scenario's variables, outputs and limits."""
 _SENTENCES = ("message", "model_message", "assumptions", "text")
 _OF_A_LOG = ("intervals", "left_out", "inspect")
 """These follow the notes, so that a log moves no other sheet from its place."""
@@ -91,9 +102,24 @@ def _meanings(result: Result, summary_only: bool) -> pd.DataFrame:
         (sheet, key, meaning)
         for sheet, frame, declared in tables[: 1 if summary_only else 2]
         for key in frame.columns
-        if (meaning := declared.get(key) or _COMMON.get(key))
+        if (meaning := declared.get(key) or _COMMON.get(key) or _audited(result, key, frame.columns))
     ]
     return pd.DataFrame(rows, columns=["sheet", "column", "meaning"])
+
+
+def _audited(result: Result, key: str, keys: pd.Index) -> str:
+    """The only inputs that a scenario's audit repeats, beside those that it declares, are its limits."""
+    record = record_of(result)
+    if "verdict" not in record.model.summary:
+        return ""
+    for form, meaning in _OF_AN_AUDIT.items():
+        if (found := re.fullmatch(form.format("(.+)"), key)) and found[1] in keys:
+            return meaning.format(found[1])
+    if f"compliant_{key}" in keys:
+        return "at the most probable point, found without the contract"
+    is_limit = "distance" in record.model.summary and key not in record.swept
+    is_limit &= key.removesuffix("_limit") in (*record.cases.rows, *record.cases.values)
+    return "the limit that was tested; blank if none is set" * is_limit
 
 
 def _free_name(book: Any, name: str) -> str:

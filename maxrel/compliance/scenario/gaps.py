@@ -1,0 +1,79 @@
+"""What a scenario's table meant to give, but gave under a header or a label that the model does not know."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from maxrel.compliance.scenario.inputs import LOGGED, Scenario, errors_of
+from maxrel.core.cases import Cases
+from maxrel.core.errors import InputError
+from maxrel.core.shell import quoted
+from maxrel.core.table import Table
+from maxrel.core.text import as_column, texts
+from maxrel.declare.labels import words_of
+from maxrel.declare.signature import marked
+from maxrel.tables.values.columns import shown
+
+RARE_LABELS = "rare labels"
+"""The key of each case's warning among its values. No argument can have it."""
+_CONTRACTS_A_LABEL = 10
+"""With fewer contracts than this for each label, it is no surprise that one stands alone."""
+
+
+def refuse_absent_observations(
+    scenario: Scenario, cases: Cases, tables: Mapping[str, Table], *, evidence_needed: bool
+) -> None:
+    """An observation must have a column if a verdict needs it, or if its error is given, readably or not."""
+    source = cases.source
+    for name in scenario.observed:
+        logged = name == LOGGED and "log" in tables
+        if logged or name in source.headers or not np.isnan(cases.values[name]).all():
+            continue
+        errors = [
+            header
+            for end, values in zip(("se", "sd", "count"), errors_of(cases, name), strict=True)
+            if (header := source.headers.get(key := f"{name}_{end}", key))
+            and key not in scenario.fields
+            and (not np.isnan(values).all() or any(f", {header}: " in said for said in cases.faults.values()))
+        ]
+        needed = evidence_needed and scenario.fields[name].required
+        if errors or needed:
+            though = f", though {shown(errors[0])} is given for it" if errors else ""
+            option = quoted(f"{name}={_likeliest(name, cases.unused)}")
+            raise InputError(
+                f"{source.name} has no column {name}{though}. Add it, name yours with --column {option}, "
+                f"or give {'--log FILE' if name == LOGGED else f'--set {name}=VALUE'}."
+                + " To go without it, remove its error too."
+                * (not needed)
+            )
+
+
+def _likeliest(name: str, headers: tuple[str, ...]) -> str:
+    """The header that has most of the telling words of a name."""
+    words = set(name.lower().split("_")) - {"mean", "observed", "average"}
+    shared = {header: len(words & set(re.findall(r"[^\W_]+", header.lower()))) for header in headers}
+    return max(shared, key=shared.__getitem__) if any(shared.values()) else "HEADER"
+
+
+def with_rare_labels(scenario: Scenario, cases: Cases) -> Cases:
+    """Warn of a label that the model does not look for, and that one contract alone has among many."""
+    said = dict[int, str]()
+    for name in marked(scenario.function, "Label"):
+        column = cases.rows[name]
+        if len(cases) < _CONTRACTS_A_LABEL * len(column.categories):
+            continue
+        for code, label in enumerate(column.categories):
+            rows = np.flatnonzero(column.codes == code)
+            if len(np.unique(cases.owner[rows])) == 1 and label not in words_of(scenario.function):
+                case = int(cases.owner[rows[0]])
+                said[case] = (
+                    f"{said.get(case, '')}{cases.cite(int(rows[0]), name)}: no other contract has the label "
+                    f"{shown(label)}, and the model does not name it. If it means a group that has a limit, "
+                    "this answer is wrong: write the model's word. "
+                )
+    if not said:
+        return cases
+    warnings = as_column(texts([said.get(case, "") for case in range(len(cases))]))
+    return replace(cases, values={**cases.values, RARE_LABELS: warnings})
