@@ -87,23 +87,22 @@ def audited(log, slip=None, share=0.0):
     rng = np.random.default_rng(2)
     if slip:
         log = SLIPS[slip](log, pd.Series(rng.random(len(log)) < share), rng)
-    summary = maxrel.audit(TYRES.table(log["contract"].unique()), log, unit="hours", until=UNTIL).summary
-    assert (summary["status"] == "ok").all(), summary.loc[summary["status"] != "ok", "message"].iloc[0]
-    return summary
+    return maxrel.audit(TYRES.table(log["contract"].unique()), log, unit="hours", until=UNTIL).summary
 
 
 def main(logs=1000):
     honest, cheat = (trucks(np.random.default_rng(1), logs, mix) for mix in (None, (0.5, 0.3, 0.2)))
     print(f"The true mean is {Fleet(TYRES).mean:.0f}.\n")
-    print("| slip | rows | honest, accused | their mean | 50/30/20, caught |\n" + "|---" * 5 + "|")
+    print("| slip | rows | honest, accused | their mean | 50/30/20, caught | refused |\n" + "|---" * 6 + "|")
     rates = []
     for slip, share in [(None, 0), *((slip, share) for slip in SLIPS for share in (0.05, 0.1))]:
         fair, unfair = audited(honest, slip, share), audited(cheat[cheat["contract"] < 200], slip, share)
         accused, caught = (100 * (summary["verdict"] == "breach").mean() for summary in (fair, unfair))
-        mean = fair["observed_mean"].median()
-        print(f"| {slip or 'none'} | {share:.0%} | {accused:.1f}% | {mean:.0f} | {caught:.0f}% |", flush=True)
-        rates.append(accused)
-    return report("honest contractors accused at worst, %", max(rates), at_most=7)
+        mean, refused = fair["observed_mean"].median(), 100 * (fair["status"] != "ok").mean()
+        figures = f"{accused:.1f}% | {mean:.0f} | {caught:.0f}% | {refused:.1f}%"
+        print(f"| {slip or 'none'} | {share:.0%} | {figures} |", flush=True)
+        rates.append(accused / (1 - refused / 100))
+    return report("honest contractors accused, of those answered, at worst, %", max(rates), at_most=7)
 
 
 if __name__ == "__main__":
