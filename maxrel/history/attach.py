@@ -89,7 +89,19 @@ def attach_log(
     unused = [*log.left_out, *history.left_out]
     bounds = np.append(history.intervals.opener, history.intervals.closer)
     counted = history.events.without(np.bincount(bounds, minlength=len(history.events)) == 0)
+    failures = history.events.take(history.intervals.closer[history.intervals.finished])
+    unsettled = np.any(
+        [np.zeros(len(failures), bool), *(d.binding[failures.row] for d in log.jobs.doubts)], 0
+    )
+    unclear, failed = failures.count(unsettled), failures.count(failures.row >= 0)
     caveats = [
+        sentences(
+            "The records may not be of failures: {unclear} of the {failed} rest on words that are not known "
+            "or not clear. ",
+            (2 * unclear > failed) & (not audited),
+            unclear=unclear,
+            failed=failed,
+        ),
         *(pair[1] for pair in found.values()),
         misspelt,
         *on_names,
@@ -99,7 +111,7 @@ def attach_log(
             "another's, such as your own work, name them. ",
         ),
         *log.caveats,
-        *(remark_on(doubt, counted, log.everyone) for doubt in log.jobs.doubts),
+        *(remark_on(doubt, counted, failures, log.everyone) for doubt in log.jobs.doubts),
         sentences(
             "Other contracts replace parts on the same assets. If they take turns at the same positions, "
             "these lives are too long: add --set shared_assets=yes. ",

@@ -26,7 +26,7 @@ PART = Field(
     kind="text",
     synonyms=("kind of part", "part kind"),
     fallbacks=("component",),
-    last_resorts=("component name", "part name", "component type", "part replaced"),
+    last_resorts=("component name", "part name", "component type", "part replaced", "object part"),
 )
 _ASSET = Field(
     "asset",
@@ -87,8 +87,8 @@ _FIELDS = (
         last_resorts=(
             *_each("odometer reading, hour meter, meter value, primary meter, counter reading, odo"),
             *_each(
-                "smu, smr, engine hours, machine hours, run hours, "
-                "operating hours, running hours, miles, km, kilometres, "
+                "smu, smr, engine hours, machine hours, run hours, operating hours, running hours, "
+                "engine hrs, run hrs, operating hrs, running hrs, miles, km, kilometres, "
                 "kilometers, cycles"
             ),
             *BARE_TIMES,

@@ -140,20 +140,27 @@ def _on_meters(history: History, clock: Clock, log: Table) -> list[Texts]:
         ),
         sentences(
             "The last readings of parts still in place ({count}) were estimated from the dates{day}; "
-            "for exact ones, give each {remedy}. {shared}",
+            "for exact ones, give each {remedy}. ",
             still_in > 0,
             remedy=remedy,
-            shared=sentences(
-                "The positions on an asset were taken to share its meter: if each has its own, add "
-                "--set own_meters=yes. ",
-                (events.count((events.position >= 0) & ~history.usage.own_meter) > 0) & ~clock.own_readings,
-            ),
             count=still_in,
             day=sentences(
                 ", up to the log's last date, {day} (give --until if it is later)",
                 carried,
                 day=written_times(history.last_day, carried),
             ),
+        ),
+        sentences(
+            "The watch ends on the log's last date, {day}; give --until if it is later. ",
+            carried & (still_in == 0),
+            day=written_times(history.last_day, carried),
+        ),
+        sentences(
+            "The positions on an asset were taken to share its meter: if each has its own, add "
+            "--set own_meters=yes. ",
+            (events.count((events.position >= 0) & ~history.usage.own_meter) > 0)
+            & ~clock.own_readings
+            & ((still_in > 0) | carried),
         ),
         sentences(
             "Some assets have too few dated readings to show their own use, and were taken to run as much as "

@@ -16,7 +16,7 @@ from maxrel.survival.observed import Observed
 
 OTHER_LAWS = "To look for a second failure mode, a weak batch or a better law, run life-laws."
 POOR = f"The fit is poor. {OTHER_LAWS}"
-_OBJECTION = re.compile(r"The records contradict .*?\.(?: |$)")
+_OBJECTION = re.compile(r"The records (?:contradict|may not be of) .*?\.(?: |$)")
 
 
 class Findings(NamedTuple):

@@ -260,3 +260,57 @@ def test_a_total_of_the_parts_hours_is_no_part():
     hours = {"Hours fitted": 0, "Hours removed": [1100, 1500, 600, 3200]}
     log = pd.DataFrame({"asset": ["a", "b", "c", "Total"], **hours})
     assert lives(maxrel.audit(terms(1000, "hours"), log)) == [[600, 1100, 1500], []]
+
+
+@pytest.mark.parametrize("header", ["Order Type", "Art"])
+@pytest.mark.parametrize(
+    ("meaning", "usual", "cause", "failed", "overruled"),
+    [
+        ("replaced", "Corrective", "No fault found", [300], False),
+        ("replaced", "Corrective", "Campaign", [200], False),
+        ("planned", "Preventive", "No fault found", [300], False),
+        ("planned", "Preventive", "Worn", [100, 200], True),
+    ],
+)
+def test_a_code_for_a_kind_of_order_acts_as_the_usual_word(header, meaning, usual, cause, failed, overruled):
+    rows = "asset,date,{},Cause| a,0,EM,Worn| a,100,{},{}| a,300,EM,Worn"
+    for code, words in ((usual, {}), ("Z1", {meaning: "Z1"})):
+        log = log_of(rows.format(header if words else "Order Type", code, cause))
+        result = maxrel.audit(terms(100, "days"), log, words=words)
+        assert sorted(lives(result)[0]) == failed
+        assert ("another column says otherwise (row" in " ".join(result.notes)) == overruled
+
+
+def test_an_unknown_word_that_only_starts_lives_is_not_called_a_failure():
+    log = log_of("asset,date,Order Type| a,0,Z4| a,100,EM| a,300,EM")
+    assert '("Z4") were taken for fittings of a new part' in said(maxrel.audit(terms(100, "days"), log))
+
+
+def test_a_swapped_meter_is_not_taken_for_a_second_one():
+    log = log_of("asset,date,meter| a,0,0| a,300,8000| a,600,15300| a,900,21900| a,1200,3000| a,1500,10300")
+    message = said(maxrel.run("weibull", log=log, unit="hours"))
+    assert "The meter falls" in message
+    assert "own_meters" not in message
+    assert "differ greatly" not in message
+    assert "Zero-length" not in message
+
+
+def test_own_meters_does_not_give_a_standby_the_hours_of_the_duty_pump():
+    """Pump b runs 2 hours a day, which only its seals show. Both pumps are read on the last day."""
+    log = log_of(
+        "asset,Object part,date,Run hrs| a,bearing,0,0| a,bearing,400,8000| a,seal,1000,20000"
+        "| b,bearing,0,0| b,seal,500,1000| b,seal,1000,2000"
+    )
+    table = terms(8000, "hours", part="bearing")
+    shared = maxrel.audit(table, log)
+    assert [sorted(ages) for ages in lives(shared)] == [[8000], [2000, 12000]]
+    assert "were estimated" not in said(shared)
+    apart = maxrel.audit(table, log, own_meters=True)
+    assert apart.summary["status"][0] == "invalid"
+    assert "leave out own_meters" in said(apart)
+
+
+def test_a_fit_to_unknown_codes_says_so_first():
+    log = log_of("asset,date,Order Type| a,0,EM| a,100,Z1| a,300,Z2| a,450,EM| a,700,Z1")
+    assert str(maxrel.run("weibull", log=log)).startswith("The records may not be of failures: 3 of the 4")
+    assert "may not be" not in str(maxrel.run("weibull", log=log, words={"replaced": ["Z1", "Z2"]}))

@@ -6,7 +6,7 @@ import numpy as np
 
 from maxrel.core.arrays import Bools
 from maxrel.core.cases import Faults
-from maxrel.core.text import Texts
+from maxrel.core.text import Texts, sentences
 from maxrel.history.doubts.rereadings import Rereading
 from maxrel.history.rows.events import STOPS, paired
 from maxrel.history.tracing.clock import Clock
@@ -44,11 +44,16 @@ def as_logged(history: History, clock: Clock) -> tuple[Rereading, Texts, Faults]
         & (logged > 0)
     )
     shift = np.where(disputed, np.abs(intervals.length - logged), 0)
-    great = shift > LEEWAY * np.fmin(logged, intervals.length)
+    great = disputed & (shift > LEEWAY * np.fmin(logged, intervals.length))
+    pooled = _pooled(history, clock, read)
     caveats = events.on_rows(
         intervals.opener[great],
         "Some estimated lives differ greatly from their own two readings, which are in order at that "
-        "position (from {rows}). If it has a meter of its own, add --set own_meters=yes. ",
+        "position (from {rows}). {remedy}",
+        remedy=sentences(
+            "If it has a meter of its own, add --set own_meters=yes. ",
+            (events.count(intervals.opener[great & pooled[intervals.opener]]) > 0) & ~clock.own_meters,
+        ),
     )
     count, whole = events.count(overwritten), events.count(read)
     # No wild reading counts for more than a few lives.
@@ -58,7 +63,8 @@ def as_logged(history: History, clock: Clock) -> tuple[Rereading, Texts, Faults]
     faults = {
         case: f"{events.cite(at, 'meter')}: {count[case]} of {whole[case]} readings, such as this one, "
         "are out of line with their asset's others, and estimates would decide the answer. If an "
-        "asset has several meters, name each in a column position and add --set own_meters=yes. "
+        "asset has several meters, name each in a column position"
+        f"{'' if clock.own_meters[case] else ' and add --set own_meters=yes'}. "
         "If they are each part's own life, add them up for each asset. "
         "Otherwise correct the readings, or blank those that are wrong."
         for case, at in events.firsts(overwritten & too_much[events.owner])
@@ -69,7 +75,20 @@ def as_logged(history: History, clock: Clock) -> tuple[Rereading, Texts, Faults]
         "has its own, as a standby does, add --set own_meters=yes. "
         "Otherwise correct the reading, or blank it."
         for case, at in events.firsts(
-            overwritten & in_order[events.place] & _perhaps_apart(history, clock, read)
+            overwritten & in_order[events.place] & _perhaps_apart(history, read, pooled)
+        )
+    }
+    # Meters that are said to be apart run at different paces, so that one is a poor guide to another.
+    guessed = intervals.total(intervals.length * np.isin(intervals.opener, history.borrowed))
+    guessed /= intervals.total(intervals.length)
+    faults |= {
+        case: f"{events.cite(at, 'meter')}: with own_meters, the asset's other readings say nothing of this "
+        f"part's use, and it has too few of its own. For such parts, {guessed[case]:.0%} of all the time "
+        "would be guessed from other meters. If each asset has one meter, leave out own_meters. "
+        "Otherwise give each such part an end row with its reading."
+        for case, at in events.firsts(
+            np.isin(np.arange(len(events)), history.borrowed)
+            & (clock.own_meters & (guessed > _DOUBTFUL))[events.owner]
         )
     }
     differs = moved > _DOUBTFUL
@@ -77,11 +96,18 @@ def as_logged(history: History, clock: Clock) -> tuple[Rereading, Texts, Faults]
     return Rereading(events, reading, differs, differs), caveats, faults
 
 
-def _perhaps_apart(history: History, clock: Clock, read: Bools) -> Bools:
-    """The events of the assets on which a seldom read position, or kind of part, was pooled with others."""
+def _pooled(history: History, clock: Clock, read: Bools) -> Bools:
+    """The events whose readings were put in order with those of other positions, or of other rows."""
     events, seen = history.events, clock.sightings
+    alone = np.bincount(events.place, read)[events.place] == np.bincount(events.machine, read)[events.machine]
+    return np.asarray(
+        (~alone | (seen.count(seen.row >= 0) > 0)[events.owner]) & ~clock.own_readings[events.owner]
+    )
+
+
+def _perhaps_apart(history: History, read: Bools, pooled: Bools) -> Bools:
+    """The events of the assets on which a seldom read position, or kind of part, was pooled with others."""
+    events = history.events
     position = paired(events.owner, events.position)
     seldom = read & (np.bincount(position, read)[position] <= _FEW) & ~history.usage.own_meter
-    alone = np.bincount(events.place, read)[events.place] == np.bincount(events.machine, read)[events.machine]
-    pooled = (~alone | (seen.count(seen.row >= 0) > 0)[events.owner]) & ~clock.own_readings[events.owner]
     return np.asarray(np.bincount(events.machine, seldom & pooled)[events.machine] > 0)

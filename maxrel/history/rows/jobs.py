@@ -64,11 +64,12 @@ def read_jobs(log: Table) -> Jobs:
         return np.asarray(np.any([np.zeros(size, bool), *(column.says(*words) for column in used)], axis=0))
 
     said = np.full(size, Word.BLANK, np.int8)
+    kind_of_order = next((column for column in used if column.role == "work_type"), None)
     for only_given in (False, True):
         for column in reversed(used):
             tells = np.isin(column.meanings, _CAUSES)
-            if only_given:  # a status that is called a failure may say only that the job was done
-                tells &= column.given & ((column.role != "status") | (column.meanings != Word.WORN))
+            if only_given:  # the user's own exceptions, which a whole kind of order is not
+                tells &= column.given & (column.meanings != Word.WORN) & (column is not kind_of_order)
             said = np.where(tells[column.column.codes], column.meanings[column.column.codes], said)
     said[anywhere(Word.DAMAGE) & (said == Word.WORN)] = Word.DAMAGE  # whichever column tells of it
     for column in used:
@@ -93,6 +94,10 @@ def read_jobs(log: Table) -> Jobs:
     }
     came_out = _removed(log) if by_part else np.ones(size, bool)
     failed = came_out & (cause == events.FAILED)
+    changed = came_out & ~np.any(list(left_out.values()), axis=0)
+    notes += [
+        note for column in used if column.role != "flag" for note in _on_words(log, column, said, changed)
+    ]
     doubts = [doubt for doubt in _doubts(used, unused, failed, said == Word.BLANK) if doubt.rows.any()]
     faults = _faults(log, used, came_out, said)
     sold = np.zeros(size, bool)
@@ -113,7 +118,26 @@ def read_jobs(log: Table) -> Jobs:
     )
 
 
-def remark_on(doubt: Doubt, rows: events.Events, everyone: events.Events) -> Texts:
+def _on_words(log: Table, column: Words, said: Ints, changed: Bools) -> Iterator[str]:
+    """Which words made a row anything but a failure, where that is not plain, and where they did not."""
+    no_part = [Word.INSPECTION, Word.NO_PART]
+    good, idle = (no_part, []) if has_removals(log.columns) else ([], no_part)
+    for words, meaning in (
+        ([Word.PLANNED, *good], "a planned change, in which the old part was still good"),
+        ([Word.DAMAGE], "outside damage, which is no failure of the part"),
+        ([Word.IGNORED, *idle], "a job that changed no part"),
+    ):
+        cells = column.column.categories[np.isin(column.meanings[:-1], words)].tolist()
+        overruled = log.lines[column.says(*words) & changed & ~np.isin(said, [*words, Word.DAMAGE, Word.END])]
+        note = f"{log.source.name}: under {shown(column.header)}, {some(cells, 8, 'or')} means {meaning}"
+        if len(overruled):
+            more = f" and {len(overruled) - 1:,} more" * (len(overruled) > 1)
+            yield f"{note}, except where another column says otherwise (row {overruled[0]}{more})."
+        elif cells and cells != ["planned"]:
+            yield f"{note}."
+
+
+def remark_on(doubt: Doubt, rows: events.Events, failures: events.Events, everyone: events.Events) -> Texts:
     """For each case with such rows among these, what they hold and how to settle it."""
     words = doubt.words
     marked = (rows.row >= 0) & doubt.rows[rows.row]
@@ -129,28 +153,30 @@ def remark_on(doubt: Doubt, rows: events.Events, everyone: events.Events) -> Tex
     cells = [words.column.categories[list(codes)].tolist() or [""] for codes in kinds]
     said = {"header": shown(words.header), "cell": texts([shown(own[0]) for own in cells]).take(which)}
     said |= {key: texts([_option(key, own[0]) for own in cells]).take(which) for key in MEANINGS}
+    ends_a_life = failures.count((failures.row >= 0) & doubt.rows[failures.row]) > 0
+    said["taken"] = texts(["fittings of a new part, which end no life", "failures"]).take(1 * ends_a_life)
     if not words.role:
         role = "status" if words.says(Word.CANCELLED)[doubt.rows].all() else "reason"
         return rows.on_rows(
             marked,
             "The unused column {header} may speak of work that was no failure, as in {cell}, but those rows "
-            "were taken for failures ({rows}). To use it, add --column {column}. If they are failures, add "
+            "were taken for {taken} ({rows}). To use it, add --column {column}. If they are failures, add "
             "{replaced}. ",
             column=quoted(f"{role}={words.header}"),
             **said,
         )
     rest = [REST.format(words.header)]
-    failures = [
+    options = [
         " ".join(_option("replaced", cell) for cell in (rest if len(own) > _LISTED else own)) for own in cells
     ]
     return rows.on_rows(
         marked,
-        "Words in {header} that are not known or not clear ({unknown}) were taken for failures ({rows}). "
+        "Words in {header} that are not known or not clear ({unknown}) were taken for {taken} ({rows}). "
         "Only you can say what each means. If {cell} was no failure, add whichever is true of {damage}, "
         "{planned} and {ignore}. {sale}"
         "If all are failures, add {failures}. ",
         unknown=texts([some(own, _LISTED) for own in cells]).take(which),
-        failures=texts(failures).take(which),
+        failures=texts(options).take(which),
         sale=_on_a_sale(doubt, everyone),
         **said,
     )

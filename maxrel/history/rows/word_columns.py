@@ -1,7 +1,6 @@
 """The columns of a log that say what each job was, whatever their headers."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -98,20 +97,7 @@ def word_columns(log: Table, notes: list[str]) -> tuple[list[Words], list[Words]
         if not headers:
             known = [word for column in used for word in column.column.categories[:200]]
             notes.append(f"{log.source.name}: no row holds the word {shown(code)}.{suggestion(code, known)}")
-    notes += [note for column in used if column.role != "flag" for note in _on_words(log, column)]
     return sorted(used, key=lambda column: ROLES.index(column.role)), unused
-
-
-def _on_words(log: Table, column: Words) -> Iterator[str]:
-    """Which words made a row anything but a failure, where that is not plain."""
-    for words, meaning in (
-        ([Word.PLANNED], "a planned change, in which the old part was still good"),
-        ([Word.DAMAGE], "outside damage, which is no failure of the part"),
-        ([Word.IGNORED, Word.INSPECTION, Word.NO_PART], "a job that changed no part"),
-    ):
-        cells = column.column.categories[np.isin(column.meanings[:-1], words)].tolist()
-        if cells and cells != ["planned"]:
-            yield f"{log.source.name}: under {shown(column.header)}, {some(cells, 8, 'or')} means {meaning}."
 
 
 def _flag(header: str, column: Column) -> Words | None:

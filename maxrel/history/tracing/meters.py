@@ -98,7 +98,9 @@ def _mended(events: Events, machine: Ints, date: Floats, own_meter: Bools) -> Us
     of_others = rates.groupby(events.owner[first]).transform("median")
     rate = np.where(np.isnan(own_rate[machine]), of_others.to_numpy()[machine], own_rate[machine])
     blank, stops = np.isnan(time), events.action == STOPS
+    last_read = pd.Series(np.where(blank, np.nan, date)).groupby(machine).ffill().to_numpy()
     time = np.where(blank, _estimates(machine, time, date, rate), time)
+    blank &= ~(stops & np.isnan(events.meter) & (date == last_read) & np.isfinite(date))  # read that very day
     borrowed = blank & np.isnan(own_rate[machine])
     lost = blank & ~stops & ~(time > _at_the_start(events, machine))
     if lost.any():  # Such a job needs only its place in the order.

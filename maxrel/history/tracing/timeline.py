@@ -101,12 +101,13 @@ def trace_history(events: Events, clock: Clock, real_dates: bool = True) -> Hist
     ]
     kept = (length > 0) & (length < np.inf) & ~early & ~unknown
     guessed = (events.action[closer] == STOPS) & usage.estimated[closer]
+    unread = (metered & np.isnan(events.meter) & (events.action == STOPS))[closer]
     bounds = np.append(opener[kept], closer[kept & ~guessed])
     return History(
         events=events,
         intervals=intervals if kept.all() else intervals.take(kept),
         left_out=left_out,
-        empty=opener[(start == stop) & (events.row[opener] >= 0) & ~guessed],
+        empty=opener[(start == stop) & (events.row[opener] >= 0) & ~guessed & ~unread],
         unended=opener[~closed & np.isnan(stop)],
         estimated=opener[guessed & kept],
         misread=bounds[usage.estimated[bounds]],

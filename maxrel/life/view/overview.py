@@ -8,6 +8,7 @@ import numpy as np
 from maxrel.core.cases import Case
 from maxrel.core.document import Overview
 from maxrel.core.result import Result, record_of
+from maxrel.core.text import some
 from maxrel.life.view.advice import unit_of
 from maxrel.report.given import unit_given
 from maxrel.report.words import in_unit, number, per_time
@@ -33,6 +34,7 @@ def life_overview(result: Result, finding: Finding) -> Overview:
         "mttf": in_unit("Mean life", unit),
         "shape": "Weibull shape\n(above 1: wear-out)",
     }
+    beyond = summary["case"][summary["extrapolated"].fillna("").ne("")].tolist()
     notes = {
         "Any bounds on the age are those before it is rounded to a shutdown.": (
             "shutdown_every" in cases.values and not np.isnan(cases.values["shutdown_every"]).all()
@@ -46,6 +48,7 @@ def life_overview(result: Result, finding: Finding) -> Overview:
         "The records contradict some of these figures: the column contradicted names them.": (
             summary["contradicted"].dropna().ne("").any()
         ),
+        f"Some figures are extrapolated beyond the ages on record, for {some(beyond)}.": bool(beyond),
     }
     return Overview(
         titles,

@@ -199,16 +199,16 @@ def _states(result: Result, medium: Medium, keys: list[str]) -> list[Block]:
         Heading("States"),
         Grid(frame, sortable=len(shown) > ROOM["terminal"].rows, keys=len(keys) + 1),
         *left_out(len(shown), len(result.detail), "state", table="detail"),
-        Paragraph(_legend(result), "aside"),
+        Paragraph(_legend(result, frame), "aside"),
     ]
 
 
-def _legend(result: Result) -> str:
+def _legend(result: Result, frame: pd.DataFrame) -> str:
     at = record_of(result).cases.values["at"]
     when = number(at[0]) if (at == at[0]).all() else "at"
     return (
-        "A state with no peak_time has no peak. steady is the long run. mean_time is to the first visit, "
-        "and infinite if that may never come."
+        "A state with no peak_time has no peak. " * ("peak_time" in frame)
+        + "steady is the long run. mean_time is to the first visit, and infinite if that may never come."
         + ("" if np.isnan(at).all() else f" probability is at time {when}.")
         + " The workbook (--out results.xlsx) has the probabilities over time."
     )
