@@ -50,7 +50,7 @@ def _firm_difference(first: pd.DataFrame, second: pd.DataFrame) -> str | None:
         return None
     rough = both["message"].str.contains(ROUGH, regex=False).any()
     firm = ["status"] if rough else ["status", "verdict", "objective"]
-    return _between(first.filter(firm), second.filter(firm), 100 * TOLERANCE)
+    return _between(first.filter(firm), second.filter(firm), 100 * TOLERANCE, TOLERANCE)
 
 
 def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
@@ -59,12 +59,16 @@ def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.sort_values(sorted(rows.columns, key=lambda column: (column != "name", column)))
 
 
-def _between(first: pd.DataFrame, second: pd.DataFrame, tolerance: float = TOLERANCE) -> str | None:
+def _between(
+    first: pd.DataFrame, second: pd.DataFrame, tolerance: float = TOLERANCE, floor: float = _FLOOR
+) -> str | None:
     if len(first) != len(second):
         return f"{len(first)} rows became {len(second)}"
     for column in dict.fromkeys([*first.columns, *second.columns]):
         was, now = (rows.reindex(columns=[column])[column] for rows in (first, second))
-        apart = np.flatnonzero(~_alike(was, now, _ROUGH if column in _FROM_THE_NEAREST_POINT else tolerance))
+        apart = np.flatnonzero(
+            ~_alike(was, now, _ROUGH if column in _FROM_THE_NEAREST_POINT else tolerance, floor)
+        )
         if len(apart):
             at = int(apart[0])
             row = f' of "{first["name"].iloc[at]}"' if "name" in first else ""
@@ -72,10 +76,10 @@ def _between(first: pd.DataFrame, second: pd.DataFrame, tolerance: float = TOLER
     return None
 
 
-def _alike(was: "pd.Series[float]", now: "pd.Series[float]", tolerance: float) -> Bools:
+def _alike(was: "pd.Series[float]", now: "pd.Series[float]", tolerance: float, floor: float) -> Bools:
     try:
         first, second = (column.to_numpy(dtype=float, na_value=np.nan) for column in (was, now))
     except (TypeError, ValueError):
         return np.asarray(was.astype(TEXT).fillna("").array == now.astype(TEXT).fillna("").array)
     size = np.abs(first[np.isfinite(first)]).max(initial=0)
-    return np.isclose(first, second, rtol=0, atol=tolerance * size + _FLOOR, equal_nan=True)
+    return np.isclose(first, second, rtol=0, atol=tolerance * size + floor, equal_nan=True)

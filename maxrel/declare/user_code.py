@@ -21,11 +21,16 @@ def line_in(error: BaseException, filename: str) -> int | None:
 @contextmanager
 def lines_run(filename: str, stamp: Callable[[], int]) -> Iterator[list[tuple[int, int]]]:
     """The lines of that file that run within the block, each after a stamp taken as it began."""
-    lines = []
+    lines: list[tuple[int, int]] = []
 
     def trace(frame: FrameType, event: str, _: Any) -> Any:
         if event == "line":
             lines.append((stamp(), frame.f_lineno))
+        elif event == "return":  # the line that called a helper goes on
+            caller = frame.f_back
+            while caller and caller.f_code.co_filename != filename:
+                caller = caller.f_back
+            lines.extend([(stamp(), caller.f_lineno)] if caller else [])
         return trace if frame.f_code.co_filename == filename else None
 
     other = sys.gettrace()

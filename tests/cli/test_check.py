@@ -50,14 +50,22 @@ def test_every_model_that_we_ship_keeps_the_contract(command, model):
         ("cp.abs(p[0] - p[1]) <= 0.5", "passed   batched path"),
         ("cp.norm(p) <= 0.9", "note     batched path: not taken, because of norm on line 9."),
         ("cp.Variable(name='top') == x @ p", 'the variable "top" on line 9, which has an entry with no'),
+        ("cp.norm(halved(p)) <= 0.9", "because of norm on line 9."),
         ("cp.sum(p**mean) <= 1", "needs the value of an input"),
     ],
 )
 def test_it_says_what_keeps_a_model_off_the_batched_path(command, tmp_path, more, words):
-    (tmp_path / "m.py").write_text(TOP + convex(more=more))
+    (tmp_path / "m.py").write_text(TOP + convex(more=more) + "def halved(p):\n    return p / 2\n")
     (tmp_path / "m.csv").write_text(SAMPLE)
     outcome = command("check", tmp_path / "m.py")
     assert (outcome.status, words in outcome.out) == (0, True), outcome.out
+
+
+def test_noise_about_an_objective_of_0_is_not_blamed_on_the_order_of_rows(command, tmp_path):
+    (tmp_path / "m.py").write_text(TOP + convex(more="cp.norm(p - x / cp.sum(x)) <= 1.5"))
+    rows = (f"{case},{x},{case + 9}\n" for case in range(6) for x in (case + 9, 7.5, 0.5))
+    (tmp_path / "m.csv").write_text("case,x,mean\n" + "".join(rows))
+    assert failures(command("check", tmp_path / "m.py")) == []
 
 
 def test_an_optimum_that_is_never_reached_is_noted_and_not_blamed_on_the_order_of_rows(command, tmp_path):
