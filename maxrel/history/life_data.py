@@ -22,10 +22,11 @@ from maxrel.history.rows.events import first_of, paired
 from maxrel.history.rows.jobs import read_jobs
 from maxrel.history.rows.ownership import are_serial_numbers, contracts_of, kinds_of, matches, parties_of
 from maxrel.history.rows.register import with_listed_contracts
-from maxrel.history.units import after_a_number
+from maxrel.history.units import TIME_UNITS, after_a_number, unit_of
 from maxrel.tables.cases.grouping import places_among
 from maxrel.tables.headers import Headers
 from maxrel.tables.values.columns import categorical, pick, shown
+from maxrel.tables.values.units import same_unit
 
 _GIVE_LIVES = {"time", "upper", "scale", "mean", "expert_time"}
 """A life model can answer nothing without one of these."""
@@ -47,7 +48,7 @@ def taking_a_log(model: Model) -> Model:
         schema=schema,
         schema_beside_log=beside,
         tables={**model.tables, **TABLES},
-        prepare=_Preparing(model.prepare),
+        prepare=_Preparing(model.prepare, tuple(f.name for f in model.schema.fields if f.measure == "time")),
         solve=_Solving(model.solve),
     )
 
@@ -79,10 +80,13 @@ def refuse_log_as_lives(table: Table, keywords: Mapping[str, object]) -> None:
 @dataclass(frozen=True)
 class _Preparing:
     own: Callable[[Cases, Mapping[str, Table]], Cases] | None
+    times: tuple[str, ...]
+    """The inputs that are in the unit of the ages."""
 
     def __call__(self, cases: Cases, tables: Mapping[str, Table]) -> Cases:
         if "log" in tables:
-            cases = _as_records(attach_log(_cases_of(cases, tables), tables, audited=False))
+            cases = attach_log(_cases_of(cases, tables), tables, audited=False)
+            cases = _as_records(cases.refusing(_in_another_unit(cases, self.times)))
         else:
             cases = attach_log(cases, tables, audited=False)
         return self.own(cases, tables) if self.own else cases
@@ -166,6 +170,26 @@ def _named_after_parts(cases: Cases, log: Table, contracts: "pd.Index[str]") -> 
         labels=("part",),
         source=replace(cases.source, headers=headers),
     )
+
+
+def _in_another_unit(cases: Cases, times: tuple[str, ...]) -> dict[int, str]:
+    """The cases that have a time whose header names a unit other than that of the log's ages."""
+    ages, faults = np.asarray(cases.linked["log"].values["unit"], object), dict[int, str]()
+    for key, unit in cases.source.units.items():
+        if key not in times or key in cases.keywords or key not in cases.values:
+            continue
+        by_dates = f" For a log by dates, you may add --unit {unit_of(unit)}." * (unit_of(unit) in TIME_UNITS)
+        for theirs in set(ages) - {""}:
+            if not same_unit(unit, theirs):
+                fault = (
+                    f"{cases.source.name}: {shown(cases.source.headers[key])} is in {unit}, "
+                    "but the log's ages "
+                    f"are in {theirs}. Units are not converted: give it in {theirs}, "
+                    f"and mend the header.{by_dates}"
+                )
+                given = ~np.isnan(cases.values[key])
+                faults |= dict.fromkeys(np.flatnonzero(given & (ages == theirs)).tolist(), fault)
+    return faults
 
 
 def _as_records(cases: Cases) -> Cases:
