@@ -11,7 +11,7 @@ from maxrel.core.cases import Cases
 from maxrel.core.errors import InputError
 from maxrel.core.schema import Field, Schema
 from maxrel.core.table import Table
-from maxrel.core.text import listed
+from maxrel.core.text import listed, some
 from maxrel.tables.cases.grouping import make_cases
 from maxrel.tables.cases.row_names import how_to_name, name_keys, repeated_names
 from maxrel.tables.values.columns import is_blank
@@ -60,11 +60,13 @@ def paired(
     idle, notes = _absent(contracts, theirs, others // (len(terms) + 1)), list(terms.notes)
     if idle.any():
         idle &= np.isin(theirs.lines, terms.lines[only_caps(contracts, terms)])
-        notes += [
-            f'{terms.cite(row, "name")}: a contract with no row "{terms.rows["name"][row]}" was taken to '
-            "have none of it, and so to keep this limit."
-            for row in np.flatnonzero(np.isin(terms.lines, theirs.lines[idle])).tolist()
-        ]
+        for row in np.flatnonzero(np.isin(terms.lines, theirs.lines[idle])).tolist():
+            at = others[theirs.owner[idle & (theirs.lines == terms.lines[row])]]
+            lacking = some(pairs.full_names[at].tolist())
+            notes.append(
+                f'{terms.cite(row, "name")}: contracts that have a row "{terms.rows["name"][row]}" are held '
+                f"to this limit. Those with none ({lacking}) were taken to keep it."
+            )
         theirs = replace(
             theirs,
             offsets=offsets_of(np.bincount(theirs.owner[~idle], minlength=len(theirs))),

@@ -56,17 +56,18 @@ def count_findings(found: Audit) -> tuple[list[Texts], list[Texts]]:
 
 def on_life_margin(found: Audit) -> list[Texts]:
     margin = found.summary.life_margin
-    form = (
-        "For the mean to show no breach, all stated lives would have to be {way} by {margin:2}%{more} "
-        "(a stated 100 being truly {true:3}). "
-    )
+    form = "For the mean to show no breach, all stated lives would have to be {way} by {margin:2}% "
+    uncertain, known = mean_of(found).evidence.variance.any(axis=0), ~np.isnan(margin)
     columns = {
         "way": texts(["overstated", "understated"]).take(1 * (margin < 0)),
         "true": 100 * (1 - margin),
         "margin": 100 * np.abs(margin),
-        "more": texts(["", " beyond their errors"]).take(1 * mean_of(found).evidence.variance.any(axis=0)),
     }
-    return filled_in({form: ~np.isnan(margin)}, columns)
+    forms = {
+        form + "(a stated 100 being truly {true:3}). ": known & ~uncertain,
+        form + "beyond their errors. ": known & uncertain,
+    }
+    return filled_in(forms, columns)
 
 
 def on_what_a_mean_misses(found: Audit) -> list[Texts]:

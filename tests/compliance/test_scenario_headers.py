@@ -117,3 +117,10 @@ def test_a_report_on_one_contract_gives_no_example_from_another():
     table = pd.concat([LANE.assign(case="a"), LANE.assign(case="b")])
     notes = maxrel.audit(table, model=haul, only="b").notes
     assert "data: the numbers in Late (%) were read as per cent, as the header says." in notes
+
+
+def test_the_workbook_does_not_take_a_kind_of_part_for_a_limit(tmp_path):
+    table = {"part": [*"aabb"], "class": [*"xyxy"], "life": [12, 4, 9, 3], "min_share": [0.8, None] * 2}
+    maxrel.audit(pd.DataFrame(table), observed_mean=6, replacements=90).save(tmp_path / "out.xlsx")
+    rows = openpyxl.load_workbook(tmp_path / "out.xlsx")["columns"].values
+    assert {meaning for _, key, meaning in rows if key == "part"} == {"the kind of part"}

@@ -63,7 +63,7 @@ def test_a_cap_holds_on_a_row_that_a_contract_surely_lacks(model):
     answered = result.summary.query("status == 'ok' and terms != 'own'")
     assert (answered["case"] + " " + answered["terms"]).tolist() == ["all cap", "all floor", "lacks cap"]
     assert answered.filter(regex="compliant_.*mean_min").iloc[-1].item() == pytest.approx(10)
-    assert sum('no row "Restored" was taken to have none' in note for note in result.notes) == 1
+    assert sum('Those with none ("lacks") were taken to keep it' in note for note in result.notes) == 1
 
 
 def test_a_contract_that_lacks_the_row_of_a_group_is_still_held_to_its_cap():

@@ -108,10 +108,11 @@ def _life_margin(c: Contract) -> str:
     way = "overstated" if c["life_margin"] > 0 else "understated"
     stated = float(np.nanmax(c.column("life")))
     true = f"{number(stated * (1 - c['life_margin']), 3)} {c.text('unit')}".strip()
-    unless = (
-        f"unless all lives are {way} by {number(100 * abs(c['life_margin']), 2)}% or more "
-        f"(so that a stated {number(stated)} is truly {true})"
-    )
+    unless = f"unless all lives are {way} by {number(100 * abs(c['life_margin']), 2)}% or more "
+    if c["life_error"] > 0:
+        unless += "beyond the errors that were allowed for"
+    else:
+        unless += f"(so that a stated {number(stated)} is truly {true})"
     if _by_both(c):
         return (
             f"The mean shows the breach {unless}. Then only the count of known classes is left, which needs "

@@ -110,6 +110,8 @@ def _meanings(result: Result, summary_only: bool) -> pd.DataFrame:
 def _audited(result: Result, key: str, keys: pd.Index) -> str:
     """The only inputs that a scenario's audit repeats, beside those that it declares, are its limits."""
     record = record_of(result)
+    if key in label_keys(result) and key not in record.swept:
+        return "the kind of part" * (key == "part")
     if "verdict" not in record.model.summary:
         return ""
     for form, meaning in _OF_AN_AUDIT.items():

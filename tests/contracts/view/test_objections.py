@@ -27,6 +27,10 @@ def test_a_log_answers_with_its_own_figures():
     assert f"to {result.summary['mean_high'][0]:.5g}." in " ".join(said)
     assert sum("marks 2 changes as planned" in text for text in said) == 1
     assert "standard error of 0.16" in said[2]
+    assert ("beyond the errors" in said[3], "truly" in said[3] + result.summary["message"][0]) == (
+        True,
+        False,
+    )
     assert "all of 3 audits" in said[4]
     assert "so the breach stands" in said[5]
     assert "proves a breach" in said[6]
