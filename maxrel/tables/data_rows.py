@@ -15,6 +15,11 @@ from maxrel.tables.headers import is_figure, tidy
 from maxrel.tables.totals.finding import find_totals
 from maxrel.tables.values.units import known_unit, split_unit
 
+_MARKED = re.compile(
+    r"(?i)[#*†©]|(sources?|notes?|n\.?b\.?)\s*:|(printed|exported|generated|extracted) (on|by|at|from)\b"
+)
+"""How a footnote may begin that has no blank row above it."""
+
 
 def without_blank_columns(table: RawTable) -> RawTable:
     """The columns that have a header or a value."""
@@ -120,7 +125,7 @@ def _footnotes(table: RawTable) -> Bools:
     for place in range(len(last) - 1, 0, -1):
         words = [column.word(int(last[place])) for column in table.columns]
         lone = "".join(words) if filled[place].sum() == 1 else ""
-        remark = " " in lone and not lone[0].isdigit() and ((gaps <= place).any() or lone[0] in "#*")
+        remark = " " in lone and not lone[0].isdigit() and ((gaps <= place).any() or _MARKED.match(lone))
         if not (remark or re.fullmatch(r"[-=_*`~]{3,}", lone)):
             break
         found[last[place]] = True

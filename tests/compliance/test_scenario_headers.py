@@ -106,6 +106,16 @@ def test_a_label_that_one_contract_alone_has_draws_a_warning():
         assert warned[warned].index.tolist() == [7]
 
 
+def test_a_contract_that_alone_lacks_a_row_draws_a_warning():
+    three = pd.concat([LANE, LANE[:1].assign(name="hybrid", fuel=20)])
+    table = pd.concat([three.assign(case=at, sub_cap=0.25) for at in range(30)], ignore_index=True)
+    for call in (maxrel.audit, maxrel.compare):
+        warned = call(table.drop(23), model=haul).summary["message"].str.contains('has no row "hybrid"')
+        assert warned[warned].index.tolist() == [7]
+    usual = table.drop(range(2, 30, 3))
+    assert not maxrel.audit(usual, model=haul).summary["message"].str.contains("has no row").any()
+
+
 def test_the_workbook_explains_every_column(tmp_path):
     result = maxrel.compare(LANE.assign(sub_cap=0.25, max_share=0.9), model=haul)
     result.save(tmp_path / "out.xlsx")

@@ -1,4 +1,4 @@
-"""What a scenario's table meant to give, but gave under a header or a label that the model does not know."""
+"""What a scenario's table meant to give, but left out, or gave under an unknown header or label."""
 
 import re
 from collections.abc import Mapping
@@ -14,10 +14,12 @@ from maxrel.core.table import Table
 from maxrel.core.text import as_column, texts
 from maxrel.declare.labels import words_of
 from maxrel.declare.signature import marked
+from maxrel.tables.cases.row_names import name_keys
 from maxrel.tables.values.columns import shown
 
-RARE_LABELS = "rare labels"
+ODDITIES = "oddities"
 """The key of each case's warning among its values. No argument can have it."""
+_NEARLY_ALL = 0.95
 _CONTRACTS_A_LABEL = 10
 """With fewer contracts than this for each label, it is no surprise that one stands alone."""
 
@@ -57,9 +59,26 @@ def _likeliest(name: str, headers: tuple[str, ...]) -> str:
     return max(shared, key=shared.__getitem__) if any(shared.values()) else "HEADER"
 
 
-def with_rare_labels(scenario: Scenario, cases: Cases) -> Cases:
-    """Warn of a label that the model does not look for, and that one contract alone has among many."""
-    said = dict[int, str]()
+def _lacking_rows(cases: Cases) -> dict[int, str]:
+    """A warning for each contract that lacks a row which nearly all the others have."""
+    said, names = dict[int, str](), cases.rows["name"]
+    if "name" not in cases.source.headers:
+        return said
+    keys, _ = name_keys(names)
+    for key in np.flatnonzero(np.bincount(keys) >= _NEARLY_ALL * len(cases)):
+        rows = np.flatnonzero(keys == key)
+        lacking = np.setdiff1d(np.arange(len(cases)), cases.owner[rows])
+        for case in lacking.tolist() if len(lacking) <= (1 - _NEARLY_ALL) * len(cases) else ():
+            said[case] = said.get(case, "") + (
+                f"This contract has no row {shown(names[rows[0]])}, though nearly all the others have. "
+                "If it was left out by mistake, this answer is wrong. "
+            )
+    return said
+
+
+def with_oddities(scenario: Scenario, cases: Cases) -> Cases:
+    """Warn of a missing row, and of a label that the model does not look for and one contract alone has."""
+    said = _lacking_rows(cases)
     for name in marked(scenario.function, "Label"):
         column = cases.rows[name]
         if len(cases) < _CONTRACTS_A_LABEL * len(column.categories):
@@ -76,4 +95,4 @@ def with_rare_labels(scenario: Scenario, cases: Cases) -> Cases:
     if not said:
         return cases
     warnings = as_column(texts([said.get(case, "") for case in range(len(cases))]))
-    return replace(cases, values={**cases.values, RARE_LABELS: warnings})
+    return replace(cases, values={**cases.values, ODDITIES: warnings})

@@ -8,7 +8,7 @@ import numpy as np
 
 from maxrel.compliance.false_discovery import with_q_values
 from maxrel.compliance.scenario.answers import Auditor, summary_of
-from maxrel.compliance.scenario.gaps import refuse_absent_observations, with_rare_labels
+from maxrel.compliance.scenario.gaps import refuse_absent_observations, with_oddities
 from maxrel.compliance.scenario.inputs import GROUP_REMEDY, LOGGED, Scenario
 from maxrel.compliance.scenario.log import with_log
 from maxrel.compliance.scenario.terms import only_caps, with_limits
@@ -64,7 +64,7 @@ def _prepare(scenario: Scenario, limits: Schema | None, cases: Cases, tables: Ma
     """``limits`` has the columns of a limits table, in a comparison."""
     refuse_absent_observations(scenario, cases, tables, evidence_needed=limits is None)
     remedy = "It would count twice, and so would any limit on it. Delete one, or give them different names."
-    cases = with_rare_labels(scenario, _with_group_remedy(cases))
+    cases = with_oddities(scenario, _with_group_remedy(cases))
     cases = cases.refusing(repeated_names(cases, remedy))
     cases = cases.refusing(repeated_rows(cases, [key for key in scenario.fields if key in cases.rows]))
     if cases.unused and (unnamed := if_unnamed(cases).strip()):

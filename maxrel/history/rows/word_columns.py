@@ -96,7 +96,10 @@ def word_columns(log: Table, notes: list[str]) -> tuple[list[Words], list[Words]
             )
         if not headers:
             known = [word for column in used for word in column.column.categories[:200]]
-            notes.append(f"{log.source.name}: no row holds the word {shown(code)}.{suggestion(code, known)}")
+            kept = " kept by --where" * bool(log.filtered_out)
+            notes.append(
+                f"{log.source.name}: no row{kept} holds the word {shown(code)}.{suggestion(code, known)}"
+            )
     return sorted(used, key=lambda column: ROLES.index(column.role)), unused
 
 

@@ -51,6 +51,7 @@ FORMS = {
     "unit row": CLEAN.replace("\n", "\n,,months,-,-,(months)\n", 1),
     "repeated header": CLEAN.replace("\n007,res", f"\n{','.join(HEADER)}\n007,res"),
     "total and footnote": CLEAN + "Total,,24,0.8,0.2,\n\nSource: the depot\n",
+    "footnotes with no gap": CLEAN + "Source: the depot\nPrinted on 3 May,,,,,\n",
     "guarded name": CLEAN.replace("007", '="007"'),
     "records": json.dumps(RECORDS),
     "wrapped records": json.dumps({"rows": RECORDS}, indent=1).encode("utf-16"),
