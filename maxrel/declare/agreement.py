@@ -26,31 +26,37 @@ def difference(expected: Result, found: Result, beyond_noise: bool = False) -> s
     keys = ["case", *record_of(expected).model.labels]
     shared = found.summary[found.summary["case"].isin(expected.summary["case"])]
     for label in shared[keys].itertuples(index=False, name=None):
-        for first, second in ((expected.summary, found.summary), (expected.detail, found.detail)):
-            rows = [frame[(frame[keys] == list(label)).all(axis=1)] for frame in (first, second)]
-            noisy = beyond_noise and first is expected.summary and _noisy(pd.concat(rows))
-            if (
-                problem := _firm_difference(*rows)
-                if noisy
-                else _between(_in_order(rows[0]), _in_order(rows[1]))
-            ):
-                return f'in case "{", ".join(map(str, label))}", {problem}'
-            if noisy:
-                break
+        summaries, details = (
+            [_in_order(_of(label, keys, frame)) for frame in pair]
+            for pair in ((expected.summary, found.summary), (expected.detail, found.detail))
+        )
+        if beyond_noise and _noisy(both := pd.concat(_of(label, keys, r.summary) for r in (expected, found))):
+            problem = _firm_difference(both, details, keys)
+        else:
+            problem = _between(summaries[0], summaries[1]) or _between(details[0], details[1])
+        if problem:
+            return f'in case "{", ".join(map(str, label))}", {problem}'
     return None
+
+
+def _of(label: tuple[object, ...], keys: list[str], frame: pd.DataFrame) -> pd.DataFrame:
+    return frame[(frame[keys] == list(label)).all(axis=1)]
 
 
 def _noisy(summaries: pd.DataFrame) -> bool:
     return "solver" in summaries and bool(summaries["solver"].isin([LOCKSTEP, *solvers_for("auto")]).any())
 
 
-def _firm_difference(first: pd.DataFrame, second: pd.DataFrame) -> str | None:
-    both = pd.concat([first, second])
+def _firm_difference(both: pd.DataFrame, details: list[pd.DataFrame], keys: list[str]) -> str | None:
+    """An objective near 0 is mostly noise, so it counts only if the rows' first figure has moved too."""
     if (both["status"] == "failed").any():
         return None
-    rough = both["message"].str.contains(ROUGH, regex=False).any()
-    firm = ["status"] if rough else ["status", "verdict", "objective"]
-    return _between(first.filter(firm), second.filter(firm), 100 * TOLERANCE, TOLERANCE)
+    firm, loose = ["status"], 100 * TOLERANCE
+    if not both["message"].str.contains(ROUGH, regex=False).any():
+        figure = details[0].columns.drop([*keys, "name"], errors="ignore")[:1]
+        moved = figure.empty or _between(details[0].filter(figure), details[1].filter(figure), loose)
+        firm += ["verdict", "objective"] if moved else ["verdict"]
+    return _between(both.iloc[:1].filter(firm), both.iloc[1:].filter(firm), loose, TOLERANCE)
 
 
 def _in_order(rows: pd.DataFrame) -> pd.DataFrame:

@@ -68,6 +68,18 @@ def test_noise_about_an_objective_of_0_is_not_blamed_on_the_order_of_rows(comman
     assert failures(command("check", tmp_path / "m.py")) == []
 
 
+def test_noise_in_large_units_is_not_blamed_on_the_order_of_rows(command, tmp_path):
+    (tmp_path / "m.py").write_text(
+        TOP + "@maxrel.convex\ndef m(aim: maxrel.PerState, weight: maxrel.PerState):\n"
+        "    x = cp.Variable(aim.size, name='x')\n"
+        "    return cp.Problem(cp.Minimize(weight @ cp.square(x - aim)), [cp.norm1(x) <= cp.norm1(aim)])\n"
+    )
+    (tmp_path / "m.csv").write_text(
+        "aim,weight\n-2.1e12,15\n-2e12,0.8\n-7e11,17\n1.8e12,0.05\n-1.4e12,0.01\n"
+    )
+    assert failures(command("check", tmp_path / "m.py")) == []
+
+
 def test_an_optimum_that_is_never_reached_is_noted_and_not_blamed_on_the_order_of_rows(command, tmp_path):
     (tmp_path / "m.py").write_text(
         TOP + "@maxrel.convex\ndef m(t: maxrel.PerState, hours: maxrel.PerState):\n"

@@ -31,7 +31,8 @@ _MISSED, _FAR = 1e-4, 1e3
 ROUGH = "This case is hard for the solvers, and passed only a looser check. Treat its figures as rough."
 _SWAMPED = (
     ROUGH
-    + " A constraint on entries far smaller than the largest is missed, so they may have no correct digit."
+    + " A constraint on entries far smaller than the largest is missed, so they may have no correct digit, "
+    "or the case no answer."
 )
 _OFFSET = ROUGH + " A curved limit is tiny beside its terms. If they have a large offset, subtract it."
 _UNPRICED = ROUGH + " It is not clear whether a very small bound binds, so the multipliers may be far off."

@@ -9,7 +9,7 @@ from maxrel.solve.batched import combination, dots
 from maxrel.solve.canonical.constraints import AffineConstraints
 from maxrel.solve.polytopes import Polyhedra
 
-_NEAR, _LOST = 1e-9, 1e-11
+_NEAR, _LOST = 1e-9, 1e-8
 
 
 def all_multipliers(
