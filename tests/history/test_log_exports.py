@@ -58,7 +58,7 @@ def fleet(mean=100, assets=20, days=600, seed=0):
         (Word.PLANNED, ["Removed, no fault found", "Planned replacement"]),
         (Word.DAMAGE, ["damage", "Accident, broken", "Seal failed, station flooded", "Operator error"]),
         (Word.NO_PART, ["No fault found", "NFF", "Adjusted only"]),
-        (Word.INSPECTION, ["Inspection", "Scheduled check"]),
+        (Word.INSPECTION, ["Inspection", "INSP", "Scheduled check"]),
         (Word.DONE, ["Replaced", "Inspect and replace"]),
         (Word.UNKNOWN, ["PM02", "Plant", "cannot say", "noise"]),
     ],

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from maxrel.core.arrays import Column, Ints, greatest_by, least_by
+from maxrel.core.arrays import Bools, Column, Ints, greatest_by, least_by
 from maxrel.core.cases import Cases, Faults
 from maxrel.core.errors import InputError
 from maxrel.core.shell import quoted
@@ -21,7 +21,7 @@ from maxrel.history.rows.columns import has_removals
 from maxrel.history.rows.events import FITS, Events, first_of, paired
 from maxrel.history.rows.names import spelling_codes
 from maxrel.history.rows.ownership import are_serial_numbers, contracts_of, kinds_of
-from maxrel.history.rows.runs_test import in_order, in_the_whole, runs_test
+from maxrel.history.rows.runs_test import back_and_forth, come_in_sets, in_order, in_the_whole, runs_test
 from maxrel.tables.spelling import folded
 from maxrel.tables.values.columns import shown
 
@@ -40,6 +40,12 @@ _SITE = re.compile(
     r"(?i)(?<![a-z])(site|hospital|building|depot|garage|plant|station|store|branch|campus|vessel|ship|farm)"
 )
 """Headers of places that may each have an asset of the same name."""
+
+_HOME = re.compile(
+    r"(?i)(?!repair|serv|work|fail|fault|job)([a-z]+[ _])?"
+    r"(site|hospital|building|plant|station|campus|vessel|ship|farm)[ _]?(name|id|no|number|code)?\W*"
+)
+"""Those of them where an asset stays. It may visit any garage, and draw parts from any store."""
 
 _CALENDAR = re.compile(r"(?i)year|quarter|month|week|day|date|period|season")
 _KEYWORD = re.compile(r"[^\W\d_]{3,}")
@@ -76,13 +82,14 @@ def refuse_pooled_contracts(cases: Cases, log: Table) -> None:
 
 
 def pooled_parts(
-    cases: Cases, log: Table, events: Events, everyone: Events
+    cases: Cases, log: Table, events: Events, everyone: Events, in_doubt: list[Bools]
 ) -> tuple[Faults, list[Texts], Ints]:
     """The cases whose rows follow several parts as if they were one, and caveats on those that may.
 
     What a column is, is judged from ``everyone``, the jobs of the whole log. One case may be too short to
     show it, and is then refused with the rest. The last result numbers the separate histories that
-    ``one_kind`` pools, for each row of the log; it is -1 elsewhere.
+    ``one_kind`` pools, for each row of the log; it is -1 elsewhere. ``in_doubt`` marks rows that may have
+    changed no part.
     """
     events = events.without(events.action != FITS)
     faults = {} if has_removals(log.columns) else _sides(log, events) | _counts(cases, log, events)
@@ -93,6 +100,7 @@ def pooled_parts(
     events, one_kind = in_order(events), switched_on(cases, "one_kind")
     splits: dict[int, _Split] = {}
     whole = _by_contract_and_part(cases, log, everyone)
+    doubtful = np.any([np.zeros(len(log.lines), bool), *in_doubt], axis=0)
     asked = {condition.header for condition in log.conditions if condition.sign != "!="}
     for header, column, is_part in _candidates(cases, log):
         of_row = kinds_of(column)[0]
@@ -104,10 +112,10 @@ def pooled_parts(
         if not several.any():
             continue
         article = is_part or header in asked or bool(_ARTICLE.search(header))
-        turns, overall = runs_test(events, kind), in_the_whole(whole, of_row[whole.row])
-        split = plain = turns.plain | (turns.mixed & overall.plain.any())
+        plain, likely = _take_turns(events, whole, of_row, doubtful)
+        split = plain
         if article:
-            split = turns.likely | (turns.mixed & overall.likely.any()) | (is_part and header not in asked)
+            split = likely | (is_part and header not in asked)
             caveats.append(
                 sentences(
                     "The {kinds} entries of {header} were taken as one kind of part. ",
@@ -126,7 +134,10 @@ def pooled_parts(
                 fault = _several_histories(log, header, words, events.take(own), kind[own])
             if case not in splits or (one_kind[case] and splits[case].histories is None):
                 splits[case] = _Split(header, fault, of_row if plain[case] else None)
-    for case, found in (_by_keywords(log, events, whole) | splits).items():
+    for case, site in _by_sites(log, events, everyone).items():
+        if case not in splits or splits[case].header != site.header or splits[case].histories is None:
+            splits[case] = site
+    for case, found in (_by_keywords(log, events, whole, doubtful) | splits).items():
         if not one_kind[case]:
             faults.setdefault(case, found.fault)
         elif found.histories is not None:
@@ -140,6 +151,34 @@ def pooled_parts(
             marked = np.arange(len(cases)) == case
             caveats.append(sentences(warning, marked, header=shown(found.header)))
     return faults, caveats, histories
+
+
+def _take_turns(events: Events, whole: Events, of_row: Ints, doubtful: Bools) -> tuple[Bools, Bools]:
+    """The cases in which it is plain that the kinds take turns, and those in which it is likely.
+
+    Rows that changed no part hide the turns, so the test is made again without those in doubt.
+    """
+    plain = come_in_sets(events, of_row[events.row])
+    likely = plain.copy()
+    for kind in (of_row, np.where(doubtful, -1, of_row))[: 1 + doubtful.any()]:
+        turns, overall = runs_test(events, kind[events.row]), in_the_whole(whole, kind[whole.row])
+        plain |= turns.plain | (turns.mixed & overall.plain.any())
+        likely |= turns.likely | (turns.mixed & overall.likely.any())
+    return plain, likely
+
+
+def _by_sites(log: Table, events: Events, everyone: Events) -> dict[int, _Split]:
+    """The cases with an asset name that goes back and forth between sites, on the jobs for any part."""
+    found: dict[int, _Split] = {}
+    for header in filter(_HOME.fullmatch, log.spare):
+        site = kinds_of(log.spare[header])[0]
+        shared = everyone.take(back_and_forth(everyone, site[everyone.row]) & (site[everyone.row] >= 0))
+        for case, at in events.firsts(np.isin(events.row, shared.row)):
+            own = shared.take(shared.asset == events.asset[at])
+            fault = _several_histories(log, header, [], own, site[own.row])
+            moves = " Only if it is one asset that moves between them, add --set one_kind=yes."
+            found.setdefault(case, _Split(header, fault + moves, site))
+    return found
 
 
 def _by_contract_and_part(cases: Cases, log: Table, everyone: Events) -> Events:
@@ -193,7 +232,7 @@ def _also(log: Table, key: str, header: str) -> str:
     return f"--column {quoted(f'{ours}={JOIN.join(filter(None, (header, present)))}')}"
 
 
-def _by_keywords(log: Table, events: Events, whole: Events) -> dict[int, _Split]:
+def _by_keywords(log: Table, events: Events, whole: Events, doubtful: Bools) -> dict[int, _Split]:
     """The cases in which the rows of a free text that hold some word take turns with those that do not."""
     found: dict[int, tuple[str, list[str], Ints]] = {}
     for header, column in log.spare.items():
@@ -205,8 +244,7 @@ def _by_keywords(log: Table, events: Events, whole: Events) -> dict[int, _Split]
         cells = column.categories.str.lower()
         for word in telling[:12]:
             holds = np.append(cells.str.contains(word, regex=False), -1)[column.codes]
-            turns, overall = runs_test(events, holds[events.row]), in_the_whole(whole, holds[whole.row])
-            for case in np.flatnonzero(turns.plain | (turns.mixed & overall.plain.any())).tolist():
+            for case in np.flatnonzero(_take_turns(events, whole, holds, doubtful)[0]).tolist():
                 if found.setdefault(case, (header, [], holds))[0] == header:
                     found[case][1].append(word)
     return {

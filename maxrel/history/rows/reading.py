@@ -96,8 +96,9 @@ def read_log(cases: Cases, log: Table, register: Table | None) -> ReadLog:
     no_change = np.any(
         [np.zeros(len(log.lines), bool), *(doubt.words.says(Word.NO_PART) for doubt in jobs.doubts)], axis=0
     )
+    changes, all_changes = (some.without(no_change[some.row]) for some in (events, everyone))
     faults, caveats, histories = pooling.pooled_parts(
-        cases, log, *(some.without(no_change[some.row]) for some in (events, everyone))
+        cases, log, changes, all_changes, [doubt.rows for doubt in jobs.doubts]
     )
     faults |= blank_faults(events) | _unreadable(events, log, jobs)
     caveats += [

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from maxrel.core.arrays import Bools, Floats, Ints
-from maxrel.history.rows.events import Events, paired
+from maxrel.history.rows.events import Events, first_of, paired
 
 
 class Turns(NamedTuple):
@@ -48,6 +48,36 @@ def in_the_whole(events: Events, kind: Ints) -> Turns:
     tested = np.log(max(each.mixed.sum(), 1))
     score = special.ndtri_exp(min(special.log_ndtr(each.score[plainest]) + tested, -1))
     return Turns(*map(np.append, together, (score, each.close_score[plainest], 0, each.mixed.any())))
+
+
+def come_in_sets(events: Events, kind: Ints) -> Bools:
+    """The cases in which three or more rows at one place and time are mostly one of every kind.
+
+    An overhaul of all positions leaves such a set. A pair shows nothing, as two people may share a job.
+    """
+    time = _times(events)
+    at = np.flatnonzero((kind >= 0) & ~np.isnan(time))
+    owner, kind = events.owner[at], kind[at]
+    moment = np.cumsum((np.diff(events.place[at], prepend=-1) != 0) | (np.diff(time[at], prepend=0) != 0)) - 1
+    first, rows = first_of(moment), np.bincount(moment)
+    unlike = np.bincount(moment[first_of(paired(moment, kind))])
+    kinds = events.count(at[first_of(paired(owner, kind))])[owner[first]]
+    sets = events.count(at[first[(rows >= 3) & (rows == unlike) & (unlike == kinds)]])
+    return np.asarray((sets >= 4) & (sets > 0.75 * events.count(at[first[rows >= 3]])))
+
+
+def back_and_forth(events: Events, kind: Ints) -> Bools:
+    """The events of each asset that keeps returning to a kind it had left, whatever the position.
+
+    A transfer, a loan or a few slips among many rows are not enough.
+    """
+    at = np.lexsort((_times(events), events.machine))
+    at = at[kind[at] >= 0]
+    machine, kind = events.machine[at], kind[at]
+    arrives = np.diff(visit := paired(machine, kind), prepend=-1) != 0
+    arrives[first_of(visit)] = False
+    returns, rows = (np.bincount(machine, marked, len(events)) for marked in (arrives, None))
+    return np.asarray((returns >= np.maximum(3, rows / 10))[events.machine])
 
 
 def _turns(events: Events, kind: Ints) -> tuple[Turns, Turns]:

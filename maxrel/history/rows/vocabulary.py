@@ -58,6 +58,7 @@ _CODES = {
         Word.END: END_WORDS,
         Word.WORN: ("cm", "em", "bd"),
         Word.PLANNED: ("pm", "ppm", "pms", "good", "serviceable", "mod"),
+        Word.INSPECTION: ("insp",),
         Word.CANCELLED: ("can",),
         Word.OPEN: ("wappr", "appr", "inprg", "wmatl", "wsch", "wpcond"),
     }.items()
