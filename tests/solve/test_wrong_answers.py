@@ -211,7 +211,7 @@ def test_an_edge_behind_an_offset_has_no_multiplier_with_two_simplices():
     @maxrel.convex
     def generalised(level: PerState):
         p, noise = cp.Variable(level.size, name="p"), cp.Variable(3, name="noise")
-        entropy, seen = 0.99 * cp.sum(cp.entr(p)) + 0.01 * cp.sum(cp.entr(noise)), level @ p == 1e9 + 13_000
+        entropy, seen = cp.sum(cp.entr(p)) + cp.sum(cp.entr(noise)), level @ p == 1e9 + 13_000
         return cp.Problem(cp.Maximize(entropy), [cp.sum(p) == 1, cp.sum(noise) == 1, seen]), {"price": seen}
 
     row = maxrel.run(generalised, level=1e9 + np.array([-5, -2, 0, 9, 13]) * 1000).summary.iloc[0]
