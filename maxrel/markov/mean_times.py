@@ -54,7 +54,7 @@ def _unit(cases: Cases, used: list[str]) -> str:
     if len(spans) > 1:
         named = listed(f'"{headers.get(key, key)}"' for key in keys)
         raise InputError(
-            f"{cases.source.name}: {named} do not name the same unit of time. Units are not converted: "
-            "give all in one unit, and put it in each header, in brackets."
+            f"{cases.source.name}: {named} do not name the same unit of time. Give all in one unit, and put "
+            "it in each header, in brackets; or put them in one column mean_time, with a column unit."
         )
     return spans.pop()

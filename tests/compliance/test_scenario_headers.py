@@ -112,6 +112,8 @@ def test_a_contract_that_alone_lacks_a_row_draws_a_warning():
     for call in (maxrel.audit, maxrel.compare):
         warned = call(table.drop(23), model=haul).summary["message"].str.contains('has no row "hybrid"')
         assert warned[warned].index.tolist() == [7]
+    later = table.drop(23).assign(mean_fuel=lambda t: t["mean_fuel"].mask(t["case"] == 7, 29))
+    assert 'has no row "hybrid"' in maxrel.audit(later, model=haul)._repr_html_().replace("&#34;", '"')
     usual = table.drop(range(2, 30, 3))
     assert not maxrel.audit(usual, model=haul).summary["message"].str.contains("has no row").any()
 

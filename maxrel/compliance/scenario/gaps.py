@@ -70,7 +70,8 @@ def _lacking_rows(cases: Cases) -> dict[int, str]:
         lacking = np.setdiff1d(np.arange(len(cases)), cases.owner[rows])
         for case in lacking.tolist() if len(lacking) <= (1 - _NEARLY_ALL) * len(cases) else ():
             said[case] = said.get(case, "") + (
-                f"This contract has no row {shown(names[rows[0]])}, though nearly all the others have. "
+                f"{cases.cite(int(cases.offsets[case]), 'name')}: this contract has no row "
+                f"{shown(names[rows[0]])}, though nearly all the others have. "
                 "If it was left out by mistake, this answer is wrong. "
             )
     return said

@@ -77,16 +77,22 @@ def _duty(c: Contract) -> str:
 def _planned(c: Contract) -> str:
     if c.text("evidence") != "log":
         return f"{_CANNOT} A typed mean does not show why parts came out."
+    doubt = (
+        " Some unclear rows were taken for failures, as the remarks on the log say. "
+        "If they were none, the mean "
+        "is longer, and any margin and saving change."
+    ) * ("taken for failures" in c.text("message"))
     if c["planned"]:
         damaged = int(
             record_of(c.result).cases.linked["log"].take(np.array([c.position])).rows["damaged"].sum()
         )
         counts = {"planned": int(c["planned"]) - damaged, "due to outside damage": damaged}
         marks = " and ".join(f"{counted(count, 'change')} as {why}" for why, count in counts.items() if count)
-        return f"Allowed for. The log marks {marks}, and none of those counts as a failure."
+        allowed = "Partly allowed for" if doubt else "Allowed for"
+        return f"{allowed}. The log marks {marks}, and none of those counts as a failure.{doubt}"
     return (
         f"{_CANNOT} The log marks none as planned or as outside damage, so all {c['replacements']:,.0f} "
-        "count as failures."
+        f"count as failures.{doubt}"
     )
 
 
@@ -155,7 +161,11 @@ def _over_audits(c: Contract, key: str) -> str:
 
 def _many_contracts(c: Contract) -> str:
     tested, level = c.among, 1 - c["confidence"]
-    if tested < 2 or not c.has("q_value"):
+    if not c.has("q_value"):
+        return f"{_CANNOT} This finding has no q-value."
+    if tested < 2 and len(c.result.summary) > 1:
+        return f"{_CANNOT} No other contract in this run has a p-value. Mend their input, and audit again."
+    if tested < 2:
         return (
             f"{_CANNOT} It rests on this contract alone. If others were audited too, audit them in one run."
         )

@@ -50,3 +50,17 @@ def test_what_the_count_alone_would_bear_is_what_an_audit_without_the_mean_finds
     assert maxrel.audit(table, known, looks=2).summary["proof"][0] == "mean"
     assert "the count alone would not stand over 2 audits" in said
     assert f"up to {3 * p_value:.2g}, which may be chance" in said
+
+
+def test_rows_of_unknown_cause_are_not_said_to_be_allowed_for():
+    log = Fleet(shares=(0.3, 0.3, 0.4), window=48).log(np.random.default_rng(1), 1)
+    log["reason"] = np.select([log.index % 40 == 3, log.index % 40 == 7], ["planned", "XQ7"], "worn")
+    planned = answers(maxrel.audit(RAIL_CARS.table([0]), log))[1]
+    assert (planned.startswith("Partly allowed for"), "taken for failures" in planned) == (True, True)
+
+
+def test_a_run_in_which_one_contract_has_a_p_value_is_not_told_to_become_one_run():
+    table = RAIL_CARS.table(range(2))
+    table["observed_mean"] = np.repeat([9, np.nan], 3)
+    said = " ".join(answers(maxrel.audit(table, replacements=93, observed_sd=3.5)))
+    assert ("No other contract in this run" in said, "in one run" in said) == (True, False)
