@@ -93,7 +93,7 @@ def _by_place(intervals: pd.DataFrame, place: Ints) -> Ints:
     """The order by asset and position, in which car 9 comes before car 10. Each place's parts keep theirs."""
     _, first, place = np.unique(place, return_index=True, return_inverse=True)
     keys = [
-        intervals[key].iloc[first].fillna("").str.lower().str.replace(r"[\W_]+(?=\d)", "", regex=True)
+        intervals[key].iloc[first].fillna("").str.lower().str.replace(r"[\W_]+(\d)", r"\1", regex=True)
         for key in ("position", "asset")
         if key in intervals
     ]
