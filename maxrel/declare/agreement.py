@@ -26,14 +26,12 @@ def difference(expected: Result, found: Result, beyond_noise: bool = False) -> s
     keys = ["case", *record_of(expected).model.labels]
     shared = found.summary[found.summary["case"].isin(expected.summary["case"])]
     for label in shared[keys].itertuples(index=False, name=None):
-        summaries, details = (
-            [_in_order(_of(label, keys, frame)) for frame in pair]
-            for pair in ((expected.summary, found.summary), (expected.detail, found.detail))
-        )
-        if beyond_noise and _noisy(both := pd.concat(_of(label, keys, r.summary) for r in (expected, found))):
+        was, now = (_of(label, keys, result.summary) for result in (expected, found))
+        details = [_in_order(_of(label, keys, result.detail)) for result in (expected, found)]
+        if beyond_noise and _noisy(both := pd.concat([was, now])):
             problem = _firm_difference(both, details, keys)
         else:
-            problem = _between(summaries[0], summaries[1]) or _between(details[0], details[1])
+            problem = _between(_in_order(was), _in_order(now)) or _between(details[0], details[1])
         if problem:
             return f'in case "{", ".join(map(str, label))}", {problem}'
     return None

@@ -47,8 +47,8 @@ class EntropyProblem:
     def solve(self, data: Mapping[int, Floats], cases: int, solver: str) -> tuple[Solutions, Bools]:
         """Solve on the dual, or else by the states that are not forced; and say which cases that settles."""
         form, conditions = self.read(data)
-        margins = margins_of(conditions, len(form.score), cases) if form.stiffness is None else None
-        if margins is None or solver != "auto" or self._priced:
+        may_rake = solver == "auto" and not self._priced and form.stiffness is None
+        if not may_rake or (margins := margins_of(conditions, len(form.score), cases)) is None:
             return self._by_newton(form, conditions, data, cases, solver)
         solutions = Solutions.blank(cases)
         x, solutions.residual = raked(pick(form.score, np.arange(cases)), margins)

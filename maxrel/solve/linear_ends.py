@@ -5,7 +5,7 @@ import numpy as np
 from maxrel.core.arrays import Bools, Floats, Ints
 from maxrel.solve.batched import dots, pick, slices, total
 from maxrel.solve.linear import minimise
-from maxrel.solve.polytopes import Polyhedra, centred
+from maxrel.solve.polytopes import Polyhedra
 
 _ROOM = 1_000_000
 _FAR = 1e3
@@ -20,11 +20,8 @@ def linear_ends(
     touches none of those is the optimum without them too. They lie far beyond ``near``.
     """
     states, cases = polyhedra.lower.shape
-    (row, whole), (lower, upper) = polyhedra.total(), polyhedra.implied_bounds()
-    slopes, levels, equal = polyhedra[:3]
-    centre = ~np.isnan(whole) & (np.arange(len(levels))[:, None] != row)
-    slopes = np.where(centre[:, None], centred(slopes, (levels / whole)[:, None]), slopes)
-    levels = np.where(centre, 0, levels)
+    lower, upper = polyhedra.implied_bounds()
+    slopes, levels, equal = polyhedra.about_total()[:3]
     known = np.concatenate([lower, upper, *(polyhedra.levels[:, None] / polyhedra.slopes)])
     reach = _FAR * np.abs(np.nan_to_num(known, posinf=0, neginf=0)).max(axis=0)
     reach = np.maximum(reach, _FAR * np.abs(near))

@@ -80,16 +80,18 @@ class Polyhedra(NamedTuple):
         lower, upper = np.clip(self.lower / whole, 0, 2), np.clip(self.upper / whole, -1, 1)
         return Polytopes(rows[live], self.equal[live], lower, upper), live
 
-    def homogeneous(self) -> Polytopes:
-        """The same sets, for x ≥ 0, with one more state that is held at 1.
-
-        Where a row fixes the total, the others are centred by it, as on a simplex.
-        """
-        rows, one = np.concatenate([self.slopes, -self.levels[:, None]], axis=1), np.ones(self.lower.shape[1])
+    def about_total(self) -> "Polyhedra":
+        """The same sets. Where a row fixes the total, the others are centred by it, as on a simplex."""
         kept, whole = self.total()
-        if (others := ~np.isnan(whole) & (np.arange(len(rows))[:, None] != kept)).any():
-            rows[:, :-1] = centred(self.slopes, np.where(others, self.levels / whole, 0)[:, None])
-            rows[:, -1] *= ~others
+        if not (others := ~np.isnan(whole) & (np.arange(len(self.levels))[:, None] != kept)).any():
+            return self
+        slopes = centred(self.slopes, np.where(others, self.levels / whole, 0)[:, None])
+        return self._replace(slopes=slopes, levels=np.where(others, 0, self.levels))
+
+    def homogeneous(self) -> Polytopes:
+        """The same sets, for x ≥ 0, with one more state that is held at 1."""
+        slopes, levels = self.about_total()[:2]
+        rows, one = np.concatenate([slopes, -levels[:, None]], axis=1), np.ones(self.lower.shape[1])
         return Polytopes(rows, self.equal, np.vstack([self.lower, one]), np.vstack([self.upper, one]), False)
 
     def implied_bounds(self) -> tuple[Floats, Floats]:
