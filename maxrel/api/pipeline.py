@@ -8,6 +8,7 @@ from typing import Any
 
 from maxrel.api.assembly import assemble
 from maxrel.api.audits import is_scenario
+from maxrel.api.command_line import command_line
 from maxrel.api.request import Request
 from maxrel.api.selection import discreet, selected
 from maxrel.api.sweep import Sweep, read_sweep
@@ -20,6 +21,7 @@ from maxrel.core.model import Model
 from maxrel.core.result import Record, Result
 from maxrel.core.table import Reading, Table, Upload
 from maxrel.declare.convex import with_ranges
+from maxrel.history.units import meter_unit
 from maxrel.report.presenter import PRESENTER
 from maxrel.tables.cases.doubts import doubts_of, with_doubts
 from maxrel.tables.cases.grouping import make_cases
@@ -85,6 +87,7 @@ def solve_cases(
         sources={key: table.source for key, table in tables.items()},
         options=_options(request),
         paths=input_paths(request),
+        command=command_line(request),
         presenter=PRESENTER,
         swept=tuple(sweep.points) if sweep else (),
         doubts=doubts,
@@ -137,7 +140,8 @@ def _read_cases(request: Request) -> tuple[Cases, dict[str, Table]]:
     cases = make_cases(table, model.schema, request.keywords, shared, request.reading)
     tables = {} if table is None else {"data": table}
     for key, data in request.tables.items():
-        tables[key] = read_table(data, model.tables[key], _reading_of(request, key), key)
+        schema = replace(model.tables[key], unit=meter_unit(cases))
+        tables[key] = read_table(data, schema, _reading_of(request, key), key)
     check_conditions(request.reading.where, (tables[key] for key in _filtered(request) if key in tables))
     check_columns(request.reading, [model.schema, *model.tables.values()], tables.values())
     # Given the unit of the lives, a reference is converted to it or refused, whatever the log is in.

@@ -72,6 +72,8 @@ class Record:
     paths: tuple[str, ...]
     """The input files, which must never be overwritten."""
     presenter: Presenter
+    command: str = ""
+    """What repeats the run, if a command can."""
     swept: tuple[str, ...] = ()
     """The inputs that were swept. They are also among the model's labels."""
     doubts: tuple[str, ...] = ()

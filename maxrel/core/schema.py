@@ -107,6 +107,8 @@ class Schema:
     """Whether the model looks into the columns that match no field, in ``Table.spare``, and notes them."""
     unit_columns: bool = False
     """Whether columns such as ``MTBF unit`` give the units of the times and rates."""
+    unit: str = ""
+    """The unit in which times are wanted. Of several headers for a time, one that may be in it is taken."""
     subcase: str | None = None
     """A per-case text field, such as the kind of part, that splits cases further where it groups rows."""
 

@@ -38,8 +38,9 @@ def with_log_answers(answers: Answers, cases: Cases, points: int) -> Answers:
     rows = np.flatnonzero(listed[log.owner])
     status = as_column(texts(["suspended", "failed"]).take(log.rows["finished"][rows].astype(int)))
     columns = interval_columns(log, rows)
-    row = columns.pop("row")
-    intervals = columns | {"status": status, "row": row, "last_row": _rows(log.rows["last_line"][rows])}
+    row, orders = columns.pop("row"), _orders(log, rows, "work_order", "last_work_order")
+    intervals = {key: column for key, column in columns.items() if key not in orders}
+    intervals |= {"status": status, "row": row, "last_row": _rows(log.rows["last_line"][rows]), **orders}
     at = np.flatnonzero((listed | ~read)[unused.owner])
     left_out = {"case": unused.owner[at], "row": unused.lines[at], "reason": _text(unused.rows["reason"][at])}
     return Answers(summary, {**answers.tables, "intervals": intervals, "left_out": left_out})
@@ -57,7 +58,7 @@ def listed_cases(cases: Cases, points: int = 1) -> Bools:
 
 
 def interval_columns(log: Cases, rows: Ints) -> dict[str, Any]:
-    """``case asset fitted removed time row`` for rows of a linked log, and ``position`` if it has one."""
+    """``case asset fitted removed time row`` for a linked log's rows, with any position and work order."""
     owner = log.owner[rows]
     return {
         "case": owner,
@@ -66,7 +67,12 @@ def interval_columns(log: Cases, rows: Ints) -> dict[str, Any]:
         **{key: _times(log.rows[key][rows], log.values["dated"][owner]) for key in ("fitted", "removed")},
         "time": log.rows["length"][rows],
         "row": _rows(np.where(log.rows["first_fit"][rows], 0, log.lines[rows])),
+        **_orders(log, rows, "work_order"),
     }
+
+
+def _orders(log: Cases, rows: Ints, *keys: str) -> dict[str, Any]:
+    return {key: _text(log.rows[key][rows]) for key in keys if key in log.rows}
 
 
 def _text(column: pd.Categorical) -> Any:

@@ -16,11 +16,14 @@ from maxrel.history import remarks
 from maxrel.history.doubts import mending, rereadings, slips
 from maxrel.history.doubts.misnamed_assets import misnamed
 from maxrel.history.doubts.misspelt_contracts import near_misses
+from maxrel.history.doubts.silent_assets import fallen_silent
 from maxrel.history.inputs import OPTIONS, PART, switched_on
 from maxrel.history.rows import left_out
+from maxrel.history.rows.columns import order_header
 from maxrel.history.rows.events import NEW, PLANNED, STOPS, Events
 from maxrel.history.rows.jobs import remark_on
 from maxrel.history.rows.names import usual_names
+from maxrel.history.rows.ownership import contracts_of
 from maxrel.history.rows.reading import ReadLog, read_log
 from maxrel.history.tracing.clock import Clock, read_clock
 from maxrel.history.tracing.intervals import Intervals
@@ -71,13 +74,14 @@ def attach_log(
             "as logged": (logged, on_mending),
         }
         split, on_names = misnamed(history.events, log.names, log.table, "assets" in tables)
+        silent, on_silence = fallen_silent(history, log, contracts_of(cases)[0])
         unnamed = np.append(log.unnamed, False)[history.events.row]
         readings = {}
         if audited:
             shared = trace_history(log.events.take(overlap[log.events.owner]).adding(removals), clock)
             readings = {key: pair[0] for key, pair in found.items()} | {
-                "without misnamed assets": rereadings.without_parts(
-                    history, split, "consistent or unexplained"
+                "without doubtful assets": rereadings.without_parts(
+                    history, split | silent, "consistent or unexplained"
                 ),
                 "without unnamed jobs": rereadings.without_parts(history, unnamed),
                 "without doubtful jobs": rereadings.without_jobs(history, log.doubtful),
@@ -104,6 +108,7 @@ def attach_log(
         ),
         *(pair[1] for pair in found.values()),
         misspelt,
+        on_silence,
         *on_names,
         history.events.on_rows(
             unnamed,
@@ -117,7 +122,7 @@ def attach_log(
             "these lives are too long: add --set shared_assets=yes. ",
             overlap & (not audited),
         ),
-        *remarks.caveats(history, clock, log.table, audited),
+        *remarks.caveats(history, clock, log.table, log.jobs.unexplained, audited),
         *left_out.remarks_on(unused),
         sentences("The log was used, and the typed observed_mean was not. ", _typed(cases)),
     ]
@@ -201,6 +206,9 @@ def _with_record(linked: Cases, log: ReadLog, history: History, clock: Clock) ->
         "removed": np.where(removed, times[closer], np.nan),
         "last_line": np.where((closer != opener) & (events.row[closer] >= 0), events.line[closer], 0),
     }
+    if (orders := log.table.spare.get(order_header(log.table))) is not None:
+        rows["work_order"] = pick(orders, events.row[opener])
+        rows["last_work_order"] = pick(orders, np.where(closer != opener, events.row[closer], -1))
     if "position" in log.table.columns:
         named = np.full(events.position.max(initial=0) + 2, -1)
         logged = (events.row >= 0) & (events.action != STOPS)

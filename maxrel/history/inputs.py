@@ -37,7 +37,10 @@ _ASSET = Field(
     last_resorts=(
         *_each("assetnum, asset code, equnr"),
         *_formed("{}, {} id, {} no, {} number", _each("vehicle, car, machine, equipment")),
-        *_each("fleet number, fleet no, unit number, unit no, registration, vehicle name, assets, strassets"),
+        *_each(
+            "fleet number, fleet no, unit number, unit no, registration, reg no, vehicle name, "
+            "assets, strassets"
+        ),
         *_formed(
             "{}, {} id, {} no, {} number", _each("bus, truck, locomotive, loco, train, aircraft, engine")
         ),
@@ -138,7 +141,9 @@ _FIELDS = (
         kind="text",
         last_resorts=(
             *_formed("{} reason, reason for {}", _each("removal, replacement, change, repair")),
-            *_each("cause, cause code, failure cause, cause of failure, root cause, failure reason"),
+            *_each(
+                "cause, cause code, failure cause, cause of failure, root cause, failure reason, fault cause"
+            ),
         ),
         unfiltered=END_WORDS,
         always_kept=SALE_WORDS,

@@ -6,36 +6,43 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from maxrel.core.arrays import Bools, Floats, Ints, offsets_of
+from maxrel.core.arrays import Bools, Floats
 from maxrel.core.shell import quoted
 from maxrel.core.table import Table
 from maxrel.core.text import Texts, figures, sentences, texts
 from maxrel.history.rows.columns import date_option, has_removals
-from maxrel.history.rows.events import FAILED, NEW, Events
+from maxrel.history.rows.events import FAILED, NEW
+from maxrel.history.rows.names import asset_names_by_case
 from maxrel.history.tracing.clock import Clock
 from maxrel.history.tracing.timeline import History
 from maxrel.history.units import DAY
 from maxrel.tables.values.columns import shown
+from maxrel.tables.values.units import is_odometer
 
-_NAMED = 6
 _HOUR_METER = re.compile(r"(?i)^(?!.*(labou?r|down|man|work)).*(hour|hrs|meter|reading|counter)")
 
 
-def caveats(history: History, clock: Clock, log: Table, audited: bool) -> list[Texts]:
-    """For each contract, sentences on what in its log needs a second look."""
+def caveats(history: History, clock: Clock, log: Table, unexplained: Bools, audited: bool) -> list[Texts]:
+    """For each contract, sentences on what in its log needs a second look.
+
+    ``unexplained`` marks the rows that give no cause, as that of a first fitting does not.
+    """
     events, intervals = history.events, history.intervals
     meters = [header for header in log.unused if _HOUR_METER.search(header)]
     meter = log.source.headers.get("meter", "")
     first_fits = intervals.total(events.cause[intervals.opener] == NEW)
     fitted = intervals.opener[np.diff(intervals.asset, prepend=-1) != 0]
-    unused = events.count(fitted[(events.cause[fitted] == FAILED) & (not has_removals(log.columns))])
+    fitted = fitted[(events.cause[fitted] == FAILED) & (not has_removals(log.columns))]
+    unused, used = events.count(fitted), intervals.total(intervals.finished)
+    told = events.count(fitted[~unexplained[events.row[fitted]]]) > 0
     return [
         sentences(
-            "The first failure on each asset ({count} in all, against {used} used) only starts a life, since "
-            "the old part's age is not known. If the assets were watched from new, give --start. ",
-            (unused > intervals.total(intervals.finished)) & ~clock.since.given & (not audited),
+            "A failure with no earlier row only starts a life, "
+            "since the old part's age is not known ({count} "
+            "in all, against {used} used). If the assets were watched from new, give --start. ",
+            ((unused > used) | told) & ~clock.since.given & (not audited),
             count=unused,
-            used=intervals.total(intervals.finished),
+            used=used,
         ),
         sentences(
             "Hours were counted from the dates, 24 a day. If the lives are running hours, "
@@ -45,6 +52,11 @@ def caveats(history: History, clock: Clock, log: Table, audited: bool) -> list[T
             option=": columns hours fitted and hours removed, which may hold 0 and the part's own hours"
             if has_removals(log.columns)
             else "".join([f", as with --column {quoted(f'meter={header}')}" for header in meters][:1]),
+        ),
+        sentences(
+            "The meter {header} was taken to count hours. If it counts distance, these figures are wrong. ",
+            ~clock.dated & (clock.unit == "hours") & is_odometer(meter) & ("meter" not in log.source.units),
+            header=shown(meter),
         ),
         sentences(
             "The dates were used, and {header} was not. To go by that meter, add --unit {unit}. ",
@@ -122,7 +134,7 @@ def _on_meters(history: History, clock: Clock, log: Table) -> list[Texts]:
             "Each position was taken to have its own meter, since their readings rise on their own but "
             "conflict when pooled ({names}). ",
             (events.count(history.usage.own_meter) > 0) & ~clock.own_meters,
-            names=_asset_names(events, np.flatnonzero(history.usage.own_meter), log),
+            names=asset_names_by_case(events, np.flatnonzero(history.usage.own_meter), log.columns["name"]),
         ),
         bridged.on_rows(
             np.arange(len(bridged)),
@@ -167,28 +179,9 @@ def _on_meters(history: History, clock: Clock, log: Table) -> list[Texts]:
             "the others ({names}). If one is a standby, its ages are too high: give each such {remedy}. ",
             events.count(history.borrowed) > 0,
             remedy=remedy,
-            names=_asset_names(events, history.borrowed, log),
+            names=asset_names_by_case(events, history.borrowed, log.columns["name"]),
         ),
     ]
-
-
-def _asset_names(events: Events, at: Ints, log: Table) -> Texts:
-    """For each case, the first few assets of these events, and a count of the rest."""
-    if not len(at):
-        return sentences("", np.zeros(events.cases, bool))
-    at = at[np.unique(events.machine[at], return_index=True)[1]]
-    count, names = events.count(at), log.columns["name"].categories
-    rank = np.arange(len(at)) - offsets_of(count)[events.owner[at]]
-    named = at[(rank < _NAMED) & (events.name[at] < len(names))]
-    shown_names = texts([shown(name) for name in names[events.name[named]]])
-    first = pa.LargeListArray.from_arrays(offsets_of(events.count(named)), shown_names)
-    rest = count - events.count(named)
-    return sentences(
-        "{first}{more}",
-        count > 0,
-        first=pc.binary_join(first, pa.scalar(", ", shown_names.type)),
-        more=sentences(" and {count} more", rest > 0, count=rest),
-    )
 
 
 def _default_end(history: History, clock: Clock) -> Texts:

@@ -89,6 +89,11 @@ def coverage(result: Result, position: int) -> pd.DataFrame:
     return pd.DataFrame(lines.items(), columns=["in the log", "found"])
 
 
+def with_order(rows: "pd.Series[str]", orders: "pd.Series[str]") -> "pd.Series[str]":
+    """Numbers of rows, each with its work order in brackets if it has one."""
+    return rows.where(orders.fillna("") == "", rows + " (" + orders.astype(str) + ")")
+
+
 def _by_place(intervals: pd.DataFrame, place: Ints) -> Ints:
     """The order by asset and position, in which car 9 comes before car 10. Each place's parts keep theirs."""
     _, first, place = np.unique(place, return_index=True, return_inverse=True)
@@ -116,11 +121,15 @@ def _intervals(result: Result, position: int, most: int) -> list[Block]:
             frame[key] = frame[key].dt.strftime("%Y-%m-%d %H:%M" if timed else "%Y-%m-%d").fillna("")
     for key in ("row", "last_row"):
         frame[key] = frame[key].astype("string").fillna("").astype(str)
+    for key, order_key in (("row", "work_order"), ("last_row", "last_work_order")):
+        if order_key in frame:
+            frame[key] = with_order(frame[key], frame.pop(order_key))
     unit = log.values["unit"][position]
     names = {"time": f"time, {unit}" if unit else "time", "row": "fitted in row", "last_row": "ended in row"}
     formats: dict[str, Literal["share", "figure"]] = dict.fromkeys(list(names.values())[1:], "figure")
     more = f" Only the first {len(frame):,} of {len(whole):,} are listed here. {_WORKBOOK}"
     text = _HOW_TO_READ.format(file=log.source.name)
+    text += " The work order stands in brackets." * ("work_order" in log.rows)
     if not log.values["dated"][position] and np.isfinite(log.values["first_day"][position]):
         text += _ON_READINGS
     text += more * (len(frame) < len(whole))

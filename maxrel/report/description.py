@@ -43,8 +43,9 @@ def _findings(result: Result, medium: Medium, summary_only: bool) -> list[Block]
         at for at, block in enumerate(blocks) if at and isinstance(block, Heading) and block.level == 1
     )
     end = next(headings, len(blocks))  # of the first section
-    if record_of(result).model.overview and not summary_only:
-        blocks = [*blocks[:end], *given_to_cases(result), *blocks[end:], *given_in_rows(result)]
+    if record_of(result).model.overview:
+        rows = [] if summary_only else given_in_rows(result)
+        blocks = [*blocks[:end], *given_to_cases(result), *blocks[end:], *rows]
     if any(isinstance(block, Chart) for block in blocks):
         return blocks
     if record_of(result).swept:

@@ -31,9 +31,11 @@ class Entry:
 
 
 def provenance(record: Record) -> list[Entry]:
-    """The input files, the model, the options and the versions."""
+    """The input files, the model, the command or else the options, and the versions."""
     libraries = ", ".join(f"{name} {version(name)}" for name in _LIBRARIES)
-    options = [_option(name, value) for name, value in record.options.items()]
+    options = [Entry("Command", record.command)]
+    if not record.command:
+        options = [_option(name, value) for name, value in record.options.items()]
     return [
         *(_source(key, file) for key, source in record.sources.items() for file in source.files),
         _model(record),

@@ -13,7 +13,7 @@ from maxrel.core.table import JOIN, Reading, Table
 from maxrel.core.text import listed, suggestion
 from maxrel.tables.spelling import folded, half_width
 from maxrel.tables.values.columns import shown
-from maxrel.tables.values.units import known_unit, split_unit
+from maxrel.tables.values.units import known_unit, measures_in, split_unit
 
 _CHOSEN, _NAMED, _SYNONYM, _GENERIC, _FALLBACK, _LAST_RESORT = range(6)
 _FIGURE = re.compile(r"[-+−$€£]?\s*[.,]?\d[\d\s.,'’]*(?:[eE][-+]?\d+)?\s*[%$€£]?")
@@ -121,6 +121,12 @@ class Headers:
             rivals.setdefault(match.key, []).append((position, match))
         used = {}
         for key, found in rivals.items():
+            if self.schema.unit and self.fields[key].measure == "time":
+                found = [
+                    (at, match)
+                    for at, match in found
+                    if match.rank <= _CHOSEN or measures_in(headers[at], match.unit, self.schema.unit)
+                ] or found
             (position, match), *others = sorted(found, key=lambda pair: pair[1].rank)
             if others and others[0][1].rank == match.rank:
                 one, other, ours = headers[position], headers[others[0][0]], self.fields[key].name

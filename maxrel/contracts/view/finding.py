@@ -1,5 +1,6 @@
 """The description of one contract: the finding, and what it rests on."""
 
+import re
 import unicodedata
 from functools import partial
 
@@ -203,4 +204,6 @@ def _points(change: float) -> str:
 def amount(value: float, sign: str = "") -> str:
     """An estimate of money or of parts, to no more digits than it deserves."""
     digits = f"{abs(value):,.0f}" if abs(value) >= 1000 else number(abs(value), 3)
+    if sign and re.fullmatch(r"\d+\.\d", digits):  # no sum is written as $88.8
+        digits = f"{abs(value):.2f}"
     return digits and "-" * bool(value < 0) + sign + digits

@@ -11,6 +11,7 @@ from maxrel.contracts.known_classes import SHARE
 from maxrel.contracts.view.contract import Contract
 from maxrel.core.document import Block, Grid, Heading, Paragraph
 from maxrel.core.result import record_of, rows_of
+from maxrel.history.view import with_order
 from maxrel.report.excerpts import filled
 from maxrel.report.words import counted, number, percent
 
@@ -47,6 +48,8 @@ def parts_to_open(contract: Contract) -> list[Block]:
         if frame[key].dtype.kind == "M":
             frame[key] = frame[key].dt.strftime("%Y-%m-%d")
     frame["row"] = frame["row"].astype(str)
+    if "work_order" in frame:
+        frame["row"] = with_order(frame["row"], frame.pop("work_order"))
     names = {"time": f"time, {contract.text('unit')}".strip(", "), "row": "fitted in row"}
     advice = (
         "A short-lived class is likeliest among the parts that failed soonest. Decide how many to open, "
@@ -126,8 +129,9 @@ def _life_margin(c: Contract) -> str:
             f"{p_words(c, 'count_p_value')}); what more it would bear is said below."
         )
     return (
-        f"{_CANNOT} The breach stands {unless}, "
-        "as they may be if the whole fleet works unlike the one in which they were measured."
+        f"{_CANNOT} The breach stands {unless}. "
+        "That would need the whole fleet to work unlike the one in which they were measured, "
+        "or wrong figures."
     )
 
 
@@ -143,7 +147,8 @@ def _looks(c: Contract) -> str:
     said = "The confidence is that of a single audit; for more, give their number as --looks."
     if c.outcome != "breach" or not c.has("p_value"):
         return f"{_CANNOT} {said}"
-    said = f"This breach would {_over_audits(c, 'p_value')}. {said}"
+    alone = "Taken by itself, this" if c.among > 1 else "This"
+    said = f"{alone} breach would {_over_audits(c, 'p_value')}. {said}"
     if _by_both(c):
         said += f" If the lives are wrong, the count alone would {_over_audits(c, 'count_p_value')}."
     return said

@@ -31,12 +31,12 @@ def misnamed(events: Events, names: Column, log: Table, listed: bool) -> tuple[B
         ),
     ]
     doubtful = alike | (np.bincount(events.machine, rare) > 0)[events.machine]
+    in_log = np.bincount(events.machine, logged)[events.machine] > 0
     if listed:  # an asset that is only in the list may be one that is only in the log
-        in_log, in_list = (
-            np.bincount(events.machine, rows)[events.machine] > 0
-            for rows in (logged, ~logged & (events.line > 0))
-        )
+        in_list = np.bincount(events.machine, ~logged & (events.line > 0))[events.machine] > 0
         doubtful |= ~in_log & (events.count(~in_list) > 0)[events.owner]
+    else:  # an asset that only other jobs name may hold no such part
+        doubtful |= ~in_log
     return doubtful, caveats
 
 

@@ -26,6 +26,9 @@ _NUMBER = re.compile(r"(?i)(\b|_)(no|nr|num|number|id|tag|code|name)\b|#")
 _NO_ASSET = re.compile(
     r"(?i)date|time|raised|order|\bwo\b|job|invoice|ticket|cost|price|part|descr|text|note"
 )
+_ORDER = re.compile(
+    r"(workorder|wo|jobcard|ticket)(no|nr|num|number|id|ref)?|(job|order)(no|number|id|ref)|aufnr"
+)
 _DATE = r"\d{1,4}[-./ ]\w{1,9}[-./ ]\d{2,4}"
 _REMOVALS = {"date": "date_removed", "meter": "removed"}
 
@@ -122,7 +125,13 @@ def unused_notes(log: Table) -> list[str]:
     """The notes on the columns that played no part. Only those which logs often lack are suggested."""
     taken = {*log.source.headers, *_TIMES, "count", "class", "part", "reason", "status"}
     taken -= {"meter"} - log.source.headers.keys()
-    return Headers(LOG, log.reading).unused_notes(log.unused, taken, log.source.name)
+    unused = [header for header in log.unused if header != order_header(log)]
+    return Headers(LOG, log.reading).unused_notes(unused, taken, log.source.name)
+
+
+def order_header(log: Table) -> str:
+    """That of the numbers of work orders, which are only shown beside their rows; "" if there is none."""
+    return next((header for header in log.spare if _ORDER.fullmatch(folded(header))), "")
 
 
 def _with_meter_unit(log: Table) -> Table:

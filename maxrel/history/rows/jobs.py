@@ -49,9 +49,13 @@ class Jobs:
     faults: dict[int, str]
     sold: Bools
     """The ends that concern the whole asset, whatever part the row names."""
-    headers: list[str]
-    """The columns that were read."""
+    columns: list[Words]
+    """Those that were read."""
     notes: list[str]
+
+    @property
+    def headers(self) -> list[str]:
+        return [column.header for column in self.columns]
 
 
 def read_jobs(log: Table) -> Jobs:
@@ -104,7 +108,6 @@ def read_jobs(log: Table) -> Jobs:
     for column in used:
         sale = [folded(cell) in map(folded, SALE_WORDS) for cell in column.column.categories]
         sold |= column.says(Word.END) & (np.array([*sale, False]) | column.given)[column.column.codes]
-    headers = [column.header for column in used]
     return Jobs(
         cause.astype(np.int8),
         damaged,
@@ -113,7 +116,7 @@ def read_jobs(log: Table) -> Jobs:
         doubts,
         faults,
         sold & (not by_part),
-        headers,
+        used,
         notes,
     )
 
@@ -143,6 +146,8 @@ def remark_on(doubt: Doubt, rows: events.Events, failures: events.Events, everyo
     marked = (rows.row >= 0) & doubt.rows[rows.row]
     if not marked.any():
         return sentences("", np.zeros(rows.cases, bool))
+    ends_a_life = failures.count((failures.row >= 0) & doubt.rows[failures.row]) > 0
+    marked &= np.isin(rows.row, failures.row) | ~ends_a_life[rows.owner]  # a first fitting is no failure
     row = rows.row[marked]
     found = pd.DataFrame({"case": rows.owner[marked], "settled": ~doubt.binding[row]})
     found = found.assign(code=words.column.codes[row]).value_counts().reset_index()
@@ -153,7 +158,6 @@ def remark_on(doubt: Doubt, rows: events.Events, failures: events.Events, everyo
     cells = [words.column.categories[list(codes)].tolist() or [""] for codes in kinds]
     said = {"header": shown(words.header), "cell": texts([shown(own[0]) for own in cells]).take(which)}
     said |= {key: texts([_option(key, own[0]) for own in cells]).take(which) for key in MEANINGS}
-    ends_a_life = failures.count((failures.row >= 0) & doubt.rows[failures.row]) > 0
     said["taken"] = texts(["fittings of a new part, which end no life", "failures"]).take(1 * ends_a_life)
     if not words.role:
         role = "status" if words.says(Word.CANCELLED)[doubt.rows].all() else "reason"

@@ -1,11 +1,15 @@
 """Which names are those of one asset or one position, however they are spelt."""
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
-from maxrel.core.arrays import Column, Ints
-from maxrel.core.text import Texts, texts
+from maxrel.core.arrays import Column, Ints, offsets_of
+from maxrel.core.text import Texts, sentences, texts
 from maxrel.history.rows.events import Events, first_of, paired
+from maxrel.tables.values.columns import shown
+
+_NAMED = 6
 
 
 def spelling_codes(names: Column) -> Ints:
@@ -28,6 +32,25 @@ def usual_names(events: Events) -> Ints:
     first = first_of(spelling)
     first = first[np.argsort(-np.bincount(spelling), kind="stable")]
     return events.name[first[np.unique(events.machine[first], return_index=True)[1]]][events.machine]
+
+
+def asset_names_by_case(events: Events, at: Ints, column: Column) -> Texts:
+    """For each case, the first few assets of these events, and a count of the rest."""
+    if not len(at):
+        return sentences("", np.zeros(events.cases, bool))
+    at = at[np.unique(events.machine[at], return_index=True)[1]]
+    count, names = events.count(at), column.categories
+    rank = np.arange(len(at)) - offsets_of(count)[events.owner[at]]
+    named = at[(rank < _NAMED) & (events.name[at] < len(names))]
+    shown_names = texts([shown(name) for name in names[events.name[named]]])
+    first = pa.LargeListArray.from_arrays(offsets_of(events.count(named)), shown_names)
+    rest = count - events.count(named)
+    return sentences(
+        "{first}{more}",
+        count > 0,
+        first=pc.binary_join(first, pa.scalar(", ", shown_names.type)),
+        more=sentences(" and {count} more", rest > 0, count=rest),
+    )
 
 
 def on_spellings(events: Events, positions: Column | None) -> Texts:

@@ -123,7 +123,7 @@ def read_log(cases: Cases, log: Table, register: Table | None) -> ReadLog:
     else:
         events = as_whole_jobs(events, log, jobs.unexplained)
     notes = [*log.notes, *jobs.notes, *unused_notes(log), *owners.notes]
-    watch = watched(cases, events, read_when(cases, "start", log, faults), log, register, notes)
+    watch = watched(cases, events, done, read_when(cases, "start", log, faults), log, register, notes)
     binding = [doubt.binding for doubt in jobs.doubts]
     return ReadLog(
         table=log,

@@ -12,8 +12,9 @@ from maxrel.core.table import Table
 from maxrel.core.text import Texts, sentences
 from maxrel.history.rows.date_or_reading import When, when_in
 from maxrel.history.rows.events import ENDED, FITS, NEW, STOPS, Events, first_of, paired
+from maxrel.history.rows.idle_assets import idle_assets
 from maxrel.history.rows.left_out import LeftOut, Reason
-from maxrel.history.rows.names import spelling_codes
+from maxrel.history.rows.names import asset_names_by_case, spelling_codes
 from maxrel.history.rows.ownership import contracts_of, matches, parties_of
 from maxrel.history.rows.positions import at_rare_positions
 from maxrel.tables.values.columns import pick, shown
@@ -60,13 +61,23 @@ def with_listed_contracts(log: Table, register: Table | None) -> Table:
 
 
 def watched(
-    cases: Cases, events: Events, start: When, log: Table, register: Table | None, notes: list[str]
+    cases: Cases,
+    events: Events,
+    done: Events,
+    start: When,
+    log: Table,
+    register: Table | None,
+    notes: list[str],
 ) -> Watched:
-    """The log's events, with a start and an end for each position of each asset that has them."""
+    """The log's events, with a start and an end for each position of each asset that has them.
+
+    With no list, a start is for every asset that ``done``, the jobs of any kind, shows to hold the part.
+    """
     if register is None and not start.given.any():
         return Watched(events, [], [], {})
-    listed, caveats = events.take(np.arange(0)), list[Texts]()
-    if register is not None:
+    if register is None:
+        listed, caveats = _unlisted(cases, events, done, start, log)
+    else:
         listed, caveats = _listed(cases, events, log, register, notes)
     size = 0 if register is None else len(register.lines)
     entry = listed.row
@@ -91,16 +102,52 @@ def watched(
     own, end = (when_in(register and register.columns.get(key), size) for key in ("start", "end"))
     own, end = (When(*(np.append(column, np.nan)[at] for column in both)) for both in (own, end))
     begins = When(
-        *(np.where(own.given, one, every[places.owner]) for one, every in zip(own, start, strict=True))
+        *(np.where(np.isnan(one), every[places.owner], one) for one, every in zip(own, start, strict=True))
     )
     every = np.ones(len(places), bool)
     starts = places.take(every, row=-1, line=line * own.given, action=FITS, cause=NEW, **begins._asdict())
     ends = places.take(every, row=-1, line=line, action=STOPS, cause=ENDED, **end._asdict())
     started = begins.given & (places.lane == 0)
     idle = np.isin(of_place, of_entry[unseen])
-    caveats += _caveats(events, ends, started & assumed, idle, started, log, register)
+    caveats += _caveats(ends, started & assumed, idle, started, log, register)
     added = starts.take(started), ends.take(end.given & (started | ~(idle | assumed)))
     return Watched(events.adding(*added), left_out, caveats, faults)
+
+
+def _unlisted(
+    cases: Cases, events: Events, done: Events, start: When, log: Table
+) -> tuple[Events, list[Texts]]:
+    """In place of a list: the assets that hold the part, though the log has only other jobs on them."""
+    idle, holds = idle_assets(events, done, contracts_of(cases)[0], log, start.given)
+    changed = np.bincount(events.machine, events.action == FITS)[events.machine] > 0
+    templates = (
+        (
+            holds,
+            "Assets with only other jobs in the log ({count}: {names}) count as holding such a part that was "
+            "never replaced. If they hold none, the mean is too long: list those that do with --assets. ",
+        ),
+        (
+            ~holds,
+            "Assets with jobs on quite other parts ({count}: {names}) were taken to hold no such part. "
+            "If they do hold one, the mean is too short: list all with --assets. ",
+        ),
+    )
+    caveats = [
+        sentences(
+            template,
+            idle.count(marked) > 0,
+            count=idle.count(marked),
+            names=asset_names_by_case(idle, np.flatnonzero(marked), log.columns["name"]),
+        )
+        for marked, template in templates
+    ]
+    unseen = sentences(
+        "An asset with no row in the log{kept} is not counted. If there is one, the mean is too short: "
+        "list all with --assets. ",
+        start.given & (events.count(~changed) + idle.count(holds) == 0) & (events.count(changed) > 0),
+        kept=", or none that --where kept," * bool(log.filtered_out),
+    )
+    return idle.take(holds), [*caveats, unseen]
 
 
 def _listed(
@@ -200,7 +247,6 @@ def _places(events: Events, of_event: Ints, unseen: Events, of_unseen: Ints) -> 
 
 
 def _caveats(
-    events: Events,
     places: Events,
     assumed: Bools,
     idle: Bools,
@@ -216,14 +262,7 @@ def _caveats(
         )
     ]
     if register is None:
-        changed = np.bincount(events.machine, events.action == FITS)[events.machine] > 0
-        text = "Any asset that never had a replacement is missing from this log, which shortens the mean. "
-        return [
-            *said,
-            sentences(
-                text + "List all with --assets. ", (events.count(~changed) == 0) & (places.count(started) > 0)
-            ),
-        ]
+        return said
     said.append(
         places.on_rows(
             idle & ~started,

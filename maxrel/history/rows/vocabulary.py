@@ -36,7 +36,10 @@ MEANINGS = {
 }
 """What ``--word`` may give a code."""
 
-SALE_WORDS = ("sold", "retired", "disposed", "decommissioned", "written off", "off hire")
+SALE_WORDS = (
+    *("sold", "retired", "disposed", "decommissioned", "written off", "off hire"),
+    *("auction", "auctioned", "traded in", "trade in"),
+)
 """These end the whole asset."""
 
 END_WORDS = (

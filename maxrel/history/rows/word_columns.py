@@ -26,6 +26,9 @@ URGENCY = re.compile(r"(?i)priorit|urgen|sever|critical")
 WHY = re.compile(r"(?i)cause|reason|(fail|fault)\w* ?(code|mode|type)")
 """Headers of columns that may hold causes."""
 
+_REMARK = re.compile(r"(?i)problem|symptom|complaint|descr|comment|note|remark|text|fault|detail|finding")
+"""Under such a header, frost is weather. Under another it may be a name."""
+
 REST = "rest of {}"
 """With a column's header, the code that stands for all its words that are not known or not clear."""
 
@@ -167,7 +170,8 @@ def _read(header: str, role: str, column: Column, own: dict[str, Word], by_part:
     elif role == "status" and len(column.categories) > 1:
         usual[:-1][column.categories.map(folded).isin(map(folded, IN_PLACE))] = Word.END
     usual[own_word] = [word for word in given if word is not None]
-    qualified = np.isin(usual, (Word.WORN, Word.DONE)) & ~own_word
+    remarks = not role and bool(_REMARK.search(header))
+    qualified = np.isin(usual, (Word.WORN, Word.DONE, *[Word.UNKNOWN] * remarks)) & ~own_word
     qualified[qualified] = [is_qualified(cell, role) for cell in column.categories[qualified[:-1]]]
     if (rest := own.get(folded(REST.format(header)))) is not None:
         failures = rest == Word.WORN  # these outrank no other column's plan or damage

@@ -7,20 +7,23 @@ import numpy as np
 
 from maxrel.core.arrays import Bools, Floats
 from maxrel.core.cases import Cases, Faults
-from maxrel.core.table import Table
+from maxrel.core.shell import quoted
+from maxrel.core.table import Reading, Table
 from maxrel.core.text import listed
-from maxrel.history.inputs import option, switched_on
+from maxrel.history.inputs import BARE_TIMES, LOG, option, switched_on
 from maxrel.history.rows.columns import are_day_numbers, date_option
 from maxrel.history.rows.date_or_reading import When, read_when
 from maxrel.history.rows.events import NEW, REMOVES, Events
 from maxrel.history.rows.ownership import contracts_of
 from maxrel.history.rows.reading import ReadLog
 from maxrel.history.tracing.sightings import last_times, sightings, with_other_rows
-from maxrel.history.units import DAY, TIME_UNITS, unit_of
+from maxrel.history.units import CALENDAR, DAY, TIME_UNITS, unit_of
+from maxrel.tables.headers import Headers
+from maxrel.tables.spelling import folded
 from maxrel.tables.values.columns import shown
+from maxrel.tables.values.units import measures_in
 
 _TIME_WORDS = listed(TIME_UNITS, "or")
-_CALENDAR = ("days", "weeks", "months", "years")
 
 
 @dataclass(frozen=True)
@@ -57,12 +60,12 @@ def read_clock(cases: Cases, events: Events, read: ReadLog, usual_unit: str) -> 
     by_meter = np.where(
         unit == "",
         events.count(~logged & ~np.isnan(events.meter)) > 0,
-        ~np.isin(unit, _CALENDAR) & ~((unit == "hours") & (metered_in not in ("", "hours"))),
+        ~np.isin(unit, CALENDAR) & ~((unit == "hours") & (metered_in not in ("", "hours"))),
     )
     dated = has_dates & ~(has_meter & by_meter)
     unit = np.where(unit == "", np.where(dated, usual_unit, metered_in), unit)
     length = np.select([unit == word for word in TIME_UNITS], list(TIME_UNITS.values()), np.nan)
-    on_meter = length / TIME_UNITS[metered_in] if metered_in in _CALENDAR else np.nan
+    on_meter = length / TIME_UNITS[metered_in] if metered_in in CALENDAR else np.nan
     tick = np.where(dated, length, np.where((unit == metered_in) | (not metered_in), 1, on_meter))
     tick[~dated & (" and " in metered_in)] = np.nan
     for case in np.flatnonzero(np.isnan(tick) & (events.count(logged) > 0)).tolist():
@@ -73,7 +76,9 @@ def read_clock(cases: Cases, events: Events, read: ReadLog, usual_unit: str) -> 
             else f"{log.source.cite(None, 'meter')}: the meter is in {metered_in}, but the lives are in "
             f"{unit[case]}. Give both in one unit.",
         )
-    faults = _time_faults(events, log, dated) | faults
+    faults = (
+        _time_faults(events, log, dated) | faults | _on_another_meter(log, unit, events.count(logged) > 0)
+    )
     until, since = (read_when(cases, name, log, faults) for name in ("until", "since"))
     for case in np.flatnonzero(dated & ~np.isnan(until.meter)).tolist():
         faults.setdefault(
@@ -111,9 +116,28 @@ def _meter_unit(log: Table, unit: Any) -> str:
     """
     if named := log.source.units.get("meter", ""):
         return listed(map(unit_of, named.split(" and ")))
-    if "removed" in log.columns and np.isin(unit, _CALENDAR).all():
+    if "removed" in log.columns and np.isin(unit, CALENDAR).all():
         return "days" * are_day_numbers(log.columns["meter"])
     return ""
+
+
+def _on_another_meter(log: Table, unit: Any, chosen: Bools) -> Faults:
+    """The cases whose lives are in the unit of an unused meter, and not in that of the one that was read."""
+    faults: Faults = {}
+    taken, headers = log.source.headers.get("meter"), Headers(LOG, Reading())
+    if taken is None or "meter" in map(folded, log.reading.columns):
+        return faults
+    for header in log.unused:
+        if (match := headers.match(header)) and match.key == "meter" and folded(header) not in BARE_TIMES:
+            own = unit_of(match.unit or "")
+            if own and not measures_in(taken, log.source.units.get("meter"), own):
+                faults |= dict.fromkeys(
+                    np.flatnonzero(chosen & (unit == own)).tolist(),
+                    f"{log.source.name}: {shown(taken)} was read as the meter, but these lives are in {own}. "
+                    "A run reads one meter, so run these by themselves with "
+                    f"--column {quoted(f'meter={header}')}.",
+                )
+    return faults
 
 
 def _no_time_unit(cases: Cases, case: int, unit: str) -> str:
@@ -137,9 +161,12 @@ def _time_faults(events: Events, log: Table, dated: Bools) -> Faults:
         if events.row[at] < 0:
             given, wanted = ("reading", "date") if dated[case] else ("date", "meter reading")
             column = "start" if events.cause[at] == NEW else "end"
+            also = ", or add --start 0 if each meter read 0 then" * (
+                column == "start" and bool(events.line[at]) and not dated[case]
+            )
             faults[case] = (
                 f"{events.cite(at, column)}: this is a {given}, but the lives go by {wanted}. "
-                f"Give a {wanted}."
+                f"Give a {wanted}{also}."
             )
             continue
         key = "date" if dated[case] or "meter" not in log.columns else "meter"

@@ -81,6 +81,18 @@ def check_alike(columns: Sequence[tuple[Source, str]]) -> None:
             )
 
 
+def is_odometer(header: str) -> bool:
+    """Whether a header speaks of distance, whatever its unit."""
+    return bool(re.search(r"(?i)\bodo|mileage|distance", header))
+
+
+def measures_in(header: str, named: str | None, unit: str) -> bool:
+    """Whether a column may be in this unit, going by its header and the unit which that names."""
+    if named and known_unit(named):
+        return same_unit(named, unit)
+    return not (known_unit(unit) in ("hours", "cycles") and is_odometer(header))
+
+
 def same_unit(one: str, other: str) -> bool:
     """Whether two spellings name one unit."""
     names = {known_unit(word) or folded(word.replace(" per ", "/")) for word in (one, other)}

@@ -1,0 +1,64 @@
+"""Assets whose rows stop long before the others' do, as when one is sold and no known word says so."""
+
+import numpy as np
+
+from maxrel.core.arrays import Bools, Floats, Ints, greatest_by, least_by, offsets_of
+from maxrel.core.shell import quoted
+from maxrel.core.text import Texts, sentences, texts
+from maxrel.history.rows.events import Events, first_of, paired
+from maxrel.history.rows.names import asset_names_by_case
+from maxrel.history.rows.reading import ReadLog
+from maxrel.history.rows.vocabulary import Word
+from maxrel.history.tracing.timeline import History
+from maxrel.history.units import DAY
+from maxrel.tables.values.columns import shown
+
+_CHANCE = 0.01
+"""At most this share of contracts is queried by chance, if jobs come at random or more evenly."""
+
+
+def fallen_silent(history: History, log: ReadLog, party: Ints) -> tuple[Bools, Texts]:
+    """The fittings of the parts that count as still in place on such assets, and the caveat."""
+    events, intervals = history.events, history.intervals
+    done = log.done.take(np.isfinite(log.done.date) & (log.done.asset >= 0))
+    silent, last = _silent(done)
+    marked = np.zeros(len(events), bool)
+    if silent.any():
+        unended = (intervals.closer == intervals.opener) | (events.line[intervals.closer] == 0)
+        at = intervals.opener[unended]
+        named = party[events.owner[at]] * 2**32 + events.asset[at]
+        marked[at] = np.isin(named, (done.owner * 2**32 + done.asset)[silent])
+    if not marked.any():
+        return marked, sentences("", np.zeros(events.cases, bool))
+    return marked, sentences(
+        "Some assets have no row of any kind for far longer than usual ({names}), yet their last parts count "
+        "as still in service. If the assets had left, the mean is too long: {remedy} ",
+        events.count(marked) > 0,
+        names=asset_names_by_case(events, np.flatnonzero(marked), log.names),
+        remedy=texts([_remedy(log, done, silent & last, last)] * events.cases),
+    )
+
+
+def _silent(done: Events) -> tuple[Bools, Bools]:
+    """The jobs on such assets, and those of each asset's last week.
+
+    If an asset has jobs in n weeks after its first, all fall within a share s of its time with chance s^n.
+    Its time ends when half of its contract's assets have had their last job, which no wrong date can move.
+    """
+    week, assets = done.date // (7 * DAY), first_of(done.machine)
+    first, last = (by(done.machine, week, len(assets)) for by in (least_by, greatest_by))
+    weeks = np.bincount(done.machine[first_of(paired(done.machine, np.unique(week, return_inverse=True)[1]))])
+    owner, fleet = done.owner[assets], done.count(assets)
+    horizon: Floats = last[np.lexsort((last, owner))][(offsets_of(fleet)[:-1] + fleet // 2)[owner]]
+    share = (last - first + 1) / (np.maximum(horizon, last) - first + 1)
+    return (share ** (weeks - 1) < _CHANCE / fleet[owner])[done.machine], week == last[done.machine]
+
+
+def _remedy(log: ReadLog, done: Events, telling: Bools, last: Bools) -> str:
+    """An unknown word is suggested if it stands on a silent asset's last row, and only on last rows."""
+    for words in log.jobs.columns:
+        codes, unknown = words.column.codes[done.row], words.says(Word.UNKNOWN)[done.row]
+        if len(found := codes[unknown & telling & ~np.isin(codes, codes[~last])]):
+            word = words.column.categories[np.bincount(found).argmax()]
+            return f"if {shown(word)} means that, add --word {quoted(f'end={word}')}."
+    return "give each an end row, or an end in a list of --assets."

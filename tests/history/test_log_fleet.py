@@ -1,0 +1,132 @@
+"""Which assets a log's figures count, for how long, and by which meter."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import maxrel
+from maxrel.report.page import as_page
+from tests.history.test_log_meters import DAY_ONE, terms
+
+
+def jobs(rows):
+    log = pd.DataFrame(rows, columns=["asset", "part", "day", "Work Type"])
+    return log.assign(date=DAY_ONE + pd.to_timedelta(log.pop("day"), "D"))
+
+
+def plant(*others):
+    """Six pumps have had seals, and three of them bearings. The watch lasts 1,000 days."""
+    seals = [(f"P{n}", "seal", day + 7 * n, "CM") for n in range(6) for day in (300, 650)]
+    bearings = [(f"P{n}", "bearing", 500 + 100 * n, "CM") for n in range(3)]
+    return jobs([*seals, *bearings, ("P0", None, 1000, "Inspection"), *others])
+
+
+def exponential_mean(log, **options):
+    """Time in service over failures."""
+    result = maxrel.run("weibull", log=log, shape=1, start="2020-01-01", only="bearing", **options)
+    return result.summary.iloc[0]
+
+
+@pytest.mark.parametrize(
+    ("others", "assets", "said"),
+    [
+        ([], 6, '(3: "P3", "P4", "P5") count as holding such a part'),
+        ([("P6", None, 400, "Inspection")], 7, '(4: "P3", "P4", "P5", "P6") count'),
+        ([("P6", "seal", 400, "Cancelled")], 6, "(3: "),
+        ([("C1", "compressor", 400, "CM")], 6, '(1: "C1") were taken to hold no such part'),
+    ],
+)
+def test_a_start_is_for_the_assets_that_only_other_jobs_name(others, assets, said):
+    found = exponential_mean(plant(*others))
+    assert (found["assets"], found["mttf"]) == (assets, pytest.approx(assets * 1000 / 3))
+    assert said in found["message"]
+
+
+def test_a_start_by_meter_completes_a_list_that_gives_dates():
+    log = plant().assign(meter=lambda log: 10.0 * (log["date"] - DAY_ONE).dt.days)
+    listed = pd.DataFrame({"asset": [f"P{n}" for n in range(6)], "Commissioned": DAY_ONE})
+    options = {"log": log, "assets": listed, "unit": "hours", "shape": 1, "only": "bearing"}
+    assert "add --start 0" in maxrel.run("weibull", **options).summary["message"][0]
+    assert maxrel.run("weibull", start=0, **options).summary["mttf"][0] == pytest.approx(60_000 / 3)
+
+
+def test_first_failures_that_only_start_a_life_are_counted_in_the_message():
+    rows = [(f"P{n}", "seal", 100 * k + n * k, "CM") for n in range(4) for k in range(5)]
+    assert "(4 in all, against 16 used)" in maxrel.run("weibull", log=jobs(rows)).summary["message"][0]
+
+
+def test_a_first_fitting_with_an_unknown_word_is_not_cited_as_a_failure():
+    words = ["Handover", "CM", "X9", "CM"]
+    rows = [(f"P{n}", "seal", 100 * k + n * k, word) for n in range(4) for k, word in enumerate(words)]
+    message = maxrel.run("weibull", log=jobs(rows)).summary["message"][0]
+    assert '("X9") were taken for failures (log, row 4 and 3 more)' in message
+
+
+def fleet(gone=(), word="Repurposed"):
+    """Parts last 90 to 110 days. Every asset is inspected monthly, until it goes on day 420."""
+    rows = []
+    for n in range(12):
+        end = 420 if n in gone else 900
+        days = np.cumsum([n, *[90, 110] * 4])
+        rows += [(f"T{n}", "pad", day, "CM") for day in days[days < end]]
+        rows += [(f"T{n}", None, day, "Inspection") for day in range(15, end, 30)]
+        rows += [(f"T{n}", None, end, word)] * (n in gone)
+    log = jobs(rows)
+    return log.assign(Qty=1 * (log["Work Type"] == "CM")).drop(columns="part")
+
+
+def test_an_asset_that_falls_silent_is_named_with_the_word_that_would_end_it():
+    log, contract = fleet(gone=(2, 5)), terms(100, "days")
+    found = maxrel.audit(contract, log).summary.iloc[0]
+    assert 'for far longer than usual ("T2", "T5")' in found["message"]
+    assert '--word "end=Repurposed"' in found["message"]
+    for mended in (
+        maxrel.audit(contract, log, words={"end": "Repurposed"}),
+        maxrel.audit(contract, fleet((2, 5), "Auction")),
+    ):
+        assert mended.summary["observed_mean"][0] == pytest.approx(100, rel=0.01)
+        assert "than usual" not in mended.summary["message"][0]
+
+
+def test_assets_with_jobs_at_random_are_seldom_taken_for_silent():
+    rng, size = np.random.default_rng(3), 300 * 10 * 12
+    log = pd.DataFrame({"contract": rng.integers(300, size=size), "asset": rng.integers(10, size=size)})
+    log["date"] = DAY_ONE + pd.to_timedelta(rng.integers(1500, size=size), "D")
+    contracts = pd.DataFrame({"contract": range(300), "life": 125, "unit": "days"})
+    messages = maxrel.audit(contracts, log).summary["message"]
+    assert messages.str.contains("than usual").sum() <= 3
+
+
+@pytest.mark.parametrize("distance", ["Odometer", "Odometer (miles)", "Miles"])
+def test_the_meter_in_the_unit_of_the_lives_is_taken(distance):
+    log = fleet().query("Qty == 1")
+    days = (log["date"] - DAY_ONE).dt.days
+    log = log.assign(**{distance: 70.0 * days, "Engine Hrs": 8.0 * days})
+    for unit, mean in (("hours", 800), ("miles", 7000)):
+        assert maxrel.audit(terms(mean, unit), log).summary["naive_mean"][0] == pytest.approx(mean)
+    both = pd.concat([terms(800, "hours").assign(contract="a"), terms(7000, "miles").assign(contract="b")])
+    found = maxrel.audit(both, pd.concat([log.assign(contract=name) for name in "ab"])).summary
+    assert sorted(found["status"]) == ["invalid", "ok"]
+    assert '--column "meter=' in found.query("status == 'invalid'")["message"].item()
+
+
+def test_an_odometer_that_is_taken_for_hours_is_warned_of():
+    log = fleet().assign(Odometer=lambda log: 8.0 * (log["date"] - DAY_ONE).dt.days)
+    assert "taken to count hours" in maxrel.audit(terms(800, "hours"), log).summary["message"][0]
+
+
+def test_harm_in_a_column_of_remarks_is_queried_but_not_a_name():
+    log = fleet().query("Qty == 1").reset_index(drop=True)
+    for header, cell, queried in (("Problem", "Ran dry", True), ("Fitter", "Frost", False)):
+        marked = log.assign(**{header: np.where(log.index == 3, cell, "Noise")})
+        assert (cell in maxrel.audit(terms(100, "days"), marked).summary["message"][0]) == queried
+
+
+def test_work_orders_stand_beside_their_rows():
+    log = fleet().query("Qty == 1").reset_index(drop=True)
+    result = maxrel.audit(terms(100, "days"), log.assign(**{"WO #": 7000 + log.index}))
+    parts = result.extra["intervals"].dropna(subset="last_row")
+    for row, order in (("row", "work_order"), ("last_row", "last_work_order")):
+        assert parts[order].tolist() == [str(7000 + line - 2) for line in parts[row]]
+    assert "3 (7001)" in as_page(result)
+    assert not any("WO #" in note for note in result.notes)
