@@ -90,9 +90,9 @@ def _absent(contracts: Cases, terms: Cases, contract: Ints) -> Bools:
     (held, known), (named, wanted) = name_keys(contracts.rows["name"]), name_keys(terms.rows["name"])
     absent = np.zeros(len(named), bool)
     for at, key in enumerate(known.get_indexer(wanted)):
-        if not 0 < np.count_nonzero(held == key) < len(contracts):
-            continue
         has = np.bincount(contracts.owner, held == key, len(contracts)) > 0
+        if has.all() or not has.any():
+            continue
         strange = np.bincount(contracts.owner, ~np.isin(held, held[has[contracts.owner]]), len(contracts)) > 0
         absent |= (named == at) & ~(has | strange)[contract[terms.owner]]
     return absent

@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 
 from maxrel.compliance.evidence import LOG, Evidence
 from maxrel.compliance.figures import INCONCLUSIVE, VERDICTS, Assessment, Figures
+from maxrel.compliance.oddities import on_oddities
 from maxrel.compliance.terms import drafted
 from maxrel.core.arrays import Bools, Floats, Ints, offsets_of
 from maxrel.core.text import Texts, placed, sentences, texts
@@ -69,7 +70,11 @@ def log_findings(found: Assessment[Figures]) -> list[Texts]:
 def common_caveats(found: Assessment[Figures], point: str) -> list[Texts]:
     """``point`` is the model's word for one."""
     form = f"The most probable compliant {point} could not be verified, and is left blank. "
-    return [*found.summary.remarks, *filled_in({form: found.summary.unverified}, {})]
+    return [
+        *on_oddities(found.cases),
+        *found.summary.remarks,
+        *filled_in({form: found.summary.unverified}, {}),
+    ]
 
 
 def from_log(evidence: Evidence, key: str) -> Texts:

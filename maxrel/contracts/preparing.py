@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from maxrel.compliance.oddities import oddities_of, with_oddities
 from maxrel.contracts.class_names import ClassIndex, parts_of
 from maxrel.contracts.reference import with_reference
 from maxrel.core.arrays import least_by
@@ -24,7 +25,8 @@ def prepare_contracts(cases: Cases, tables: Mapping[str, Table]) -> Cases:
     if "reference" in tables:
         cases = with_reference(cases, tables["reference"])
     cases = cases.refusing(_class_faults(cases))
-    return attach_log(cases, tables)
+    oddities = oddities_of(cases, ("min_share", "max_share"), {"replacements": "observed_mean"})
+    return attach_log(with_oddities(cases, oddities), tables)
 
 
 def require_column(cases: Cases, key: str, meaning: str, otherwise: str = "") -> None:

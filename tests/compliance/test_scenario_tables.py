@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import maxrel
+from maxrel.compliance.view.matrix import matrix_of
 from tests.compliance.scenarios import RAIL, one_mean
 
 ONE = pd.DataFrame(RAIL).drop(columns="price").assign(observed_mean=10.6)
@@ -101,3 +102,31 @@ def test_figures_are_shown_in_the_unit_of_their_header():
     assert said in result.summary["message"].item()
     assert "11 to 12" in repr(result)
     assert result.plot().axes[0].xaxis.get_major_formatter()(0.11, 0) == "11"
+
+
+@pytest.mark.parametrize("model", [None, one_mean])
+def test_a_repeated_row_in_one_contract_does_not_spoil_one_that_lacks_that_row(model):
+    twice = pd.concat([ONE, ONE[2:]]).assign(case="twice")
+    table = pd.concat([ONE.assign(case="all"), ONE[:2].assign(case="lacks"), twice])
+    terms = pd.DataFrame([("cap", "restored", 0, 0)], columns=["terms", *ONE.columns[[0, 2, 3]]])
+    status = maxrel.compare(table, terms, model=model).summary.query("terms == 'cap'")["status"]
+    assert status.tolist() == ["ok", "ok", "invalid"]
+
+
+@pytest.mark.parametrize("model", [None, one_mean])
+def test_what_one_contract_lacks_among_many_is_cited(model):
+    cap = ONE.columns[3]
+    table = pd.concat([ONE.assign(case=n) for n in range(40)], ignore_index=True)
+    table.loc[5, cap] = None
+    messages = maxrel.audit(table[:-1], model=model).summary["message"]
+    assert f"row 7, {cap}: this is blank, though nearly all" in messages[1]
+    assert 'has no row "restored"' in messages[39]
+    assert messages.str.contains("nearly all").sum() == 2
+
+
+def test_a_comparison_counts_the_breaches_that_other_terms_add_and_lift():
+    table = pd.concat([ONE.assign(case=mean, observed_mean=mean) for mean in (9, 10.5, 11.5, 11.8)])
+    table = table.filter(["case", "name", "life", "min_share", "max_share", "observed_mean"])
+    terms = pd.DataFrame({"terms": ["strict", "loose"], "class": "original", "min_share": [0.95, 0.8]})
+    changes = matrix_of(maxrel.compare(table, terms)).changes()  # least means: 11, 11.6 and 10.4
+    assert changes.to_numpy().tolist() == [[0, 0], [1, 0], [0, 1]]

@@ -1,25 +1,20 @@
 """What a scenario's table meant to give, but left out, or gave under an unknown header or label."""
 
 import re
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from maxrel.compliance.oddities import Oddity
 from maxrel.compliance.scenario.inputs import LOGGED, Scenario, errors_of
 from maxrel.core.cases import Cases
 from maxrel.core.errors import InputError
 from maxrel.core.shell import quoted
 from maxrel.core.table import Table
-from maxrel.core.text import as_column, texts
 from maxrel.declare.labels import words_of
 from maxrel.declare.signature import marked
-from maxrel.tables.cases.row_names import name_keys
 from maxrel.tables.values.columns import shown
 
-ODDITIES = "oddities"
-"""The key of each case's warning among its values. No argument can have it."""
-_NEARLY_ALL = 0.95
 _CONTRACTS_A_LABEL = 10
 """With fewer contracts than this for each label, it is no surprise that one stands alone."""
 
@@ -59,27 +54,8 @@ def _likeliest(name: str, headers: tuple[str, ...]) -> str:
     return max(shared, key=shared.__getitem__) if any(shared.values()) else "HEADER"
 
 
-def _lacking_rows(cases: Cases) -> dict[int, str]:
-    """A warning for each contract that lacks a row which nearly all the others have."""
-    said, names = dict[int, str](), cases.rows["name"]
-    if "name" not in cases.source.headers:
-        return said
-    keys, _ = name_keys(names)
-    for key in np.flatnonzero(np.bincount(keys) >= _NEARLY_ALL * len(cases)):
-        rows = np.flatnonzero(keys == key)
-        lacking = np.setdiff1d(np.arange(len(cases)), cases.owner[rows])
-        for case in lacking.tolist() if len(lacking) <= (1 - _NEARLY_ALL) * len(cases) else ():
-            said[case] = said.get(case, "") + (
-                f"{cases.cite(int(cases.offsets[case]), 'name')}: this contract has no row "
-                f"{shown(names[rows[0]])}, though nearly all the others have. "
-                "If it was left out by mistake, this answer is wrong. "
-            )
-    return said
-
-
-def with_oddities(scenario: Scenario, cases: Cases) -> Cases:
-    """Warn of a missing row, and of a label that the model does not look for and one contract alone has."""
-    said = _lacking_rows(cases)
+def lone_labels(scenario: Scenario, cases: Cases) -> Iterator[Oddity]:
+    """The labels that the model does not look for, and that one contract alone has."""
     for name in marked(scenario.function, "Label"):
         column = cases.rows[name]
         if len(cases) < _CONTRACTS_A_LABEL * len(column.categories):
@@ -87,13 +63,10 @@ def with_oddities(scenario: Scenario, cases: Cases) -> Cases:
         for code, label in enumerate(column.categories):
             rows = np.flatnonzero(column.codes == code)
             if len(np.unique(cases.owner[rows])) == 1 and label not in words_of(scenario.function):
-                case = int(cases.owner[rows[0]])
-                said[case] = (
-                    f"{said.get(case, '')}{cases.cite(int(rows[0]), name)}: no other contract has the label "
-                    f"{shown(label)}, and the model does not name it. If it means a group that has a limit, "
-                    "this answer is wrong: write the model's word. "
+                yield (
+                    int(cases.owner[rows[0]]),
+                    f"{cases.cite(int(rows[0]), name)}: "
+                    f"no other contract has the label {shown(label)}, and the "
+                    "model does not name it. If it means a group that has a limit, this answer is wrong: "
+                    "write the model's word. ",
                 )
-    if not said:
-        return cases
-    warnings = as_column(texts([said.get(case, "") for case in range(len(cases))]))
-    return replace(cases, values={**cases.values, ODDITIES: warnings})

@@ -3,12 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
 from maxrel.compliance.false_discovery import with_q_values
+from maxrel.compliance.oddities import oddities_of, with_oddities
 from maxrel.compliance.scenario.answers import Auditor, summary_of
-from maxrel.compliance.scenario.gaps import refuse_absent_observations, with_oddities
+from maxrel.compliance.scenario.gaps import lone_labels, refuse_absent_observations
 from maxrel.compliance.scenario.inputs import GROUP_REMEDY, LOGGED, Scenario
 from maxrel.compliance.scenario.log import with_log
 from maxrel.compliance.scenario.terms import only_caps, with_limits
@@ -64,7 +66,9 @@ def _prepare(scenario: Scenario, limits: Schema | None, cases: Cases, tables: Ma
     """``limits`` has the columns of a limits table, in a comparison."""
     refuse_absent_observations(scenario, cases, tables, evidence_needed=limits is None)
     remedy = "It would count twice, and so would any limit on it. Delete one, or give them different names."
-    cases = with_oddities(scenario, _with_group_remedy(cases))
+    errors = {f"{name}_{end}": name for name in scenario.observed for end in ("se", "sd")}
+    oddities = chain(oddities_of(cases, list(scenario.limits), errors), lone_labels(scenario, cases))
+    cases = with_oddities(_with_group_remedy(cases), oddities)
     cases = cases.refusing(repeated_names(cases, remedy))
     cases = cases.refusing(repeated_rows(cases, [key for key in scenario.fields if key in cases.rows]))
     if cases.unused and (unnamed := if_unnamed(cases).strip()):

@@ -22,7 +22,6 @@ from maxrel.compliance.figures import (
 )
 from maxrel.compliance.limits import are_set
 from maxrel.compliance.region.linear import LinearRegion
-from maxrel.compliance.scenario.gaps import ODDITIES
 from maxrel.compliance.scenario.inputs import LOGGED, as_typed, errors_of
 from maxrel.compliance.terms import drafted
 from maxrel.compliance.wording import (
@@ -214,7 +213,7 @@ def _caveats(found: Assessment[Figures]) -> list[Texts]:
 
 def _on_labels(found: Assessment[Figures]) -> list[Texts]:
     """A label that is spelt otherwise than the model expects leaves its row out of a group."""
-    parts, vacant = [texts(found.cases.values[ODDITIES])] if ODDITIES in found.cases.values else [], []
+    parts, vacant = list[Texts](), []
     for batch in found.batches:
         labels = {
             name: given[0]

@@ -57,8 +57,9 @@ def describe_comparison(
         draw = partial(bar_panels, totals, end=contracts)
         chart = Chart(draw, "How many contracts have each outcome under each set of terms.", overview=True)
         blocks += [*[chart] * (contracts > 1), glossary(counts, kind.meanings)]
-    elif len(places) < contracts:
-        blocks += [Heading("All contracts, by terms"), Grid(totals.reset_index(names="terms"))]
+    if len(places) < contracts or (medium == "page" and contracts > 1):
+        changes = matrix.changes() if terms > 1 and "breach" in counts else totals[[]]
+        blocks += [Heading("All contracts, by terms"), Grid(totals.join(changes).reset_index(names="terms"))]
     blocks += [
         *[Heading("Contracts, worst first")]
         * (contracts > 1 and (medium == "page" or len(places) < contracts)),

@@ -42,6 +42,20 @@ class Matrix:
         occurring = np.flatnonzero(counts.any(axis=0))
         return pd.DataFrame(counts, self.terms, list(OUTCOMES)).take(occurring, axis=1)
 
+    def changes(self) -> pd.DataFrame:
+        """For each set of terms, the breaches that it adds to those under a contract's own, and lifts."""
+        breach, own = np.asarray(self.outcomes == "breach"), np.zeros(len(self.contracts), bool)
+        own[self.row[breach & (self.column == 0)]] = True
+        lifted = own[self.row] & np.asarray(self.outcomes.isin(["inconclusive", "consistent"]))
+        counts = {"breaches added": breach & ~own[self.row], "breaches lifted": lifted}
+        return pd.DataFrame(
+            {
+                key: np.bincount(self.column[marked], minlength=len(self.terms))
+                for key, marked in counts.items()
+            },
+            self.terms,
+        )
+
 
 def matrix_of(result: Result) -> Matrix:
     """Order contracts by their outcome under their own terms, then by how many terms they breach.
