@@ -11,7 +11,7 @@ from maxrel.core.text import Texts, as_column, joined, sentences, spaced, texts
 from maxrel.life.extrapolation import extrapolated, named
 from maxrel.life.fit_check import FitCheck, rounded
 from maxrel.life.inputs.schema import SLIGHT_SAVING
-from maxrel.life.replacement import B10, Life, cheapest_age, cost_rate
+from maxrel.life.replacement import B10, Life, cheapest_age, cost_rate, mtbf
 from maxrel.survival.observed import Observed
 
 OTHER_LAWS = "To look for a second failure mode, a weak batch or a better law, run life-laws."
@@ -46,6 +46,7 @@ def plain_figures(life: Life, options: Mapping[str, Floats]) -> tuple[dict[str, 
         "cost_rate": rate,
         "cost_rate_to_failure": to_failure,
         "saving": np.where(to_failure > 0, 1 - rate / to_failure, np.nan),
+        "mtbf": mtbf(life, age),
     }
     return figures, cheapest
 
@@ -62,7 +63,7 @@ def life_figures(life: Life, options: Mapping[str, Floats], observed: Observed, 
     if name and len(observed.records.row):
         against, objections = _objections(FitCheck(observed, life), ages, options["risk"], name)
     withheld, doubted = against["replace_at"], np.asarray(np.any(list(against.values()), axis=0))
-    for key in ("replace_at", "cost_rate", "saving"):
+    for key in ("replace_at", "cost_rate", "saving", "mtbf"):
         figures[key] = np.where(withheld, np.nan, figures[key])
     ages["replace_at"] = figures["replace_at"]
     beyond, reach = extrapolated(

@@ -43,6 +43,11 @@ def cost_rate(life: Life, age: Floats, planned: Floats, failure: Floats) -> Floa
     )
 
 
+def mtbf(life: Life, age: Floats) -> Floats:
+    """The long-run time in service for each failure, if a unit is replaced at an age or when it fails."""
+    return life.restricted_mean(age) / -np.expm1(-life.cumulative_hazard(age))
+
+
 def cheapest_age(life: Life, planned: Floats, failure: Floats) -> Floats:
     """The age of least cost rate, or NaN where running to failure is as good.
 

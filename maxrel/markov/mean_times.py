@@ -7,7 +7,7 @@ import numpy as np
 from maxrel.core.cases import Cases, Faults
 from maxrel.core.errors import InputError
 from maxrel.core.text import listed
-from maxrel.tables.values.rate_units import is_multiple, is_per, span_of
+from maxrel.tables.values.rate_units import SECONDS, is_multiple, is_per, span_of
 
 _KEYS = ("mean_time", "mttf", "mttr")
 
@@ -35,26 +35,40 @@ def with_rates(cases: Cases) -> Cases:
         for row in np.flatnonzero(wrong & blank)[::-1].tolist():
             key = _KEYS[given[:, row].argmax()] if count[row] else "rate"
             faults[int(cases.owner[row])] = f"{cases.cite(row, key)}: {words}"
-    if used and (unit := _unit(cases, used + ["rate"] * (not blank.all()))):
+    unit, factors = _units(cases, used + ["rate"] * (not blank.all())) if used else ("", {})
+    if unit:
         source = replace(source, units={**source.units, "rate": f"per {unit}"})
+    notes = [
+        f'{source.name}: "{source.headers[key]}" was converted to {unit}, at {factor:g} to 1.'
+        for key, factor in factors.items()
+    ]
+    mean *= np.array([factors.get(key, 1) for key in _KEYS])[given.argmax(axis=0)]
     with np.errstate(all="ignore"):
         rate = np.where(blank, 1 / mean, cases.rows["rate"])
-    return replace(cases, rows={**cases.rows, "rate": rate}, source=source).refusing(faults)
+    rows = {**cases.rows, "rate": rate}
+    return replace(cases, rows=rows, source=source, notes=(*cases.notes, *notes)).refusing(faults)
 
 
-def _unit(cases: Cases, used: list[str]) -> str:
-    """The one unit of time of these columns, or "" if none of them names any."""
+def _units(cases: Cases, used: list[str]) -> tuple[str, dict[str, float]]:
+    """The unit of time of the answer ("" if no column names any), and the factors that bring means to it.
+
+    Only mean times are converted: to the unit of the other columns, or else to the shortest of their own.
+    """
     headers, units = cases.source.headers, cases.source.units
-    for key in used:
+    means = [key for key in used if key != "rate"]
+    for key in means:
         header, unit = headers.get(key, ""), units.get(key, "")
-        if key != "rate" and ("rate" in header.casefold() or is_per(unit) or is_multiple(unit)):
+        if "rate" in header.casefold() or is_per(unit) or is_multiple(unit):
             raise InputError(f'{cases.source.name}: "{header}" is not a plain time, as {key} must be.')
     keys = [*used, *(key for key in ("at", "cost_per_time") if key in units and units.keys() & used)]
-    spans = {span_of(units.get(key, "")) for key in keys}
-    if len(spans) > 1:
+    spans = {key: span_of(units.get(key, "")) for key in keys}
+    if len(kinds := set(spans.values())) == 1:
+        return kinds.pop(), {}
+    if not kinds <= SECONDS.keys():
         named = listed(f'"{headers.get(key, key)}"' for key in keys)
         raise InputError(
-            f"{cases.source.name}: {named} do not name the same unit of time. Give all in one unit, and put "
-            "it in each header, in brackets; or put them in one column mean_time, with a column unit."
+            f"{cases.source.name}: {named} do not all name a unit of time. "
+            "Put one in each header, in brackets."
         )
-    return spans.pop()
+    unit = min({spans[key] for key in keys if key not in means} or kinds, key=SECONDS.__getitem__)
+    return unit, {key: SECONDS[spans[key]] / SECONDS[unit] for key in means if spans[key] != unit}

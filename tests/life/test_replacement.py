@@ -57,3 +57,12 @@ def test_with_risk_and_costs_the_earlier_age_holds():
     assert advise(**law, risk=0.01)["replace_at"] == pytest.approx(stats.weibull_min.ppf(0.01, 3, scale=150))
     assert advise(**law, risk=0.5)["replace_at"] == pytest.approx(83.1229824883804)
     assert advise(**law | {"shape": 1}, risk=0.5)["replace_at"] == pytest.approx(150 * np.log(2))
+
+
+@pytest.mark.parametrize("model", ["weibull", "rcm"])
+def test_the_mtbf_under_replacement_is_that_of_a_simulated_position(model):
+    records = 1000 * np.random.default_rng(1).weibull(2.5, 40)
+    result = maxrel.run(model, time=records, cost_planned=1, cost_failure=4)
+    age, lives = result.summary["replace_at"][0], result.distribution().ppf(np.arange(0.5, 20_000) / 20_000)
+    expected = np.minimum(lives, age).sum() / (lives < age).sum()
+    assert result.summary["mtbf"][0] == pytest.approx(expected, rel=1e-3)

@@ -142,6 +142,10 @@ REPAIRED = pd.DataFrame({"from": ["up", "failed"], "to": ["failed", "up"]})
     [
         {"Mean time (hours)": [3500, 72]},
         {"MTBF (hours)": [3500, None], "MTTR (h)": [None, 72]},
+        {"MTBF (hours)": [3500, None], "MTTR (days)": [None, 3]},
+        {"MTBF (weeks)": [3500 / 168, None], "MTTR (hours)": [None, 72]},
+        {"Rate (per hour)": [1 / 3500, None], "MTTR (minutes)": [None, 72 * 60]},
+        {"Mean time (days)": [3500 / 24, 3], "at (hours)": 5},
         {"Rate (per hour)": [1 / 3500, None], "MTTR (hours)": [None, 72]},
         {"Rate (per hour)": [1 / 3500, 1 / 72], "MTTR (days)": [None, 99]},
     ],
@@ -158,15 +162,14 @@ def test_a_row_without_a_rate_may_give_a_mean_time(columns):
 @pytest.mark.parametrize(
     ("columns", "chosen"),
     [
-        ({"MTBF (hours)": [3500, None], "MTTR (days)": [None, 3]}, {}),
+        ({"MTBF (cycles)": [3500, None], "MTTR (days)": [None, 3]}, {}),
         ({"MTBF": [3500, None], "MTTR (days)": [None, 3]}, {}),
         ({"rate": [1e-3, None], "MTTR (days)": [None, 3]}, {}),
-        ({"Mean time (days)": [100, 3], "at (hours)": 5}, {}),
         ({"Speed (per hour)": [1e-3, 0.1]}, {"mean_time": "Speed"}),
     ],
 )
 def test_mean_times_of_doubtful_unit_are_refused(columns, chosen):
-    with pytest.raises(maxrel.MaxrelError, match=r"same unit|not a plain time"):
+    with pytest.raises(maxrel.MaxrelError, match=r"all name a unit|not a plain time"):
         maxrel.run("markov", REPAIRED.assign(**columns), columns=chosen)
 
 

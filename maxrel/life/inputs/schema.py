@@ -161,6 +161,7 @@ FIGURES = {
     "cost_rate": "long-run cost per unit of time when replacing at that age",
     "cost_rate_to_failure": "the same when every unit runs to failure",
     "saving": "share of that cost which replacing saves",
+    "mtbf": "mean time between failures at one position, when replacing at replace_at",
 }
 """What every life model gives."""
 

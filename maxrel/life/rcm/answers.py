@@ -19,7 +19,7 @@ from maxrel.life.inputs.schema import COMPARED, DOUBTS, FIT_NAMES, SLIGHT_SAVING
 from maxrel.life.inputs.statuses import status_warnings
 from maxrel.life.maxent.answers import answer_maxent, life_of
 from maxrel.life.rcm.messages import Row, recommendation, warnings
-from maxrel.life.replacement import Life, cost_rate
+from maxrel.life.replacement import Life, cost_rate, mtbf
 from maxrel.life.view.advice import listed_in, unit_of
 from maxrel.life.weibull.answers import answer_weibull
 from maxrel.report.words import number, percent
@@ -139,6 +139,7 @@ def _figures(case: Case, life: Life, unrounded: float) -> dict[str, float]:
         _FAILED: -np.expm1(-life.cumulative_hazard(age))[0],
         "cost_rate": rate[0],
         "saving": 1 - (rate * life.mean / failure)[0],
+        "mtbf": mtbf(life, age)[0],
     }
 
 

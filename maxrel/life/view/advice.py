@@ -38,7 +38,14 @@ def age_range(row: Mapping[Any, Any], confidence: float) -> str:
     low, high = (row.get(f"replace_at_{end}", math.nan) for end in ("low", "high"))
     if math.isnan(low):
         return ""
-    return f"{percent(confidence)} bounds {number(low)} to {number(high) if high < math.inf else 'never'}"
+    end = (
+        number(high)
+        if high < 100 * row["replace_at"]
+        else "practically never"
+        if high < math.inf
+        else "never"
+    )
+    return f"{percent(confidence)} bounds {number(low)} to {end}"
 
 
 def advice(age: str, row: Mapping[Any, Any], risk: float | None, shape_low: float, shape_high: float) -> str:

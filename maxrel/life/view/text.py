@@ -14,7 +14,7 @@ from maxrel.life.figures import split_objections
 from maxrel.life.view.advice import advice, age_range, aside, shape_range, unit_of
 from maxrel.life.view.overview import Finding, cost_unit, life_overview
 from maxrel.report.standard import case_tables, describe_standard, describe_summary
-from maxrel.report.words import number, percent
+from maxrel.report.words import counted, number, percent
 
 Row = Mapping[Any, Any]
 _SHARES = (
@@ -128,7 +128,9 @@ def _weibull_finding(row: Row, case: Case, unit: str) -> str:
         trend = "These parts fail less often as they age. "
     elif not np.isnan(row["shape_low"]):
         trend = "The records do not show whether these parts wear out. "
-    return trend + life_finding(row, case, unit, bounds)
+    few = 0 < row["failures"] < 5 and case["scale"] is None
+    rests = f" All this rests on only {counted(int(row['failures']), 'failure')}." if few else ""
+    return trend + life_finding(row, case, unit, bounds) + rests
 
 
 def life_finding(row: Row, case: Case, unit: str, bounds: str = "") -> str:

@@ -14,7 +14,7 @@ from maxrel.report.given import unit_given
 from maxrel.report.standard import describe_standard, describe_summary
 from maxrel.report.words import in_unit, number, per_time, percent
 from maxrel.tables.spelling import folded
-from maxrel.tables.values.rate_units import per_what
+from maxrel.tables.values.rate_units import SECONDS, per_what
 
 _UP = ("up", "ok", "working", "operating", "operational", "running", "available", "good", "inservice")
 _DOWN = ("down", "failed", "broken", "repair", "inrepair", "underrepair", "unavailable", "outofservice")
@@ -128,16 +128,26 @@ def _availability(row: Any, at: float, unit: str) -> str:
     if row["availability"] > 0:
         sentences.append(
             f"In the long run the availability is {number(row['availability'])}, "
-            f"and the unavailability {number(row['unavailability'])}."
+            f"and the unavailability {number(row['unavailability'])}{_downtime(row['unavailability'])}."
         )
     if not np.isnan(row["mean_unavailability"]):
+        hidden = not row["availability"] > 0  # nothing but a proof test restores the system
         sentences.append(
-            f"From time 0 to {number(at)}{unit} the mean unavailability (PFDavg) is "
+            f"From time 0 to {number(at)}{unit} the mean unavailability{' (PFDavg)' * hidden} is "
             f"{number(row['mean_unavailability'])}."
         )
     if np.isfinite(row["mttf"]):
         sentences.append(f'From "{row["start"]}", the mean time to failure is {number(row["mttf"])}{unit}.')
     return " ".join(sentences) or "In the long run the system is down."
+
+
+def _downtime(unavailability: float) -> str:
+    """The time down in a year of 8,760 hours of service."""
+    if not unavailability > 0:
+        return ""
+    seconds = unavailability * SECONDS["years"]
+    unit = next((unit for unit in ("days", "hours", "minutes") if seconds >= 2 * SECONDS[unit]), "seconds")
+    return f", or {number(seconds / SECONDS[unit], 3)} {unit} in a year of continuous service"
 
 
 def _availability_figures(result: Result) -> Block:
