@@ -49,9 +49,10 @@ def attach_log(
     A linked row is a part, with ``length`` (above 0, in the unit of life), ``finished`` (1 or 0), ``asset``
     and ``machine`` (numbers for its position, and for the asset as a whole), ``planned`` (with those
     ``damaged``), ``first_fit`` and ``class``.
-    The values hold ``closing`` (see ``Intervals``), ``longest``, ``unit``, ``caveats``,
-    ``assumptions``, and ``incomplete``, true where rows seem to be missing. A case has no rows if the log
-    gives it no interval. For an audit, other readings are linked likewise, with rows where they differ.
+    The values hold ``closing`` (see ``Intervals``), ``longest``, ``unit``, ``caveats`` (also as
+    ``caveat_lines``), ``assumptions``, and ``incomplete``, true where rows seem to be missing.
+    A case has no rows if the log gives it no interval. For an audit, other readings are linked likewise,
+    with rows where they differ.
     """
     if "log" not in tables:
         _refuse_log_options(cases, tables, ("unit", "until") if audited else ())
@@ -134,6 +135,8 @@ def attach_log(
         "dated": clock.dated,
     }
     own = _linked(cases, log, history.events, history.intervals, {**values, "incomplete": incomplete})
+    lines = as_column(joined(*(_spaced(caveat, "\n") for caveat in caveats)))
+    own = replace(own, values={**own.values, "caveat_lines": lines})
     linked = {"log": _with_record(own, log, history, clock), LEFT_OUT: left_out.as_cases(unused, own)}
     for key, reading in readings.items():
         kept = reading.intervals.take(
@@ -153,9 +156,9 @@ def _refuse_log_options(cases: Cases, tables: Mapping[str, Table], allowed: tupl
         raise InputError(f"{first} tells how to read a log. Give --log as well, or leave it out.")
 
 
-def _spaced(sentence: Texts) -> Texts:
+def _spaced(sentence: Texts, end: str = " ") -> Texts:
     return sentences(
-        "{text} ", np.asarray(pc.not_equal(sentence, "")), text=pc.utf8_trim_whitespace(sentence)
+        "{text}" + end, np.asarray(pc.not_equal(sentence, "")), text=pc.utf8_trim_whitespace(sentence)
     )
 
 
@@ -198,11 +201,17 @@ def _with_record(linked: Cases, log: ReadLog, history: History, clock: Clock) ->
     opener, closer = intervals.opener, intervals.closer
     times = np.where(clock.dated[events.owner], events.date, events.meter)
     ends = np.where(history.usage.estimated[closer], np.ceil(intervals.end), intervals.end)
+    turned = [history.usage.swapped.owner, history.usage.bridged.owner]  # beyond that, the scale is ours
+    sound = np.where(history.usage.estimated, np.nan, events.meter)
+    ends = np.where(
+        np.isin(intervals.owner, np.concatenate(turned)), np.fmax(sound[opener], sound[closer]), ends
+    )
     days = events.date[opener], events.date[closer]
     removed = (closer != opener) & (events.action[closer] != STOPS)
     rows = {
-        "name": categorical(usual_names(events)[opener], log.names.categories),
+        "name": categorical(usual_names(log.names)[events.name[opener]], log.names.categories),
         "fitted": times[opener],
+        "estimated": history.usage.estimated[opener] | history.usage.estimated[closer],
         "removed": np.where(removed, times[closer], np.nan),
         "last_line": np.where((closer != opener) & (events.row[closer] >= 0), events.line[closer], 0),
     }

@@ -115,6 +115,7 @@ def _intervals(result: Result, position: int, most: int) -> list[Block]:
         frame["status"] = frame["status"].mask(
             log.rows[key][log.offsets[position] + order], f"suspended: {why}"
         )
+    frame["reading"] = np.where(log.rows["estimated"][log.offsets[position] + order], "estimated", "")
     for key in ("fitted", "removed"):
         if frame[key].dtype.kind == "M":
             timed = (frame[key].dropna().dt.normalize() != frame[key].dropna()).any()

@@ -78,14 +78,14 @@ def fleet(gone=(), word="Repurposed"):
 def test_an_asset_that_falls_silent_is_named_with_the_word_that_would_end_it():
     log, contract = fleet(gone=(2, 5)), terms(100, "days")
     found = maxrel.audit(contract, log).summary.iloc[0]
-    assert 'for far longer than usual ("T2", "T5")' in found["message"]
+    assert 'rows stop early ("T2", "T5")' in found["message"]
     assert '--word "end=Repurposed"' in found["message"]
     for mended in (
         maxrel.audit(contract, log, words={"end": "Repurposed"}),
         maxrel.audit(contract, fleet((2, 5), "Auction")),
     ):
         assert mended.summary["observed_mean"][0] == pytest.approx(100, rel=0.01)
-        assert "than usual" not in mended.summary["message"][0]
+        assert "stop early" not in mended.summary["message"][0]
 
 
 def test_assets_with_jobs_at_random_are_seldom_taken_for_silent():
@@ -94,7 +94,7 @@ def test_assets_with_jobs_at_random_are_seldom_taken_for_silent():
     log["date"] = DAY_ONE + pd.to_timedelta(rng.integers(1500, size=size), "D")
     contracts = pd.DataFrame({"contract": range(300), "life": 125, "unit": "days"})
     messages = maxrel.audit(contracts, log).summary["message"]
-    assert messages.str.contains("than usual").sum() <= 3
+    assert messages.str.contains("stop early").sum() <= 3
 
 
 @pytest.mark.parametrize("distance", ["Odometer", "Odometer (miles)", "Miles"])
@@ -130,3 +130,59 @@ def test_work_orders_stand_beside_their_rows():
         assert parts[order].tolist() == [str(7000 + line - 2) for line in parts[row]]
     assert "3 (7001)" in as_page(result)
     assert not any("WO #" in note for note in result.notes)
+
+
+@pytest.mark.parametrize(("header", "word"), [("Work Type", "Repurposed"), ("Notes", "unit written off")])
+def test_a_parting_word_is_queried_in_a_log_too_thin_to_show_silence(header, word):
+    rows = [
+        (f"T{n}", "pad", day + n, "CM") for n in range(8) for day in (0, 300, 610, 900)[: 4 - 2 * (n < 2)]
+    ]
+    log = jobs([*rows, ("T0", None, 500, "CM"), ("T1", None, 520, "CM")]).assign(Qty=[1] * len(rows) + [0, 0])
+    log.loc[len(rows) :, header] = word
+    message = maxrel.audit(terms(300, "days"), log.drop(columns="part")).summary["message"][0]
+    assert '("T0", "T1")' in message
+    assert f'--word "end={word}"' in message
+
+
+def skids(names="AB"):
+    """Two pumps on each skid, with a meter each. Seals last 1,000 to 5,000 hours at random."""
+    rng, rows = np.random.default_rng(5), []
+    for skid in range(6):
+        for pump, pace in zip(names, (14, 8), strict=True):
+            hours, first = np.cumsum([0, *rng.uniform(1000, 5000, 5)]), rng.uniform(0, 30_000)
+            rows += [(skid, pump, DAY_ONE + pd.Timedelta(days=int(h / pace)), first + h) for h in hours]
+    return pd.DataFrame(rows, columns=["asset", "Pump", "date", "Run hours"])
+
+
+@pytest.mark.parametrize(
+    "log",
+    [skids().drop(columns="Run hours"), skids().query("date > @DAY_ONE"), skids(("Duty", "Standby"))[1:12]],
+)
+def test_pumps_that_an_unused_column_tells_apart_are_not_pooled(log):
+    found = maxrel.run("weibull", log=log, unit="hours").summary.iloc[0]
+    assert found["status"] == "invalid"
+    assert '--column "position=Pump"' in found["message"]
+
+
+def test_slips_of_one_meter_are_no_separate_histories():
+    log = skids().query("Pump == 'A'").drop(columns="Pump")
+    slipped = log.assign(Shift=np.random.default_rng(1).choice(list("XYZ"), len(log)))
+    slipped.iloc[[2, 9, 15, 20, 33], 2] /= 10
+    assert maxrel.run("weibull", log=slipped, unit="hours").summary["failures"][0] == 30
+
+
+def test_a_first_reading_with_a_digit_too_many_is_the_one_cited():
+    log = fleet().query("Qty == 1").reset_index(drop=True)
+    log["Run hours"] = 5000 + 8.0 * (log["date"] - DAY_ONE).dt.days
+    log.loc[0, "Run hours"] *= 10
+    result = maxrel.audit(terms(800, "hours"), log)
+    assert "estimated from their dates (log, row 2)" in result.summary["message"][0]
+    assert as_page(result).count(">estimated<") == 1 + 11  # and the last part of all assets but one
+    assert "swapped" not in result.summary["message"][0]
+    assert result.extra["intervals"]["time"][0] == pytest.approx(720)
+
+
+def test_more_hours_than_the_calendar_has_are_cited():
+    log = fleet().query("Qty == 1").assign(meter=lambda log: 40.0 * (log["date"] - DAY_ONE).dt.days)
+    assert "than the calendar" in maxrel.audit(terms(4000, "hours"), log).summary["message"][0]
+    assert "than the calendar" not in maxrel.audit(terms(4000, "km"), log).summary["message"][0]

@@ -10,7 +10,7 @@ import pandas as pd
 
 from maxrel.compliance.view.outcomes import MEANINGS, OUTCOMES, outcomes_of
 from maxrel.core.arrays import Floats, Ints
-from maxrel.core.document import Block, Paragraph
+from maxrel.core.document import Block, Bullets, Paragraph
 from maxrel.core.result import Result, record_of, rows_of
 from maxrel.core.text import TEXT
 from maxrel.report.excerpts import key_columns
@@ -97,7 +97,10 @@ def finding(contract: Audited) -> list[Block]:
     apart = bool(on_log) and on_log in reason and contract.text("status") == "ok"
     reason = " ".join(reason.replace(on_log, "").split()) if apart else reason
     box = Paragraph(reason, "finding", contract.outcome.capitalize(), OUTCOMES[contract.outcome])
-    return [box, *_by_chance(contract), *[Paragraph(on_log, lead="On the log")] * apart]
+    if not (log and apart):
+        return [box, *_by_chance(contract)]
+    lines = Bullets(tuple(log.values["caveat_lines"][contract.position].splitlines()))
+    return [box, *_by_chance(contract), Paragraph("Remarks on the log:", "aside"), lines]
 
 
 def _by_chance(contract: Audited) -> list[Block]:

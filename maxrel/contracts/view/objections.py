@@ -37,8 +37,8 @@ def objections(contract: Contract) -> list[Block]:
 
 
 def parts_to_open(contract: Contract) -> list[Block]:
-    """The first rows of the table inspect, unless a count has already proved the breach."""
-    if "inspect" not in contract.result.extra or "count" in contract.text("proof"):
+    """The first rows of the table inspect. A page of a breach is sent to the contractor, so it has none."""
+    if "inspect" not in contract.result.extra or contract.outcome == "breach":
         return []
     parts = rows_of(contract.result, contract.position, "inspect").loc[:, "asset":]
     if parts.empty:

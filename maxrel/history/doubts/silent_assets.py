@@ -16,12 +16,17 @@ from maxrel.tables.values.columns import shown
 _CHANCE = 0.01
 """At most this share of contracts is queried by chance, if jobs come at random or more evenly."""
 
+_SALE = r"(?i)\b(?:sold|scrap|writ\w+.off|dispos|decommission|retired|off.?hire|auction)"
+
 
 def fallen_silent(history: History, log: ReadLog, party: Ints) -> tuple[Bools, Texts]:
     """The fittings of the parts that count as still in place on such assets, and the caveat."""
     events, intervals = history.events, history.intervals
     done = log.done.take(np.isfinite(log.done.date) & (log.done.asset >= 0))
-    silent, last = _silent(done)
+    silent, last, early = _silent(done)
+    uncounted = ~np.isin(done.row, events.row)
+    said, remedy = _parting_words(log, done, last & (silent | (early & uncounted)), last)
+    silent |= np.isin(done.machine, done.machine[said])
     marked = np.zeros(len(events), bool)
     if silent.any():
         unended = (intervals.closer == intervals.opener) | (events.line[intervals.closer] == 0)
@@ -31,16 +36,16 @@ def fallen_silent(history: History, log: ReadLog, party: Ints) -> tuple[Bools, T
     if not marked.any():
         return marked, sentences("", np.zeros(events.cases, bool))
     return marked, sentences(
-        "Some assets have no row of any kind for far longer than usual ({names}), yet their last parts count "
-        "as still in service. If the assets had left, the mean is too long: {remedy} ",
+        "Some assets seem to have left, for their rows stop early ({names}), yet their last parts count "
+        "as still in service. If they had left, the mean is too long: {remedy} ",
         events.count(marked) > 0,
         names=asset_names_by_case(events, np.flatnonzero(marked), log.names),
-        remedy=texts([_remedy(log, done, silent & last, last)] * events.cases),
+        remedy=texts([remedy] * events.cases),
     )
 
 
-def _silent(done: Events) -> tuple[Bools, Bools]:
-    """The jobs on such assets, and those of each asset's last week.
+def _silent(done: Events) -> tuple[Bools, Bools, Bools]:
+    """The jobs on such assets; those of each asset's last week; and those that are weeks before the end.
 
     If an asset has jobs in n weeks after its first, all fall within a share s of its time with chance s^n.
     Its time ends when half of its contract's assets have had their last job, which no wrong date can move.
@@ -51,14 +56,24 @@ def _silent(done: Events) -> tuple[Bools, Bools]:
     owner, fleet = done.owner[assets], done.count(assets)
     horizon: Floats = last[np.lexsort((last, owner))][(offsets_of(fleet)[:-1] + fleet // 2)[owner]]
     share = (last - first + 1) / (np.maximum(horizon, last) - first + 1)
-    return (share ** (weeks - 1) < _CHANCE / fleet[owner])[done.machine], week == last[done.machine]
+    silent = share ** (weeks - 1) < _CHANCE / fleet[owner]
+    return silent[done.machine], week == last[done.machine], week < horizon[done.machine] - 4
 
 
-def _remedy(log: ReadLog, done: Events, telling: Bools, last: Bools) -> str:
-    """An unknown word is suggested if it stands on a silent asset's last row, and only on last rows."""
-    for words in log.jobs.columns:
-        codes, unknown = words.column.codes[done.row], words.says(Word.UNKNOWN)[done.row]
-        if len(found := codes[unknown & telling & ~np.isin(codes, codes[~last])]):
-            word = words.column.categories[np.bincount(found).argmax()]
-            return f"if {shown(word)} means that, add --word {quoted(f'end={word}')}."
-    return "give each an end row, or an end in a list of --assets."
+def _parting_words(log: ReadLog, done: Events, telling: Bools, last: Bools) -> tuple[Bools, str]:
+    """The telling jobs with a word that may mean a sale and stands only on last rows; and the remedy.
+
+    It is any unknown word in a column that says what jobs were, or one that speaks of a sale in another.
+    """
+    columns = [(words.column, words.says(Word.UNKNOWN)) for words in log.jobs.columns]
+    for column in log.table.spare.values() if telling.any() else ():
+        sale = np.append(column.categories.str.contains(_SALE), False)
+        columns.append((column, sale[column.codes]))
+    said, remedy = np.zeros(len(done), bool), ""
+    for column, unknown in columns:
+        codes = column.codes[done.row]
+        if (found := unknown[done.row] & telling & ~np.isin(codes, codes[~last])).any():
+            word = column.categories[np.bincount(codes[found]).argmax()]
+            said |= found
+            remedy = remedy or f"if {shown(word)} means that, add --word {quoted(f'end={word}')}."
+    return said, remedy or "give each an end row, or an end in a list of --assets."

@@ -17,7 +17,10 @@ from maxrel.history.rows.events import REMOVES, STOPS, Events
 from maxrel.history.tracing.clock import Clock
 from maxrel.history.tracing.intervals import Intervals
 from maxrel.history.tracing.timeline import History, trace_history
-from maxrel.history.units import DAY
+from maxrel.history.units import DAY, TIME_UNITS
+
+_LATE = 31 * DAY
+"""A job may be dated so long after its reading was taken."""
 
 _LEFT = r"(?i)(\w+ )?(sold|retired|withdrawn|disposed( of)?|written off|off[ -]hire|decommissioned)\.?"
 
@@ -57,7 +60,15 @@ def strict(history: History, clock: Clock, longest: Floats) -> tuple[Rereading, 
     events, intervals = history.events, history.intervals
     gaps, reading = unexplained_gaps(intervals, longest, clock.tick)
     long = too_long(reading, longest, clock.tick)
+    hours = (events.date[intervals.closer] - events.date[intervals.opener] + _LATE) / TIME_UNITS["hours"]
+    fast = (intervals.length > hours) & (clock.unit == "hours")[intervals.owner] & ~long
+    fast &= intervals.closer != intervals.opener
     caveats = joined(
+        events.on_rows(
+            intervals.closer[fast],
+            "Some lives hold more hours than the calendar does between their dates ({rows}). Look for a "
+            "mistyped date or reading, a meter that counts something else, or several meters on one asset. ",
+        ),
         _on_gaps(events, clock, gaps),
         events.on_rows(
             intervals.opener[long & ~intervals.finished],
@@ -66,6 +77,7 @@ def strict(history: History, clock: Clock, longest: Floats) -> tuple[Rereading, 
         ),
         _on_long_lives(events, intervals, long & intervals.finished),
     )
+    long |= fast
     differs = (intervals.total(long) > 0) | (np.bincount(gaps.owner, minlength=events.cases) > 0)
     return Rereading(events, reading.stopping(long, intervals.start), differs, differs), caveats
 

@@ -46,7 +46,7 @@ class Reason(Enum):
     AFTER_END = "after the asset's end", "Rows after their asset's end row were left out ({rows}). "
     UNSTARTED = (
         "end with no earlier row",
-        "End rows of assets with no earlier row were left out ({rows}). If the assets were watched from new, "
+        "End rows of assets with no earlier row were left out ({rows}). If they held such a part from new, "
         "give --start: leaving them out shortens the mean. ",
     )
     UNKNOWN_LENGTH = (

@@ -6,7 +6,7 @@ import pyarrow.compute as pc
 
 from maxrel.core.arrays import Column, Ints, offsets_of
 from maxrel.core.text import Texts, sentences, texts
-from maxrel.history.rows.events import Events, first_of, paired
+from maxrel.history.rows.events import Events, paired
 from maxrel.tables.values.columns import shown
 
 _NAMED = 6
@@ -24,14 +24,14 @@ def spelling_codes(names: Column) -> Ints:
     return np.asarray(np.append(codes, np.int32(-1))[names.codes])
 
 
-def usual_names(events: Events) -> Ints:
-    """For each event, the commonest spelling of its asset's name."""
-    if (events.name == events.asset).all():
-        return events.name
-    spelling = paired(events.machine, events.name)
-    first = first_of(spelling)
-    first = first[np.argsort(-np.bincount(spelling), kind="stable")]
-    return events.name[first[np.unique(events.machine[first], return_index=True)[1]]][events.machine]
+def usual_names(names: Column) -> Ints:
+    """For each spelling, the commonest one of that name, or the earliest of the commonest."""
+    used, first, count = np.unique(names.codes, return_index=True, return_counts=True)
+    order, name = np.lexsort((first, -count)), spelling_codes(names)[first]
+    _, best, which = np.unique(name[order], return_index=True, return_inverse=True)
+    usual = np.full(len(names.categories) + 1, -1)
+    usual[used[order]] = used[order][best][which]
+    return usual
 
 
 def asset_names_by_case(events: Events, at: Ints, column: Column) -> Texts:

@@ -21,7 +21,15 @@ from maxrel.history.rows.columns import has_removals
 from maxrel.history.rows.events import FITS, Events, first_of, paired
 from maxrel.history.rows.names import spelling_codes
 from maxrel.history.rows.ownership import are_serial_numbers, contracts_of, kinds_of
-from maxrel.history.rows.runs_test import back_and_forth, come_in_sets, in_order, in_the_whole, runs_test
+from maxrel.history.rows.runs_test import (
+    back_and_forth,
+    begin_together,
+    come_in_sets,
+    in_order,
+    in_the_whole,
+    read_apart,
+    runs_test,
+)
 from maxrel.tables.spelling import folded
 from maxrel.tables.values.columns import shown
 
@@ -29,6 +37,7 @@ _PARTY = re.compile(r"(?i)contract|\b(firm|company|provider|maintainer)\b")
 _ROWS_OF_A_GROUP = 10
 _SIDE = re.compile(
     r"(?i)((front|rear|back|left|right|inner|outer|nearside|offside|[no]/?s/?[fr]?|[lr]hs?"
+    r"|duty|stand.?by|port|starboard|stbd|inboard|outboard|upper|lower|n?de"
     r"|([fr][lr]|l[fr]|rf)[io]?|(?<=\W)[lr]\b|\b[lr](?=\W+\w))\W*)+"
 )
 _ARTICLE = re.compile(
@@ -159,6 +168,7 @@ def _take_turns(events: Events, whole: Events, of_row: Ints, doubtful: Bools) ->
     Rows that changed no part hide the turns, so the test is made again without those in doubt.
     """
     plain = come_in_sets(events, of_row[events.row])
+    plain |= begin_together(events, of_row[events.row]) | read_apart(events, of_row[events.row])
     likely = plain.copy()
     for kind in (of_row, np.where(doubtful, -1, of_row))[: 1 + doubtful.any()]:
         turns, overall = runs_test(events, kind[events.row]), in_the_whole(whole, kind[whole.row])

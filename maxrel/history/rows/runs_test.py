@@ -1,4 +1,4 @@
-"""A runs test of whether kinds take turns on an asset, as parts do that wear out side by side."""
+"""Tests of whether kinds take turns on an asset, as parts do that wear out side by side."""
 
 from typing import Any, NamedTuple
 
@@ -64,6 +64,35 @@ def come_in_sets(events: Events, kind: Ints) -> Bools:
     kinds = events.count(at[first_of(paired(owner, kind))])[owner[first]]
     sets = events.count(at[first[(rows >= 3) & (rows == unlike) & (unlike == kinds)]])
     return np.asarray((sets >= 4) & (sets > 0.75 * events.count(at[first[rows >= 3]])))
+
+
+def begin_together(events: Events, kind: Ints) -> Bools:
+    """The cases in which nearly every place begins with several kinds at once, which then go their own ways.
+
+    Lines of one job, such as labour and material, would stay together. The events must be in order.
+    """
+    at = np.flatnonzero(kind >= 0)
+    opens = np.diff(events.place[at], prepend=-1) != 0
+    moment = np.cumsum(opens | (np.diff(_times(events)[at], prepend=0) != 0)) - 1
+    first, unlike = first_of(moment), np.bincount(moment[first_of(paired(moment, kind[at]))])
+    together, places = (events.count(at[first[opens[first] & (unlike > least)]]) for least in (1, 0))
+    later, alone = (events.count(at[first[~opens[first] & (unlike <= most)]]) for most in (np.inf, 1))
+    return np.asarray((together >= np.maximum(4, 0.75 * places)) & (alone > 0.75 * later))
+
+
+def read_apart(events: Events, kind: Ints) -> Bools:
+    """The cases in which each kind's readings rise, but the meter keeps falling where a kind comes back.
+
+    With a meter each, up to half of those steps fall. A slip makes one, and a swap none.
+    """
+    at = np.flatnonzero((kind >= 0) & np.isfinite(events.date + events.meter))
+    group, fell = paired(events.place[at], kind[at]), np.diff(events.meter[at], prepend=0) < 0
+    returns = np.diff(group, prepend=-1) != 0
+    returns[first_of(group)] = False
+    order = np.argsort(group, kind="stable")
+    slips = at[order[1:]][(np.diff(group[order]) == 0) & (np.diff(events.meter[at[order]]) < 0)]
+    falls = events.count(at[returns & fell]) - events.count(slips)
+    return np.asarray(falls >= np.maximum(events.count(at[returns]) / 4, 4))
 
 
 def back_and_forth(events: Events, kind: Ints) -> Bools:

@@ -38,7 +38,7 @@ MEANINGS = {
 
 SALE_WORDS = (
     *("sold", "retired", "disposed", "decommissioned", "written off", "off hire"),
-    *("auction", "auctioned", "traded in", "trade in"),
+    *("disposal", "auction", "auctioned", "traded in", "trade in"),
 )
 """These end the whole asset."""
 
@@ -71,7 +71,9 @@ _CODES = {
 
 _NO_CHANGE = r"^(?!.*(replac|chang|renew|remov|fitted)).*\b"
 _CANCELLED = (Word.CANCELLED, r"cancel|void|reject|abandon|deleted|duplicate")
-_DAMAGE = r"damage|accident|collision|vandal|theft|stolen|flood(s|ed|ing)?\b|lightning|misuse|operator error"
+_DAMAGE = (
+    r"damage|accident|collision|vandal|theft|stolen|flood(s|ed|ing)?\b|lightning|misuse|operator error|fod\b"
+)
 _OUTSIDE = r"r[au]n dry|dry ?run|foreign|external (cause|force)|overload|abuse|frost|storm"
 _PLAN = (
     r"prevent|plan(ned)?\b|schedul|campaign|recall|routine|periodic|precaution|opportun|"

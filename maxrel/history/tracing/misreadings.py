@@ -78,10 +78,14 @@ def _out_of_line(readings: Readings, width: int) -> Bools:
 
 
 def _a_digit_out(readings: Readings) -> Bools:
-    """A first reading far too low or a last one far too high, which makes no fall."""
+    """A first reading far too low or a last one far too high, which makes no fall.
+
+    So too a first one far above the next, if that is more than a new meter would show.
+    """
     machine, _, reading, rate = readings
     step, usual = readings.steps()
     leap = (step > DIGIT * np.maximum(usual, rate * _LONGEST_IDLE)) & (reading > DIGIT * (reading - step))
-    leap &= np.bincount(machine)[machine] > 3
+    drop = (reading - step > DIGIT * reading) & (reading > (1 + LEEWAY) * usual) & (np.roll(step, -1) >= 0)
     first = np.isnan(step)
-    return np.asarray((first & np.roll(leap, -1)) | (leap & np.roll(first, -1)))
+    out = (first & np.roll(leap | drop, -1)) | (leap & np.roll(first, -1))
+    return np.asarray(out & (np.bincount(machine)[machine] > 3))
