@@ -10,6 +10,7 @@ import pandas as pd
 from maxrel.core.answers import Answers
 from maxrel.core.cases import Case, Cases
 from maxrel.core.errors import CaseError
+from maxrel.core.text import digits_apart
 from maxrel.declare.each_case import Answer, EachCase
 from maxrel.life.extrapolation import extrapolated, named
 from maxrel.life.figures import share_objection, split_objections
@@ -164,6 +165,8 @@ def _outcome(case: Case, summary: Row) -> str:
 def _cheaper(case: Case, summary: Row, later: Row, records: Records, life: Life) -> str:
     """That the next shutdown costs less, with any doubt that the records cast on the fit at that age."""
     age = np.array([later["replace_at"]])
+    rates = np.array([later["cost_rate"], summary["cost_rate"]])
+    theirs, ours = (number(rate, max(4, int(digits_apart(rates[:1], rates[1:])[0]) - 1)) for rate in rates)
     doubt = ""
     if records.failures[0] and FitCheck(Observed(records), life).at(age).found[0]:
         doubt = "; the records contradict that share"
@@ -171,7 +174,7 @@ def _cheaper(case: Case, summary: Row, later: Row, records: Records, life: Life)
         doubt = "; that age is beyond the records"
     return (
         f"By {summary['follows']}, the next shutdown, at {number(age[0], 6)}{unit_of(case.cases)}, "
-        f"is cheaper: a cost rate of {number(later['cost_rate'])} against {number(summary['cost_rate'])}, "
+        f"is cheaper: a cost rate of {theirs} against {ours}, "
         f"but {percent(later[_FAILED])} would have failed by then{doubt}."
     )
 

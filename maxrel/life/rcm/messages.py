@@ -36,6 +36,7 @@ def recommendation(
         f"the last shutdown before the {number(age)}{unit}" if summary["replace_at"] < age else "the age"
     )
     source = f"{follows}, the more cautious model" if both else follows
+    source += "".join(f" ({name} runs to failure)" for name, other in ages.items() if other == np.inf)
     words = f"{number(summary['replace_at'], 6 if every else 4)}{unit}{aside(summary, 'replace_at')}"
     return advice(
         f"{words}, {rounded} given by {source}", summary, risk, *shape_range(fitted.get("weibull", {}))

@@ -51,6 +51,9 @@ def plot(result: Result, position: int) -> "Figure":
     some = f" ({len(shown)} of {len(limit):,} states)" if len(shown) < len(limit) else ""
     panels[0].set(title=f"State probabilities from “{label(row['start'])}”{some}", ylabel="probability")
     panels[0].set_ylim(0, 1.03)
+    heights = curves.max(axis=0)
+    if system.down is not None and (lowest := heights[heights > 0].min()) < 0.01:
+        panels[0].set(ylim=(max(lowest / 100, 1e-30), 2), yscale="log", ylabel="probability (logarithmic)")
     if curve is not None:
         _draw_costs(panels[1], times[1:], curve, row)
     for axes in figure.axes:
