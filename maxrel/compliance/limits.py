@@ -6,7 +6,8 @@ from scipy.optimize.elementwise import find_root
 from maxrel.compliance.region.region import Region
 from maxrel.core.arrays import Bools, Floats, Ints
 
-_FURTHEST = 1e9
+_FURTHEST = 1e3
+"""A ratio that must grow to so many times its size divides by nothing but rounding error: none would do."""
 
 
 def are_set(region: Region) -> Bools:
@@ -44,10 +45,16 @@ def _by_search(region: Region, seen: Floats, moving: Bools, first: Floats) -> Fl
 
     sign = np.where(first > tolerance, 1.0, -1.0)
     near, far, at = np.zeros(len(first)), sign * np.maximum(2 * np.abs(first), 0.1), np.arange(len(first))
-    while len(at := at[np.abs(far[at]) < _FURTHEST]):
-        at = at[overshoot(far[at], at) * sign[at] > 0]
-        near[at], far[at] = far[at], 8 * far[at]
-    amount, at = sign * np.inf, np.flatnonzero(np.abs(far) < _FURTHEST)
+    furthest = np.maximum(np.abs(first), 1)
+    for clause in (clause for clause in region.declaration.clauses if clause.movable is not None):
+        sizes = np.abs(region.inputs[clause.movable.id])
+        furthest = np.maximum(furthest, np.where(np.isfinite(sizes), sizes, 0).max(axis=0))
+    furthest, endless = _FURTHEST * furthest, np.zeros(len(first), bool)
+    while len(at := at[overshoot(far[at], at) * sign[at] > 0]):
+        endless[at] = np.abs(far[at]) >= furthest[at]
+        at = at[~endless[at]]
+        near[at], far[at] = far[at], sign[at] * np.minimum(8 * np.abs(far[at]), furthest[at])
+    amount, at = sign * np.inf, np.flatnonzero(~endless)
     if len(at):
         bracket = np.minimum(near, far)[at], np.maximum(near, far)[at]
         precision = {"xatol": tolerance, "xrtol": tolerance, "fatol": tolerance / 10}

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from maxrel.core.arrays import Bools, Ints
+from maxrel.core.arrays import Bools, Floats, Ints
 from maxrel.core.cases import Cases
 from maxrel.core.text import Texts, as_column, texts
 from maxrel.tables.cases.row_names import name_keys
@@ -15,32 +15,39 @@ _KEY = "oddities"
 """That of each case's warning among its values. No argument can have it."""
 _NEARLY_ALL = 0.95
 _FAR = 30
-"""A limit this many times smaller or greater than the others may be a fraction among percentages."""
+"""A figure this many times smaller or greater than the others may be in another unit."""
 _SLIP = "If it was left out by mistake, this answer is wrong. "
 
 Oddity = tuple[int, str]
 """A case, and the warning."""
 
 
-def oddities_of(cases: Cases, limits: Sequence[str], errors: Mapping[str, str]) -> Iterator[Oddity]:
-    """Missing rows, limits and errors. ``errors`` gives the observation that each error belongs to."""
+def oddities_of(
+    cases: Cases, limits: Sequence[str], errors: Mapping[str, str], known: Sequence[str] = ()
+) -> Iterator[Oddity]:
+    """Missing rows, limits and errors; and limits and ``known`` figures that are far out of line.
+
+    ``errors`` gives the observation that each error belongs to.
+    """
     if (1 - _NEARLY_ALL) * len(cases) < 1 - 1e-9:
         return
-    given, firsts, everyone = cases.source.headers, cases.offsets[:-1], np.ones(len(cases), bool)
+    given, firsts = cases.source.headers, cases.offsets[:-1]
+    places = [(firsts, {key: column for key, column in cases.values.items() if key in given})]
     if "name" in given:
-        yield from _by_row(cases, [key for key in limits if key in given and key in cases.rows])
-    for key in (key for key in (*limits, *errors) if key in given and key in cases.values):
-        values = cases.values[key]
-        wanted = ~np.isnan(cases.values[errors[key]]) if key in errors else everyone
-        yield from _blanks(cases, key, firsts[wanted], np.isnan(values[wanted]))
-        if key in limits and len(sizes := np.abs(values[np.isfinite(values) & (values != 0)])):
-            low, high = np.quantile(sizes, [1 - _NEARLY_ALL, _NEARLY_ALL])
-            far = (np.abs(values) * _FAR < low) | (np.abs(values) > _FAR * high)
-            for case in np.flatnonzero(far & np.isfinite(values) & (values != 0)).tolist():
-                text = (
-                    f"this is over {_FAR} times out of line with nearly all other contracts. Check its unit. "
-                )
-                yield case, f"{cases.cite(int(firsts[case]), key)}: {text}"
+        keys, _ = name_keys(cases.rows["name"])
+        for common in np.flatnonzero(np.bincount(keys) >= _NEARLY_ALL * len(cases)):
+            rows = np.flatnonzero(keys == common)
+            yield from _lacking(cases, rows)
+            wanted = {*limits, *known} & given.keys() & cases.rows.keys()
+            places.append((rows, {key: cases.rows[key][rows] for key in wanted}))
+    for at, columns in places:
+        for key in (key for key in limits if key in columns):
+            yield from _blanks(cases, key, at, np.isnan(columns[key]))
+        for key in (key for key in errors if key in columns):
+            seen = ~np.isnan(cases.values[errors[key]])
+            yield from _blanks(cases, key, at[seen], np.isnan(columns[key][seen]))
+        for key in (key for key in (*limits, *known) if key in columns):
+            yield from _far_out(cases, key, at, np.abs(columns[key]))
 
 
 def with_oddities(cases: Cases, oddities: Iterator[Oddity]) -> Cases:
@@ -58,17 +65,23 @@ def on_oddities(cases: Cases) -> list[Texts]:
     return [texts(cases.values[_KEY])] if _KEY in cases.values else []
 
 
-def _by_row(cases: Cases, limits: Sequence[str]) -> Iterator[Oddity]:
-    names = cases.rows["name"]
-    keys, _ = name_keys(names)
-    for key in np.flatnonzero(np.bincount(keys) >= _NEARLY_ALL * len(cases)):
-        rows = np.flatnonzero(keys == key)
-        lacking = np.bincount(cases.owner[rows], minlength=len(cases)) == 0
-        for case in np.flatnonzero(lacking & _are_few(lacking)).tolist():
-            text = f"this contract has no row {shown(names[rows[0]])}, though nearly all the others have."
-            yield case, f"{cases.cite(int(cases.offsets[case]), 'name')}: {text} {_SLIP}"
-        for limit in limits:
-            yield from _blanks(cases, limit, rows, np.isnan(cases.rows[limit][rows]))
+def _lacking(cases: Cases, rows: Ints) -> Iterator[Oddity]:
+    lacking = np.bincount(cases.owner[rows], minlength=len(cases)) == 0
+    text = (
+        f"this contract has no row {shown(cases.rows['name'][rows[0]])}, though nearly all the others have."
+    )
+    for case in np.flatnonzero(lacking & _are_few(lacking)).tolist():
+        yield case, f"{cases.cite(int(cases.offsets[case]), 'name')}: {text} {_SLIP}"
+
+
+def _far_out(cases: Cases, key: str, rows: Ints, sizes: Floats) -> Iterator[Oddity]:
+    stated = (sizes > 0) & (sizes < np.inf)
+    if not stated.any():
+        return
+    low, high = np.quantile(sizes[stated], [1 - _NEARLY_ALL, _NEARLY_ALL], method="nearest")
+    text = f"this is over {_FAR} times out of line with nearly all other contracts. Check its unit. "
+    for row in rows[stated & ((sizes * _FAR < low) | (sizes > _FAR * high))].tolist():
+        yield int(cases.owner[row]), f"{cases.cite(row, key)}: {text}"
 
 
 def _blanks(cases: Cases, key: str, rows: Ints, blank: Bools) -> Iterator[Oddity]:

@@ -79,12 +79,16 @@ def filled(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def unanswered(result: Result, medium: Medium, noun: str = "case") -> list[Block]:
-    """The cases that are invalid or failed. Those whose reasons differ only in the row are put together."""
+    """The cases that are invalid or failed. Those whose reasons differ only in the row are put together.
+
+    The commonest reason comes first.
+    """
     found = np.flatnonzero(result.summary["status"].isin(["invalid", "failed"]))
     if not len(found):
         return []
     reasons = result.summary["message"].iloc[found].str.replace(r"\brow \d+", "", regex=True)
     group, distinct = pd.factorize(reasons)
+    group = np.argsort(np.argsort(-np.bincount(group), kind="stable"))[group]
     items = []
     for reason in range(shown := min(len(distinct), ROOM[medium].messages)):
         first, *rest = found[group == reason].tolist()

@@ -125,6 +125,8 @@ def _by_highs(c: Floats, a: Floats, b: Floats, equal: Bools, low: Floats, high: 
     b = np.minimum(b, 1e15)
     bounds = np.column_stack([low, np.maximum(low, high)])
     answer = linprog(c, a[~equal], b[~equal], a[equal], b[equal], bounds, options=tight)
+    if answer.status not in (0, 2):  # on the very edge of empty, the simplex method may not decide
+        answer = linprog(c, a[~equal], b[~equal], a[equal], b[equal], bounds, "highs-ipm", options=tight)
     if answer.status not in (0, 2):
         raise ArithmeticError(f"a linear programme was not solved: {answer.message}")
     return np.full(len(c), np.nan) if answer.status else np.asarray(answer.x)

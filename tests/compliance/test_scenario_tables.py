@@ -1,9 +1,12 @@
 """A scenario's table is held to what the built-in audit's is."""
 
+import cvxpy as cp
+import numpy as np
 import pandas as pd
 import pytest
 
 import maxrel
+from maxrel import CaseLimit, Observed, PerState
 from maxrel.compliance.view.matrix import matrix_of
 from tests.compliance.scenarios import RAIL, one_mean
 
@@ -130,3 +133,32 @@ def test_a_comparison_counts_the_breaches_that_other_terms_add_and_lift():
     terms = pd.DataFrame({"terms": ["strict", "loose"], "class": "original", "min_share": [0.95, 0.8]})
     changes = matrix_of(maxrel.compare(table, terms)).changes()  # least means: 11, 11.6 and 10.4
     assert changes.to_numpy().tolist() == [[0, 0], [1, 0], [0, 1]]
+
+
+def test_a_known_figure_in_another_unit_is_cited():
+    table = pd.concat([ONE.assign(case=n) for n in range(40)], ignore_index=True)
+    table.loc[4, "life"] *= 60
+    messages = maxrel.audit(table, model=one_mean).summary["message"]
+    assert messages.str.contains("times out of line").tolist() == [n == 1 for n in range(40)]
+    assert "row 6, life: " in messages[1]
+
+
+@maxrel.convex
+def by_ratio(a: PerState, b: PerState, mean_a: Observed, mean_b: Observed, ratio: CaseLimit):
+    """At most so much of the last for each of the first."""
+    p = cp.Variable(a.size, nonneg=True, name="share")
+    held = [cp.sum(p) == 1, a @ p == mean_a, b @ p == mean_b, p[2] <= ratio * p[0]]
+    return cp.Problem(cp.Maximize(cp.sum(cp.entr(p))), held)
+
+
+def test_no_ratio_is_enough_where_the_closest_fit_has_none_of_its_divisor():
+    """The two means fix the three shares. Where the first would be below 0, the closest fit has none."""
+    rng, corners = np.random.default_rng(2), np.array([[1.7, 2.9, 4.3], [93.0, 71.0, 57.0]])
+    first, last = np.append(-rng.uniform(0.01, 0.1, 150), [0.1, 0.002]), rng.uniform(0.3, 0.6, 152)
+    means = corners @ np.array([first, 1 - first - last, last])
+    table = pd.DataFrame({"case": np.arange(152).repeat(3), "ratio": 0.5, "mean_a_se": 0.2, "mean_b_se": 3})
+    table[["a", "b"]], table[["mean_a", "mean_b"]] = np.tile(corners, 152).T, means.T.repeat(3, axis=0)
+    found = maxrel.audit(table, model=by_ratio).summary
+    assert found["status"].eq("ok").all()
+    expected = np.where(first > 0, last / first - 0.5, np.inf)
+    assert found["relaxation"].to_numpy() == pytest.approx(expected, rel=1e-6)

@@ -67,7 +67,12 @@ def _prepare(scenario: Scenario, limits: Schema | None, cases: Cases, tables: Ma
     refuse_absent_observations(scenario, cases, tables, evidence_needed=limits is None)
     remedy = "It would count twice, and so would any limit on it. Delete one, or give them different names."
     errors = {f"{name}_{end}": name for name in scenario.observed for end in ("se", "sd")}
-    oddities = chain(oddities_of(cases, list(scenario.limits), errors), lone_labels(scenario, cases))
+    known = [
+        key
+        for key, item in scenario.fields.items()
+        if item.kind != "text" and key not in (*scenario.limits, *scenario.observed)
+    ]
+    oddities = chain(oddities_of(cases, list(scenario.limits), errors, known), lone_labels(scenario, cases))
     cases = with_oddities(_with_group_remedy(cases), oddities)
     cases = cases.refusing(repeated_names(cases, remedy))
     cases = cases.refusing(repeated_rows(cases, [key for key in scenario.fields if key in cases.rows]))

@@ -24,6 +24,14 @@ from maxrel.report.standard_charts import bar_panels
 from maxrel.report.words import counted
 
 MOST_TERMS = {"terminal": 8, "page": 24}
+_CHANGES = (
+    "Added and lifted are the changes between breach and inconclusive or consistent, from the own terms."
+)
+_SIDES = (
+    " A few are borderline cases that can go either way: the test asks for a wider gap where more limits "
+    "bind at once, so stricter terms may lift a narrow breach, and looser ones add one. The column "
+    "distance never falls as the terms tighten."
+)
 
 
 def describe_comparison(
@@ -52,6 +60,7 @@ def describe_comparison(
         *warnings(result),
         *by_chance(result, "Under their own terms, if"),
     ]
+    several = "sides" in result.summary and bool(result.summary["sides"].gt(1).any())
     totals = matrix.totals().head(MOST_TERMS[medium])
     if medium == "page":
         draw = partial(bar_panels, totals, end=contracts)
@@ -60,6 +69,7 @@ def describe_comparison(
     if len(places) < contracts or (medium == "page" and contracts > 1):
         changes = matrix.changes() if terms > 1 and "breach" in counts else totals[[]]
         blocks += [Heading("All contracts, by terms"), Grid(totals.join(changes).reset_index(names="terms"))]
+        blocks += [Paragraph(_CHANGES + _SIDES * several, "aside")] * (not changes.empty)
     blocks += [
         *[Heading("Contracts, worst first")]
         * (contracts > 1 and (medium == "page" or len(places) < contracts)),

@@ -44,10 +44,11 @@ class Matrix:
 
     def changes(self) -> pd.DataFrame:
         """For each set of terms, the breaches that it adds to those under a contract's own, and lifts."""
-        breach, own = np.asarray(self.outcomes == "breach"), np.zeros(len(self.contracts), bool)
-        own[self.row[breach & (self.column == 0)]] = True
-        lifted = own[self.row] & np.asarray(self.outcomes.isin(["inconclusive", "consistent"]))
-        counts = {"breaches added": breach & ~own[self.row], "breaches lifted": lifted}
+        breach, clear = (self.outcomes.isin(words) for words in (["breach"], ["inconclusive", "consistent"]))
+        was_breach, was_clear = (
+            np.isin(self.row, self.row[now & (self.column == 0)]) for now in (breach, clear)
+        )
+        counts = {"breaches added": breach & was_clear, "breaches lifted": clear & was_breach}
         return pd.DataFrame(
             {
                 key: np.bincount(self.column[marked], minlength=len(self.terms))

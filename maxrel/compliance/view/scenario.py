@@ -274,13 +274,18 @@ def _each_limit(scenario: Scenario, pairs: list[Audited]) -> list[Block]:
                 figures = _room(row[f"{name}_headroom"]), _amount(row[f"{name}_relaxation"] or math.nan, 3)
                 rows.append((pair.text("terms"), name, label, number(row[key], 6), *figures))
     columns = ["terms", "limit", "for", "value", "headroom", "relaxation"]
+    helpful = {row[0] for row in rows if row[-1] != _amount(math.inf, 3)}
+    hopeless = list(dict.fromkeys(row[0] for row in rows if row[0] not in helpful))
+    said = f"Under {some(hopeless)}, no widening of any one limit would explain the observations."
+    rows = [row for row in rows if row[0] in helpful]
     shown = pd.DataFrame(rows[: 2 * ROOM["terminal"].rows], columns=columns)
     grid = Grid(filled(shown), dict.fromkeys(columns[3:], "figure"), keys=2)
     return [
         Heading("Each limit alone", 2),
-        grid,
+        *[grid] * bool(rows),
+        *[Paragraph(said)] * bool(hopeless),
         *left_out(len(shown), len(rows), "limit", table="detail"),
-    ] * bool(rows)
+    ] * bool(rows or hopeless)
 
 
 def _amount(value: float, digits: int) -> str:
