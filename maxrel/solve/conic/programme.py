@@ -9,6 +9,11 @@ from scipy import sparse
 from maxrel.core.arrays import Bools, Floats, Ints
 
 
+def inequality_rows(dims: Any) -> Ints:
+    """The linear rows that need not hold exactly."""
+    return np.asarray(dims.zero + np.arange(dims.nonneg))
+
+
 def exponential_rows(dims: Any) -> Ints:
     """The rows (x, y, z) of each cone y exp(x / y) ≤ z, as (3, cones)."""
     start = dims.zero + dims.nonneg + sum(dims.soc) + sum(n * (n + 1) // 2 for n in dims.psd)
@@ -65,14 +70,14 @@ class Programme:
 
     def priced_but_slack(self, x: Floats, z: Floats) -> Bools:
         """Where an inequality has a multiplier, and yet has room at the size of its own terms."""
-        rows, b = self.in_each(self.dims.zero + np.arange(self.dims.nonneg)), self.b.ravel()
+        rows, b = self.in_each(inequality_rows(self.dims)), self.b.ravel()
         a, flat = self.a[rows], x.ravel()
         slack = b[rows] - a @ flat > 1e-3 * (abs(a) @ np.abs(flat) + np.abs(b[rows]))
         return np.asarray((slack & (b[rows] != 0) & (z.ravel()[rows] > 0)).reshape(len(self), -1).any(axis=1))
 
     def within_bounds(self, x: Floats) -> Floats:
         """Points moved exactly inside the inequalities that hold one variable alone."""
-        rows = self.in_each(self.dims.zero + np.arange(self.dims.nonneg))
+        rows = self.in_each(inequality_rows(self.dims))
         rows = rows[np.diff(self.a.indptr)[rows] == 1]
         column, slope = self.a.indices[self.a.indptr[rows]], self.a.data[self.a.indptr[rows]]
         edge, flat = self.b.ravel()[rows] / slope + 0.0, x.flatten()

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from maxrel.core.arrays import Bools, Floats, Ints
 from maxrel.solve.conic import verify
 from maxrel.solve.conic.backends import ERROR, INFEASIBLE, LOCKSTEP, POINT, UNBOUNDED, UNFINISHED, Reply, ask
-from maxrel.solve.conic.programme import Programme
+from maxrel.solve.conic.programme import Programme, inequality_rows
 from maxrel.solve.conic.scaling import Scaling
 
 _REFINEMENTS = 4
@@ -64,8 +64,7 @@ def _refined(solver: str, scaling: Scaling, sizes: Floats, block: Ints, declared
         *(np.full(len(at), words, object) for words in ("failed", "stopped with an error")),
         *(np.full(shape, np.nan) for shape in (len(at), sizes.shape, sizes.shape, programme.b.shape)),
     )
-    place = np.arange(programme.b.shape[1]) - programme.dims.zero
-    signs = (place >= 0) & (place < programme.dims.nonneg)
+    signs = np.isin(np.arange(programme.b.shape[1]), inequality_rows(programme.dims))
     for number in range(_REFINEMENTS):
         scaled, prices = scaling.scaled(sizes)
         reply, error = _asked(solver, scaled, briefly=number < 2)

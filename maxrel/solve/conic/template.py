@@ -20,7 +20,7 @@ from maxrel.core.arrays import Floats, Ints
 from maxrel.core.errors import CaseError
 from maxrel.solve.canonical.evaluation import Evaluation, NoValueError
 from maxrel.solve.canonical.statement import parts_of, spelling
-from maxrel.solve.conic.programme import Programme, exponential_rows
+from maxrel.solve.conic.programme import Programme, exponential_rows, inequality_rows
 
 NOT_FINITE = (
     "An input is infinite, or makes the model divide by zero or take a logarithm or root that does not "
@@ -182,8 +182,7 @@ class Template:
         constant, b = self._column == self._shape[1], np.zeros((cases, self._shape[0]))
         b[:, self._row[constant]] = values[:, constant]
         row, column, values = self._row[~constant], self._column[~constant], -values[:, ~constant]
-        place = np.arange(self._shape[0]) - self.dims.zero
-        void = (b == np.inf) & (place >= 0) & (place < self.dims.nonneg)
+        void = (b == np.inf) & np.isin(np.arange(self._shape[0]), inequality_rows(self.dims))
         if void.any():  # ECOS and SCS refuse an infinite bound, so each becomes the row 0 ≤ 1
             b, values = np.where(void, 1, b), values * ~void[:, row]
         stacked = Programme.stacked(costs[:, :-1], row, column, values, b, self.dims, self._solver)
