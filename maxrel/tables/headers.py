@@ -16,6 +16,9 @@ from maxrel.tables.values.columns import shown
 from maxrel.tables.values.units import known_unit, measures_in, split_unit
 
 _CHOSEN, _NAMED, _SYNONYM, _GENERIC, _FALLBACK, _LAST_RESORT = range(6)
+_NO_SLIPS = ("cause", "causes")
+"""Words in their own right, which are a letter or two away from the name of a column."""
+
 _FIGURE = re.compile(r"[-+−$€£]?\s*[.,]?\d[\d\s.,'’]*(?:[eE][-+]?\d+)?\s*[%$€£]?")
 
 
@@ -39,11 +42,12 @@ class Headers:
         self.fields = schema.keyed()
         self.ours = _known(schema)
         self.exact = {field.name: key for key, field in self.fields.items() if field.in_table}
-        self.chosen = {
-            folded(str(theirs)): self.ours[folded(ours)]
+        self.choices = [
+            (folded(str(theirs)), self.ours[folded(ours)])
             for ours, theirs in reading.columns.items()
             if folded(ours) in self.ours
-        }
+        ]
+        self.chosen = dict(self.choices)
         self.joins = [
             str(theirs).split(JOIN)
             for ours, theirs in reading.columns.items()
@@ -70,6 +74,15 @@ class Headers:
             first = re.split(r"[\s_]", header.lower())[0]  # as in Hours, or Days in service
             unit = first if known_unit(first) and (len(first) > 1 or first == header.lower()) else None
         return Match(own.key, own.rank, unit, own.flag)
+
+    def also_chosen(self, header: str) -> list[Match]:
+        """The further meanings of a header that was chosen for several columns."""
+        name, unit = split_unit(header)
+        word = folded(header) if folded(header) in self.chosen else folded(name)
+        others = {match.key: match for theirs, match in self.choices if theirs == word}
+        return [
+            Match(key, _CHOSEN, unit, own.flag) for key, own in others.items() if key != self.chosen[word].key
+        ]
 
     def keys_in(self, row: Iterable[Any]) -> set[str]:
         """The columns that a row would give if it were the header."""
@@ -170,6 +183,8 @@ class Headers:
         if self.match(header):  # it means a column that another header gave
             return None
         word = folded(split_unit(header)[0])
+        if word in _NO_SLIPS:
+            return None
         free = {other: match.key for other, match in self.ours.items() if match.key in missing}
         alike = [other for other in free if other[:1] == word[:1]]  # a slip seldom falls on the first letter
         close = get_close_matches(word, free, 1, 0.85) or get_close_matches(word, alike, 1, 0.72)

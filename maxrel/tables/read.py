@@ -59,6 +59,7 @@ def read_table(data: Any, schema: Schema, reading: Reading | None = None, label:
     joins = headers.joined(raw.headers)
     pieces = {raw.headers[at] for places in joins.values() for at in places}
     raw, used = _matched(_with_joined(raw, joins), headers, source.name)
+    raw, used = _with_copies(raw, used, headers)
     if used and (source.sha256 or len(raw.columns) > 1):
         fields = {at: headers.fields[match.key] for at, match in used.items()}
         raw = data_rows(raw, fields, source.name, schema)
@@ -108,6 +109,18 @@ def _with_joined(raw: RawTable, joins: Mapping[str, list[int]]) -> RawTable:
         comma = pa.scalar(", ", pa.large_string())
         added.append(Cells(len(raw.lines), pc.binary_join_element_wise(*words, comma)))
     return replace(raw, headers=[*raw.headers, *joins], columns=[*raw.columns, *added])
+
+
+def _with_copies(
+    raw: RawTable, used: Mapping[int, Match], headers: Headers
+) -> tuple[RawTable, dict[int, Match]]:
+    """The table with a copy of a column for each further input that the user chose it for."""
+    copies = [(at, match) for at in used for match in headers.also_chosen(raw.headers[at])]
+    kept = {at: match for at, match in used.items() if all(match.key != copy.key for _, copy in copies)}
+    kept |= {at: match for at, (_, match) in enumerate(copies, len(raw.headers))}
+    names = [*raw.headers, *(raw.headers[at] for at, _ in copies)]
+    columns = [*raw.columns, *(raw.columns[at] for at, _ in copies)]
+    return replace(raw, headers=names, columns=columns), kept
 
 
 def _matched(raw: RawTable, headers: Headers, name: str) -> tuple[RawTable, dict[int, Match]]:

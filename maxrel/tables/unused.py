@@ -31,8 +31,10 @@ _KEEP = re.compile(r"(is|to)?(includ|us|keep|valid)(ed?)?(in(analysis|fit))?")
 _GROUP = re.compile(
     r"(failure|part|equipment|asset)?"
     r"(mode|component|part|type|kind|group|model|make|batch|site|contract|contractor|supplier|vendor"
-    r"|manufacturer|scenario|system|project)(name|type)?"
+    r"|manufacturer|system|project)(name|type)?"
 )
+"""Headers that divide life data. In another model's table they may only describe the rows."""
+_VARIANT = re.compile(r"(scenario|policy|option|variant|alternative|strategy|design)(name|no|id)?")
 _LIMITING = re.compile(r"\b(min(imum)?|max(imum)?|cap|limit|floor|ceiling|quota|at (least|most))\b", re.I)
 _COUNTING = re.compile(r"^(number|num|no|nr|n)\W+(of\b|fail|unit)|count(?!r|y|er)|quantit|^failures$", re.I)
 
@@ -207,7 +209,11 @@ def _on_rows(
     if len(units) > 1 and None not in units:
         yield "", f"It gives the rows different units, {some(words)}, and none was converted. Use one unit."
     grouped = 1 < len(words) <= cells.size / 2 and cells.filled().all()
-    if grouped and "case" in missing and headers.schema.bare and _GROUP.fullmatch(stem):
+    if (
+        grouped
+        and "case" in missing
+        and (_VARIANT.fullmatch(stem) or (headers.schema.bare and _GROUP.fullmatch(stem)))
+    ):
         option = f"--column {quoted(missing['case'].name + '=' + header)}"
         if stem.endswith("mode"):
             yield "case", f"The answer is for {some(words, 3)} together, which may follow different laws."
