@@ -86,6 +86,8 @@ class Overview:
     """The answer for the case at a position, in a sentence or two."""
     unasked: Sequence[str] = ()
     """Figures that are left to the files, since they would pass for the leading ones."""
+    shares: Sequence[str] = ()
+    """Those that the table shows in per cent."""
     note: str = ""
     """What the table and the chart cannot be read without."""
     rows: Sequence[str] = ()

@@ -1,5 +1,6 @@
 """What a result gains from a log, whichever model read it: its counts, its intervals, and the unused rows."""
 
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -41,6 +42,7 @@ def with_log_answers(answers: Answers, cases: Cases, points: int) -> Answers:
     row, orders = columns.pop("row"), _orders(log, rows, "work_order", "last_work_order")
     intervals = {key: column for key, column in columns.items() if key not in orders}
     intervals |= {"status": status, "row": row, "last_row": _rows(log.rows["last_line"][rows]), **orders}
+    intervals["remark"] = _remarks(log, rows)
     at = np.flatnonzero((listed | ~read)[unused.owner])
     left_out = {"case": unused.owner[at], "row": unused.lines[at], "reason": _text(unused.rows["reason"][at])}
     return Answers(summary, {**answers.tables, "intervals": intervals, "left_out": left_out})
@@ -69,6 +71,14 @@ def interval_columns(log: Cases, rows: Ints) -> dict[str, Any]:
         "row": _rows(np.where(log.rows["first_fit"][rows], 0, log.lines[rows])),
         **_orders(log, rows, "work_order"),
     }
+
+
+def _remarks(log: Cases, rows: Ints) -> Any:
+    """Why a part that had not failed left the count, and whether a reading of it was estimated."""
+    why = np.select([log.rows[key][rows] for key in ("damaged", "planned", "ended")], [1, 2, 3], 0)
+    words = product(("", "outside damage", "planned change", "the asset's end"), ("", "reading estimated"))
+    remarks = texts(["; ".join(filter(None, pair)) for pair in words])
+    return as_column(remarks.take(2 * why + log.rows["estimated"][rows]))
 
 
 def _orders(log: Cases, rows: Ints, *keys: str) -> dict[str, Any]:

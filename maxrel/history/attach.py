@@ -208,11 +208,14 @@ def _with_record(linked: Cases, log: ReadLog, history: History, clock: Clock) ->
     )
     days = events.date[opener], events.date[closer]
     removed = (closer != opener) & (events.action[closer] != STOPS)
+    ended = (events.action[closer] == STOPS) & (events.line[closer] > 0)
     rows = {
         "name": categorical(usual_names(log.names)[events.name[opener]], log.names.categories),
         "fitted": times[opener],
         "estimated": history.usage.estimated[opener] | history.usage.estimated[closer],
         "removed": np.where(removed, times[closer], np.nan),
+        "ended": ended,
+        "last_seen": np.where(ended, times[closer], np.nan),
         "last_line": np.where((closer != opener) & (events.row[closer] >= 0), events.line[closer], 0),
     }
     if (orders := log.table.spare.get(order_header(log.table))) is not None:

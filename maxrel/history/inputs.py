@@ -26,7 +26,14 @@ PART = Field(
     kind="text",
     synonyms=("kind of part", "part kind"),
     fallbacks=("component",),
-    last_resorts=("component name", "part name", "component type", "part replaced", "object part"),
+    last_resorts=(
+        "component name",
+        "part name",
+        "component type",
+        "part replaced",
+        "part used",
+        "object part",
+    ),
 )
 _ASSET = Field(
     "asset",

@@ -21,7 +21,7 @@ _MOST_INTERVALS = 5_000
 
 _HOW_TO_READ = (
     "Each line is one part. A suspended part had not failed: it was changed by plan or after outside damage, "
-    "or was still in place when watching stopped, so its life is at least the time shown. "
+    "or was in place when its asset's watch ended, so its life is at least the time shown. "
     "Rows are those of {file}."
 )
 _WORKBOOK = whereabouts("intervals")
@@ -62,7 +62,7 @@ def coverage(result: Result, position: int) -> pd.DataFrame:
     reasons = rows_of(result, position, "left_out").groupby("reason", sort=False)["row"]
     unused = sum(len(rows) for reason, rows in reasons if reason != Reason.UNKNOWN_LENGTH.value[0])
     failed, planned = int(log.rows["finished"].sum()), int(log.rows["planned"].sum())
-    damaged = int(log.rows["damaged"].sum())
+    damaged, ended = int(log.rows["damaged"].sum()), int(log.rows["ended"].sum())
     lines = {
         name: " to ".join(
             written_times(log.values[key], dated | (name == "Period"))[0].as_py() for key in keys
@@ -75,6 +75,11 @@ def coverage(result: Result, position: int) -> pd.DataFrame:
         "Parts changed by plan": f"{planned - damaged:,}",
         **({"Parts changed after outside damage": f"{damaged:,}"} if damaged else {}),
         "Parts in place when watching stopped": f"{len(log.lines) - failed - planned:,}",
+        **(
+            {"Of those, at an asset's own end, such as a sale or a last reading": f"{ended:,}"}
+            if ended
+            else {}
+        ),
         "Rows used": f"{log.values['rows'][0] - unused:,} of {log.values['rows'][0]:,}",
     }
     for reason, rows in reasons:
@@ -111,11 +116,10 @@ def _intervals(result: Result, position: int, most: int) -> list[Block]:
     whole = rows_of(result, position, "intervals")
     order = _by_place(whole, log.rows["asset"][log.offsets[position] :][: len(whole)])[:most]
     frame = whole.loc[:, "asset":].iloc[order].copy()
-    for key, why in (("planned", "planned change"), ("damaged", "outside damage")):
-        frame["status"] = frame["status"].mask(
-            log.rows[key][log.offsets[position] + order], f"suspended: {why}"
-        )
-    frame["reading"] = np.where(log.rows["estimated"][log.offsets[position] + order], "estimated", "")
+    seen = log.rows["last_seen"][log.offsets[position] + order]
+    if frame["removed"].dtype.kind in "fM":
+        seen = seen.astype(frame["removed"].dtype) if frame["removed"].dtype.kind == "M" else seen
+        frame["removed"] = frame["removed"].mask(pd.notna(seen), seen)
     for key in ("fitted", "removed"):
         if frame[key].dtype.kind == "M":
             timed = (frame[key].dropna().dt.normalize() != frame[key].dropna()).any()
@@ -136,5 +140,7 @@ def _intervals(result: Result, position: int, most: int) -> list[Block]:
     text += more * (len(frame) < len(whole))
     return [
         Paragraph(text, "aside", listing=True),
-        Grid(filled(frame).rename(columns=names), formats, listing=True),
+        Grid(
+            filled(frame).rename(columns=names | {"removed": "removed or last seen"}), formats, listing=True
+        ),
     ]

@@ -49,13 +49,15 @@ def describe_summary(result: Result, medium: Medium) -> list[Block]:
     )
     prose = [str(key) for key in frame.columns[len(key_columns(result)) :] if _is_prose(frame[key])]
     note = f"Too long for this table: {listed(prose)}. {whereabouts('summary')}"
+    twins = [key for key in key_columns(result)[1:] if key in frame and frame[key].eq(frame["case"]).all()]
     return [
         *_opening(result, medium),
         Grid(
-            frame.drop(columns=prose),
+            frame.drop(columns=[*prose, *twins]),
+            dict.fromkeys(overview.shares, "share"),
             sortable=True,
             marks={"status": STATUSES},
-            keys=len(key_columns(result)),
+            keys=len(key_columns(result)) - len(twins),
         ),
         *left_out(len(shown), len(summary), "case"),
         *[Paragraph(note, "aside")] * bool(prose),

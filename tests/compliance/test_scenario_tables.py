@@ -162,3 +162,20 @@ def test_no_ratio_is_enough_where_the_closest_fit_has_none_of_its_divisor():
     assert found["status"].eq("ok").all()
     expected = np.where(first > 0, last / first - 0.5, np.inf)
     assert found["relaxation"].to_numpy() == pytest.approx(expected, rel=1e-6)
+
+
+def test_one_header_may_be_chosen_for_several_inputs():
+    table = pd.DataFrame({"a": [1.7, 2.9, 4.3], "b": [93, 71, 57], "ratio": 0.5, "mean_a": 3.2, "mean_b": 71})
+    table = table.assign(mean_a_sd=0.5, mean_b_sd=6)
+    chosen = maxrel.audit(
+        table.assign(Cores=6), model=by_ratio, columns={"mean_a_count": "Cores", "mean_b_count": "Cores"}
+    )
+    copied = maxrel.audit(table.assign(mean_a_count=6, mean_b_count=6), model=by_ratio)
+    assert chosen.summary["p_value"].notna().all()
+    pd.testing.assert_frame_equal(chosen.summary, copied.summary)
+
+
+def test_the_opening_of_a_portfolio_names_a_breach_whose_input_is_odd():
+    table = pd.concat([ONE.assign(case=f"c{n}", observed_mean_se=0.1) for n in range(40)], ignore_index=True)
+    table.loc[3:5, "observed_mean_se"] = None
+    assert "Check the input of c1 first" in " ".join(repr(maxrel.audit(table, model=one_mean)).split())

@@ -177,7 +177,7 @@ def test_a_first_reading_with_a_digit_too_many_is_the_one_cited():
     log.loc[0, "Run hours"] *= 10
     result = maxrel.audit(terms(800, "hours"), log)
     assert "estimated from their dates (log, row 2)" in result.summary["message"][0]
-    assert as_page(result).count(">estimated<") == 1 + 11  # and the last part of all assets but one
+    assert as_page(result).count(">reading estimated<") == 1 + 11  # and the last part of all assets but one
     assert "swapped" not in result.summary["message"][0]
     assert result.extra["intervals"]["time"][0] == pytest.approx(720)
 
@@ -186,3 +186,28 @@ def test_more_hours_than_the_calendar_has_are_cited():
     log = fleet().query("Qty == 1").assign(meter=lambda log: 40.0 * (log["date"] - DAY_ONE).dt.days)
     assert "than the calendar" in maxrel.audit(terms(4000, "hours"), log).summary["message"][0]
     assert "than the calendar" not in maxrel.audit(terms(4000, "km"), log).summary["message"][0]
+
+
+@pytest.mark.parametrize(
+    ("header", "stem", "status", "warned"),
+    [("Where", "Throw ", "invalid", True), ("Where", "Fan ", "ok", True), ("Shift", "Shift ", "ok", False)],
+)
+def test_numbered_places_are_noticed_though_they_fail_at_random(header, stem, status, warned):
+    log = fleet().query("Qty == 1")
+    log = log.assign(**{header: [f"{stem}{n}" for n in np.random.default_rng(0).integers(1, 3, len(log))]})
+    found = maxrel.run("weibull", log=log).summary.iloc[0]
+    assert (found["status"], f'--column "position={header}"' in found["message"]) == (status, warned)
+
+
+def test_a_column_of_the_contracts_classes_is_suggested_as_such():
+    log = fleet().query("Qty == 1").reset_index(drop=True)
+    log.loc[:9, "Part grade"] = ["original", "Restored"] * 5
+    message = maxrel.audit(terms(100, "days"), log).summary["message"][0]
+    assert '--column "class=Part grade"' in message
+    assert "one kind of part" not in message
+
+
+def test_a_part_on_a_sold_asset_is_shown_with_the_day_of_the_sale():
+    result = maxrel.audit(terms(100, "days"), fleet((2, 5), "Sold"))
+    assert result.extra["intervals"].query("remark != ''")["asset"].tolist() == ["T2", "T5"]
+    assert as_page(result).count(f">{DAY_ONE + pd.Timedelta(days=420):%Y-%m-%d}<") == 2

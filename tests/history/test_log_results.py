@@ -34,7 +34,7 @@ def test_the_page_says_what_the_log_covers_and_lists_its_intervals(result, tmp_p
     page = (tmp_path / "page.html").read_text(encoding="utf-8")
     assert "2023-01-01 to 2025-12-31" in page
     assert "Left out: cancelled order" in page
-    assert page.count(">suspended: planned change<") == result.summary["planned"].sum()
+    assert page.count(">planned change<") == result.summary["planned"].sum()
     assert str(EXAMPLES) not in page
 
 

@@ -180,3 +180,12 @@ def test_a_row_needs_one_mean_time(mttr, words):
     row = maxrel.run("markov", REPAIRED.assign(MTBF=[3500, None], MTTR=mttr)).summary.iloc[0]
     assert row["status"] == "invalid"
     assert words in row["message"]
+
+
+def test_scenarios_in_one_table_are_not_merged_in_silence():
+    table = pd.concat(
+        [REPAIRED.assign(rate=[0.1, 1], Scenario=name, Cause=["wear", "crew"]) for name in "ab"]
+    )
+    result = maxrel.run("markov", table, down="failed")
+    assert '--column "case=Scenario"' in result.summary["message"][0]
+    assert "case=Cause" not in repr(result) + " ".join(result.notes)

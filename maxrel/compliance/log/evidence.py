@@ -175,8 +175,8 @@ def _doubts(
 
 def _assumptions(sample: KaplanMeier, planned: Floats, left: Floats, unit: Texts) -> Texts:
     return sentences(
-        "The mean counts finished intervals ({count}), and the ages of the parts still in place ({open})"
-        "{planned}.\n"
+        "The mean counts finished intervals ({count}), and the ages of the parts in place when their watch "
+        "ended ({open}){planned}.\n"
         "Every replacement is in the log, and follows a failure or wear-out unless it is marked otherwise.\n"
         "Lives on one asset are independent, and alike over the whole period. The stated lives hold on "
         "average over the assets.\n"

@@ -25,7 +25,7 @@ from maxrel.declare.labels import minding_labels
 from maxrel.declare.signature import mistake
 
 _OBSERVED = {
-    "{}": "as observed",
+    "{}": "as observed; a percentage is given as a fraction, as are the figures that go with it",
     "{}_se": "its standard error",
     "{}_low": "a one-sided lower bound on its true value",
     "{}_high": "a one-sided upper bound on its true value",

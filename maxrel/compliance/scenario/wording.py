@@ -169,18 +169,17 @@ def _uncertain(found: Assessment[Figures]) -> Floats:
 def _caveats(found: Assessment[Figures]) -> list[Texts]:
     summary, on_draft = found.summary, drafted(found.cases)
     judged, parts, exact = summary.verdict != NO_VERDICT, [], np.zeros(len(on_draft), bool)
+    few = np.zeros(len(on_draft), bool)
     for name, item in found.observations.items():
         kind = item.evidence.kind
         exact |= kind == kinds.EXACT
+        few |= (kind == kinds.OBSERVED_SD) & (item.evidence.count < 30)
         forms = {
             "{name} is taken as exact: give {name}_se, or {name}_sd and {name}_count, for its error. ": (
                 judged & (kind == kinds.EXACT)
             ),
             "{name} is blank, though its error is not, so the verdict is without it. ": (
                 judged & (kind == kinds.NONE) & ~np.isnan(list(errors_of(found.cases, name))).all(axis=0)
-            ),
-            "With under 30 values behind {name} the p-value is approximate. ": (
-                (summary.verdict == BREACH) & (kind == kinds.OBSERVED_SD) & (item.evidence.count < 30)
             ),
             "The log has no rows for this contract, so its {name} is used. ": (
                 judged & (kind != kinds.LOG) & (name == LOGGED and "log" in found.cases.linked)
@@ -195,6 +194,7 @@ def _caveats(found: Assessment[Figures]) -> list[Texts]:
     blind = (summary.observed == 1) & ~summary.contradictory & ~(np.array(ends) > 0).any(axis=(0, 1))
     unlimited = ~summary.limited & ~summary.impossible
     forms = {
+        "With under 30 values behind a mean the p-value is approximate. ": few & (summary.verdict == BREACH),
         "The errors are taken as independent. ": judged & (_uncertain(found) > 1),
         "No explanation fits the observations exactly, so the estimates are for the closest fit. ": (
             judged & moved & ~summary.unexplained

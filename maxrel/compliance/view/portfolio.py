@@ -4,8 +4,11 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
+import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
+from maxrel.compliance.oddities import on_oddities
 from maxrel.compliance.terms import drafted
 from maxrel.compliance.view.audited import CITATION, Audited, assumptions, finding, p_words
 from maxrel.compliance.view.outcomes import (
@@ -108,6 +111,9 @@ def by_chance(result: Result, opening: str = "If") -> list[Block]:
             f" That includes {len(exact):,} with no allowance for chance, since no error of the mean was "
             f"given: {some(exact, 5, quote='')}."
         )
+    for said in on_oddities(record.cases):
+        if odd := every[stands & np.asarray(pc.not_equal(said, ""))[own]].tolist():
+            text += f" Check the input of {some(odd, 5, quote='')} first: it is out of line with the others'."
     return [Paragraph(text)]
 
 

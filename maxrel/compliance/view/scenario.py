@@ -277,15 +277,15 @@ def _each_limit(scenario: Scenario, pairs: list[Audited]) -> list[Block]:
     helpful = {row[0] for row in rows if row[-1] != _amount(math.inf, 3)}
     hopeless = list(dict.fromkeys(row[0] for row in rows if row[0] not in helpful))
     said = f"Under {some(hopeless)}, no widening of any one limit would explain the observations."
-    rows = [row for row in rows if row[0] in helpful]
+    rows = [row if row[0] in helpful else (*row[:-1], "") for row in rows]
     shown = pd.DataFrame(rows[: 2 * ROOM["terminal"].rows], columns=columns)
     grid = Grid(filled(shown), dict.fromkeys(columns[3:], "figure"), keys=2)
     return [
         Heading("Each limit alone", 2),
-        *[grid] * bool(rows),
+        grid,
         *[Paragraph(said)] * bool(hopeless),
         *left_out(len(shown), len(rows), "limit", table="detail"),
-    ] * bool(rows or hopeless)
+    ] * bool(rows)
 
 
 def _amount(value: float, digits: int) -> str:

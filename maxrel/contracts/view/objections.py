@@ -194,6 +194,9 @@ def _known_classes(c: Contract) -> str:
     if not c.has("count_p_value"):
         return f"{_CANNOT} The class of {known} is known, too few for any count to prove a breach."
     found = "proves a breach" if "count" in c.text("proof") else "shows no breach"
-    return (
+    said = (
         f"Tested. The count among the {known} of known class {found} (p-value {p_words(c, 'count_p_value')})."
+    )
+    return said + " It takes every other part to be compliant, so it is no sign that they are." * (
+        "no" in found
     )

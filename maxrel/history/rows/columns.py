@@ -15,7 +15,7 @@ from maxrel.core.text import listed
 from maxrel.history.inputs import BARE_TIMES, LOG
 from maxrel.history.units import DAY
 from maxrel.tables.cells import DAY_ZERO
-from maxrel.tables.headers import Headers
+from maxrel.tables.headers import Headers, is_figure
 from maxrel.tables.spelling import folded
 from maxrel.tables.values.columns import is_blank
 from maxrel.tables.values.units import known_unit
@@ -124,9 +124,12 @@ def date_option(log: Table) -> str:
 def unused_notes(log: Table) -> list[str]:
     """The notes on the columns that played no part. Only those which logs often lack are suggested."""
     taken = {*log.source.headers, *_TIMES, "count", "class", "part", "reason", "status"}
-    taken -= {"meter"} - log.source.headers.keys()
+    headers = Headers(LOG, log.reading)
+    figures = [header for header, cells in log.spare.items() if any(map(is_figure, cells.categories[:5]))]
+    if any(headers.nearest(header, {"meter"}) for header in figures):
+        taken -= {"meter"} - log.source.headers.keys()
     unused = [header for header in log.unused if header != order_header(log)]
-    return Headers(LOG, log.reading).unused_notes(unused, taken, log.source.name)
+    return headers.unused_notes(unused, taken, log.source.name)
 
 
 def order_header(log: Table) -> str:

@@ -40,6 +40,13 @@ _SIDE = re.compile(
     r"|duty|stand.?by|port|starboard|stbd|inboard|outboard|upper|lower|n?de"
     r"|([fr][lr]|l[fr]|rf)[io]?|(?<=\W)[lr]\b|\b[lr](?=\W+\w))\W*)+"
 )
+_PLACE = re.compile(r"(?i)(throw|cyl|cylinder|axle|wheel|corner|slot)( ?(no|number))?\W*\d{0,2}")
+"""A header or a cell that names a position."""
+
+_NUMBERED = re.compile(r"(?i)([^\W\d]{3,}[a-z ]*?)[ #_.-]*(?:\d{1,2}|(?<=[ #_-])[a-h])")
+_NO_PLACE = re.compile(
+    r"(?i)shift|crew|team|gang|tech|fitter|engineer|priorit|level|bay|shop|code|class|type|grade|store|batch"
+)
 _ARTICLE = re.compile(
     r"(?i)\bparts?(?![a-z])|item|material|matnr|assembly|bautl|component|article|sku|task|system"
 )
@@ -121,9 +128,22 @@ def pooled_parts(
         if not several.any():
             continue
         article = is_part or header in asked or bool(_ARTICLE.search(header))
-        plain, likely = _take_turns(events, whole, of_row, doubtful)
+        plain, likely = _take_turns(events, whole, of_row, doubtful, alone=True)
         split = plain
-        if article:
+        if not article:
+            mixed = runs_test(events, kind).mixed
+            numbered = _are_numbered(header, column)
+            split = plain = plain | (likely & numbered)
+            caveats.append(
+                sentences(
+                    "The unused column {header} may tell apart several such parts on one asset. If it does, "
+                    "these lives are far too short: add {option}. ",
+                    mixed & (likely | numbered) & ~split & ~one_kind,
+                    header=shown(header),
+                    option=_also(log, "position", header),
+                )
+            )
+        else:
             split = likely | (is_part and header not in asked)
             caveats.append(
                 sentences(
@@ -148,7 +168,8 @@ def pooled_parts(
             splits[case] = site
     for case, found in (_by_keywords(log, events, whole, doubtful) | splits).items():
         if not one_kind[case]:
-            faults.setdefault(case, found.fault)
+            if case not in faults or _HOME.fullmatch(found.header):  # assets come before their positions
+                faults[case] = found.fault
         elif found.histories is not None:
             own = events.row[events.owner == case]
             histories[own] = found.histories[own]
@@ -162,19 +183,29 @@ def pooled_parts(
     return faults, caveats, histories
 
 
-def _take_turns(events: Events, whole: Events, of_row: Ints, doubtful: Bools) -> tuple[Bools, Bools]:
+def _take_turns(
+    events: Events, whole: Events, of_row: Ints, doubtful: Bools, alone: bool = False
+) -> tuple[Bools, Bools]:
     """The cases in which it is plain that the kinds take turns, and those in which it is likely.
 
     Rows that changed no part hide the turns, so the test is made again without those in doubt.
+    ``alone`` says that the column is split in this one way only, so that less evidence is needed.
     """
     plain = come_in_sets(events, of_row[events.row])
     plain |= begin_together(events, of_row[events.row]) | read_apart(events, of_row[events.row])
     likely = plain.copy()
     for kind in (of_row, np.where(doubtful, -1, of_row))[: 1 + doubtful.any()]:
         turns, overall = runs_test(events, kind[events.row]), in_the_whole(whole, kind[whole.row])
-        plain |= turns.plain | (turns.mixed & overall.plain.any())
+        plain |= turns.plain | (turns.mixed & (overall.strong if alone else overall.plain).any())
         likely |= turns.likely | (turns.mixed & overall.likely.any())
     return plain, likely
+
+
+def _are_numbered(header: str, column: Column) -> bool:
+    """Whether the cells are such as Fan 1 and Fan 2, under a header that does not say they are no place."""
+    found = [_NUMBERED.fullmatch(word) for word in column.categories[:50]]
+    stems = {folded(match[1]) if match else None for match in found}
+    return len(stems) == 1 and None not in stems and not _NO_PLACE.search(f"{header} {stems.pop()}")
 
 
 def _by_sites(log: Table, events: Events, everyone: Events) -> dict[int, _Split]:
@@ -202,14 +233,18 @@ def _by_contract_and_part(cases: Cases, log: Table, everyone: Events) -> Events:
 
 def _candidates(cases: Cases, log: Table) -> Iterator[tuple[str, Column, bool]]:
     """Each column that could split the log, and whether it is the column ``part``."""
-    if "part" in log.columns and "part" not in cases.labels:
-        column = log.columns["part"]
-        classes = set(map(folded, cases.rows["name"].categories[:1000]))
-        if not set(map(folded, column.categories)) <= classes:
-            yield log.source.headers["part"], column, True
+    if "part" in log.columns and "part" not in cases.labels and not holds_classes(cases, log.columns["part"]):
+        yield log.source.headers["part"], log.columns["part"], True
     for header, column in log.spare.items():
-        if 1 < len(column.categories) <= max(len(column) / 2, 4) and not _CALENDAR.search(header):
+        few = 1 < len(column.categories) <= max(len(column) / 2, 4)
+        if few and not _CALENDAR.search(header) and not holds_classes(cases, column):
             yield header, column, False
+
+
+def holds_classes(cases: Cases, column: Column) -> bool:
+    """Whether every cell names a row of the contracts."""
+    classes = set(map(folded, cases.rows["name"].categories[:1000] if "name" in cases.source.headers else ()))
+    return len(column.categories) <= 1000 and set(map(folded, column.categories)) <= classes
 
 
 def _several_kinds(log: Table, header: str, words: list[str], is_part: bool, take_turns: bool) -> str:
@@ -273,7 +308,10 @@ def _sides(log: Table, events: Events) -> Faults:
     """The cases in which an unused column of sides, such as front and rear, splits an asset."""
     faults: Faults = {}
     for header, column in log.spare.items():
-        if not all(len(word) < 30 and _SIDE.fullmatch(word) for word in column.categories):
+        placed = _PLACE.fullmatch(header) and len(column.categories) <= 20
+        if not placed and not all(
+            len(word) < 30 and (_SIDE.fullmatch(word) or _PLACE.fullmatch(word)) for word in column.categories
+        ):
             continue
         side = spelling_codes(column)[events.row]
         given = np.flatnonzero(side >= 0)

@@ -6,6 +6,7 @@ import numpy as np
 
 from maxrel.core.arrays import Bools, Column, Ints
 from maxrel.core.cases import Cases, Faults
+from maxrel.core.shell import quoted
 from maxrel.core.table import Table
 from maxrel.core.text import Texts, sentences
 from maxrel.history.rows import pooling
@@ -105,6 +106,7 @@ def read_log(cases: Cases, log: Table, register: Table | None) -> ReadLog:
         owners.caveats,
         on_spellings(events.without(events.action == STOPS), log.columns.get("position")),
         *_on_filters(events, log, jobs),
+        *_on_classes(cases, events, log),
     ]
     moved = refitted(log, events) & jobs.unexplained
     caveats.append(
@@ -184,6 +186,20 @@ def _unreadable(events: Events, log: Table, jobs: Jobs) -> Faults:
     return {
         case: by_row[int(events.row[at])] for case, at in events.firsts(np.isin(events.row, list(by_row)))
     }
+
+
+def _on_classes(cases: Cases, events: Events, log: Table) -> list[Texts]:
+    return [
+        sentences(
+            "The unused column {header} holds the contract's classes. If it gives that of the part fitted on "
+            "each row, add --column {column}. ",
+            events.count(column.codes[events.row] >= 0) > 0,
+            header=shown(header),
+            column=quoted(f"class={header}"),
+        )
+        for header, column in log.spare.items()
+        if "class" not in log.columns and "life" in cases.rows and pooling.holds_classes(cases, column)
+    ]
 
 
 def _on_filters(events: Events, log: Table, jobs: Jobs) -> list[Texts]:

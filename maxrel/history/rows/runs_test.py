@@ -26,6 +26,11 @@ class Turns(NamedTuple):
         return np.asarray((self.score < -4) & (self.close_score < -2))
 
     @property
+    def strong(self) -> Bools:
+        """The same, if it is a whole log's, and the only test of that column."""
+        return np.asarray((self.score < -3) & (self.close_score < -2))
+
+    @property
     def likely(self) -> Bools:
         """Evidence enough against a column that is known to name parts."""
         return np.asarray((self.score < -2) | (self.together >= 3))

@@ -53,6 +53,7 @@ def life_overview(result: Result, finding: Finding) -> Overview:
     return Overview(
         titles,
         lambda at: finding(summary.iloc[at].to_dict(), Case(cases, at), unit),
+        shares=("saving", "failure_probability_at_replacement"),
         note=" ".join(note for note, holds in notes.items() if holds),
     )
 
