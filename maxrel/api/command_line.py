@@ -46,7 +46,7 @@ def _words(request: Request) -> Iterator[str]:
         *((key, _file(path)) for key, path in request.tables.items()),
         *((f"{key}-sheet", sheet) for key, sheet in request.sheets.items()),
         *((key, getattr(reading, key)) for key in ("sheet", "decimal", "dates", "encoding")),
-        *(("column", pair) for pair in _pairs(reading.columns)),
+        *(("column", f"{ours}={theirs}") for ours, theirs in reading.choices()),
         *(("where", condition) for condition in reading.where),
         *(("word", f"{meaning}={code}") for meaning, codes in reading.words.items() for code in codes),
         *((key, _value(value)) for key, value in request.keywords.items() if key in flags),

@@ -65,4 +65,5 @@ def discreet(notes: Iterable[str], cases: Cases, tables: Sequence[Table]) -> lis
         return '"…"' if holds else found[0]
 
     said = (without_example(note) if note in telling else note for note in notes)
-    return [re.sub(r'"…"((, | and )"…")+', '"…"', _QUOTED.sub(veiled, note)) for note in said]
+    hidden = (re.sub(r'"…"((, | and )"…")+', '"…"', _QUOTED.sub(veiled, note)) for note in said)
+    return [re.sub(r'"…" and [\d,]+ more', '"…" and others', note) for note in hidden]

@@ -40,7 +40,6 @@ def request_from_options(
             "Name one file, and put any value that holds a space in quotation marks."
         )
     flagged = [f"{key}={value}" for key, value in (inputs or {}).items() if value is not None]
-    columns = _pairs(given.column or (), "--column", "OURS=THEIRS", joined=("asset", "position"))
     further = {key: value for key, value in tables.items() if value is not None}
     return Request(
         model,
@@ -49,12 +48,12 @@ def request_from_options(
         tables={key: path for key, path in further.items() if not key.endswith("_sheet")},
         reading=Reading(
             given.sheet,
-            columns,
+            _columns(given.column or ()),
             given.decimal,
             given.dates,
             given.encoding,
             where=given.where or (),
-            words=_words(given.word or ()),
+            words=_lists(given.word or (), "--word", "MEANING=CODE"),
         ),
         sheets={
             key.removesuffix("_sheet"): sheet for key, sheet in further.items() if key.endswith("_sheet")
@@ -67,23 +66,31 @@ def request_from_options(
     )
 
 
-def _words(items: Sequence[str]) -> dict[str, list[str]]:
+def _columns(items: Sequence[str]) -> dict[str, str | Sequence[str]]:
+    """Several headers for an asset or a position are joined. Of any others, each table takes its own."""
+    columns: dict[str, str | Sequence[str]] = {}
+    for ours, headers in _lists(items, "--column", "OURS=THEIRS").items():
+        if ours in ("asset", "position"):
+            headers = [JOIN.join(dict.fromkeys(JOIN.join(headers).split(JOIN)))]
+        columns[ours] = headers if headers[1:] else headers[0]
+    return columns
+
+
+def _lists(items: Sequence[str], flag: str, form: str) -> dict[str, list[str]]:
     found: dict[str, list[str]] = {}
     for item in items:
-        for meaning, code in _pairs([item], "--word", "MEANING=CODE").items():
-            found.setdefault(meaning, []).append(code)
+        for name, value in _pairs([item], flag, form).items():
+            found.setdefault(name, []).append(value)
     return found
 
 
-def _pairs(items: Sequence[str], flag: str, form: str, joined: Sequence[str] = ()) -> dict[str, str]:
-    """Read ``NAME=VALUE`` items. A name may have only one value, unless its values are to be joined."""
+def _pairs(items: Sequence[str], flag: str, form: str) -> dict[str, str]:
+    """Read ``NAME=VALUE`` items. A name may have only one value."""
     found: dict[str, str] = {}
     for item in items:
         name, _, value = (part.strip() for part in item.partition("="))
         if not (name and value):
             raise InputError(f'{flag} "{item}" cannot be read. Write {flag} {form}.')
-        if name in joined and name in found:
-            found[name] = JOIN.join(dict.fromkeys([*found[name].split(JOIN), *value.split(JOIN)]))
-        elif found.setdefault(name.replace("-", "_"), value) != value:
+        if found.setdefault(name.replace("-", "_"), value) != value:
             raise InputError(f"{name} is given twice, with different values. Give it once.")
     return found

@@ -54,8 +54,8 @@ class Reading:
     """The user's answers to what a file leaves open."""
 
     sheet: str | None = None
-    columns: Mapping[str, str] = field(default_factory=dict)
-    """The user's header for each of our column names."""
+    columns: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
+    """The user's header for each of our column names; or several, where the tables of a run differ."""
     decimal: str | None = None
     """"point" or "comma"."""
     dates: str | None = None
@@ -65,6 +65,14 @@ class Reading:
     """Conditions that rows must meet, such as ``Component=Brake pad``."""
     words: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """A site's own codes in a log, by what they mean."""
+
+    def choices(self) -> list[tuple[str, str]]:
+        """Each of our column names with each header that was chosen for it."""
+        return [
+            (ours, str(header))
+            for ours, theirs in self.columns.items()
+            for header in (theirs if isinstance(theirs, list | tuple) else [theirs])
+        ]
 
 
 @dataclass(frozen=True)

@@ -43,15 +43,15 @@ class Headers:
         self.ours = _known(schema)
         self.exact = {field.name: key for key, field in self.fields.items() if field.in_table}
         self.choices = [
-            (folded(str(theirs)), self.ours[folded(ours)])
-            for ours, theirs in reading.columns.items()
+            (folded(theirs), self.ours[folded(ours)])
+            for ours, theirs in reading.choices()
             if folded(ours) in self.ours
         ]
         self.chosen = dict(self.choices)
         self.joins = [
-            str(theirs).split(JOIN)
-            for ours, theirs in reading.columns.items()
-            if JOIN in str(theirs)
+            theirs.split(JOIN)
+            for ours, theirs in reading.choices()
+            if JOIN in theirs
             and folded(ours) in self.ours
             and self.fields[self.ours[folded(ours)].key].kind == "text"
         ]
@@ -215,17 +215,17 @@ def check_columns(reading: Reading, schemas: Iterable[Schema], tables: Iterable[
     schemas = list(schemas)
     headers = [header for table in tables for header in (*table.source.headers.values(), *table.unused)]
     found = {folded(word) for header in headers for word in (header, split_unit(header)[0])}
-    for ours, theirs in reading.columns.items():
+    for ours, theirs in reading.choices():
         if not any(folded(ours) in _known(schema) for schema in schemas):
             names = list(dict.fromkeys(field.name for schema in schemas for field in schema.keyed().values()))
             raise InputError(
                 f'--column {ours}={theirs}: this model has no column "{ours}".{suggestion(ours, names)} '
                 f"Write OURS=THEIRS, where OURS is one of {listed(names, 'or')}."
             )
-        if folded(str(theirs)) not in found:
+        if folded(theirs) not in found:
             raise InputError(
                 f'--column {ours}={theirs}: no table has the header "{theirs}".'
-                f"{suggestion(str(theirs), headers)} The headers are {listed(headers[:30]) or 'none'}."
+                f"{suggestion(theirs, headers)} The headers are {listed(headers[:30]) or 'none'}."
             )
 
 

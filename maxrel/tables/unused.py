@@ -35,6 +35,7 @@ _GROUP = re.compile(
 )
 """Headers that divide life data. In another model's table they may only describe the rows."""
 _VARIANT = re.compile(r"(scenario|policy|option|variant|alternative|strategy|design)(name|no|id)?")
+_PARTY = re.compile(r"(?i)contract|supplier|vendor|carrier|provider|firm|company|site|region|depot")
 _LIMITING = re.compile(r"\b(min(imum)?|max(imum)?|cap|limit|floor|ceiling|quota|at (least|most))\b", re.I)
 _COUNTING = re.compile(r"^(number|num|no|nr|n)\W+(of\b|fail|unit)|count(?!r|y|er)|quantit|^failures$", re.I)
 
@@ -177,6 +178,8 @@ def _as_limit(
         if all(limits) and "case" in missing and len(words) > 1:
             remedy = _remedy(missing["case"], header)
             yield "", f"All rows of the terms were taken as one set. If it names several, {remedy}"
+        elif all(limits) and _PARTY.search(header):
+            yield "", "Each set of terms was applied to every contract, whatever that column says."
     elif all(limits) or _LIMITING.search(split_unit(header)[0].replace("_", " ")):
         free = {folded(key): field for key, field in missing.items() if field.limit}
         near = [free[word] for word in get_close_matches(folded(header), free, 1, 0.4)]

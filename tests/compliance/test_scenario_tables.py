@@ -179,3 +179,16 @@ def test_the_opening_of_a_portfolio_names_a_breach_whose_input_is_odd():
     table = pd.concat([ONE.assign(case=f"c{n}", observed_mean_se=0.1) for n in range(40)], ignore_index=True)
     table.loc[3:5, "observed_mean_se"] = None
     assert "Check the input of c1 first" in " ".join(repr(maxrel.audit(table, model=one_mean)).split())
+
+
+def test_each_table_takes_its_own_of_several_headers_for_one_column(command):
+    ONE.rename(columns={"name": "Mode"}).to_csv("contracts.csv", index=False)
+    pd.DataFrame({"terms": ["loose"], "Way": "restored", "max_share": 0.9}).to_csv("terms.csv", index=False)
+    options = "--limits terms.csv --column class=Mode --column class=Way --summary --out out.csv"
+    command("compare", "contracts.csv", *options.split())
+    assert pd.read_csv("out.csv")["compliant_mean_min"].tolist() == pytest.approx([11, 0.9 * 4 + 0.1 * 8])
+
+
+def test_a_column_that_an_option_took_is_not_called_missing():
+    with pytest.raises(maxrel.MaxrelError, match='takes "life" for max_share, so nothing gives life'):
+        maxrel.audit(ONE, model=one_mean, columns={"max_share": "life"})

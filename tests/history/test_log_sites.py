@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import maxrel
-from maxrel.cli.request import _pairs
+from maxrel.cli.request import _columns
 from maxrel.core.errors import InputError
 from tests.history.test_log_meters import DAY_ONE, terms
 
@@ -36,7 +36,7 @@ def test_one_name_at_several_sites_is_refused_with_a_remedy_that_parts_them(head
     assert f'--column "asset={header} + Lift No"' in message
     assert "one_kind" not in message
     given = ["asset=Lift No", f"asset={header} + Lift No"]
-    found = audited(lifts(header), columns=_pairs(given, "--column", "", joined=["asset"]))
+    found = audited(lifts(header), columns=_columns(given))
     assert (found["assets"], found["replacements"], found["naive_mean"]) == (12, 120, pytest.approx(100))
 
 

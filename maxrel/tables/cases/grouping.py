@@ -146,6 +146,12 @@ def _require(schema: Schema, table: Table | None, present: set[str]) -> None:
             f"Nothing gives {listed(missing)}. Give a table with such a column, or --set {first}=VALUE."
         )
     found = [*table.source.headers.values(), *table.unused]
+    for ours, theirs in table.reading.choices():
+        if folded(theirs) == folded(first) and folded(theirs) in map(folded, found):
+            raise InputError(
+                f'{table.source.name}: --column takes "{theirs}" for {ours}, so nothing gives {first}. Leave '
+                f"that option out; or, if the column is both, add --column {quoted(f'{first}={theirs}')}."
+            )
     near = suggestion(first, table.unused).removeprefix(" Did you mean ").removesuffix("?")
     raise InputError(
         f"{table.source.name} has no column {listed(missing, 'or')}. Its columns are {listed(found[:30])}. "
