@@ -107,6 +107,8 @@ class Schema:
     """Whether the model looks into the columns that match no field, in ``Table.spare``, and notes them."""
     unit_columns: bool = False
     """Whether columns such as ``MTBF unit`` give the units of the times and rates."""
+    matched: bool = False
+    """Whether its cases are looked up in another table, which settles what their spellings stand for."""
     unit: str = ""
     """The unit in which times are wanted. Of several headers for a time, one that may be in it is taken."""
     subcase: str | None = None

@@ -76,9 +76,13 @@ def interval_columns(log: Cases, rows: Ints) -> dict[str, Any]:
 def _remarks(log: Cases, rows: Ints) -> Any:
     """Why a part that had not failed left the count, and whether a reading of it was estimated."""
     why = np.select([log.rows[key][rows] for key in ("damaged", "planned", "ended")], [1, 2, 3], 0)
-    words = product(("", "outside damage", "planned change", "the asset's end"), ("", "reading estimated"))
+    how = np.select([log.rows[key][rows] for key in ("estimated", "mended")], [1, 2], 0)
+    words = product(
+        ("", "outside damage", "planned change", "the asset's end"),
+        ("", "reading estimated", "meter rolled over or swapped"),
+    )
     remarks = texts(["; ".join(filter(None, pair)) for pair in words])
-    return as_column(remarks.take(2 * why + log.rows["estimated"][rows]))
+    return as_column(remarks.take(3 * why + how))
 
 
 def _orders(log: Cases, rows: Ints, *keys: str) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from maxrel.history import remarks
 from maxrel.history.doubts import mending, rereadings, slips
 from maxrel.history.doubts.misnamed_assets import misnamed
 from maxrel.history.doubts.misspelt_contracts import near_misses
-from maxrel.history.doubts.silent_assets import fallen_silent
+from maxrel.history.doubts.silent_assets import fallen_silent, sold_elsewhere
 from maxrel.history.inputs import OPTIONS, PART, switched_on
 from maxrel.history.rows import left_out
 from maxrel.history.rows.columns import order_header
@@ -76,13 +76,14 @@ def attach_log(
         }
         split, on_names = misnamed(history.events, log.names, log.table, "assets" in tables)
         silent, on_silence = fallen_silent(history, log, contracts_of(cases)[0])
+        sold, on_sales = sold_elsewhere(history, log, contracts_of(cases)[0])
         unnamed = np.append(log.unnamed, False)[history.events.row]
         readings = {}
         if audited:
             shared = trace_history(log.events.take(overlap[log.events.owner]).adding(removals), clock)
             readings = {key: pair[0] for key, pair in found.items()} | {
                 "without doubtful assets": rereadings.without_parts(
-                    history, split | silent, "consistent or unexplained"
+                    history, split | silent | sold, "consistent or unexplained"
                 ),
                 "without unnamed jobs": rereadings.without_parts(history, unnamed),
                 "without doubtful jobs": rereadings.without_jobs(history, log.doubtful),
@@ -109,6 +110,7 @@ def attach_log(
         ),
         *(pair[1] for pair in found.values()),
         misspelt,
+        on_sales,
         on_silence,
         *on_names,
         history.events.on_rows(
@@ -208,11 +210,13 @@ def _with_record(linked: Cases, log: ReadLog, history: History, clock: Clock) ->
     )
     days = events.date[opener], events.date[closer]
     removed = (closer != opener) & (events.action[closer] != STOPS)
+    shift = history.usage.time - np.where(np.isinf(times), np.nan, times)
     ended = (events.action[closer] == STOPS) & (events.line[closer] > 0)
     rows = {
         "name": categorical(usual_names(log.names)[events.name[opener]], log.names.categories),
         "fitted": times[opener],
         "estimated": history.usage.estimated[opener] | history.usage.estimated[closer],
+        "mended": np.abs(shift[closer] - shift[opener]) > 1e-9 * intervals.end,
         "removed": np.where(removed, times[closer], np.nan),
         "ended": ended,
         "last_seen": np.where(ended, times[closer], np.nan),

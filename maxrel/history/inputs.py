@@ -49,7 +49,8 @@ _ASSET = Field(
             "assets, strassets"
         ),
         *_formed(
-            "{}, {} id, {} no, {} number", _each("bus, truck, locomotive, loco, train, aircraft, engine")
+            "{}, {} id, {} no, {} number",
+            _each("bus, truck, tram, locomotive, loco, train, aircraft, engine"),
         ),
         *_each("unit id, vin, license plate, functional location, functional loc, tplnr, unit"),
         *_each("asset tag, equipment tag, tag no, tag number, tag, plant no, plant number"),
@@ -201,6 +202,7 @@ LOG = Schema(
     case=replace(CONTRACT, help="the contract that the row belongs to"),
     name=_ASSET,
     keeps_unused=True,
+    matched=True,
 )
 ASSETS = Schema(
     (
@@ -227,6 +229,7 @@ ASSETS = Schema(
     ),
     case=replace(CONTRACT, help="the contract that the asset is under", fallbacks=PARTIES[:1]),
     name=_ASSET,
+    matched=True,
 )
 TABLES = {"log": LOG, "assets": ASSETS}
 

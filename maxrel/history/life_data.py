@@ -123,6 +123,7 @@ def _cases_of(cases: Cases, tables: Mapping[str, Table]) -> Cases:
         log = with_listed_contracts(log, tables["assets"])
     named = [table.columns["case"] for table in (log, tables.get("assets", log)) if "case" in table.columns]
     contracts = named[0].categories[pd.unique(named[0].codes)] if named else cases.names[:0]
+    contracts = contracts[~contracts.str.casefold().duplicated()]
     cases = _named_after_parts(cases, log, contracts)
     copied = bool(named) and "case" not in cases.source.headers and "case" not in cases.keywords
     if copied:

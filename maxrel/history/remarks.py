@@ -33,6 +33,9 @@ def caveats(history: History, clock: Clock, log: Table, unexplained: Bools, audi
     first_fits = intervals.total(events.cause[intervals.opener] == NEW)
     fitted = intervals.opener[np.diff(intervals.asset, prepend=-1) != 0]
     fitted = fitted[(events.cause[fitted] == FAILED) & (not has_removals(log.columns))]
+    fitted = fitted[
+        ~np.isin(events.track[fitted], events.track[events.cause == NEW]) & (events.meter[fitted] != 0)
+    ]
     unused, used = events.count(fitted), intervals.total(intervals.finished)
     told = events.count(fitted[~unexplained[events.row[fitted]]]) > 0
     return [

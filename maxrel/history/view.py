@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from maxrel.core.arrays import Ints
-from maxrel.core.document import Block, Grid, Heading, Medium, Paragraph
+from maxrel.core.document import Block, Bullets, Grid, Heading, Medium, Paragraph
 from maxrel.core.result import Result, record_of, rows_of
 from maxrel.core.text import listed
 from maxrel.history.answers import listed_cases
@@ -51,6 +51,15 @@ def describe_log(result: Result, medium: Medium) -> list[Block]:
             *_intervals(result, position, _MOST_INTERVALS // len(shown)),
         ]
     return [*blocks, *left_out(len(shown), len(cases), "log", table="intervals")]
+
+
+def remarks_apart(result: Result, position: int, text: str) -> tuple[str, list[Block]]:
+    """A case's message without what it says of the log, and that as a list."""
+    log = record_of(result).cases.linked.get("log")
+    if not (log and (said := log.values["caveats"][position]) and said in text):
+        return text, []
+    lines = Bullets(tuple(log.values["caveat_lines"][position].splitlines()))
+    return " ".join(text.replace(said, "").split()), [Paragraph("Remarks on the log:", "aside"), lines]
 
 
 def coverage(result: Result, position: int) -> pd.DataFrame:

@@ -51,7 +51,7 @@ def read_system(case: Case) -> System:
     whole = Chain.of(len(names), source, target, rate)
     reached = whole.reached(start)
     notes = [
-        *_repeats(names, source, target),
+        *_repeats(names, source, target, ~np.isnan(case["mttr"])),
         *filter(None, [lookalikes(names, "states")]),
         *_unreached(names, reached),
     ]
@@ -122,10 +122,16 @@ def _number(case: Case, key: str, name: str, names: list[str]) -> int:
     return names.index(name)
 
 
-def _repeats(names: list[str], source: Ints, target: Ints) -> list[str]:
-    pairs, counts = np.unique(source * len(names) + target, return_counts=True)
+def _repeats(names: list[str], source: Ints, target: Ints, repairs: Bools) -> list[str]:
+    pairs, which, counts = np.unique(source * len(names) + target, return_inverse=True, return_counts=True)
     repeated = [f"{names[pair // len(names)]} → {names[pair % len(names)]}" for pair in pairs[counts > 1]]
-    return [f"The rates of repeated transitions were added: {some(repeated, quote='')}."] if repeated else []
+    racing = (
+        " Repairs that are added race each other, so that an outage is shorter than any of them. If they are "
+        "for different causes, the answer is wrong: keep one row, with the average MTTR."
+    ) * bool(np.bincount(which, repairs).max() > 1)
+    return [f"The rates of repeated transitions were added: {some(repeated, quote='')}.{racing}"] * bool(
+        repeated
+    )
 
 
 def _unreached(names: list[str], reached: Ints) -> list[str]:

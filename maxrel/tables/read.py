@@ -91,7 +91,7 @@ def read_table(data: Any, schema: Schema, reading: Reading | None = None, label:
     spare = {
         header: categorical(*distinct(as_text(cells))) for header, cells in zip(unused, kept, strict=False)
     }
-    table = _typed(raw, used, headers.fields, source, reading, notes)
+    table = _typed(raw, used, schema, source, reading, notes)
     table = replace(table, unused=unused, tags=tags(raw, taken), spare=spare, doubts=table.doubts + doubtful)
     table = table if wanted is None else table.take(wanted)
     if of_units:
@@ -143,11 +143,12 @@ def _matched(raw: RawTable, headers: Headers, name: str) -> tuple[RawTable, dict
 def _typed(
     raw: RawTable,
     used: Mapping[int, Match],
-    fields: Mapping[str, Field],
+    schema: Schema,
     source: Source,
     reading: Reading,
     notes: list[str],
 ) -> Table:
+    fields = schema.keyed()
     remarks = {match.key: Remarks(source, match.key, raw.lines, notes) for match in used.values()}
     columns: dict[str, Column] = {}
     numeric = {}
@@ -169,7 +170,7 @@ def _typed(
         del columns["case"]
     elif "case" in columns:
         names = filled_down(columns["case"], remarks["case"])
-        columns["case"] = one_spelling(names, columns.get("name"), remarks["case"])
+        columns["case"] = one_spelling(names, columns.get("name"), remarks["case"], schema.matched)
     owner = columns["case"].codes.astype(np.intp) if "case" in columns else np.zeros(len(raw.lines), np.intp)
     source = _add_numbers(columns, numeric, source, owner, reading.decimal, raw.separator)
     check_units(source, fields)

@@ -211,3 +211,45 @@ def test_a_part_on_a_sold_asset_is_shown_with_the_day_of_the_sale():
     result = maxrel.audit(terms(100, "days"), fleet((2, 5), "Sold"))
     assert result.extra["intervals"].query("remark != ''")["asset"].tolist() == ["T2", "T5"]
     assert as_page(result).count(f">{DAY_ONE + pd.Timedelta(days=420):%Y-%m-%d}<") == 2
+
+
+def test_a_dropped_digit_among_four_readings_spoils_no_life():
+    log = fleet().query("Qty == 1").reset_index(drop=True).drop(range(4, 9))
+    log["km"] = 300_000 + 170.0 * (log["date"] - DAY_ONE).dt.days
+    log.loc[1, "km"] //= 10
+    parts = maxrel.audit(terms(17_000), log).extra["intervals"][:3]
+    assert parts["time"].tolist() == pytest.approx([90 * 170, 110 * 170, 90 * 170])
+    assert parts["remark"].tolist() == ["reading estimated"] * 2 + [""]
+
+
+def test_a_sale_under_another_contract_is_queried_and_a_spelling_is_not():
+    rows = [
+        (f"T{n}", "pad", day + n, "CM") for n in range(8) for day in (0, 300, 610, 900)[: 4 - 2 * (n < 1)]
+    ]
+    log = pd.concat([jobs(rows).assign(contract=name) for name in ("Acme", "Brand")], ignore_index=True)
+    log = pd.concat([log, jobs([("T0", None, 500, "Sold")]).assign(contract="ACME")]).drop(columns="part")
+    contracts = pd.concat([terms(300, "days", contract=name) for name in ("Acme", "Brand")])
+    result = maxrel.audit(contracts, log)
+    assert result.summary["message"].str.contains('not this contract\'s ("T0")', regex=False).tolist() == [
+        0,
+        1,
+    ]
+    assert not any("different names" in note for note in result.notes)
+    assert maxrel.run("weibull", log=log).summary["case"].tolist() == ["Acme", "Brand"]
+
+
+def test_planned_rows_that_a_remark_calls_inspections_accuse_nobody():
+    log = fleet().query("Qty == 1").drop(columns="Qty").assign(Text="New pads")
+    visits = log[::2].assign(**{"Work Type": "PM", "Text": "Inspection only, no parts used"})
+    log = pd.concat([log, visits.assign(date=visits["date"] + pd.Timedelta(days=45))])
+    found = maxrel.audit(terms(112, "days"), log).summary.iloc[0]
+    assert found["verdict"] == "inconclusive"
+    assert 'It would be "breach" as the log stands' in found["message"]
+    assert '--word "ignore=Inspection only, no parts used"' in found["message"]
+    mended = maxrel.audit(terms(112, "days"), log, words={"ignore": "Inspection only, no parts used"})
+    assert mended.summary["naive_mean"][0] == pytest.approx(100)
+
+
+def test_no_start_is_asked_for_where_one_was_given():
+    rows = [(f"P{n}", "seal", 100 * k + n * k, "CM") for n in range(4) for k in range(5)]
+    assert "--start" not in maxrel.run("weibull", log=jobs(rows), start="2020-01-01").summary["message"][0]

@@ -189,3 +189,9 @@ def test_scenarios_in_one_table_are_not_merged_in_silence():
     result = maxrel.run("markov", table, down="failed")
     assert '--column "case=Scenario"' in result.summary["message"][0]
     assert "case=Cause" not in repr(result) + " ".join(result.notes)
+
+
+def test_repeated_repairs_are_warned_of():
+    table = pd.concat([REPAIRED.assign(MTBF=[900, None], MTTR=[None, time]) for time in (8, 18)])
+    assert "race each other" in maxrel.run("markov", table).summary["message"][0]
+    assert "race" not in maxrel.run("markov", table[:3]).summary["message"][0]

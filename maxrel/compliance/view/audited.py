@@ -10,9 +10,10 @@ import pandas as pd
 
 from maxrel.compliance.view.outcomes import MEANINGS, OUTCOMES, outcomes_of
 from maxrel.core.arrays import Floats, Ints
-from maxrel.core.document import Block, Bullets, Paragraph
+from maxrel.core.document import Block, Paragraph
 from maxrel.core.result import Result, record_of, rows_of
 from maxrel.core.text import TEXT
+from maxrel.history.view import remarks_apart
 from maxrel.report.excerpts import key_columns
 from maxrel.report.words import number
 
@@ -92,15 +93,11 @@ class Audited:
 
 def finding(contract: Audited) -> list[Block]:
     """The outcome and the sentences to quote; and apart from them, what is said of the log's rows."""
-    log, reason = record_of(contract.result).cases.linked.get("log"), contract.reason
-    on_log = log.values["caveats"][contract.position] if log else ""
-    apart = bool(on_log) and on_log in reason and contract.text("status") == "ok"
-    reason = " ".join(reason.replace(on_log, "").split()) if apart else reason
+    reason, remarks = contract.reason, list[Block]()
+    if contract.text("status") == "ok":
+        reason, remarks = remarks_apart(contract.result, contract.position, reason)
     box = Paragraph(reason, "finding", contract.outcome.capitalize(), OUTCOMES[contract.outcome])
-    if not (log and apart):
-        return [box, *_by_chance(contract)]
-    lines = Bullets(tuple(log.values["caveat_lines"][contract.position].splitlines()))
-    return [box, *_by_chance(contract), Paragraph("Remarks on the log:", "aside"), lines]
+    return [box, *_by_chance(contract), *remarks]
 
 
 def _by_chance(contract: Audited) -> list[Block]:

@@ -98,5 +98,5 @@ def _draw_frame(contract: Contract, axes: "Axes") -> None:
     for (_, row), (x, y, side) in zip(contract.classes.iterrows(), places, strict=True):
         text = f"All {label(row['name'], 20)}\n{label(contract.time(row['life']), 24)}"
         axes.text(x, y, text, ha="center", va=side, fontsize=9, color=INK)
-    axes.set(xlim=(-0.2, 1.2), ylim=(-0.14, 1.02), aspect="equal")
+    axes.set(xlim=(-0.34, 1.34), ylim=(-0.14, 1.02), aspect="equal")
     axes.set_axis_off()

@@ -6,7 +6,7 @@ import numpy as np
 
 from maxrel.core.arrays import Bools, Column, Floats, Ints, greatest_by
 from maxrel.core.text import Texts, as_column, joined, sentences
-from maxrel.history.rows.events import ENDED, FITS, PLANNED, Events, paired, plural
+from maxrel.history.rows.events import ENDED, FITS, PLANNED, STOPS, Events, paired, plural
 from maxrel.history.tracing.clock import Clock
 from maxrel.history.tracing.intervals import Intervals
 from maxrel.history.tracing.timeline import History, trace_history
@@ -82,7 +82,8 @@ def without_jobs(history: History, doubtful: Bools) -> Rereading:
     No reading of them is kinder to the contractor.
     """
     events, intervals = history.events, history.intervals
-    marked = intervals.finished & np.append(doubtful, False)[events.row[intervals.closer]]
+    left = (intervals.closer != intervals.opener) & (events.action[intervals.closer] != STOPS)
+    marked = left & np.append(doubtful, False)[events.row[intervals.closer]]
     differs = intervals.total(marked) > 0
     joins = intervals.closer == np.roll(intervals.opener, -1)
     reading = replace(intervals.merging(marked & joins), finished=intervals.finished & ~marked)

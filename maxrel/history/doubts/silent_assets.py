@@ -5,10 +5,11 @@ import numpy as np
 from maxrel.core.arrays import Bools, Floats, Ints, greatest_by, least_by, offsets_of
 from maxrel.core.shell import quoted
 from maxrel.core.text import Texts, sentences, texts
-from maxrel.history.rows.events import Events, first_of, paired
+from maxrel.history.rows.events import ENDED, Events, first_of, paired
 from maxrel.history.rows.names import asset_names_by_case
 from maxrel.history.rows.reading import ReadLog
 from maxrel.history.rows.vocabulary import Word
+from maxrel.history.tracing.sharing import MOST_SHARING
 from maxrel.history.tracing.timeline import History
 from maxrel.history.units import DAY
 from maxrel.tables.values.columns import shown
@@ -21,7 +22,7 @@ _SALE = r"(?i)\b(?:sold|scrap|writ\w+.off|dispos|decommission|retired|off.?hire|
 
 def fallen_silent(history: History, log: ReadLog, party: Ints) -> tuple[Bools, Texts]:
     """The fittings of the parts that count as still in place on such assets, and the caveat."""
-    events, intervals = history.events, history.intervals
+    events = history.events
     done = log.done.take(np.isfinite(log.done.date) & (log.done.asset >= 0))
     silent, last, early = _silent(done)
     uncounted = ~np.isin(done.row, events.row)
@@ -29,8 +30,7 @@ def fallen_silent(history: History, log: ReadLog, party: Ints) -> tuple[Bools, T
     silent |= np.isin(done.machine, done.machine[said])
     marked = np.zeros(len(events), bool)
     if silent.any():
-        unended = (intervals.closer == intervals.opener) | (events.line[intervals.closer] == 0)
-        at = intervals.opener[unended]
+        at = _unended(history)
         named = party[events.owner[at]] * 2**32 + events.asset[at]
         marked[at] = np.isin(named, (done.owner * 2**32 + done.asset)[silent])
     if not marked.any():
@@ -42,6 +42,38 @@ def fallen_silent(history: History, log: ReadLog, party: Ints) -> tuple[Bools, T
         names=asset_names_by_case(events, np.flatnonzero(marked), log.names),
         remedy=texts([remedy] * events.cases),
     )
+
+
+def sold_elsewhere(history: History, log: ReadLog, party: Ints) -> tuple[Bools, Texts]:
+    """The same for the assets that a row of another contract sells, after their last job under this one."""
+    events, marked = history.events, np.zeros(len(history.events), bool)
+    whole = np.isin(log.table.lines, log.table.filled_down)
+    if "part" in log.table.columns:
+        whole |= log.table.columns["part"].codes < 0
+    gone = log.jobs.sold | (whole & (log.jobs.cause == ENDED))
+    sales = log.done.take(gone[log.done.row] & np.isfinite(log.done.date) & (log.done.asset >= 0))
+    if len(sales) and log.done.cases > 1:
+        done, size, at = log.done, len(log.names.categories) + 1, _unended(history)
+        few = np.bincount(done.asset[first_of(done.machine)] + 1, minlength=size) <= MOST_SHARING
+        sold = greatest_by(sales.asset, sales.date, size, -np.inf)
+        own = paired(np.append(done.owner, party[events.owner[at]]), np.append(done.asset, events.asset[at]))
+        last = greatest_by(own[: len(done)], done.date, own.max() + 1, -np.inf)[own[len(done) :]]
+        end = greatest_by(done.owner, done.date, max(done.cases, party.max() + 1))[party[events.owner[at]]]
+        asset = events.asset[at]
+        marked[at] = few[asset + 1] & (last <= sold[asset]) & (sold[asset] < end)
+    return marked, sentences(
+        "Some assets were sold or retired on a row that is not this contract's ({names}), yet their last "
+        "parts count as still in service. If they are the same assets, the mean is too long: copy that row "
+        "for this contract. ",
+        events.count(marked) > 0,
+        names=asset_names_by_case(events, np.flatnonzero(marked), log.names),
+    )
+
+
+def _unended(history: History) -> Ints:
+    """The fittings of the parts in place on assets that have no end of their own."""
+    opener, closer = history.intervals.opener, history.intervals.closer
+    return np.asarray(opener[(closer == opener) | (history.events.line[closer] == 0)])
 
 
 def _silent(done: Events) -> tuple[Bools, Bools, Bools]:

@@ -33,6 +33,8 @@ class Doubt:
     words: Words
     binding: Bools
     """Those of them on which a breach may not depend."""
+    planned: bool = False
+    """Whether they count as planned changes instead, though they may have changed no part."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +104,12 @@ def read_jobs(log: Table) -> Jobs:
     notes += [
         note for column in used if column.role != "flag" for note in _on_words(log, column, said, changed)
     ]
-    doubts = [doubt for doubt in _doubts(used, unused, failed, said == Word.BLANK) if doubt.rows.any()]
+    found = [*_doubts(used, unused, failed, said == Word.BLANK)]
+    vouched = anywhere(Word.DAMAGE) | (log.columns.get("count", np.zeros(size)) > 0)
+    for column in unused if not by_part else ():
+        rows = planned & changed & (column.says(Word.NO_PART) | (column.says(Word.INSPECTION) & ~vouched))
+        found.append(Doubt(rows, column, rows, planned=True))
+    doubts = [doubt for doubt in found if doubt.rows.any()]
     faults = _faults(log, used, came_out, said)
     sold = np.zeros(size, bool)
     for column in used:
@@ -159,6 +166,14 @@ def remark_on(doubt: Doubt, rows: events.Events, failures: events.Events, everyo
     said = {"header": shown(words.header), "cell": texts([shown(own[0]) for own in cells]).take(which)}
     said |= {key: texts([_option(key, own[0]) for own in cells]).take(which) for key in MEANINGS}
     said["taken"] = texts(["fittings of a new part, which end no life", "failures"]).take(1 * ends_a_life)
+    if doubt.planned:
+        return rows.on_rows(
+            marked,
+            "The unused column {header} may speak of work that changed no part, as in {cell}, but those rows "
+            "were taken for planned changes ({rows}). If no part was changed, add {ignore}; if one was, "
+            "{planned}. ",
+            **said,
+        )
     if not words.role:
         role = "status" if words.says(Word.CANCELLED)[doubt.rows].all() else "reason"
         return rows.on_rows(

@@ -72,7 +72,8 @@ _CODES = {
 _NO_CHANGE = r"^(?!.*(replac|chang|renew|remov|fitted)).*\b"
 _CANCELLED = (Word.CANCELLED, r"cancel|void|reject|abandon|deleted|duplicate")
 _DAMAGE = (
-    r"damage|accident|collision|vandal|theft|stolen|flood(s|ed|ing)?\b|lightning|misuse|operator error|fod\b"
+    r"damage|accident|collision|vandal|theft|stolen|flood(s|ed|ing)?\b|lightning|misuse|operator error|"
+    r"derail|fod\b"
 )
 _OUTSIDE = r"r[au]n dry|dry ?run|foreign|external (cause|force)|overload|abuse|frost|storm"
 _PLAN = (

@@ -131,6 +131,8 @@ def _median_rate(owner: Ints, machine: Ints, date: Floats, reading: Floats) -> F
     """The use in a unit of time, which a few slips do not sway: the asset's, or else its contract's."""
     rates, dated = np.full(len(owner), np.nan), np.flatnonzero(~np.isnan(date))
     rates[dated[1:]] = np.diff(reading[dated]) / np.diff(date[dated]) * (np.diff(machine[dated]) == 0)
+    fell = rates[dated] < 0
+    rates[dated[np.roll(fell, 1) | np.roll(fell, -1)]] = np.nan  # the reading on either side may be the slip
     seen = pd.Series(np.where(np.isfinite(rates) & (rates > 0), rates, np.nan))
     return np.asarray(
         seen.groupby(machine).transform("median").fillna(seen.groupby(owner).transform("median"))

@@ -14,7 +14,7 @@ from maxrel.history.rows.ownership import contracts_of, kinds_of
 from maxrel.history.rows.reading import ReadLog
 from maxrel.tables.spelling import folded
 
-_MOST_SHARING = 8
+MOST_SHARING = 8
 """If more contracts name an asset, it is a common name such as car 1, and not one asset."""
 
 
@@ -39,7 +39,7 @@ def perhaps_taken_over(cases: Cases, log: ReadLog, chosen: Bools) -> Events:
     everyone, events = log.everyone, log.events
     once = first_of(paired(everyone.owner, everyone.asset))
     parties = np.bincount(everyone.asset[once] + 1, minlength=len(log.names.categories) + 1)
-    few = (parties > 1) & (parties <= _MOST_SHARING)
+    few = (parties > 1) & (parties <= MOST_SHARING)
     own = events.take(few[events.asset + 1] & chosen[events.owner])
     if not len(own):
         return own

@@ -10,6 +10,7 @@ import pandas as pd
 from maxrel.core.cases import Case
 from maxrel.core.document import Block, Grid, Heading, Medium, Overview, Paragraph
 from maxrel.core.result import Result, record_of, rows_of
+from maxrel.history.view import remarks_apart
 from maxrel.life.figures import split_objections
 from maxrel.life.view.advice import advice, age_range, aside, shape_range, unit_of
 from maxrel.life.view.overview import Finding, cost_unit, life_overview
@@ -79,7 +80,9 @@ def describe_rcm(result: Result, medium: Medium) -> list[Block]:
     row = result.summary.iloc[0].to_dict()
     if row["status"] != "ok":
         return describe_standard(result, medium)
-    lead, caveats = _recommendation(row["message"])
+    lead = _recommendation(row["message"])[0]
+    message, remarks = remarks_apart(result, 0, row["message"])
+    caveats = _recommendation(message)[1]
     row |= {f"replace_at_unrounded_{end}": row.pop(f"replace_at_{end}") for end in ("low", "high")}
     models = rows_of(result, 0).set_index("name")
     meanings = record_of(result).model.detail
@@ -92,6 +95,7 @@ def describe_rcm(result: Result, medium: Medium) -> list[Block]:
     return [
         Paragraph(lead, "finding"),
         *([Paragraph(caveats)] if caveats else []),
+        *remarks,
         figure_grid(result, row),
         Heading("The two life models"),
         Grid(frame, dict.fromkeys(models.index, "figure")),
@@ -107,7 +111,7 @@ def _describe(result: Result, medium: Medium, finding: Finding) -> list[Block]:
     if row["status"] != "ok":
         return describe_standard(result, medium)
     return [
-        *opening(row["message"], finding(row, Case(cases, 0), unit_of(cases))),
+        *opening(result, finding(row, Case(cases, 0), unit_of(cases))),
         figure_grid(result, row),
         *(case_tables(result, 0, medium) if medium == "page" else []),
     ]
@@ -155,11 +159,13 @@ def replacement(row: Row, case: Case, unit: str) -> str:
     return " " + advice(age, row, case["risk"], *shape_range(row))
 
 
-def opening(message: str, finding: str) -> list[Block]:
+def opening(result: Result, finding: str) -> list[Block]:
     """The leading sentences: what the records contradict, if anything, and only then what the fit says."""
-    objections, rest = split_objections(message)
+    message = result.summary["message"].iloc[0]
+    rest, remarks = remarks_apart(result, 0, message)
+    objections, rest = split_objections(message)[0], split_objections(rest)[1]
     said = [objections, f"By the fit alone: {finding}", rest] if objections else [finding, rest]
-    return [Paragraph(said[0], "finding"), *(Paragraph(text) for text in said[1:] if text)]
+    return [Paragraph(said[0], "finding"), *(Paragraph(text) for text in said[1:] if text), *remarks]
 
 
 def figure_grid(result: Result, row: Row, ends: tuple[str, str] = ("low", "high")) -> Grid:

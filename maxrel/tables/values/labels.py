@@ -123,10 +123,11 @@ def filled_down(column: Column, remarks: Remarks) -> Column:
     return with_default(categorical(padded[above], column.categories), UNNAMED)
 
 
-def one_spelling(column: Column, names: Column | None, remarks: Remarks) -> Column:
+def one_spelling(column: Column, names: Column | None, remarks: Remarks, matched: bool) -> Column:
     """Join cases whose names differ only in letter case or a closing stop, such as "Ltd" and "LTD.".
 
     They stay apart unless their rows have names and share none, since each may then be a whole case.
+    Where they are ``matched`` to another table's, that may still join them, so it is not noted.
     """
     words = texts(column.categories)
     whole = content(words)
@@ -140,7 +141,7 @@ def one_spelling(column: Column, names: Column | None, remarks: Remarks) -> Colu
     first = np.unique(group, return_index=True)[1][group]
     later = first != np.arange(len(words))
     joins = later & ~np.isin(group, _complete(group, column, names))
-    for among, outcome in ((joins, "one name"), (later & ~joins, "different names")):
+    for among, outcome in ((joins, "one name"), (later & ~joins & (not matched), "different names")):
         if among.any():
             at = int(among.argmax())
             pair = f"{shown(words[int(first[at])].as_py())} and {shown(words[at].as_py())}"
