@@ -69,7 +69,8 @@ def _title(model: str) -> str:
 
 def _subject(result: Result) -> str:
     """The name of the only case, where the user gave it one; or else of the input file."""
-    source = record_of(result).sources.get("data")
+    sources = record_of(result).sources
+    source = sources.get("log" if "log" in sources and "verdict" not in result.summary else "data")
     if len(result.summary) == 1 and is_named(result):
         return one_line(case_name(result, 0))
     return file_name(source) if source and source.sha256 else ""

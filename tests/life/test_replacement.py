@@ -66,3 +66,9 @@ def test_the_mtbf_under_replacement_is_that_of_a_simulated_position(model):
     age, lives = result.summary["replace_at"][0], result.distribution().ppf(np.arange(0.5, 20_000) / 20_000)
     expected = np.minimum(lives, age).sum() / (lives < age).sum()
     assert result.summary["mtbf"][0] == pytest.approx(expected, rel=1e-3)
+
+
+def test_the_cost_at_a_given_age_is_that_of_the_closed_form_for_random_failure():
+    row = advise(shape=1, scale=200, at=50, cost_planned=3, cost_failure=10)
+    failed = 1 - np.exp(-50 / 200)
+    assert row["cost_rate_at"] == pytest.approx((3 + 7 * failed) / (200 * failed))

@@ -29,7 +29,7 @@ class Reason(Enum):
     NO_KIND = (
         "kind of part not clear",
         "Left out: {count} row{s} with no kind of part, or a misspelt one ({rows}). "
-        "Missing rows raise the mean. ",
+        "If any of them changed this part, the mean is too long. ",
     )
     UNLISTED = "asset not chosen", "Left out: {count} row{s} of assets that --where did not keep ({rows}). "
     DUPLICATE = (

@@ -84,6 +84,7 @@ _CAUSES = (
     _CANCELLED,
     (Word.NO_PART, r"no parts? (used|fitted|changed|replaced|needed|required)|not (replaced|changed)"),
     (Word.NO_PART, _NO_CHANGE + r"(no (fault|defect)|nff\b|(inspect|check|test).*\b(ok|okay)\b)"),
+    (Word.NO_PART, _NO_CHANGE + r"((counter|meter|odometer|hours?) (reading|update)|reading only)"),
     (Word.PLANNED, r"(no|not|without) (fault|fail|defect|wear|worn)|still good|nff\b"),
     (Word.WORN, r"wear|worn|end of life"),
     (Word.DAMAGE, _DAMAGE),

@@ -37,7 +37,7 @@ def describe_laws(result: Result, medium: Medium) -> list[Block]:
     before, after = _ranking(result, 0), wording.spread(result.summary)[0].as_py()
     rest = " ".join(row["message"].replace(before, "").replace(after, "").split())
     finding = _finding(result, row, Case(cases, 0), unit_of(cases))
-    lead = opening(rest, finding if split_objections(rest)[0] else f"{before} {finding}")
+    lead = opening(result, rest, finding if split_objections(rest)[0] else f"{before} {finding}")
     if split_objections(rest)[0]:
         lead.insert(1, Paragraph(before))
     ranked = laws.dropna(subset="rank").sort_values("rank")

@@ -111,7 +111,7 @@ def _describe(result: Result, medium: Medium, finding: Finding) -> list[Block]:
     if row["status"] != "ok":
         return describe_standard(result, medium)
     return [
-        *opening(result, finding(row, Case(cases, 0), unit_of(cases))),
+        *opening(result, row["message"], finding(row, Case(cases, 0), unit_of(cases))),
         figure_grid(result, row),
         *(case_tables(result, 0, medium) if medium == "page" else []),
     ]
@@ -159,9 +159,8 @@ def replacement(row: Row, case: Case, unit: str) -> str:
     return " " + advice(age, row, case["risk"], *shape_range(row))
 
 
-def opening(result: Result, finding: str) -> list[Block]:
+def opening(result: Result, message: str, finding: str) -> list[Block]:
     """The leading sentences: what the records contradict, if anything, and only then what the fit says."""
-    message = result.summary["message"].iloc[0]
     rest, remarks = remarks_apart(result, 0, message)
     objections, rest = split_objections(message)[0], split_objections(rest)[1]
     said = [objections, f"By the fit alone: {finding}", rest] if objections else [finding, rest]
