@@ -17,6 +17,7 @@ from maxrel.tables.spelling import folded
 _QUOTED = re.compile(r'"([^"]*)"')
 _EXAMPLES = {
     r': ("[^"]*"|[\d.e+-]+) is ("[^"]*"|-?\d\S*)\.$': ".",
+    r', which gives "[^"]*"': "",
     r', as "[^"]*" shows': ", as the column shows",
     r'"[^"]*" was read as \S+, since other numbers have': "unclear numbers were read like the others, with",
     r'"[^"]*" was read as \S+ If it is \S+ add': "a decimal point was assumed. If that is wrong, add",

@@ -29,6 +29,10 @@ from maxrel.core.text import Texts, digits_apart, joined, sentences, some, texts
 from maxrel.history.units import after_a_number
 
 FEW_REPLACEMENTS = 30
+TWO_TESTS = (
+    "The mean and the count of known classes are two tests, which share the risk of a false breach. So each "
+    "p-value is doubled, and the bounds on the mean are wider than for the mean alone."
+)
 
 _LASTED = "parts lasted {mean:digits}{unit} on average"
 _ALLOWED = "any mix within {limits} would last {side} {nearest:digits}{unit}"
@@ -75,7 +79,8 @@ def assumptions(found: Audit) -> Texts:
     own = pc.utf8_rtrim_whitespace(texts(list(map("".join, choices)))).take(choice)
     if evidence.log is None:
         return own
-    return joined(own, texts(["\n"] * len(own)), from_log(evidence, "assumptions"))
+    shared = sentences(f"{TWO_TESTS}\n", found.summary.counts.tested)
+    return joined(own, texts(["\n"] * len(own)), shared, from_log(evidence, "assumptions"))
 
 
 def limits_named(found: Audit, marked: list[tuple[Batch, Bools]]) -> Texts:

@@ -42,6 +42,8 @@ def with_log_answers(answers: Answers, cases: Cases, points: int) -> Answers:
     row, orders = columns.pop("row"), _orders(log, rows, "work_order", "last_work_order")
     intervals = {key: column for key, column in columns.items() if key not in orders}
     intervals |= {"status": status, "row": row, "last_row": _rows(log.rows["last_line"][rows]), **orders}
+    if len(log.rows["class"].categories):
+        intervals["class"] = _text(log.rows["class"][rows])
     intervals["remark"] = _remarks(log, rows)
     at = np.flatnonzero((listed | ~read)[unused.owner])
     left_out = {"case": unused.owner[at], "row": unused.lines[at], "reason": _text(unused.rows["reason"][at])}
@@ -69,7 +71,7 @@ def interval_columns(log: Cases, rows: Ints) -> dict[str, Any]:
         **{key: _times(log.rows[key][rows], log.values["dated"][owner]) for key in ("fitted", "removed")},
         "time": log.rows["length"][rows],
         "row": _rows(np.where(log.rows["first_fit"][rows], 0, log.lines[rows])),
-        **_orders(log, rows, "work_order"),
+        **_orders(log, rows, "work_order", "last_work_order"),
     }
 
 

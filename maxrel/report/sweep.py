@@ -70,8 +70,11 @@ def sweep_chart(result: Result, positions: Ints) -> Chart:
     ):
         groups = rows.groupby("name", sort=False)
         by_row = {str(name): own for (name, own), _ in zip(groups, _COLOURS, strict=False)}
-        caption = f"The first {len(by_row)} of {len(groups):,} rows." if len(groups) > len(by_row) else ""
-        panels = [(key, by_row) for key in _changing(by_row, key_columns(result))[:_MOST_OF_ROWS]] + panels
+        of_rows = [(key, by_row) for key in _changing(by_row, key_columns(result))[:_MOST_OF_ROWS]]
+        caption = f"The first {len(by_row)} of {len(groups):,} rows." * (
+            bool(of_rows) and len(groups) > len(by_row)
+        )
+        panels = of_rows + panels
     if not panels or any(curve["outcome"].nunique() > 1 for curve in curves.values()):
         panels.insert(0, ("outcome", curves))
     if len(panels) > MOST_PANELS:

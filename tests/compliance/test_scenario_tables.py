@@ -192,3 +192,19 @@ def test_each_table_takes_its_own_of_several_headers_for_one_column(command):
 def test_a_column_that_an_option_took_is_not_called_missing():
     with pytest.raises(maxrel.MaxrelError, match='takes "life" for max_share, so nothing gives life'):
         maxrel.audit(ONE, model=one_mean, columns={"max_share": "life"})
+
+
+def test_a_page_for_one_party_quotes_no_cell_to_show_the_encoding(tmp_path):
+    table = pd.concat([ONE.assign(contract=n, Firm=firm) for n, firm in enumerate(["Müller", "Nord"])])
+    table.to_csv(tmp_path / "t.csv", index=False, encoding="cp1252")
+    assert "Müller" in " ".join(maxrel.audit(tmp_path / "t.csv").notes)
+    assert "Müller" not in " ".join(maxrel.audit(tmp_path / "t.csv", only="1").notes)
+
+
+def test_an_unexplained_case_says_if_the_limits_are_missed_by_far_more():
+    table = pd.DataFrame(
+        {"a": [1.0, 2, 3], "b": [90, 50, 90], "ratio": 0.1, "mean_a_se": 0.01, "mean_b_se": 1}
+    )
+    far, near = (maxrel.audit(table, model=by_ratio, mean_a=a, mean_b=95).summary.iloc[0] for a in (2.5, 1.1))
+    assert far["verdict"] == near["verdict"] == "unexplained"
+    assert ("Do settle it" in far["message"], "Do settle it" in near["message"]) == (True, False)

@@ -253,3 +253,12 @@ def test_planned_rows_that_a_remark_calls_inspections_accuse_nobody():
 def test_no_start_is_asked_for_where_one_was_given():
     rows = [(f"P{n}", "seal", 100 * k + n * k, "CM") for n in range(4) for k in range(5)]
     assert "--start" not in maxrel.run("weibull", log=jobs(rows), start="2020-01-01").summary["message"][0]
+
+
+def test_the_bounds_beside_a_count_are_labelled_with_their_own_level(root):
+    contract, log = root / "examples/teardown.csv", pd.read_csv(root / "examples/teardown-log.csv")
+    counted = maxrel.audit(contract, log)
+    alone = maxrel.audit(contract, log.drop(columns="class"), confidence=0.975)
+    assert counted.summary["mean_high"][0] == pytest.approx(alone.summary["mean_high"][0])
+    assert "each at 97.5% confidence, as one of two tests" in as_page(counted)
+    assert counted.extra["intervals"]["class"].ne("").sum() == counted.summary["parts_known"][0]

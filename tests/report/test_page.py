@@ -19,7 +19,7 @@ def test_the_page_holds_what_is_needed_to_reproduce_it(user_model, saved):
     page = as_page(maxrel.run(user_model, saved, years=2.123456789))
     assert hashlib.sha256(saved.read_bytes()).hexdigest() in page
     assert hashlib.sha256(user_model.path.read_bytes()).hexdigest() in page
-    assert "--set years=2.123456789" in page
+    assert ">years=2.123456789<" in page
     assert f"maxrel {maxrel.__version__}" in page
     assert "<li>sites.csv" in page
     assert str(saved.parent) not in page

@@ -18,14 +18,16 @@ from maxrel.compliance.scenario.units import check_shared_units, share_fields
 from maxrel.compliance.terms import paired
 from maxrel.compliance.view.scenario import describe_audit, describe_compare, plot_case
 from maxrel.core.cases import Cases
-from maxrel.core.errors import ModelError
+from maxrel.core.errors import InputError, ModelError
 from maxrel.core.model import Model
 from maxrel.core.schema import Schema
 from maxrel.core.table import Table
 from maxrel.declare.convex import convex_function
+from maxrel.declare.signature import marked
 from maxrel.history.answers import COUNTS
 from maxrel.history.inputs import TABLES, with_log_options
 from maxrel.tables.cases.row_names import if_unnamed, repeated_names, repeated_rows
+from maxrel.tables.spelling import folded
 
 
 def as_audit(model: Model, *, comparing: bool = False, shares: Mapping[str, float] | None = None) -> Model:
@@ -68,9 +70,7 @@ def _prepare(scenario: Scenario, limits: Schema | None, cases: Cases, tables: Ma
     remedy = "It would count twice, and so would any limit on it. Delete one, or give them different names."
     errors = {f"{name}_{end}": name for name in scenario.observed for end in ("se", "sd")}
     known = [
-        key
-        for key, item in scenario.fields.items()
-        if item.kind != "text" and key not in (*scenario.limits, *scenario.observed)
+        key for key, item in scenario.fields.items() if item.kind != "text" and key not in scenario.limits
     ]
     oddities = chain(oddities_of(cases, list(scenario.limits), errors, known), lone_labels(scenario, cases))
     cases = with_oddities(_with_group_remedy(cases), oddities)
@@ -82,6 +82,11 @@ def _prepare(scenario: Scenario, limits: Schema | None, cases: Cases, tables: Ma
     cases = cases.refusing(scenario.faults(cases, evidence_needed=limits is None))
     if limits is None:
         return cases
+    if (terms := tables.get("limits")) and "name" not in terms.columns:
+        for header in (
+            h for h in terms.unused if folded(h) in map(folded, marked(scenario.function, "Label"))
+        ):
+            raise InputError(f'{terms.source.name}: "{header}" is a Label, and names no row.{GROUP_REMEDY}')
     return paired(
         cases, tables.get("limits"), limits, partial(with_limits, scenario), partial(only_caps, scenario)
     )

@@ -128,6 +128,9 @@ def _findings(found: Assessment[Figures]) -> list[Texts]:
         "One who is at the very edge of what is possible gets such a result by chance in up to {chance:%} of "
         "audits. ": unexplained & (summary.p_value > 1e-4),
         "Check the model's other inputs, and the units. ": unexplained,
+        "Do settle it: the limits are missed by far more, {distance:2} standard errors, "
+        "so it may be a breach "
+        "once the model fits. ": unexplained & by_chance & (summary.distance > 2 * _misfit(observations)),
         f"Nothing meets these limits: {CONFLICT}": summary.contradictory & ~summary.impossible,
         "Even without the limits, nothing meets the model's constraints. Check this case's inputs. ": (
             summary.impossible
@@ -137,6 +140,12 @@ def _findings(found: Assessment[Figures]) -> list[Texts]:
         ),
     }
     return filled_in(forms, columns)
+
+
+def _misfit(observations: list[Observation]) -> Floats:
+    """In standard errors, from the observations to the nearest that are possible without the limits."""
+    gaps = [(o.evidence.mean - o.attainable) / o.evidence.error(o.assumed_sd) for o in observations]
+    return np.asarray(np.sqrt(np.nansum(np.square(gaps), axis=0)))
 
 
 def _each(found: Assessment[Figures], form: str, where: Bools) -> Texts:

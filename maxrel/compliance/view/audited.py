@@ -75,6 +75,11 @@ class Audited:
         return int(self.result.summary["p_value"].notna().sum()) + record_of(self.result).others_tested
 
     @property
+    def stands(self) -> bool:
+        """Whether it is a breach that the number of contracts tested does not explain."""
+        return self.outcome == "breach" and not self["q_value"] >= 1 - self["confidence"]
+
+    @property
     def reason(self) -> str:
         """The message, without the verdict with which it opens."""
         return self.text("message").removeprefix(f"{self.outcome.capitalize()}: ")
@@ -96,16 +101,12 @@ def finding(contract: Audited) -> list[Block]:
     reason, remarks = contract.reason, list[Block]()
     if contract.text("status") == "ok":
         reason, remarks = remarks_apart(contract.result, contract.position, reason)
-    box = Paragraph(reason, "finding", contract.outcome.capitalize(), OUTCOMES[contract.outcome])
-    return [box, *_by_chance(contract), *remarks]
-
-
-def _by_chance(contract: Audited) -> list[Block]:
-    if contract.outcome != "breach" or not contract["q_value"] >= 1 - contract["confidence"]:
-        return []
-    q_value = p_words(contract, "q_value")
-    text = f"Among {contract.among:,} contracts this breach could be chance (q = {q_value})."
-    return [Paragraph(f"{text} Confirm it on new evidence before acting on it.", "aside")]
+    if contract.outcome == "breach" and not contract.stands:
+        reason += (
+            f" Among {contract.among:,} contracts this breach could be chance (q = "
+            f"{p_words(contract, 'q_value')}). Confirm it on new evidence before acting on it."
+        )
+    return [Paragraph(reason, "finding", contract.outcome.capitalize(), OUTCOMES[contract.outcome]), *remarks]
 
 
 def assumptions(contract: Audited) -> tuple[str, ...]:

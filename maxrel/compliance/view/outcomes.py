@@ -55,7 +55,8 @@ def worst_first(summary: pd.DataFrame) -> Ints:
     """Positions by outcome, then by the strength of the evidence, then by how far the limits are missed."""
     p_value = np.where(without_chance(summary), np.inf, summary["p_value"].to_numpy(dtype=float))
     relaxation = np.nan_to_num(summary["relaxation"].to_numpy(dtype=float))
-    return np.lexsort((-relaxation, p_value, ~standing(summary), outcomes_of(summary).codes))
+    distance = np.nan_to_num(np.asarray(summary.get("distance", 0 * relaxation), float), posinf=0)
+    return np.lexsort((-relaxation, -distance, p_value, ~standing(summary), outcomes_of(summary).codes))
 
 
 def counts_of(outcomes: "pd.Categorical[str]") -> dict[str, int]:

@@ -144,7 +144,7 @@ def _test(case: Audited) -> list[Block]:
         "p-value against compliance": p_words(case),
         f"The same, adjusted for all {case.among:,} contracts tested (q-value)": p_words(case, "q_value")
         * (case.among > 1),
-        "Widening of all limits that would explain the observations": _amount(
+        "Widening of all limits, each in its own unit, that would explain them": _amount(
             case["relaxation"] or math.nan, 3
         ),
     }

@@ -1,6 +1,5 @@
 """The description of one contract: the finding, and what it rests on."""
 
-import re
 import unicodedata
 from functools import partial
 
@@ -9,10 +8,12 @@ import pandas as pd
 
 from maxrel.compliance.view.audited import assumptions, finding, p_words
 from maxrel.compliance.wording import WITHHELD
+from maxrel.contracts.known_classes import SHARE
 from maxrel.contracts.view.charts import plot_means, plot_shares
 from maxrel.contracts.view.contract import ROUNDING, Contract, limit_words, share_range
 from maxrel.contracts.view.objections import objections, parts_to_open
 from maxrel.contracts.view.triangle import has_triangle, plot_triangle
+from maxrel.contracts.wording import TWO_TESTS
 from maxrel.core.document import Block, Bullets, Chart, Grid, Heading, Mark, Medium, Paragraph
 from maxrel.report.excerpts import ROOM, filled, left_out
 from maxrel.report.words import number, percent
@@ -98,7 +99,10 @@ def share_table(contract: Contract, medium: Medium) -> list[Block]:
 def evidence_table(contract: Contract) -> Grid:
     """The figures behind the verdict, leaving out those that do not apply."""
     c = contract
-    bounds = f"Its bounds, each at {percent(c['confidence'], 4)} confidence"
+    shared = TWO_TESTS in c.text("assumptions")
+    level = 1 - (1 - c["confidence"]) * (1 - SHARE * shared)
+    over = f" over {c['looks']:,.0f} audits" * (c["looks"] > 1)
+    bounds = f"Its bounds, each at {percent(level, 4)} confidence{over}" + ", as one of two tests" * shared
     rows = {
         "Observed mean life": c.time(c["observed_mean"]),
         bounds: c.times(*c.bounds),
@@ -107,7 +111,7 @@ def evidence_table(contract: Contract) -> Grid:
         "Failures observed" if c.text("evidence") == "log" else "Replacements observed": number(
             c["replacements"]
         ),
-        "p-value against compliance": p_words(c),
+        "p-value against compliance" + ", doubled for two tests" * shared: p_words(c),
         "Parts of known class": number(c["parts_known"]) if c["parts_known"] else "",
         "Evidence that proves the breach": c.text("proof") if c["parts_known"] > 0 else "",
         "Overstatement of all lives that would undo the mean's breach": percent(c["life_margin"]),
@@ -204,6 +208,6 @@ def _points(change: float) -> str:
 def amount(value: float, sign: str = "") -> str:
     """An estimate of money or of parts, to no more digits than it deserves."""
     digits = f"{abs(value):,.0f}" if abs(value) >= 1000 else number(abs(value), 3)
-    if sign and re.fullmatch(r"\d+\.\d", digits):  # no sum is written as $88.8
+    if sign and "." in digits and abs(value) >= 0.01:  # no sum is written as $88.8
         digits = f"{abs(value):.2f}"
     return digits and "-" * bool(value < 0) + sign + digits

@@ -37,8 +37,8 @@ def objections(contract: Contract) -> list[Block]:
 
 
 def parts_to_open(contract: Contract) -> list[Block]:
-    """The first rows of the table inspect. A page of a breach is sent to the contractor, so it has none."""
-    if "inspect" not in contract.result.extra or contract.outcome == "breach":
+    """The first rows of the table inspect. A breach that stands needs none, and goes to the contractor."""
+    if "inspect" not in contract.result.extra or contract.stands:
         return []
     parts = rows_of(contract.result, contract.position, "inspect").loc[:, "asset":]
     if parts.empty:
@@ -50,6 +50,7 @@ def parts_to_open(contract: Contract) -> list[Block]:
     frame["row"] = frame["row"].astype(str)
     if "work_order" in frame:
         frame["row"] = with_order(frame["row"], frame.pop("work_order"))
+        frame["removed on order"] = frame.pop("last_work_order")
     names = {"time": f"time, {contract.text('unit')}".strip(", "), "row": "fitted in row"}
     advice = (
         "A short-lived class is likeliest among the parts that failed soonest. Decide how many to open, "
