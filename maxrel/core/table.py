@@ -27,6 +27,8 @@ class Source:
     """Each column's header as the user typed it, by key."""
     units: Mapping[str, str] = field(default_factory=dict)
     """The unit that a header gave in brackets, by key."""
+    per_cent: frozenset[str] = frozenset()
+    """The keys of the columns that were typed as percentages, and are held as fractions."""
     parts: tuple["Source", ...] = ()
     """The files of an input that has several."""
 

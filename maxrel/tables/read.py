@@ -209,5 +209,4 @@ def _add_numbers(
             raise InputError(f"{remarks.cite()}: the header says {units[key]}, but the cells say {unit}.")
         columns[key] = values
         unscaled.append(Unscaled(field, values, ~signed, remarks))
-    scale_shares(unscaled, owner)
-    return replace(source, units=units)
+    return replace(source, units=units, per_cent=scale_shares(unscaled, owner))

@@ -208,3 +208,26 @@ def test_an_unexplained_case_says_if_the_limits_are_missed_by_far_more():
     far, near = (maxrel.audit(table, model=by_ratio, mean_a=a, mean_b=95).summary.iloc[0] for a in (2.5, 1.1))
     assert far["verdict"] == near["verdict"] == "unexplained"
     assert ("Do settle it" in far["message"], "Do settle it" in near["message"]) == (True, False)
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        {"life": [12, 8, 4], "observed_mean (%)": 11.5},
+        {"life": [12, 8, 4], "observed_mean": "11.5%"},
+        {"life (%)": [12, 8, 4], "observed_mean": 11.5},
+    ],
+)
+def test_bare_percentages_beside_marked_ones_are_refused(typed):
+    rest = ONE.drop(columns=["life", "observed_mean"])
+    with pytest.raises(maxrel.MaxrelError, match="has no unit, but goes with"):
+        maxrel.audit(rest.assign(**typed), model=one_mean)
+    fractions = rest.assign(life=[0.12, 0.08, 0.04], observed_mean="11.5%")
+    assert maxrel.audit(fractions, model=one_mean).summary["verdict"][0] == "consistent"
+
+
+def test_limits_in_per_cent_are_shown_so_and_move_by_points():
+    table = ONE.assign(min_share=[80, None, None], max_share=[None, 15, 5], observed_mean=10.25)
+    text = " ".join(repr(maxrel.audit(table, model=one_mean)).split())
+    assert "9.38 points" in text  # (11 − 10.25) / (12 − 4)
+    assert "original 80%" in text

@@ -167,7 +167,7 @@ def errors_of(cases: Cases, name: str) -> Iterator[Floats]:
 
 def as_typed(cases: Cases, name: str) -> tuple[str, float]:
     """An input's name with the unit in its header, and the factor that puts its figures in that unit."""
-    unit = None if name in cases.keywords else cases.source.units.get(name)
+    unit = cases.source.units.get(name, "%" * (name in cases.source.per_cent)) * (name not in cases.keywords)
     return (f"{name} ({unit})", 100 if known_unit(unit) == "%" else 1) if unit else (name, 1)
 
 

@@ -1,8 +1,9 @@
 """What a scenario's constraints tell of its columns: which limits are shares, and which have one unit."""
 
 import re
-from collections.abc import Container, Mapping
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from maxrel.compliance.region.linear import LinearRegion
 from maxrel.compliance.scenario.batches import share_limits, specimens
 from maxrel.compliance.scenario.inputs import Scenario
 from maxrel.core.cases import Cases
+from maxrel.core.errors import InputError
 from maxrel.core.table import Source, Table
 from maxrel.tables.values.units import check_alike, known_unit
 
@@ -38,7 +40,8 @@ def check_shared_units(scenario: Scenario, cases: Cases, tables: Mapping[str, Ta
     """
     sources = [_units_of(cases.source, cases.keywords)]
     sources += [_units_of(tables["limits"].source, ())] if "limits" in tables else []
-    if len({unit for source in sources for unit in source.units.values()}) < 2:
+    named_units = {unit for source in sources for unit in source.units.values()}
+    if len(named_units) < 2 and not any(source.per_cent for source in sources):
         return
     batches = specimens(scenario, cases)
     groups = {name: [name, f"{name}_se", f"{name}_sd"] for name in scenario.observed}
@@ -50,11 +53,31 @@ def check_shared_units(scenario: Scenario, cases: Cases, tables: Mapping[str, Ta
             test = _averages if name in scenario.observed else _bounds
             if {test(batch, name, column) for batch in batches} - {None} == {True}:
                 alike[-1] += keys
+    figures = {key for key, item in scenario.fields.items() if item.kind != "text"} - cases.keywords
     for keys in alike:
         named = [(source, key) for key in keys for source in sources if key in source.units]
         if any(known_unit(source.units[key]) == "%" for source, key in named):
             named = [(s, k) for s, k in named if known_unit(s.units[k]) or _NO_FRACTION.search(s.units[k])]
         check_alike(named)
+        if keys[0] in scenario.fields and keys[0] not in scenario.observed:
+            typed = [table for key, table in tables.items() if key in ("data", "limits")]
+            _check_per_cent(typed, [key for key in keys if key in figures])
+
+
+def _check_per_cent(tables: Sequence[Table], keys: Sequence[str]) -> None:
+    """A percentage becomes a fraction, so bare figures beside it must not be a hundred times its size."""
+    sizes: dict[bool, list[tuple[Source, str, float]]] = {True: [], False: []}
+    for table, key in product(tables, keys):
+        values = np.abs(table.columns.get(key, np.empty(0)))
+        if len(values := values[(values > 0) & (values < np.inf)]):
+            sizes[key in table.source.per_cent].append((table.source, key, float(np.median(values))))
+    for (source, key, fraction), (other, bare, size) in product(sizes[True], sizes[False]):
+        if size > 10 * fraction and bare not in other.units:
+            raise InputError(
+                f'{other.name}: "{other.headers[bare]}" has no unit, but goes with "{source.headers[key]}", '
+                "which is in per cent and so is read as a fraction. If both are percentages, put (%) in that "
+                "header too. Otherwise write both as fractions."
+            )
 
 
 def _units_of(source: Source, overridden: Container[str]) -> Source:

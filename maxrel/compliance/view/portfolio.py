@@ -101,7 +101,7 @@ def by_chance(result: Result, opening: str = "If") -> list[Block]:
     which = f"{count:,} of the {breaches} {'stands' if count == 1 else 'stand'}: {listed(names)}"
     if breach.sum() == 1 or not count:
         which = f"the breach of {names[0]} stands" if count else "no breach stands"
-    which += ", among those shown here" * bool(record.others_tested)
+    which += ", among those shown here" * bool(record.others_tested and len(summary) > 1)
     text = (
         f"{opening} all {total:,} contracts tested were exactly at their limits, chance alone would "
         f"give about {expected} breach{'es' * (expected != '1')}. Allowing for that (q-value), {which}."

@@ -1,6 +1,7 @@
 """The description of a scenario's audit or comparison, in the model's own names."""
 
 import math
+from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -26,7 +27,8 @@ if TYPE_CHECKING:
 _ESTIMATE = "The most probable values are an estimate, found without the limits. Alone they prove nothing."
 _KEY = (
     "Headroom is how far the limits could be tightened and still explain the observations, and relaxation "
-    "how far they must be widened to explain them, in the limits' own units. Neither allows for chance."
+    "how far they must be widened to explain them, in the limits' own units. For a share, 0.13 is 13 "
+    "percentage points. Neither allows for chance."
 )
 
 
@@ -43,7 +45,7 @@ def describe_audit(scenario: Scenario, result: Result, medium: Medium) -> list[B
             Heading("The observations against the limits"),
             *_chart(scenario, [case]) * (medium == "page"),
         ]
-        blocks += [_observations(scenario, case), *_test(case)]
+        blocks += [_observations(scenario, case), *_test(scenario, case)]
     if tables := _variables(scenario, case, medium):
         blocks += [Heading("The limits, and what the observations leave open"), *tables]
     if case.text("status") == "ok":
@@ -71,8 +73,12 @@ def _columns(scenario: Scenario, cases: list[Audited], medium: Medium) -> dict[s
     columns = {}
     for name in (*scenario.observed[: 2 if medium == "terminal" else 6], "distance", "relaxation"):
         (called, factor), digits = _typed(cases[0], name), 4 if name in scenario.observed else 3
-        words = _amount if name == "relaxation" else _figure
-        columns[called] = [Worded(factor * c[name], words(factor * c[name], digits)) for c in cases]
+        words = (
+            partial(_amount, cases[0], scenario.limits)
+            if name == "relaxation"
+            else partial(_figure, digits=digits)
+        )
+        columns[called] = [Worded(factor * c[name], words(factor * c[name])) for c in cases]
     return columns
 
 
@@ -137,7 +143,7 @@ def _known(scenario: Scenario, case: Audited, medium: Medium) -> list[Block]:
     return [Heading("What was taken as known"), *blocks] * bool(blocks)
 
 
-def _test(case: Audited) -> list[Block]:
+def _test(scenario: Scenario, case: Audited) -> list[Block]:
     rows = {
         "Distance from the nearest compliant values, in standard errors": _figure(case["distance"], 3)
         * case.has("distance"),
@@ -145,7 +151,7 @@ def _test(case: Audited) -> list[Block]:
         f"The same, adjusted for all {case.among:,} contracts tested (q-value)": p_words(case, "q_value")
         * (case.among > 1),
         "Widening of all limits, each in its own unit, that would explain them": _amount(
-            case["relaxation"] or math.nan, 3
+            case, scenario.limits, case["relaxation"] or math.nan
         ),
     }
     frame = pd.DataFrame([row for row in rows.items() if row[1]], columns=["figure", "value"])
@@ -159,7 +165,8 @@ def _variables(scenario: Scenario, case: Audited, medium: Medium) -> list[Block]
         record_of(case.result).model.summary,
         [_limit_key(case, name) for name in scenario.limits],
     )
-    first = {key: [number(value, 6) for value in rows[key]] for key in limits if key in rows}
+    named = dict(zip(limits, scenario.limits, strict=True))
+    first = {key: [_limit(case, named[key], value) for value in rows[key]] for key in limits if key in rows}
     for name in _named(rows.columns) or [""]:
         figures = pd.DataFrame([_figures(name, row) for _, row in rows.iterrows()] if name else {})
         frame = filled(
@@ -180,7 +187,9 @@ def _variables(scenario: Scenario, case: Audited, medium: Medium) -> list[Block]
     own = [
         str(key) for key in list(case.fields)[list(case.fields).index("status") + 2 :] if key not in declared
     ]
-    if set_limits := [(key, number(case[key], 6)) for key in limits if key in own and case.has(key)]:
+    if set_limits := [
+        (key, _limit(case, named[key], case[key])) for key in limits if key in own and case.has(key)
+    ]:
         blocks.append(Grid(pd.DataFrame(set_limits, columns=["limit", "value"]), {"value": "figure"}))
     whole = [{"figure": name, **_figures(name, case)} for name in _named(own)]
     whole += [{"figure": key, "most probable": number(case[key])} for key in _outputs(own, scenario, ())]
@@ -246,8 +255,8 @@ def _under_terms(scenario: Scenario, pairs: list[Audited], medium: Medium, in_fu
         blocks.append(Paragraph(f"As observed, {listed(seen)}."))
     figures = {f"{called} allowed": [_allowed(p, name) for p in pairs] for name, called, _ in typed[:3]}
     figures["p-value"] = [p_words(pair) for pair in pairs]
-    figures["headroom"] = [_room(pair["headroom"]) for pair in pairs]
-    figures["relaxation"] = [_amount(pair["relaxation"] or math.nan, 3) for pair in pairs]
+    figures["headroom"] = [_room(pair, scenario.limits, pair["headroom"]) for pair in pairs]
+    figures["relaxation"] = [_amount(pair, scenario.limits, pair["relaxation"] or math.nan) for pair in pairs]
     names = {"terms": [pair.text("terms") for pair in pairs], "verdict": [pair.outcome for pair in pairs]}
     blocks.append(
         Grid(
@@ -271,33 +280,52 @@ def _each_limit(scenario: Scenario, pairs: list[Audited]) -> list[Block]:
         )
         for label, row in holders:
             if not (np.isnan(row[key]) or np.isnan(row[f"{name}_relaxation"])):
-                figures = _room(row[f"{name}_headroom"]), _amount(row[f"{name}_relaxation"] or math.nan, 3)
-                rows.append((pair.text("terms"), name, label, number(row[key], 6), *figures))
+                figures = (
+                    _room(pair, [name], row[f"{name}_headroom"]),
+                    _amount(pair, [name], row[f"{name}_relaxation"] or math.nan),
+                )
+                rows.append((pair.text("terms"), name, label, _limit(pair, name, row[key]), *figures))
     columns = ["terms", "limit", "for", "value", "headroom", "relaxation"]
-    helpful = {row[0] for row in rows if row[-1] != _amount(math.inf, 3)}
-    hopeless = list(dict.fromkeys(row[0] for row in rows if row[0] not in helpful))
-    said = f"Under {some(hopeless)}, no widening of any one limit would explain the observations."
-    rows = [row if row[0] in helpful else (*row[:-1], "") for row in rows]
     shown = pd.DataFrame(rows[: 2 * ROOM["terminal"].rows], columns=columns)
     grid = Grid(filled(shown), dict.fromkeys(columns[3:], "figure"), keys=2)
     return [
         Heading("Each limit alone", 2),
         grid,
-        *[Paragraph(said)] * bool(hopeless),
         *left_out(len(shown), len(rows), "limit", table="detail"),
     ] * bool(rows)
 
 
-def _amount(value: float, digits: int) -> str:
-    return "no amount is enough" if value == math.inf else number(value, digits)
+def _in_per_cent(case: Audited, limits: Sequence[str]) -> set[bool]:
+    """For each of these limits that a table gives, whether one typed it in per cent."""
+    sources = record_of(case.result).sources.values()
+    given = [name for name in limits if any(name in source.headers for source in sources)]
+    return {any(name in source.per_cent for source in sources) for name in given}
+
+
+def _limit(case: Audited, name: str, value: float) -> str:
+    return (
+        percent(value, 4)
+        if _in_per_cent(case, [name]) == {True} and math.isfinite(value)
+        else number(value, 6)
+    )
+
+
+def _amount(case: Audited, limits: Sequence[str], value: float) -> str:
+    """A move of these limits. That of a percentage is in points."""
+    if not math.isfinite(value):
+        return "no amount is enough" * (value == math.inf)
+    kinds, points = _in_per_cent(case, limits), f"{number(100 * value, 3)} points"
+    return (
+        points if kinds == {True} else number(value, 3) + f" ({points})" * (True in kinds and 0 < value <= 1)
+    )
 
 
 def _figure(value: float, digits: int) -> str:
     return "infinite" if value == math.inf else number(value, digits)
 
 
-def _room(value: float) -> str:
-    return "any" if value == math.inf else number(value, 3)
+def _room(case: Audited, limits: Sequence[str], value: float) -> str:
+    return "any" if value == math.inf else _amount(case, limits, value)
 
 
 def _span(low: float, high: float) -> str:

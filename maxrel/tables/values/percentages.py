@@ -42,12 +42,13 @@ class Unscaled:
 _BELOW_ONE = float(np.nextafter(1, 0))
 
 
-def scale_shares(columns: Sequence[Unscaled], owner: Ints) -> None:
-    """Turn percentages into fractions, in place.
+def scale_shares(columns: Sequence[Unscaled], owner: Ints) -> frozenset[str]:
+    """Turn percentages into fractions, in place, and give the keys of the columns that have any.
 
     A table's limits and per-row shares are decided together, and any other share alone.
     """
     _check_marked(columns, owner)
+    found = [column for column in columns if column.marked.any()]
     groups: dict[str | None, list[Unscaled]] = {}
     for column in columns:
         if column.field.kind == "share":
@@ -64,9 +65,11 @@ def scale_shares(columns: Sequence[Unscaled], owner: Ints) -> None:
         if _in_percent(large, group):
             _fault_small_cases(rest, group, owner)
             _to_fractions(rest, "since there are values above 1")
+            found += rest
         else:
             _keep_fractions(rest)
         _to_fractions(headed, "as the header says")
+    return frozenset(column.remarks.key for column in found)
 
 
 def relative_error(field: Field, fraction: float) -> str:
@@ -132,8 +135,8 @@ def _refuse_unclear(headed: Sequence[Unscaled], columns: int) -> None:
         if len(small) and (columns > 1 or column.values[small].max() >= 0.5):
             raise InputError(
                 f"{column.remarks.cite(int(small[0]))}: {_either(column.values[small[0]])}, since the header "
-                "says per cent but no value is above 1. Type the % sign in the cells, or take it out of "
-                "the header."
+                "says per cent but no value is above 1. For the first, type the % sign in the cells; for the "
+                "second, take it out of the header."
             )
 
 
