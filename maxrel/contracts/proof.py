@@ -56,7 +56,7 @@ def count_findings(found: Audit) -> tuple[list[Texts], list[Texts]]:
 
 def on_life_margin(found: Audit) -> list[Texts]:
     margin = found.summary.life_margin
-    form = "For the mean to show no breach, all stated lives would have to be {way} by {margin:2}% "
+    form = "For the mean to show no breach, the stated lives would have to be {way}: all by {margin:2}% "
     uncertain, known = mean_of(found).evidence.variance.any(axis=0), ~np.isnan(margin)
     columns = {
         "way": texts(["overstated", "understated"]).take(1 * (margin < 0)),
@@ -64,8 +64,8 @@ def on_life_margin(found: Audit) -> list[Texts]:
         "margin": 100 * np.abs(margin),
     }
     forms = {
-        form + "(a stated 100 being truly {true:3}). ": known & ~uncertain,
-        form + "beyond their errors. ": known & uncertain,
+        form + "(a stated 100 being truly {true:3}), or some by more. ": known & ~uncertain,
+        form + "beyond their errors, or some by more. ": known & uncertain,
     }
     return filled_in(forms, columns)
 

@@ -55,8 +55,14 @@ def read_system(case: Case) -> System:
         *filter(None, [lookalikes(names, "states")]),
         *_unreached(names, reached),
     ]
-    costs = _costs(case, names, target, reached)
-    return System(names, start, watch, whole, reached, whole.among(reached), costs, _down(case, names), notes)
+    costs, down = _costs(case, names, target, reached), _down(case, names)
+    if down is not None and len(safe := [s for s in reached.tolist() if not (down[s] or whole.exit_rate[s])]):
+        notes.append(
+            f"Nothing leads out of {some([names[state] for state in safe], last='or')}, "
+            "which is not down, so "
+            "a system that gets there works for ever. Check the spelling."
+        )
+    return System(names, start, watch, whole, reached, whole.among(reached), costs, down, notes)
 
 
 def _check_rows(case: Case, names: list[str], source: Ints, target: Ints, rate: Floats) -> None:

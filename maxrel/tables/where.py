@@ -1,7 +1,7 @@
 """Keeping the rows that ``--where`` asks for, before any cell is given a meaning."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from difflib import get_close_matches
 
 import numpy as np
@@ -16,6 +16,7 @@ from maxrel.core.text import Texts, listed, some, suggestion, texts
 from maxrel.tables.cells import Cells, RawTable, marks
 from maxrel.tables.spelling import folded
 from maxrel.tables.values.distinct import as_text, distinct
+from maxrel.tables.values.labels import without_separators
 from maxrel.tables.values.units import split_unit
 
 _FORM = re.compile(r"\s*(.+?)\s*(!=|==?|~)\s*(.*?)\s*", re.S)
@@ -62,7 +63,7 @@ def wanted_rows(
     for at, asked in conditions.items():
         cells = raw.columns[at] if len(rows) == len(raw.lines) else raw.columns[at].take(rows)
         codes, words = distinct(as_text(cells))
-        fits = _fitting(words, asked)
+        fits = _fitting(words, asked, _spelling(used, at))
         keep = fits[codes]
         if not (keep & ~excused[rows]).any():
             raise InputError(_no_row(name, asked, words, len(rows) < len(raw.lines)))
@@ -104,9 +105,19 @@ def check_conditions(where: Iterable[str], tables: Iterable[Table]) -> None:
             )
 
 
-def _fitting(words: Texts, asked: Sequence[Condition]) -> Bools:
-    """Whether each word, and last a blank, meets the conditions. Letter case does not count."""
+def _spelling(used: Mapping[int, Field], at: int) -> Callable[[Texts], Texts]:
+    """What makes two cells one name. In a log, a filter must not part what its reader would join."""
+    if all(field.name != "asset" for field in used.values()) or (at in used and used[at].kind != "text"):
+        return lambda words: words
+    if at in used and used[at].name == "part":
+        return lambda words: pc.replace_substring_regex(without_separators(words), "(.)s$", r"\1")
+    return without_separators
+
+
+def _fitting(words: Texts, asked: Sequence[Condition], spelling: Callable[[Texts], Texts]) -> Bools:
+    """Whether each word, and last a blank, meets the conditions in any spelling. Case does not count."""
     small = pc.utf8_lower(texts([*words.to_pylist(), ""]))
+    spelt = spelling(small)
     wanted, barred = [], np.zeros(len(small), bool)
     for condition in asked:
         value = pc.utf8_lower(condition.value).as_py()
@@ -114,9 +125,11 @@ def _fitting(words: Texts, asked: Sequence[Condition]) -> Bools:
             found = marks(pc.match_substring(small, value))
         else:
             cells, value = (
-                pc.replace_substring_regex(text, _ZEROS, r"\1\2") for text in (small, texts([value]))
+                spelling(pc.replace_substring_regex(text, _ZEROS, r"\1\2"))
+                for text in (small, texts([value]))
             )
             found = marks(pc.equal(cells, value[0]))
+        found = marks(pc.is_in(spelt, spelt.filter(found)))
         if condition.sign == "!=":
             barred |= found
         else:

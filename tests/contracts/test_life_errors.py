@@ -20,7 +20,7 @@ def test_the_rail_cars_margin_is_the_published_one_and_is_stated():
     found = audited(**TYPED)
     assert found["life_margin"] == pytest.approx(0.01336, abs=5e-6)
     assert found["proof"] == "mean"
-    assert "all stated lives would have to be overstated by 1.3%" in found["message"]
+    assert "the stated lives would have to be overstated: all by 1.3%" in found["message"]
 
 
 @pytest.mark.parametrize("mean", [9.5, 11.9])

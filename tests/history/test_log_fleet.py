@@ -262,3 +262,20 @@ def test_the_bounds_beside_a_count_are_labelled_with_their_own_level(root):
     assert counted.summary["mean_high"][0] == pytest.approx(alone.summary["mean_high"][0])
     assert "each at 97.5% confidence, as one of two tests" in as_page(counted)
     assert counted.extra["intervals"]["class"].ne("").sum() == counted.summary["parts_known"][0]
+
+
+def test_a_part_that_is_booked_on_an_inspection_was_changed():
+    log = fleet()
+    booked = log.assign(**{"Work Type": log["Work Type"].mask(log.index % 3 == 0, "Inspection")})
+    plain, found = (maxrel.audit(terms(100, "days"), each).summary.iloc[0] for each in (log, booked))
+    assert found["observed_mean"] == plain["observed_mean"]
+    by_default = maxrel.audit(terms(100, "days"), log.assign(Qty=1)).summary.iloc[0]
+    assert by_default["observed_mean"] == plain["observed_mean"]
+    assert "360 inspections with a count above 0" in by_default["message"]
+
+
+@pytest.mark.parametrize(("where", "failures"), [("asset=T-1", 8), ("asset~T-1", 24), ("asset!=T-1", 88)])
+def test_a_filter_takes_all_spellings_of_an_asset_together(where, failures):
+    log = fleet().query("Qty == 1").reset_index(drop=True)
+    log["asset"] = log["asset"].str.replace("T", "T-").mask(log.index == 12, "t 1")
+    assert maxrel.run("weibull", log=log, where=where).summary["failures"][0] == failures

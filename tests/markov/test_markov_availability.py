@@ -195,3 +195,8 @@ def test_repeated_repairs_are_warned_of():
     table = pd.concat([REPAIRED.assign(MTBF=[900, None], MTTR=[None, time]) for time in (8, 18)])
     assert "race each other" in maxrel.run("markov", table).summary["message"][0]
     assert "race" not in maxrel.run("markov", table[:3]).summary["message"][0]
+
+
+def test_a_working_state_with_no_way_out_is_warned_of():
+    table = REPAIRED.assign(rate=[0.1, 1], to=["failed", "mended"])
+    assert 'Nothing leads out of "mended"' in maxrel.run("markov", table, down="failed").summary["message"][0]

@@ -114,7 +114,7 @@ def evidence_table(contract: Contract) -> Grid:
         "p-value against compliance" + ", doubled for two tests" * shared: p_words(c),
         "Parts of known class": number(c["parts_known"]) if c["parts_known"] else "",
         "Evidence that proves the breach": c.text("proof") if c["parts_known"] > 0 else "",
-        "Overstatement of all lives that would undo the mean's breach": percent(c["life_margin"]),
+        "Overstatement of all lives alike that would undo the mean's breach": percent(c["life_margin"]),
         "Widening of all limits that would explain the mean": _points(c["relaxation"]),
     }
     if c.outcome == "breach":  # otherwise a compliant mix, which saves nothing, may be the true one

@@ -33,6 +33,8 @@ def objections(contract: Contract) -> list[Block]:
         "Among many contracts, one had to fail": _many_contracts,
         "A cheat can keep the mean": _known_classes,
     }
+    if contract.outcome == "breach" and not contract["parts_known"] > 0:
+        del answers["A cheat can keep the mean"]
     return [Paragraph(answer(contract), lead=f"“{claim}”") for claim, answer in answers.items()]
 
 
@@ -118,22 +120,19 @@ def _life_margin(c: Contract) -> str:
     way = "overstated" if c["life_margin"] > 0 else "understated"
     stated = float(np.nanmax(c.column("life")))
     true = f"{number(stated * (1 - c['life_margin']), 3)} {c.text('unit')}".strip()
-    unless = f"unless all lives are {way} by {number(100 * abs(c['life_margin']), 2)}% or more "
+    unless = f"unless at least one life is {way} by {number(100 * abs(c['life_margin']), 2)}% or more "
     if c["life_error"] > 0:
         unless += "beyond the errors that were allowed for"
     else:
         unless += f"(so that a stated {number(stated)} is truly {true})"
+    unless += ". That much would do only if all were wrong alike; one alone must be wrong by more"
     if _by_both(c):
         return (
             f"The mean shows the breach {unless}. Then only the count of known classes is left, which needs "
             f"no lives. It proves the breach in a single audit of this contract (p-value "
             f"{p_words(c, 'count_p_value')}); what more it would bear is said below."
         )
-    return (
-        f"{_CANNOT} The breach stands {unless}. "
-        "That would need the whole fleet to work unlike the one in which they were measured, "
-        "or wrong figures."
-    )
+    return f"{_CANNOT} The breach stands {unless}."
 
 
 def _by_both(c: Contract) -> bool:

@@ -85,6 +85,14 @@ def read_jobs(log: Table) -> Jobs:
             said[column.says(Word.INSPECTION) & anywhere(Word.WORN) & (said == Word.INSPECTION)] = Word.WORN
         elif column.role == "status":
             said[column.says(Word.NO_PART)] = Word.NO_PART
+    with_parts = (said == Word.INSPECTION) & (log.columns.get("count", np.zeros(size)) > 0) & (not by_part)
+    if 0 < 2 * with_parts.sum() <= np.count_nonzero(said == Word.INSPECTION):  # so it is no default of 1
+        said[with_parts] = Word.WORN
+        notes.append(
+            f"{log.source.cite(log.lines[with_parts.argmax()], 'count')}: "
+            "most inspections used no part, so the "
+            f"{with_parts.sum():,} that did, such as this one, count as replacements of worn parts."
+        )
     said[said == Word.NO_PART] = Word.INSPECTION
     said[anywhere(Word.END)] = Word.END
     damaged = said == Word.DAMAGE
@@ -96,6 +104,7 @@ def read_jobs(log: Table) -> Jobs:
         Reason.CANCELLED: anywhere(Word.CANCELLED),
         Reason.IGNORED: anywhere(Word.IGNORED),
         Reason.OPEN: (anywhere(Word.OPEN) | (_undated(log, used) & changes)) & (not by_part),
+        Reason.WITH_COUNT: no_part & with_parts,
         Reason.NO_PART: no_part | ((log.columns.get("count", np.ones(size)) == 0) & changes),
     }
     came_out = _removed(log) if by_part else np.ones(size, bool)

@@ -21,6 +21,12 @@ class Reason(Enum):
         "no part changed",
         "Left out: {count} job{s} that changed no part, such as inspections ({rows}). ",
     )
+    WITH_COUNT = (
+        "inspection with a count above 0",
+        "Left out: {count} inspection{s} with a count above 0 ({rows}). "
+        "If the part was changed on those, the "
+        "mean is too long: give them a reason, such as worn, or name their word with --word replaced=WORD. ",
+    )
     RETURNED = (
         "returned to the store",
         "Left out: {count} row{s} of parts that went back to the store ({rows}). ",

@@ -8,6 +8,7 @@ from maxrel.core.arrays import Column, Ints, offsets_of
 from maxrel.core.text import Texts, sentences, texts
 from maxrel.history.rows.events import Events, paired
 from maxrel.tables.values.columns import shown
+from maxrel.tables.values.labels import without_separators
 
 _NAMED = 6
 
@@ -17,10 +18,7 @@ def spelling_codes(names: Column) -> Ints:
 
     Digits count as typed: 007 is not 7, nor 1-11 11-1.
     """
-    words = pc.replace_substring_regex(pc.utf8_lower(texts(names.categories)), r"[\s\pZ\p{Pd}_./\\]+", " ")
-    for beside_a_letter in (r"(\D) ", r" (\D)"):
-        words = pc.replace_substring_regex(words, beside_a_letter, r"\1")
-    codes = pc.utf8_rtrim_whitespace(words).dictionary_encode().indices.to_numpy()
+    codes = without_separators(texts(names.categories)).dictionary_encode().indices.to_numpy()
     return np.asarray(np.append(codes, np.int32(-1))[names.codes])
 
 

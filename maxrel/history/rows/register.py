@@ -141,10 +141,12 @@ def _unlisted(
         )
         for marked, template in templates
     ]
+    by_part = any(condition.header == log.source.headers.get("part") for condition in log.conditions)
     unseen = sentences(
         "An asset with no row in the log{kept} is not counted. If there is one, the mean is too short: "
-        "list all with --assets. ",
+        "list all with --assets{only}. ",
         start.given & (events.count(~changed) + idle.count(holds) == 0) & (events.count(changed) > 0),
+        only=", or choose the part with --only in place of --where" * by_part,
         kept=", or none that --where kept," * bool(log.filtered_out),
     )
     return idle.take(holds), [*caveats, unseen]

@@ -8,7 +8,7 @@ from maxrel.core.arrays import Column, Ints
 from maxrel.core.errors import InputError
 from maxrel.core.schema import Field
 from maxrel.core.shell import quoted
-from maxrel.core.text import listed, suggestion, texts
+from maxrel.core.text import Texts, listed, suggestion, texts
 from maxrel.tables.cells import ERROR_CELL, Cells, Remarks, error_words, matches
 from maxrel.tables.spelling import folded, spellings
 from maxrel.tables.values.columns import categorical, shown, with_default
@@ -95,6 +95,14 @@ def _with_flag(
         )
     remarks.note(f"1 or yes was read as {flag[1]}, and 0 or no as {flag[0]}.")
     return answers
+
+
+def without_separators(names: Texts) -> Texts:
+    """Names in small letters, with no separator but a space between digits: ``CAR-404`` is ``car404``."""
+    words = pc.replace_substring_regex(pc.utf8_lower(names), r"[\s\pZ\p{Pd}_./\\]+", " ")
+    for beside_a_letter in (r"(\D) ", r" (\D)"):
+        words = pc.replace_substring_regex(words, beside_a_letter, r"\1")
+    return pc.utf8_rtrim_whitespace(words)
 
 
 def filled_down(column: Column, remarks: Remarks) -> Column:

@@ -13,7 +13,7 @@ def answers(result):
 
 def test_a_typed_mean_answers_few_objections_and_says_how_far_the_breach_would_bear():
     said = answers(maxrel.audit(RAIL_CARS.table([0]), observed_mean=10.25, replacements=93, observed_sd=3.5))
-    assert [text.startswith("The data cannot answer") for text in said] == [at != 4 for at in range(7)]
+    assert [text.startswith("The data cannot answer") for text in said] == [at != 4 for at in range(6)]
     assert "overstated by 1.3% or more (so that a stated 12 is truly 11.8)" in said[3]
     assert "stand over 2, but not over 4" in said[4]  # z is 2.04, between Pocock's 1.875 and 2.067
 
