@@ -226,6 +226,7 @@ ASSETS = Schema(
                 "current reading, current odometer, current meter, last reading"
             ),
         ),
+        replace(PART, help="a kind of part that the asset holds, if it does not hold all"),
     ),
     case=replace(CONTRACT, help="the contract that the asset is under", fallbacks=PARTIES[:1]),
     name=_ASSET,

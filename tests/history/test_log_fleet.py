@@ -279,3 +279,16 @@ def test_a_filter_takes_all_spellings_of_an_asset_together(where, failures):
     log = fleet().query("Qty == 1").reset_index(drop=True)
     log["asset"] = log["asset"].str.replace("T", "T-").mask(log.index == 12, "t 1")
     assert maxrel.run("weibull", log=log, where=where).summary["failures"][0] == failures
+
+
+def test_a_listed_asset_holds_only_its_own_kinds_of_part():
+    log = plant(("C1", "compressor", 400, "CM"))
+    listed = pd.DataFrame({"asset": [*(f"P{n}" for n in range(6)), "C1", "C2"]})
+    found = exponential_mean(log, assets=listed)
+    assert found["mttf"] == pytest.approx(7000 / 3)
+    assert '(1: "C1") were taken to hold no' in found["message"]
+    assert '(1: "C2") count as holding' in found["message"]
+    by_part = pd.concat([listed[:7].assign(part="Bearings"), listed[6:].assign(part="compressor")])
+    found = exponential_mean(log, assets=by_part)
+    assert (found["mttf"], "Listed" in found["message"]) == (pytest.approx(7000 / 3), False)
+    assert exponential_mean(log, assets=by_part.drop(6))["mttf"] == pytest.approx(6000 / 3)

@@ -1,16 +1,96 @@
-"""Assets that a log names, but on which a case's part was never replaced."""
+"""Assets on which a case's part was never replaced: whether they hold one at all."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from maxrel.core.arrays import Bools, Ints
+from maxrel.core.arrays import Bools, Column, Ints
+from maxrel.core.cases import Cases
 from maxrel.core.table import Table
-from maxrel.history.rows.events import Events, first_of, paired
-from maxrel.history.rows.ownership import kinds_of, matches
+from maxrel.core.text import Texts, sentences
+from maxrel.history.inputs import option
+from maxrel.history.rows.events import FITS, Events, first_of, paired
+from maxrel.history.rows.names import asset_names_by_case
+from maxrel.history.rows.ownership import contracts_of, kinds_of, matches
 
 
-def idle_assets(events: Events, done: Events, party: Ints, log: Table, chosen: Bools) -> tuple[Events, Bools]:
+def without_a_list(
+    cases: Cases, events: Events, done: Events, started: Bools, log: Table
+) -> tuple[Events, list[Texts]]:
+    """In place of a list: the assets that hold the part, though the log has only other jobs on them."""
+    idle, holds = _idle(events, done, contracts_of(cases)[0], log, started)
+    changed = np.bincount(events.machine, events.action == FITS)[events.machine] > 0
+    templates = (
+        (
+            holds,
+            "Assets with only other jobs in the log ({count}: {names}) count as holding such a part that was "
+            "never replaced. If they hold none, the mean is too long: list those that do with --assets. ",
+        ),
+        (
+            ~holds,
+            "Assets with jobs on quite other parts ({count}: {names}) were taken to hold no such part. "
+            "If they do hold one, the mean is too short: list all with --assets, and a column part. ",
+        ),
+    )
+    caveats = [
+        sentences(
+            template,
+            idle.count(marked) > 0,
+            count=idle.count(marked),
+            names=asset_names_by_case(idle, np.flatnonzero(marked), log.columns["name"]),
+        )
+        for marked, template in templates
+    ]
+    by_part = any(condition.header == log.source.headers.get("part") for condition in log.conditions)
+    unseen = sentences(
+        "An asset with no row in the log{kept} is not counted. If there is one, the mean is too short: "
+        "list all with --assets{only}. ",
+        started & (events.count(~changed) + idle.count(holds) == 0) & (events.count(changed) > 0),
+        only=", or choose the part with --only in place of --where" * by_part,
+        kept=", or none that --where kept," * bool(log.filtered_out),
+    )
+    return idle.take(holds), [*caveats, unseen]
+
+
+def holding_the_part(
+    cases: Cases, events: Events, done: Events, listed: Events, log: Table, register: Table, names: Column
+) -> tuple[Events, list[Texts]]:
+    """Of each case's listed assets, those that hold its part: by the list's column part, or else by the log.
+
+    The ``row`` of a listed asset is its position in the list.
+    """
+    if "part" not in log.columns:
+        return listed, []
+    wanted, logged, stated = kinds_of(
+        option(cases, "part"), log.columns["part"], register.columns.get("part", log.columns["part"][:0])
+    )
+    kind = stated[listed.row] if np.isin(stated[stated >= 0], logged).any() else np.full(len(listed), -1)
+    own = np.append(events.owner * 2**32 + logged[events.row], np.arange(len(cases)) * 2**32 + wanted)
+    listed, kind = listed.take(kept := (kind < 0) | np.isin(listed.owner * 2**32 + kind, own)), kind[kept]
+    idle, holds = _idle(events, done, contracts_of(cases)[0], log, np.ones(len(cases), bool))
+    foreign = np.isin(listed.owner * 2**32 + listed.asset, (idle.owner * 2**32 + idle.asset)[~holds]) & (
+        kind < 0
+    )
+    unknown = ~np.isin(listed.asset, done.asset) & (kind < 0) & (listed.count(foreign) > 0)[listed.owner]
+    templates = {
+        "Listed assets with jobs on quite other parts ({count}: {names}) were taken to hold no such part. If "
+        "they do hold one, the mean is too short: ": foreign,
+        "Listed assets with no row in the log ({count}: {names}) count as holding such a part that was never "
+        "replaced. If they hold none, the mean is too long: ": unknown,
+    }
+    return listed.without(foreign), [
+        sentences(
+            template + "give {file} a column part, with a row for each kind that an asset holds. ",
+            listed.count(marked) > 0,
+            count=listed.count(marked),
+            names=asset_names_by_case(listed, np.flatnonzero(marked), names),
+            file=register.source.name,
+        )
+        for template, marked in templates.items()
+    ]
+
+
+def _idle(events: Events, done: Events, party: Ints, log: Table, chosen: Bools) -> tuple[Events, Bools]:
     """For each chosen case, an event for each other asset of its contract, and whether that holds the part.
 
     It is taken to, unless half of the kinds of part that its rows name occur on none of the case's assets.

@@ -12,9 +12,9 @@ from maxrel.core.table import Table
 from maxrel.core.text import Texts, sentences
 from maxrel.history.rows.date_or_reading import When, when_in
 from maxrel.history.rows.events import ENDED, FITS, NEW, STOPS, Events, first_of, paired
-from maxrel.history.rows.idle_assets import idle_assets
+from maxrel.history.rows.idle_assets import holding_the_part, without_a_list
 from maxrel.history.rows.left_out import LeftOut, Reason
-from maxrel.history.rows.names import asset_names_by_case, spelling_codes
+from maxrel.history.rows.names import spelling_codes
 from maxrel.history.rows.ownership import contracts_of, matches, parties_of
 from maxrel.history.rows.positions import at_rare_positions
 from maxrel.tables.values.columns import pick, shown
@@ -76,9 +76,13 @@ def watched(
     if register is None and not start.given.any():
         return Watched(events, [], [], {})
     if register is None:
-        listed, caveats = _unlisted(cases, events, done, start, log)
+        listed, caveats = without_a_list(cases, events, done, start.given, log)
     else:
         listed, caveats = _listed(cases, events, log, register, notes)
+        listed, said = holding_the_part(
+            cases, events, done, listed, log, register, asset_names(log, register)
+        )
+        caveats += said
     size = 0 if register is None else len(register.lines)
     entry = listed.row
     listed = replace(listed, row=np.full(len(listed), -1, np.int32))
@@ -112,44 +116,6 @@ def watched(
     caveats += _caveats(ends, started & assumed, idle, started, log, register)
     added = starts.take(started), ends.take(end.given & (started | ~(idle | assumed)))
     return Watched(events.adding(*added), left_out, caveats, faults)
-
-
-def _unlisted(
-    cases: Cases, events: Events, done: Events, start: When, log: Table
-) -> tuple[Events, list[Texts]]:
-    """In place of a list: the assets that hold the part, though the log has only other jobs on them."""
-    idle, holds = idle_assets(events, done, contracts_of(cases)[0], log, start.given)
-    changed = np.bincount(events.machine, events.action == FITS)[events.machine] > 0
-    templates = (
-        (
-            holds,
-            "Assets with only other jobs in the log ({count}: {names}) count as holding such a part that was "
-            "never replaced. If they hold none, the mean is too long: list those that do with --assets. ",
-        ),
-        (
-            ~holds,
-            "Assets with jobs on quite other parts ({count}: {names}) were taken to hold no such part. "
-            "If they do hold one, the mean is too short: list all with --assets. ",
-        ),
-    )
-    caveats = [
-        sentences(
-            template,
-            idle.count(marked) > 0,
-            count=idle.count(marked),
-            names=asset_names_by_case(idle, np.flatnonzero(marked), log.columns["name"]),
-        )
-        for marked, template in templates
-    ]
-    by_part = any(condition.header == log.source.headers.get("part") for condition in log.conditions)
-    unseen = sentences(
-        "An asset with no row in the log{kept} is not counted. If there is one, the mean is too short: "
-        "list all with --assets{only}. ",
-        start.given & (events.count(~changed) + idle.count(holds) == 0) & (events.count(changed) > 0),
-        only=", or choose the part with --only in place of --where" * by_part,
-        kept=", or none that --where kept," * bool(log.filtered_out),
-    )
-    return idle.take(holds), [*caveats, unseen]
 
 
 def _listed(

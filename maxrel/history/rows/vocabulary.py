@@ -73,7 +73,7 @@ _NO_CHANGE = r"^(?!.*(replac|chang|renew|remov|fitted)).*\b"
 _CANCELLED = (Word.CANCELLED, r"cancel|void|reject|abandon|deleted|duplicate")
 _DAMAGE = (
     r"damage|accident|collision|vandal|theft|stolen|flood(s|ed|ing)?\b|lightning|misuse|operator error|"
-    r"derail|(fod|rta|rtc)\b"
+    r"derail|(vehicle|bird) strike|(fod|rta|rtc)\b"
 )
 _OUTSIDE = r"r[au]n dry|dry ?run|foreign|external (cause|force)|overload|abuse|frost|storm"
 _PLAN = (
