@@ -11,9 +11,10 @@ from maxrel.core.cases import Cases
 from maxrel.core.errors import InputError
 from maxrel.core.schema import Field, Schema
 from maxrel.core.table import Table
-from maxrel.core.text import listed, some
+from maxrel.core.text import listed, some, suggestion
 from maxrel.tables.cases.grouping import make_cases
 from maxrel.tables.cases.row_names import how_to_name, name_keys, repeated_names
+from maxrel.tables.spelling import key_of
 from maxrel.tables.values.columns import is_blank
 
 OWN = "own"
@@ -77,8 +78,19 @@ def paired(
         pairs,
         values={**pairs.values, "terms": pd.Categorical.from_codes(choice, terms.names.insert(0, OWN))},
         notes=(*pairs.notes, *notes),
+        source=replace(pairs.source, per_cent=pairs.source.per_cent | limits.source.per_cent),
     )
     return with_limits(pairs, others, theirs)
+
+
+def on_missing_row(word: str, pairs: Cases) -> str:
+    """After a space, what may be behind a row of the terms that a contract lacks."""
+    known = pairs.rows["name"].categories[:1000].tolist()
+    if key_of(word) not in map(key_of, known):
+        return suggestion(word, known)
+    return (
+        " Other contracts have it. Unless this one calls it otherwise, these terms do not fit this contract."
+    )
 
 
 def _absent(contracts: Cases, terms: Cases, contract: Ints) -> Bools:

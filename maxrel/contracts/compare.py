@@ -36,7 +36,7 @@ OVERSTEP = Field(
 SUMMARY = {
     **answers.SUMMARY,
     "headroom": "the most by which all limits could be tightened together and still explain the mean",
-    "redundant": "the limits that the others imply",
+    "redundant": "the limits that the others imply; any one can go, but perhaps not all",
     "replacements_to_enforce": "the count that catches a contractor who oversteps, with 80% power",
 }
 DETAIL = {

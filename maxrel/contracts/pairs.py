@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from maxrel.compliance.terms import on_missing_row
 from maxrel.contracts.class_names import ClassIndex, parts_of
 from maxrel.contracts.preparing import unknown_class
 from maxrel.core.arrays import Bools, Column, Ints, offsets_of
@@ -31,7 +32,8 @@ def with_limits(pairs: Cases, which: Ints, terms: Cases) -> Cases:
         row = int(joint[asker[at]])
         pair = int(owner[row])
         if pair not in faults:
-            faults[pair] = f"{terms.cite(row, 'name')}: {unknown_class(pairs, pair, word[at])}"
+            hint = on_missing_row(word[at], pairs)
+            faults[pair] = f"{terms.cite(row, 'name')}: {unknown_class(pairs, pair, word[at], hint)}"
 
     replaced = np.isin(pairs.owner, which)
     kept = np.flatnonzero(~(replaced & np.isnan(pairs.rows["life"])))

@@ -39,12 +39,12 @@ def require_column(cases: Cases, key: str, meaning: str, otherwise: str = "") ->
         )
 
 
-def unknown_class(cases: Cases, case: int, word: str) -> str:
-    """The sentences for a name that is no class of a contract."""
+def unknown_class(cases: Cases, case: int, word: str, hint: str | None = None) -> str:
+    """The sentences for a name that is no class of a contract. The usual hint is its nearest class."""
     rows = slice(cases.offsets[case], cases.offsets[case + 1])
     known = list(cases.rows["name"][rows][~np.isnan(cases.rows["life"][rows])])
     others = f"Its classes are {some(known)}." if known else "It has no row with a life."
-    return f'the contract has no class "{word}". {others}{suggestion(word, known)}'
+    return f'the contract has no class "{word}". {others}{suggestion(word, known) if hint is None else hint}'
 
 
 def _class_faults(cases: Cases) -> dict[int, str]:

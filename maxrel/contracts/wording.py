@@ -30,8 +30,9 @@ from maxrel.history.units import after_a_number
 
 FEW_REPLACEMENTS = 30
 TWO_TESTS = (
-    "The mean and the count of known classes are two tests, which share the risk of a false breach. So each "
-    "p-value is doubled, and the bounds on the mean are wider than for the mean alone."
+    "The mean and the count of known classes are two tests, which share the risk of a false breach. So the "
+    "mean's p-value is doubled, and its bounds are wider. The count's binomial p-value is doubled too, and "
+    "multiplied by the number of limits that so many known parts could have proved broken."
 )
 
 _LASTED = "parts lasted {mean:digits}{unit} on average"

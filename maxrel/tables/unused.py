@@ -208,7 +208,7 @@ def _on_rows(
         if pattern.fullmatch(stem) and (barred := [word for word in words if word.casefold() in marks]):
             options = " ".join(f"--where {quoted(f'{header}!={word}')}" for word in barred)
             yield "", f"It seems to mark rows that should be left out. To leave them out, add {options}."
-    units = {known_unit(word) or (per_what(word) if is_per(word) else None) for word in words}
+    units = {known_unit((per_what(word) or "") if is_per(word) else word) for word in words}
     if len(units) > 1 and None not in units:
         yield "", f"It gives the rows different units, {some(words)}, and none was converted. Use one unit."
     grouped = 1 < len(words) <= cells.size / 2 and cells.filled().all()

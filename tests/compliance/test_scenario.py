@@ -222,7 +222,7 @@ def test_a_prior_of_zero_is_known_and_bounds_may_hold_the_limits():
 @pytest.mark.parametrize(
     ("source", "caveat"),
     [
-        (["approved"] * 3 + ["agent"] * 2, "No row comes under the limit broker_cap 0.2"),
+        (["approved"] * 3 + ["agent"] * 2, "No row comes under the limit broker_cap 20%"),
         (["approved"] * 3 + ["broker", "Broker"], 'looks for "broker", and would not count "Broker"'),
         (["own", "Own", "approved", "broker", "broker"], 'In source, "own" and "Own" count as different'),
     ],

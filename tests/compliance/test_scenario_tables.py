@@ -231,3 +231,20 @@ def test_limits_in_per_cent_are_shown_so_and_move_by_points():
     text = " ".join(repr(maxrel.audit(table, model=one_mean)).split())
     assert "9.38 points" in text  # (11 − 10.25) / (12 − 4)
     assert "original 80%" in text
+
+
+@pytest.mark.parametrize("model", [None, one_mean])
+def test_a_row_that_other_contracts_have_is_not_taken_for_a_slip_of_spelling(model):
+    table = pd.concat([ONE.assign(case="all"), ONE.drop(1).assign(case="lacks")])
+    terms = pd.DataFrame({"terms": ["floor"], "name": "non-original", "min_share": 0.1})
+    message = maxrel.compare(table, terms, model=model).summary["message"].iloc[-1]
+    assert ("Other contracts have it" in message, "Did you mean" in message) == (True, False)
+
+
+def test_limits_that_imply_each_other_are_not_all_offered_up():
+    terms = pd.DataFrame({"terms": "t", "name": ["original", "restored"], "min_share": ["90%", None]})
+    result = maxrel.compare(ONE.drop(1), terms.assign(max_share=[None, "10%"]), model=one_mean)
+    said = (
+        "min_share 90% for original, max_share 10% for restored. Any one of these can go, but perhaps not all"
+    )
+    assert said in " ".join(repr(result).split())

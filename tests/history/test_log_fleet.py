@@ -292,3 +292,18 @@ def test_a_listed_asset_holds_only_its_own_kinds_of_part():
     found = exponential_mean(log, assets=by_part)
     assert (found["mttf"], "Listed" in found["message"]) == (pytest.approx(7000 / 3), False)
     assert exponential_mean(log, assets=by_part.drop(6))["mttf"] == pytest.approx(6000 / 3)
+
+
+def test_a_stated_end_reading_is_not_overruled_by_an_estimate_and_repeats_no_row():
+    log = fleet((2,), "Sold").assign(km=lambda log: 100.0 * (log["date"] - DAY_ONE).dt.days)
+    ends = {f"T{n}": 42_000 if n == 2 else 99_000 for n in range(12)}
+    listed = pd.DataFrame(
+        {"asset": list(ends), "end": list(ends.values()), "As of": ["06/30/2025", "08/11/2024"] * 6}
+    )
+    result = maxrel.audit(terms(10_000), log, assets=listed, until=str(DAY_ONE + pd.Timedelta(days=900)))
+    parts = result.extra["intervals"]
+    assert (parts["fitted"] + parts["time"]).groupby(parts["asset"]).max().to_dict() == pytest.approx(ends)
+    assert "duplicate" not in result.extra["left_out"]["reason"].tolist()
+    assert "different units" not in result.summary["message"][0]
+    earlier = maxrel.audit(terms(10_000), log, assets=listed, until=str(DAY_ONE + pd.Timedelta(days=600)))
+    assert earlier.extra["intervals"].eval("fitted + time").max() == pytest.approx(60_000)

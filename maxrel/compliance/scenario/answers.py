@@ -48,7 +48,7 @@ def summary_of(scenario: Scenario, comparing: bool) -> dict[str, str]:
         figures["headroom"] = (
             "the most by which all limits could be tightened together and still explain them"
         )
-        figures["redundant"] = "the limits that the others imply"
+        figures["redundant"] = "the limits that the others imply; any one can go, but perhaps not all"
     figures |= {
         form.format(name): meaning for name in scenario.observed for form, meaning in _OBSERVED.items()
     }

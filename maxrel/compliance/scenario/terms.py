@@ -7,9 +7,10 @@ import pandas as pd
 
 from maxrel.compliance.scenario.batches import specimens
 from maxrel.compliance.scenario.inputs import GROUP_REMEDY, Scenario
+from maxrel.compliance.terms import on_missing_row
 from maxrel.core.arrays import Bools, Column, Ints
 from maxrel.core.cases import Cases
-from maxrel.core.text import TEXT, some, suggestion
+from maxrel.core.text import TEXT, some
 from maxrel.tables.cases.row_names import if_unnamed
 from maxrel.tables.spelling import key_of
 
@@ -63,7 +64,7 @@ def with_limits(scenario: Scenario, pairs: Cases, which: Ints, terms: Cases) -> 
             )
             faults[pair] = (
                 f'{terms.cite(row, "name")}: the contract has no row "{word}". Its rows are {some(known)}.'
-                f"{GROUP_REMEDY if '+' in word else suggestion(word, known)}{if_unnamed(pairs)}"
+                f"{GROUP_REMEDY if '+' in word else on_missing_row(word, pairs)}{if_unnamed(pairs)}"
             )
     return replace(pairs, rows=rows, values=values).refusing(faults)
 

@@ -75,6 +75,8 @@ def limits_named(found: Assessment[Figures], marked: list[tuple[Batch, Bools]]) 
             if marking.any():
                 values, columns = batch.entries(name)[entry], dict[str, Any](limit=name)
                 form = "{limit} {value:6}" if entry >= 0 else "{limit}"
+                if entry >= 0 and name in found.cases.source.per_cent:
+                    form, values = f"{form}%", 100 * values
                 if entry >= 0 and name in found.cases.rows:
                     form, columns["row"] = f"{form} for {{row}}", found.cases.rows["name"][batch.rows[entry]]
                 phrases.append(sentences(form, marking, value=values, **columns).filter(marking))

@@ -29,8 +29,8 @@ _CHANGES = (
 )
 _SIDES = (
     " A few are borderline cases that can go either way: the test asks for a wider gap where more limits "
-    "bind at once, so stricter terms may lift a narrow breach, and looser ones add one. The column "
-    "distance never falls as the terms tighten."
+    "bind at once, so stricter terms may lift a narrow breach, and looser ones add one. The distance "
+    "in the files of results never falls as the terms tighten."
 )
 
 
@@ -92,5 +92,8 @@ def remarks(pair: Audited, medium: Medium) -> list[str]:
     """The finding, where the tables cannot stand for it or there is room; and what is redundant."""
     said = medium == "page" or pair.text("status") != "ok" or (pair.text("terms") == OWN and pair.cites_rows)
     redundant = pair.text("redundant").rstrip(".")
-    parts = [pair.reason * said, f"Redundant: {redundant}." * bool(redundant)]
+    caution = " Any one of these can go, but perhaps not all: they may imply each other." * (
+        ", " in redundant
+    )
+    parts = [pair.reason * said, f"Redundant: {redundant}.{caution}" * bool(redundant)]
     return [f"{pair.text('terms')} ({pair.outcome}): {' '.join(filter(None, parts))}"] if any(parts) else []

@@ -111,7 +111,9 @@ def evidence_table(contract: Contract) -> Grid:
         "Failures observed" if c.text("evidence") == "log" else "Replacements observed": number(
             c["replacements"]
         ),
-        "p-value against compliance" + ", doubled for two tests" * shared: p_words(c),
+        "p-value against compliance" + ", allowing for several tests (see the assumptions)" * shared: p_words(
+            c
+        ),
         "Parts of known class": number(c["parts_known"]) if c["parts_known"] else "",
         "Evidence that proves the breach": c.text("proof") if c["parts_known"] > 0 else "",
         "Overstatement of all lives alike that would undo the mean's breach": percent(c["life_margin"]),

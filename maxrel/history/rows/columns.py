@@ -27,7 +27,7 @@ _NO_ASSET = re.compile(
     r"(?i)date|time|raised|order|\bwo\b|job|invoice|ticket|cost|price|part|descr|text|note"
 )
 _ORDER = re.compile(
-    r"(workorder|order|wo|jobcard|ticket)(no|nr|num|number|id|ref)?|job(no|number|id|ref)|aufnr"
+    r"(workorder|repairorder|order|wo|ro|jobcard|ticket)(no|nr|num|number|id|ref)?|job(no|number|id|ref)|aufnr"
 )
 _DATE = r"\d{1,4}[-./ ]\w{1,9}[-./ ]\d{2,4}"
 _REMOVALS = {"date": "date_removed", "meter": "removed"}

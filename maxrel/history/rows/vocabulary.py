@@ -38,7 +38,7 @@ MEANINGS = {
 
 SALE_WORDS = (
     *("sold", "retired", "disposed", "decommissioned", "written off", "off hire"),
-    *("disposal", "auction", "auctioned", "traded in", "trade in"),
+    *("disposal", "auction", "auctioned", "sold at auction", "traded in", "trade in"),
 )
 """These end the whole asset."""
 
@@ -90,7 +90,10 @@ _CAUSES = (
     (Word.DAMAGE, _DAMAGE),
     (Word.UNKNOWN, _OUTSIDE),
     (Word.WORN, r"(un|non|not) ?(plan|schedul|routine|prevent)"),
-    (Word.WORN, r"corrective|break ?down|broke|fail|fault|defect|emergency|reactive|crack|leak|seized"),
+    (
+        Word.WORN,
+        r"corrective|break ?down|broke|fail|fault|defect|emergency|road ?call|reactive|crack|leak|seized",
+    ),
     (Word.NO_PART, _NO_CHANGE + r"(adjust|clean|lubricat|greas|calibrat|tighten)"),
     (Word.INSPECTION, _NO_CHANGE + r"(inspect|check|test)"),
     (Word.PLANNED, _PLAN),

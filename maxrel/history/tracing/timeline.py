@@ -72,6 +72,7 @@ def trace_history(events: Events, clock: Clock, real_dates: bool = True) -> Hist
     }
     left_out, counted = [], np.ones(len(at), bool)
     own_row = (events.row[at] >= 0) & (action != REMOVES)
+    own_row &= ~(duplicate & np.roll(events.row[at] < 0, 1))  # to agree with the list is to repeat no row
     for reason, marked in reasons.items():
         left_out.append((reason, events.take(at[marked & counted & own_row])))
         counted &= ~marked
@@ -136,7 +137,9 @@ def _last_days(events: Events, chosen: Bools, clock: Clock) -> tuple[Events, Flo
     unended = (np.bincount(events.track, events.action == STOPS) == 0) & ~clock.until.given[owner]
     last = np.fmax(greatest_by(events.owner, events.date, events.cases), clock.last.date)
     date = np.where(unended, last[owner], clock.until.date[owner])
-    kept = chosen[at] & ~np.isnan(date)
+    # An end reading with no date is that of until, unless the log goes on beyond it.
+    read = (events.action == STOPS) & np.isnan(events.date) & np.isfinite(events.meter)
+    kept = chosen[at] & ~np.isnan(date) & ~((np.bincount(events.track, read) > 0) & (date >= last[owner]))
     ends = events.take(at[kept], row=-1, line=0, action=STOPS, cause=ENDED, date=date[kept], meter=np.nan)
     return ends, np.where(events.count(at[kept & unended]) > 0, last, np.nan)
 
