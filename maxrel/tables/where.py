@@ -63,6 +63,9 @@ def wanted_rows(
     for at, asked in conditions.items():
         cells = raw.columns[at] if len(rows) == len(raw.lines) else raw.columns[at].take(rows)
         codes, words = distinct(as_text(cells))
+        if (heads := _heads(raw, used, at)) is not None:
+            codes, words = distinct(as_text(raw.columns[at].take(heads)))
+            codes = codes[np.searchsorted(heads, rows, "right") - 1]
         fits = _fitting(words, asked, _spelling(used, at))
         keep = fits[codes]
         if not (keep & ~excused[rows]).any():
@@ -103,6 +106,23 @@ def check_conditions(where: Iterable[str], tables: Iterable[Table]) -> None:
                 f'--where {quoted(text)}: {files} has no column "{column}".{suggestion(column, headers)} '
                 f"The headers are {listed(headers[:30]) or 'none'}."
             )
+
+
+def _heads(raw: RawTable, used: Mapping[int, Field], at: int) -> Ints | None:
+    """The first row of each of several cases, if the column is filled on just those, for the whole case."""
+    names = [raw.columns[place] for place, field in used.items() if field.name in ("case", "contract")]
+    if (
+        not names
+        or (filled := raw.columns[at].filled()).all()
+        or any(f.name == "asset" for f in used.values())
+    ):
+        return None
+    codes = distinct(as_text(names[0]))[0]
+    named = np.flatnonzero(codes >= 0)
+    heads = named[np.diff(codes[named], prepend=-1) != 0]
+    return (
+        heads if len(heads) > 1 and not heads[0] and np.array_equal(heads, np.flatnonzero(filled)) else None
+    )
 
 
 def _spelling(used: Mapping[int, Field], at: int) -> Callable[[Texts], Texts]:

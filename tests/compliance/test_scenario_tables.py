@@ -248,3 +248,17 @@ def test_limits_that_imply_each_other_are_not_all_offered_up():
         "min_share 90% for original, max_share 10% for restored. Any one of these can go, but perhaps not all"
     )
     assert said in " ".join(repr(result).split())
+
+
+def test_a_bare_option_beside_a_column_of_percentages_is_refused():
+    table = ONE.drop(columns=["life", "observed_mean"]).assign(**{"life (%)": [0.12, 0.08, 0.04]})
+    for given in ({"observed_mean": 0.115}, {"sweep": {"observed_mean": [0.115, 0.116]}}):
+        with pytest.raises(maxrel.MaxrelError, match=r"If you mean 0\.115%"):
+            maxrel.audit(table, model=one_mean, **given)
+    assert maxrel.audit(table, model=one_mean, observed_mean="0.115%").summary["verdict"][0] == "consistent"
+
+
+@pytest.mark.parametrize("where", ["Firm=Brand", "Firm!=Acme"])
+def test_a_filter_on_what_only_first_rows_give_takes_whole_contracts(where):
+    table = pd.concat([ONE.assign(case=firm[0], Firm=[firm, None, None]) for firm in ("Acme", "Brand")])
+    assert maxrel.audit(table, where=where).detail["case"].tolist() == ["B"] * 3

@@ -62,6 +62,9 @@ def check_shared_units(scenario: Scenario, cases: Cases, tables: Mapping[str, Ta
         if keys[0] in scenario.fields and keys[0] not in scenario.observed:
             typed = [table for key, table in tables.items() if key in ("data", "limits")]
             _check_per_cent(typed, [key for key in keys if key in figures])
+            _check_options(
+                cases, keys[0], [key for key in keys[1:] if key in cases.keywords & scenario.fields.keys()]
+            )
 
 
 def _check_per_cent(tables: Sequence[Table], keys: Sequence[str]) -> None:
@@ -77,6 +80,21 @@ def _check_per_cent(tables: Sequence[Table], keys: Sequence[str]) -> None:
                 f'{other.name}: "{other.headers[bare]}" has no unit, but goes with "{source.headers[key]}", '
                 "which is in per cent and so is read as a fraction. If both are percentages, put (%) in that "
                 "header too. Otherwise write both as fractions."
+            )
+
+
+def _check_options(cases: Cases, column: str, keys: Sequence[str]) -> None:
+    """The same for ``--set`` and ``--sweep``, whose value must also lie beyond the whole column."""
+    if column not in cases.source.per_cent - cases.keywords or column not in cases.rows:
+        return
+    sizes = np.abs(cases.rows[column])
+    for key in keys if len(sizes := sizes[sizes > 0]) else ():
+        value = np.nanmax({**cases.rows, **cases.values}[key], initial=0)
+        if max(10 * np.median(sizes), sizes.max()) < value < np.inf:
+            raise InputError(
+                f"{key} is {value:g}, which is {100 * value:g}% and far above all of "
+                f'"{cases.source.headers[column]}". '
+                f"If you mean {value:g}%, type the % sign."
             )
 
 

@@ -190,7 +190,7 @@ def _caveats(found: Assessment[Figures]) -> list[Texts]:
                 judged & (kind == kinds.EXACT)
             ),
             "{name} is blank, though its error is not, so the verdict is without it. ": (
-                judged & (kind == kinds.NONE) & ~np.isnan(list(errors_of(found.cases, name))).all(axis=0)
+                judged & (kind == kinds.NONE) & ~np.isnan(list(errors_of(found.cases, name))[:2]).all(axis=0)
             ),
             "The log has no rows for this contract, so its {name} is used. ": (
                 judged & (kind != kinds.LOG) & (name == LOGGED and "log" in found.cases.linked)

@@ -1,7 +1,6 @@
 """The description of a scenario's audit or comparison, in the model's own names."""
 
 import math
-from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +10,7 @@ import pandas as pd
 from maxrel.compliance.scenario.inputs import Scenario, as_typed
 from maxrel.compliance.view.audited import Audited, assumptions, finding, p_words
 from maxrel.compliance.view.comparison import describe_comparison, remarks
+from maxrel.compliance.view.limit_words import limit_words, move_words, room_words
 from maxrel.compliance.view.outcomes import OUTCOMES
 from maxrel.compliance.view.portfolio import describe_portfolio
 from maxrel.compliance.view.region_chart import caption, plot_region
@@ -74,7 +74,7 @@ def _columns(scenario: Scenario, cases: list[Audited], medium: Medium) -> dict[s
     for name in (*scenario.observed[: 2 if medium == "terminal" else 6], "distance", "relaxation"):
         (called, factor), digits = _typed(cases[0], name), 4 if name in scenario.observed else 3
         words = (
-            partial(_amount, cases[0], scenario.limits)
+            partial(move_words, cases[0], scenario.limits)
             if name == "relaxation"
             else partial(_figure, digits=digits)
         )
@@ -150,7 +150,7 @@ def _test(scenario: Scenario, case: Audited) -> list[Block]:
         "p-value against compliance": p_words(case),
         f"The same, adjusted for all {case.among:,} contracts tested (q-value)": p_words(case, "q_value")
         * (case.among > 1),
-        "Widening of all limits, each in its own unit, that would explain them": _amount(
+        "Widening of all limits, each in its own unit, that would explain them": move_words(
             case, scenario.limits, case["relaxation"] or math.nan
         ),
     }
@@ -166,7 +166,9 @@ def _variables(scenario: Scenario, case: Audited, medium: Medium) -> list[Block]
         [_limit_key(case, name) for name in scenario.limits],
     )
     named = dict(zip(limits, scenario.limits, strict=True))
-    first = {key: [_limit(case, named[key], value) for value in rows[key]] for key in limits if key in rows}
+    first = {
+        key: [limit_words(case, named[key], value) for value in rows[key]] for key in limits if key in rows
+    }
     for name in _named(rows.columns) or [""]:
         figures = pd.DataFrame([_figures(name, row) for _, row in rows.iterrows()] if name else {})
         frame = filled(
@@ -188,7 +190,7 @@ def _variables(scenario: Scenario, case: Audited, medium: Medium) -> list[Block]
         str(key) for key in list(case.fields)[list(case.fields).index("status") + 2 :] if key not in declared
     ]
     if set_limits := [
-        (key, _limit(case, named[key], case[key])) for key in limits if key in own and case.has(key)
+        (key, limit_words(case, named[key], case[key])) for key in limits if key in own and case.has(key)
     ]:
         blocks.append(Grid(pd.DataFrame(set_limits, columns=["limit", "value"]), {"value": "figure"}))
     whole = [{"figure": name, **_figures(name, case)} for name in _named(own)]
@@ -255,8 +257,10 @@ def _under_terms(scenario: Scenario, pairs: list[Audited], medium: Medium, in_fu
         blocks.append(Paragraph(f"As observed, {listed(seen)}."))
     figures = {f"{called} allowed": [_allowed(p, name) for p in pairs] for name, called, _ in typed[:3]}
     figures["p-value"] = [p_words(pair) for pair in pairs]
-    figures["headroom"] = [_room(pair, scenario.limits, pair["headroom"]) for pair in pairs]
-    figures["relaxation"] = [_amount(pair, scenario.limits, pair["relaxation"] or math.nan) for pair in pairs]
+    figures["headroom"] = [room_words(pair, scenario.limits, pair["headroom"]) for pair in pairs]
+    figures["relaxation"] = [
+        move_words(pair, scenario.limits, pair["relaxation"] or math.nan) for pair in pairs
+    ]
     names = {"terms": [pair.text("terms") for pair in pairs], "verdict": [pair.outcome for pair in pairs]}
     blocks.append(
         Grid(
@@ -281,10 +285,10 @@ def _each_limit(scenario: Scenario, pairs: list[Audited]) -> list[Block]:
         for label, row in holders:
             if not (np.isnan(row[key]) or np.isnan(row[f"{name}_relaxation"])):
                 figures = (
-                    _room(pair, [name], row[f"{name}_headroom"]),
-                    _amount(pair, [name], row[f"{name}_relaxation"] or math.nan),
+                    room_words(pair, [name], row[f"{name}_headroom"]),
+                    move_words(pair, [name], row[f"{name}_relaxation"] or math.nan),
                 )
-                rows.append((pair.text("terms"), name, label, _limit(pair, name, row[key]), *figures))
+                rows.append((pair.text("terms"), name, label, limit_words(pair, name, row[key]), *figures))
     columns = ["terms", "limit", "for", "value", "headroom", "relaxation"]
     shown = pd.DataFrame(rows[: 2 * ROOM["terminal"].rows], columns=columns)
     grid = Grid(filled(shown), dict.fromkeys(columns[3:], "figure"), keys=2)
@@ -295,37 +299,8 @@ def _each_limit(scenario: Scenario, pairs: list[Audited]) -> list[Block]:
     ] * bool(rows)
 
 
-def _in_per_cent(case: Audited, limits: Sequence[str]) -> set[bool]:
-    """For each of these limits that a table gives, whether one typed it in per cent."""
-    sources = record_of(case.result).sources.values()
-    given = [name for name in limits if any(name in source.headers for source in sources)]
-    return {any(name in source.per_cent for source in sources) for name in given}
-
-
-def _limit(case: Audited, name: str, value: float) -> str:
-    return (
-        percent(value, 4)
-        if _in_per_cent(case, [name]) == {True} and math.isfinite(value)
-        else number(value, 6)
-    )
-
-
-def _amount(case: Audited, limits: Sequence[str], value: float) -> str:
-    """A move of these limits. That of a percentage is in points."""
-    if not math.isfinite(value):
-        return "no amount is enough" * (value == math.inf)
-    kinds, points = _in_per_cent(case, limits), f"{number(100 * value, 3)} points"
-    return (
-        points if kinds == {True} else number(value, 3) + f" ({points})" * (True in kinds and 0 < value <= 1)
-    )
-
-
 def _figure(value: float, digits: int) -> str:
     return "infinite" if value == math.inf else number(value, digits)
-
-
-def _room(case: Audited, limits: Sequence[str], value: float) -> str:
-    return "any" if value == math.inf else _amount(case, limits, value)
 
 
 def _span(low: float, high: float) -> str:
