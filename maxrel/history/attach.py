@@ -104,7 +104,7 @@ def attach_log(
         sentences(
             "The records may not be of failures: {unclear} of the {failed} rest on words that are not known "
             "or not clear. ",
-            (2 * unclear > failed) & (not audited),
+            (5 * unclear > failed) & (not audited),
             unclear=unclear,
             failed=failed,
         ),

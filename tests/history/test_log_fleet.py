@@ -34,6 +34,7 @@ def exponential_mean(log, **options):
         ([("P6", None, 400, "Inspection")], 7, '(4: "P3", "P4", "P5", "P6") count'),
         ([("P6", "seal", 400, "Cancelled")], 6, "(3: "),
         ([("C1", "compressor", 400, "CM")], 6, '(1: "C1") were taken to hold no such part'),
+        ([("C1", "compressor", 400, "CM"), ("C1", None, 600, "Sold")], 6, "1 end row of assets without"),
     ],
 )
 def test_a_start_is_for_the_assets_that_only_other_jobs_name(others, assets, said):
@@ -307,3 +308,14 @@ def test_a_stated_end_reading_is_not_overruled_by_an_estimate_and_repeats_no_row
     assert "different units" not in result.summary["message"][0]
     earlier = maxrel.audit(terms(10_000), log, assets=listed, until=str(DAY_ONE + pd.Timedelta(days=600)))
     assert earlier.extra["intervals"].eval("fitted + time").max() == pytest.approx(60_000)
+
+
+@pytest.mark.parametrize("header", ["Fault", "Defect", "Problem Code"])
+def test_unknown_causes_under_a_header_of_faults_accuse_nobody(header):
+    log = fleet().query("Qty == 1").reset_index(drop=True)
+    log[header] = np.where(np.random.default_rng(0).random(len(log)) < 0.35, "Rodents", "Worn")
+    found = maxrel.audit(terms(130, "days"), log).summary.iloc[0]
+    assert (found["verdict"], '"Rodents"' in found["message"]) == ("inconclusive", True)
+    assert (
+        maxrel.audit(terms(130, "days"), log, words={"replaced": "Rodents"}).summary["verdict"][0] == "breach"
+    )

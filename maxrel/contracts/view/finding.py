@@ -29,7 +29,7 @@ _SHARES = (
     "mix meets all the limits together."
 )
 _UNPROVED = "A most probable share beyond a limit is an estimate, and proves nothing alone."
-_BY_MEAN = "These shares go by the mean life alone. They leave out the parts whose class is known."
+_BY_MEAN = "These shares go by the mean life alone. They make no use of the classes that are known."
 _TRIANGLE = (
     "Each point is a mix of the three classes: the nearer a corner, the more of that class. Grid lines are "
     "20% apart. Where the line crosses the hatched region, a mix within the limits gives the observed mean."

@@ -195,7 +195,8 @@ def _known_classes(c: Contract) -> str:
         return f"{_CANNOT} The class of {known} is known, too few for any count to prove a breach."
     found = "proves a breach" if "count" in c.text("proof") else "shows no breach"
     said = (
-        f"Tested. The count among the {known} of known class {found} (p-value {p_words(c, 'count_p_value')})."
+        f"Tested. Set against all parts fitted, the count from the {known} of known class {found} "
+        f"(p-value {p_words(c, 'count_p_value')})."
     )
     return said + " It takes every other part to be compliant, so it is no sign that they are." * (
         "no" in found

@@ -82,6 +82,12 @@ class Events:
         """A number for each succession of parts."""
         return paired(self.place, self.lane) if self.lane.any() else self.place
 
+    def on_assets_of(self, others: "Events") -> Bools:
+        """Which of these events have the case and the asset of one of the others."""
+        return np.isin(
+            self.owner * np.int64(2**32) + self.asset, others.owner * np.int64(2**32) + others.asset
+        )
+
     def count(self, marked: Ints | Bools) -> Ints:
         """How many of these events each case has."""
         return np.bincount(self.owner[marked], minlength=self.cases)

@@ -16,10 +16,9 @@ from maxrel.history.rows.ownership import contracts_of, kinds_of, matches
 
 def without_a_list(
     cases: Cases, events: Events, done: Events, started: Bools, log: Table
-) -> tuple[Events, list[Texts]]:
-    """In place of a list: the assets that hold the part, though the log has only other jobs on them."""
+) -> tuple[Events, Events, list[Texts]]:
+    """Of the assets with only other jobs: those that hold the part, those that do not, and the caveats."""
     idle, holds = _idle(events, done, contracts_of(cases)[0], log, started)
-    changed = np.bincount(events.machine, events.action == FITS)[events.machine] > 0
     templates = (
         (
             holds,
@@ -45,32 +44,30 @@ def without_a_list(
     unseen = sentences(
         "An asset with no row in the log{kept} is not counted. If there is one, the mean is too short: "
         "list all with --assets{only}. ",
-        started & (events.count(~changed) + idle.count(holds) == 0) & (events.count(changed) > 0),
+        started & (idle.count(holds) == 0) & (events.count(events.action == FITS) > 0),
         only=", or choose the part with --only in place of --where" * by_part,
         kept=", or none that --where kept," * bool(log.filtered_out),
     )
-    return idle.take(holds), [*caveats, unseen]
+    return idle.take(holds), idle.take(~holds), [*caveats, unseen]
 
 
 def holding_the_part(
     cases: Cases, events: Events, done: Events, listed: Events, log: Table, register: Table, names: Column
-) -> tuple[Events, list[Texts]]:
-    """Of each case's listed assets, those that hold its part: by the list's column part, or else by the log.
+) -> tuple[Events, Events, list[Texts]]:
+    """The same for the listed assets: by the list's column part, or else by the log.
 
     The ``row`` of a listed asset is its position in the list.
     """
     if "part" not in log.columns:
-        return listed, []
+        return listed, listed.take(np.arange(0)), []
     wanted, logged, stated = kinds_of(
         option(cases, "part"), log.columns["part"], register.columns.get("part", log.columns["part"][:0])
     )
     kind = stated[listed.row] if np.isin(stated[stated >= 0], logged).any() else np.full(len(listed), -1)
     own = np.append(events.owner * 2**32 + logged[events.row], np.arange(len(cases)) * 2**32 + wanted)
-    listed, kind = listed.take(kept := (kind < 0) | np.isin(listed.owner * 2**32 + kind, own)), kind[kept]
+    other = (kind >= 0) & ~np.isin(listed.owner * 2**32 + kind, own)
     idle, holds = _idle(events, done, contracts_of(cases)[0], log, np.ones(len(cases), bool))
-    foreign = np.isin(listed.owner * 2**32 + listed.asset, (idle.owner * 2**32 + idle.asset)[~holds]) & (
-        kind < 0
-    )
+    foreign = listed.on_assets_of(idle.take(~holds)) & (kind < 0)
     unknown = ~np.isin(listed.asset, done.asset) & (kind < 0) & (listed.count(foreign) > 0)[listed.owner]
     templates = {
         "Listed assets with jobs on quite other parts ({count}: {names}) were taken to hold no such part. If "
@@ -78,16 +75,21 @@ def holding_the_part(
         "Listed assets with no row in the log ({count}: {names}) count as holding such a part that was never "
         "replaced. If they hold none, the mean is too long: ": unknown,
     }
-    return listed.without(foreign), [
-        sentences(
-            template + "give {file} a column part, with a row for each kind that an asset holds. ",
-            listed.count(marked) > 0,
-            count=listed.count(marked),
-            names=asset_names_by_case(listed, np.flatnonzero(marked), names),
-            file=register.source.name,
-        )
-        for template, marked in templates.items()
-    ]
+    holding = listed.without(foreign | other)
+    return (
+        holding,
+        listed.without(listed.on_assets_of(holding)),
+        [
+            sentences(
+                template + "give {file} a column part, with a row for each kind that an asset holds. ",
+                listed.count(marked) > 0,
+                count=listed.count(marked),
+                names=asset_names_by_case(listed, np.flatnonzero(marked), names),
+                file=register.source.name,
+            )
+            for template, marked in templates.items()
+        ],
+    )
 
 
 def _idle(events: Events, done: Events, party: Ints, log: Table, chosen: Bools) -> tuple[Events, Bools]:
@@ -99,10 +101,10 @@ def _idle(events: Events, done: Events, party: Ints, log: Table, chosen: Bools) 
     done = done.without(done.asset < 0)
     kind = kinds_of(log.columns["part"])[0][done.row] if "part" in log.columns else np.full(len(done), -1)
     once = first_of(paired(done.machine, kind))
-    cases = np.flatnonzero(chosen & (events.count(events.row >= 0) > 0))
+    cases = np.flatnonzero(chosen & (events.count(events.action == FITS) > 0))
     at, case = matches(done.owner[once], party[cases])
     found, kind = done.take(once[at], owner=cases[case]), kind[once[at]]
-    own = np.isin(found.owner * 2**32 + found.asset, events.owner * 2**32 + events.asset)
+    own = found.on_assets_of(events.take(events.action == FITS))
     usual = np.isin(found.owner * 2**32 + kind, (found.owner * 2**32 + kind)[own])
     shared, foreign = (np.bincount(found.machine, marked & (kind >= 0)) for marked in (usual, ~usual))
     alike = (shared > foreign) | (foreign == 0)

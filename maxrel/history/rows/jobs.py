@@ -14,8 +14,8 @@ from maxrel.history.inputs import COMPLETION_DATES
 from maxrel.history.rows import events
 from maxrel.history.rows.columns import has_removals
 from maxrel.history.rows.left_out import Reason
-from maxrel.history.rows.vocabulary import MEANINGS, SALE_WORDS, Word
-from maxrel.history.rows.word_columns import REST, ROLES, URGENCY, WHY, Words, word_columns
+from maxrel.history.rows.vocabulary import MEANINGS, SALE_WORDS, Word, is_qualified
+from maxrel.history.rows.word_columns import REST, ROLES, SYMPTOM, URGENCY, WHY, Words, word_columns
 from maxrel.tables.spelling import folded
 from maxrel.tables.values.columns import is_blank, shown
 
@@ -172,6 +172,7 @@ def remark_on(doubt: Doubt, rows: events.Events, failures: events.Events, everyo
         held[case] += (code,)
     which, kinds = pd.Series(held).factorize()
     cells = [words.column.categories[list(codes)].tolist() or [""] for codes in kinds]
+    cells = [sorted(own, key=lambda cell: not is_qualified(cell, "")) for own in cells]  # harm comes first
     said = {"header": shown(words.header), "cell": texts([shown(own[0]) for own in cells]).take(which)}
     said |= {key: texts([_option(key, own[0]) for own in cells]).take(which) for key in MEANINGS}
     said["taken"] = texts(["fittings of a new part, which end no life", "failures"]).take(1 * ends_a_life)
@@ -263,7 +264,8 @@ def _doubts(used: list[Words], unused: list[Words], failed: Bools, no_cause: Boo
         unexplained = no_cause if URGENCY.search(column.header) else open_to("work_type")
         rows = column.says(Word.PLANNED, Word.INSPECTION) & unexplained
         rows |= column.says(Word.NO_PART, Word.DAMAGE) | column.qualified[column.column.codes]
-        if WHY.search(column.header) and len(column.column.categories) > 1:
+        symptoms = SYMPTOM.fullmatch(column.header) and all(other.role != "reason" for other in used)
+        if (symptoms or WHY.search(column.header)) and len(column.column.categories) > 1:
             rows |= column.says(Word.UNKNOWN)
         rows |= column.says(Word.CANCELLED) & all(other.role != "status" for other in used)
         yield Doubt(failed & rows, column, failed & rows)

@@ -38,6 +38,10 @@ class Reason(Enum):
         "If any of them changed this part, the mean is too long. ",
     )
     UNLISTED = "asset not chosen", "Left out: {count} row{s} of assets that --where did not keep ({rows}). "
+    OTHER_ASSET = (
+        "asset without this part",
+        "Left out: {count} end row{s} of assets without this part ({rows}). ",
+    )
     DUPLICATE = (
         "duplicate",
         "Duplicate rows, which would make zero-length intervals, were counted once ({rows}). ",

@@ -9,17 +9,16 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from maxrel.core.arrays import Bools, Column, Ints, greatest_by, least_by
+from maxrel.core.arrays import Bools, Column, Ints
 from maxrel.core.cases import Cases, Faults
 from maxrel.core.errors import InputError
 from maxrel.core.shell import quoted
-from maxrel.core.table import JOIN, Table
+from maxrel.core.table import Table
 from maxrel.core.text import Texts, sentences, some
 from maxrel.history.doubts.misspelt_contracts import resembling
 from maxrel.history.inputs import switched_on
 from maxrel.history.rows.columns import has_removals
 from maxrel.history.rows.events import FITS, Events, first_of, paired
-from maxrel.history.rows.names import spelling_codes
 from maxrel.history.rows.ownership import are_serial_numbers, contracts_of, kinds_of
 from maxrel.history.rows.runs_test import (
     back_and_forth,
@@ -30,23 +29,12 @@ from maxrel.history.rows.runs_test import (
     read_apart,
     runs_test,
 )
+from maxrel.history.rows.unnamed_positions import also, are_numbered, counts_unplaced, sides_unnamed
 from maxrel.tables.spelling import folded
 from maxrel.tables.values.columns import shown
 
 _PARTY = re.compile(r"(?i)contract|\b(firm|company|provider|maintainer)\b")
 _ROWS_OF_A_GROUP = 10
-_SIDE = re.compile(
-    r"(?i)((front|rear|back|left|right|inner|outer|nearside|offside|[no]/?s/?[fr]?|[lr]hs?"
-    r"|duty|stand.?by|port|starboard|stbd|inboard|outboard|upper|lower|n?de"
-    r"|([fr][lr]|l[fr]|rf)[io]?|(?<=\W)[lr]\b|\b[lr](?=\W+\w))\W*)+"
-)
-_PLACE = re.compile(r"(?i)(throw|cyl|cylinder|axle|wheel|corner|slot)( ?(no|number))?\W*\d{0,2}")
-"""A header or a cell that names a position."""
-
-_NUMBERED = re.compile(r"(?i)([^\W\d]{3,}[a-z ]*?)[ #_.-]*(?:\d{1,2}|(?<=[ #_-])[a-h])")
-_NO_PLACE = re.compile(
-    r"(?i)shift|crew|team|gang|tech|fitter|engineer|priorit|level|bay|shop|code|class|type|grade|store|batch"
-)
 _ARTICLE = re.compile(
     r"(?i)\bparts?(?![a-z])|item|material|matnr|assembly|bautl|component|article|sku|task|system"
 )
@@ -108,7 +96,9 @@ def pooled_parts(
     changed no part.
     """
     events = events.without(events.action != FITS)
-    faults = {} if has_removals(log.columns) else _sides(log, events) | _counts(cases, log, events)
+    faults = (
+        {} if has_removals(log.columns) else sides_unnamed(log, events) | counts_unplaced(cases, log, events)
+    )
     caveats: list[Texts] = []
     histories = np.full(len(log.lines), -1)
     if not log.spare and "part" not in log.columns:
@@ -132,7 +122,7 @@ def pooled_parts(
         split = plain
         if not article:
             mixed = runs_test(events, kind).mixed
-            numbered = _are_numbered(header, column)
+            numbered = are_numbered(header, column)
             split = plain = plain | (likely & numbered)
             caveats.append(
                 sentences(
@@ -140,7 +130,7 @@ def pooled_parts(
                     "these lives are far too short: add {option}. ",
                     mixed & (likely | numbered) & ~split & ~one_kind,
                     header=shown(header),
-                    option=_also(log, "position", header),
+                    option=also(log, "position", header),
                 )
             )
         else:
@@ -201,13 +191,6 @@ def _take_turns(
     return plain, likely
 
 
-def _are_numbered(header: str, column: Column) -> bool:
-    """Whether the cells are such as Fan 1 and Fan 2, under a header that does not say they are no place."""
-    found = [_NUMBERED.fullmatch(word) for word in column.categories[:50]]
-    stems = {folded(match[1]) if match else None for match in found}
-    return len(stems) == 1 and None not in stems and not _NO_PLACE.search(f"{header} {stems.pop()}")
-
-
 def _by_sites(log: Table, events: Events, everyone: Events) -> dict[int, _Split]:
     """The cases with an asset name that goes back and forth between sites, on the jobs for any part."""
     found: dict[int, _Split] = {}
@@ -252,7 +235,7 @@ def _several_kinds(log: Table, header: str, words: list[str], is_part: bool, tak
         f"{log.source.name}: the column {shown(header)} {'holds' if is_part else 'seems to hold'} several "
         f"kinds of part ({some(words)}), and their lives cannot be pooled. Choose one, as with "
         f"--where {quoted(f'{header}={words[0]}')}. If they are places on the asset, add "
-        f"{_also(log, 'position', header)}."
+        f"{also(log, 'position', header)}."
     ) + " If they are names for one kind, add --set one_kind=yes." * (not take_turns)
 
 
@@ -262,19 +245,13 @@ def _several_histories(log: Table, header: str, words: list[str], events: Events
     at = np.flatnonzero(events.machine == np.bincount(events.machine[firsts]).argmax())
     asset = shown(log.columns["name"][events.row[at[0]]])
     under = some(log.spare[header][events.row[at]].unique().tolist())
-    remedy = f"name each asset by both columns: add {_also(log, 'name', header)}."
+    remedy = f"name each asset by both columns: add {also(log, 'name', header)}."
     if _SITE.search(header):
         return (
             f"{log.source.name}: one asset name occurs at several sites. {asset} has jobs under {under} in "
             f"the column {shown(header)}, and they take turns as those of separate assets do. So {remedy}"
         )
     return f"{_several_kinds(log, header, words, False, True)} If each has its own {asset}, {remedy}"
-
-
-def _also(log: Table, key: str, header: str) -> str:
-    """The option that adds a column to those which name the asset or the position."""
-    ours, present = "asset" if key == "name" else key, log.source.headers.get(key)
-    return f"--column {quoted(f'{ours}={JOIN.join(filter(None, (header, present)))}')}"
 
 
 def _by_keywords(log: Table, events: Events, whole: Events, doubtful: Bools) -> dict[int, _Split]:
@@ -301,46 +278,4 @@ def _by_keywords(log: Table, events: Events, whole: Events, doubtful: Bools) -> 
             holds,
         )
         for case, (header, words, holds) in found.items()
-    }
-
-
-def _sides(log: Table, events: Events) -> Faults:
-    """The cases in which an unused column of sides, such as front and rear, splits an asset."""
-    faults: Faults = {}
-    for header, column in log.spare.items():
-        placed = _PLACE.fullmatch(header) and len(column.categories) <= 20
-        if not placed and not all(
-            len(word) < 30 and (_SIDE.fullmatch(word) or _PLACE.fullmatch(word)) for word in column.categories
-        ):
-            continue
-        side = spelling_codes(column)[events.row]
-        given = np.flatnonzero(side >= 0)
-        firsts = given[first_of(paired(events.place[given], side[given]))]
-        for at in np.delete(firsts, np.unique(events.place[firsts], return_index=True)[1]).tolist():
-            faults.setdefault(
-                int(events.owner[at]),
-                f'{events.cite(at)}: the column "{header}" shows that this asset holds several parts at '
-                f"once. Add {_also(log, 'position', header)}.",
-            )
-    return faults
-
-
-def _counts(cases: Cases, log: Table, events: Events) -> Faults:
-    """The cases in which a job changed several parts, and nothing says which."""
-    if "count" not in log.columns:
-        return {}
-    count = log.columns["count"][events.row]
-    unplaced = (count > 1) & (events.position < 0) & ~switched_on(cases, "whole_sets")[events.owner]
-    least, most = least_by(events.owner, count, len(cases)), greatest_by(events.owner, count, len(cases))
-    return {
-        case: f"{events.cite(at, 'count')}: this job changed {count[at]:g} parts, so an asset holds several. "
-        "The log does not say which was changed each time, so no part's life is known. Give a column "
-        "position. "
-        + (
-            "If each job changes them all, add --set whole_sets=yes."
-            if least[case] == most[case]
-            else f"Jobs changed from {least[case]:g} to {most[case]:g} parts, so they do not look like whole "
-            "sets. Only if each did change all that its asset holds, add --set whole_sets=yes."
-        )
-        for case, at in events.firsts(unplaced)
     }

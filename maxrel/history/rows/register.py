@@ -76,20 +76,22 @@ def watched(
     if register is None and not start.given.any():
         return Watched(events, [], [], {})
     if register is None:
-        listed, caveats = without_a_list(cases, events, done, start.given, log)
+        listed, lacking, caveats = without_a_list(cases, events, done, start.given, log)
     else:
         listed, caveats = _listed(cases, events, log, register, notes)
-        listed, said = holding_the_part(
+        listed, lacking, said = holding_the_part(
             cases, events, done, listed, log, register, asset_names(log, register)
         )
         caveats += said
+    needless = events.on_assets_of(lacking) & ~events.on_assets_of(events.take(events.action == FITS))
+    left_out, events = [(Reason.OTHER_ASSET, events.take(needless))], events.without(needless)
     size = 0 if register is None else len(register.lines)
     entry = listed.row
     listed = replace(listed, row=np.full(len(listed), -1, np.int32))
     machine = paired(np.append(listed.owner, events.owner), np.append(listed.asset, events.asset))
     of_entry, of_event = np.split(machine, [len(listed)])
     unlisted = (of_event > of_entry.max(initial=-1)) & (register is not None)
-    faults, left_out = {}, []
+    faults: Faults = {}
     if register is not None:
         faults = _faults(listed, entry, of_entry, register)
         if {item.text for item in register.conditions} - {item.text for item in log.conditions}:

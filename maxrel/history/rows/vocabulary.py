@@ -75,7 +75,7 @@ _DAMAGE = (
     r"damage|accident|collision|vandal|theft|stolen|flood(s|ed|ing)?\b|lightning|misuse|operator error|"
     r"derail|(vehicle|bird) strike|(fod|rta|rtc)\b"
 )
-_OUTSIDE = r"r[au]n dry|dry ?run|foreign|external (cause|force)|overload|abuse|frost|storm"
+_OUTSIDE = r"r[au]n dry|dry ?run|ingress|foreign|external (cause|force)|overload|abuse|frost|storm"
 _PLAN = (
     r"prevent|plan(ned)?\b|schedul|campaign|recall|routine|periodic|precaution|opportun|"
     r"upgrade|retrofit|modification|overhaul|time based|life limit"

@@ -26,7 +26,14 @@ URGENCY = re.compile(r"(?i)priorit|urgen|sever|critical")
 WHY = re.compile(r"(?i)cause|reason|(fail|fault)\w* ?(code|mode|type)")
 """Headers of columns that may hold causes."""
 
-_REMARK = re.compile(r"(?i)problem|symptom|complaint|descr|comment|note|remark|text|fault|detail|finding")
+SYMPTOM = re.compile(
+    r"(?i)(fault|defect|problem|failure|damage|symptom|complaint)s?[ _]?(code|type|found|class)?"
+)
+"""Those that hold the causes in a log with no better column."""
+
+_REMARK = re.compile(
+    r"(?i)problem|symptom|complaint|defect|descr|comment|note|remark|text|fault|detail|finding"
+)
 """Under such a header, frost is weather. Under another it may be a name."""
 
 REST = "rest of {}"
