@@ -32,6 +32,7 @@ PART = Field(
         "component type",
         "part replaced",
         "part used",
+        "part changed",
         "object part",
     ),
 )

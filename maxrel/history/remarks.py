@@ -73,7 +73,7 @@ def caveats(history: History, clock: Clock, log: Table, unexplained: Bools, audi
             np.full(events.cases, bool(date_option(log))),
             option=date_option(log),
         ),
-        _default_end(history, clock),
+        _default_end(history, clock, log),
         events.on_rows(
             history.empty,
             "Zero-length open intervals, of parts fitted as observation stops, add nothing ({rows}). ",
@@ -160,15 +160,17 @@ def _on_meters(history: History, clock: Clock, log: Table) -> list[Texts]:
             remedy=remedy,
             count=still_in,
             day=sentences(
-                ", up to the log's last date, {day} (give --until if it is later)",
+                ", up to {last} date, {day} (give --until if it is later)",
                 carried,
                 day=written_times(history.last_day, carried),
+                last=_last(log),
             ),
         ),
         sentences(
-            "The watch ends on the log's last date, {day}; give --until if it is later. ",
+            "The watch ends on {last} date, {day}; give --until if it is later. ",
             carried & (still_in == 0),
             day=written_times(history.last_day, carried),
+            last=_last(log),
         ),
         sentences(
             "The positions on an asset were taken to share its meter: if each has its own, add "
@@ -187,22 +189,28 @@ def _on_meters(history: History, clock: Clock, log: Table) -> list[Texts]:
     ]
 
 
-def _default_end(history: History, clock: Clock) -> Texts:
+def _last(log: Table) -> str:
+    return "the kept rows' last" if log.filtered_out else "the log's last"
+
+
+def _default_end(history: History, clock: Clock, log: Table) -> Texts:
     unended = history.events.count(history.unended) > 0
     last = written_times(history.last_time, clock.dated)
     return sentences(
         "{by_date}{by_meter}",
         unended,
         by_date=sentences(
-            "Assets with no end row were taken as watched until the log's last date, {day}; "
+            "Assets with no end row were taken as watched until {last} date, {day}; "
             "give --until if it is later. ",
             unended & clock.dated,
             day=last,
+            last=_last(log),
         ),
         by_meter=sentences(
-            "Assets with no end row were taken as watched until the log's last reading, {last}; "
+            "Assets with no end row were taken as watched until {last} reading, {day}; "
             "if each has its own meter, give each an end row. ",
             unended & ~clock.dated,
-            last=last,
+            day=last,
+            last=_last(log),
         ),
     )

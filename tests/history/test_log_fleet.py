@@ -202,7 +202,7 @@ def test_numbered_places_are_noticed_though_they_fail_at_random(header, stem, st
 
 def test_a_column_of_the_contracts_classes_is_suggested_as_such():
     log = fleet().query("Qty == 1").reset_index(drop=True)
-    log.loc[:9, "Part grade"] = ["original", "Restored"] * 5
+    log["Part grade"] = pd.Series(["original", "Restored"] * 5)
     message = maxrel.audit(terms(100, "days"), log).summary["message"][0]
     assert '--column "class=Part grade"' in message
     assert "one kind of part" not in message
@@ -319,3 +319,20 @@ def test_unknown_causes_under_a_header_of_faults_accuse_nobody(header):
     assert (
         maxrel.audit(terms(130, "days"), log, words={"replaced": "Rodents"}).summary["verdict"][0] == "breach"
     )
+
+
+def test_the_last_date_of_filtered_rows_is_not_called_the_logs():
+    message = maxrel.run("weibull", log=plant(), start="2020-01-01", where="part=seal").summary["message"][0]
+    assert f"the kept rows' last date, {DAY_ONE + pd.Timedelta(days=685):%Y-%m-%d}" in message
+
+
+@pytest.mark.parametrize("row", [0, 8])
+def test_a_digit_too_many_is_mended_beside_an_undated_start_or_end(row):
+    log = fleet().query("Qty == 1").reset_index(drop=True)
+    log["km"] = 50_000 + 100.0 * (log["date"] - DAY_ONE).dt.days
+    listed = pd.DataFrame({"asset": log["asset"].unique(), "start": 41_000, "end": 135_000})
+    slipped = log.assign(km=log["km"].mask(log.index == row, 10 * log["km"]))
+    right, found = (
+        maxrel.audit(terms(10_000), each, assets=listed).extra["intervals"] for each in (log, slipped)
+    )
+    assert found["time"].tolist() == pytest.approx(right["time"].tolist())

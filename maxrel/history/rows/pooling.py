@@ -128,7 +128,7 @@ def pooled_parts(
                 sentences(
                     "The unused column {header} may tell apart several such parts on one asset. If it does, "
                     "these lives are far too short: add {option}. ",
-                    mixed & (likely | numbered) & ~split & ~one_kind,
+                    mixed & (likely & (len(column.categories) <= 6) | numbered) & ~split & ~one_kind,
                     header=shown(header),
                     option=also(log, "position", header),
                 )
@@ -232,11 +232,17 @@ def holds_classes(cases: Cases, column: Column) -> bool:
 
 def _several_kinds(log: Table, header: str, words: list[str], is_part: bool, take_turns: bool) -> str:
     return (
-        f"{log.source.name}: the column {shown(header)} {'holds' if is_part else 'seems to hold'} several "
-        f"kinds of part ({some(words)}), and their lives cannot be pooled. Choose one, as with "
-        f"--where {quoted(f'{header}={words[0]}')}. If they are places on the asset, add "
-        f"{also(log, 'position', header)}."
-    ) + " If they are names for one kind, add --set one_kind=yes." * (not take_turns)
+        (
+            f"{log.source.name}: the column {shown(header)} "
+            f"{'holds' if is_part else 'seems to hold'} several "
+            f"kinds of part ({some(words)}), and their lives cannot be pooled. Choose one, as with "
+            f"--where {quoted(f'{header}={words[0]}')}. If they are places on the asset, add "
+            f"{also(log, 'position', header)}."
+        )
+        + f" To take each in turn, add --column {quoted(f'part={header}')}."
+        * ("part" not in log.columns and bool(_ARTICLE.search(header)))
+        + " If they are names for one kind, add --set one_kind=yes." * (not take_turns)
+    )
 
 
 def _several_histories(log: Table, header: str, words: list[str], events: Events, kind: Ints) -> str:

@@ -82,10 +82,12 @@ def _a_digit_out(readings: Readings) -> Bools:
 
     So too a first one far above the next, if that is more than a new meter would show.
     """
-    machine, _, reading, rate = readings
+    machine, date, reading, rate = readings
     step, usual = readings.steps()
     leap = (step > DIGIT * np.maximum(usual, rate * _LONGEST_IDLE)) & (reading > DIGIT * (reading - step))
     drop = (reading - step > DIGIT * reading) & (reading > (1 + LEEWAY) * usual) & (np.roll(step, -1) >= 0)
     first = np.isnan(step)
-    out = (first & np.roll(leap | drop, -1)) | (leap & np.roll(first, -1))
+    # A start or an end with no date shows no pace, so the dated reading beside it is at the end too.
+    last = np.roll(first | ((date == np.inf) & (step < 0)), -1)
+    out = ((first | (np.roll(date, 1) == -np.inf)) & np.roll(leap | drop, -1)) | (leap & last)
     return np.asarray(out & (np.bincount(machine)[machine] > 3))
