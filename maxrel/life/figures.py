@@ -47,6 +47,7 @@ def plain_figures(life: Life, options: Mapping[str, Floats]) -> tuple[dict[str, 
         "cost_rate_to_failure": to_failure,
         "saving": np.where(to_failure > 0, 1 - rate / to_failure, np.nan),
         "mtbf": mtbf(life, age),
+        "mtbf_at": np.where(at > 0, mtbf(life, at), np.nan),
         "cost_rate_at": np.where(at > 0, cost_rate(life, at, planned, failure), np.nan),
     }
     return figures, cheapest

@@ -27,10 +27,11 @@ def with_rates(cases: Cases) -> Cases:
     mean, count = np.where(given, means, 0).sum(axis=0), given.sum(axis=0)
     used = [key for key, rows in zip(_KEYS, given, strict=True) if rows.any()]
     faults: Faults = {}
+    hint = ' If the rates stand under another header, add --column "rate=HEADER".' * bool(cases.unused)
     for wrong, words in (
         (mean < 1e-100, "a mean time must be above 0."),
         (count > 1, "a row is one transition, with one mean time. Give the repair a row of its own."),
-        (count == 0, "this cell is blank. Give rate, or mean_time."),
+        (count == 0, "this cell is blank. Give rate, or mean_time." + hint),
     ):
         for row in np.flatnonzero(wrong & blank)[::-1].tolist():
             key = _KEYS[given[:, row].argmax()] if count[row] else "rate"

@@ -40,6 +40,8 @@ def describe_sweep(result: Result, medium: Medium) -> list[Block]:
     )
     model = record_of(result).model
     blocks: list[Block] = [Heading(f"By {swept}")]
+    if any(source.per_cent for source in record_of(result).sources.values()):
+        blocks.append(Paragraph("Here, and in the charts and tables, percentages are fractions: 0.01 is 1%."))
     if not (model.overview and outcomes.eq("ok").all()):
         blocks += [Bullets(items), *left_out(len(items), count, "curve")]
     blocks.append(sweep_chart(result, np.arange(len(result.summary))))

@@ -262,3 +262,9 @@ def test_a_bare_option_beside_a_column_of_percentages_is_refused():
 def test_a_filter_on_what_only_first_rows_give_takes_whole_contracts(where):
     table = pd.concat([ONE.assign(case=firm[0], Firm=[firm, None, None]) for firm in ("Acme", "Brand")])
     assert maxrel.audit(table, where=where).detail["case"].tolist() == ["B"] * 3
+
+
+def test_a_sweep_says_that_it_shows_percentages_as_fractions():
+    table = ONE.assign(max_share=[None, "15%", "5%"]).drop(columns="observed_mean")
+    result = maxrel.audit(table, model=one_mean, sweep={"observed_mean": [10, 11]})
+    assert "0.01 is 1%" in " ".join(repr(result).split())

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from maxrel.compliance.view.audited import Audited
+from maxrel.core.document import Block, Paragraph
 from maxrel.core.result import record_of
 from maxrel.report.words import number, percent
 
@@ -28,10 +29,17 @@ def move_words(case: Audited, limits: Sequence[str], value: float) -> str:
     if not math.isfinite(value):
         return "no amount is enough" * (value == math.inf)
     kinds, points = _in_per_cent(case, limits), f"{number(100 * value, 3)} points"
-    return (
-        points
-        if kinds == {True}
-        else number(value, 3) + f" ({points} on a share)" * (True in kinds and 0 < value <= 1)
+    return points if kinds == {True} else number(value, 3) + " (mixed units)" * (len(kinds) > 1 and value > 0)
+
+
+def on_mixed_units(case: Audited, limits: Sequence[str]) -> list[Block]:
+    """What a move of all limits by one amount does not say, if only some of them are percentages."""
+    text = (
+        "The limits are in different units, and all move by one number, which the hardest to meet decides. "
+        "It does not say that each is missed by so much. For each limit alone, use maxrel compare."
+    )
+    return [Paragraph(text, "aside")] * (
+        len(_in_per_cent(case, limits)) > 1 and 0 < case["relaxation"] < math.inf
     )
 
 

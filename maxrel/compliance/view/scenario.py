@@ -10,7 +10,7 @@ import pandas as pd
 from maxrel.compliance.scenario.inputs import Scenario, as_typed
 from maxrel.compliance.view.audited import Audited, assumptions, finding, p_words
 from maxrel.compliance.view.comparison import describe_comparison, remarks
-from maxrel.compliance.view.limit_words import limit_words, move_words, room_words
+from maxrel.compliance.view.limit_words import limit_words, move_words, on_mixed_units, room_words
 from maxrel.compliance.view.outcomes import OUTCOMES
 from maxrel.compliance.view.portfolio import describe_portfolio
 from maxrel.compliance.view.region_chart import caption, plot_region
@@ -45,7 +45,11 @@ def describe_audit(scenario: Scenario, result: Result, medium: Medium) -> list[B
             Heading("The observations against the limits"),
             *_chart(scenario, [case]) * (medium == "page"),
         ]
-        blocks += [_observations(scenario, case), *_test(scenario, case)]
+        blocks += [
+            _observations(scenario, case),
+            *_test(scenario, case),
+            *on_mixed_units(case, scenario.limits),
+        ]
     if tables := _variables(scenario, case, medium):
         blocks += [Heading("The limits, and what the observations leave open"), *tables]
     if case.text("status") == "ok":

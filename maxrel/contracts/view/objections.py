@@ -77,7 +77,7 @@ def _duty(c: Contract) -> str:
             f"Allowed for. As far as the {c['assets']:,.0f} assets seem to differ, each counts equally. "
             f"That raised the upper bound on the mean from {plain} to {c.time(c['mean_high'])}."
         )
-    return f"Tested. The {c['assets']:,.0f} assets differ too little in this log to move the upper bound."
+    return f"Tested. The {c['assets']:,.0f} assets differ so little that the upper bound moves by under 0.1%."
 
 
 def _planned(c: Contract) -> str:

@@ -162,6 +162,7 @@ FIGURES = {
     "cost_rate_to_failure": "the same when every unit runs to failure",
     "saving": "share of that cost which replacing saves",
     "mtbf": "mean time between failures at one position, when replacing at replace_at",
+    "mtbf_at": "the same when replacing at the age asked for (option at)",
     "cost_rate_at": "long-run cost per unit of time when replacing at the age asked for (option at)",
 }
 """What every life model gives."""

@@ -34,7 +34,7 @@ def life_overview(result: Result, finding: Finding) -> Overview:
         "mttf": in_unit("Mean life", unit),
         "shape": "Weibull shape\n(above 1: wear-out)",
     }
-    beyond = summary["case"][summary["extrapolated"].fillna("").ne("")].tolist()
+    beyond = summary["case"][summary["extrapolated"].fillna("").ne("")].unique().tolist()
     notes = {
         "Any bounds on the age are those before it is rounded to a shutdown.": (
             "shutdown_every" in cases.values and not np.isnan(cases.values["shutdown_every"]).all()

@@ -28,7 +28,7 @@ SHAPE_CERTAIN = (
     "The Weibull bounds take the stated shape as certain, so they are too narrow if it is a guess."
 )
 _ESTIMATES = ("scale", "mttf", "b10", "failure_probability", "reliability", "hazard")
-_COSTS = ("cost_rate", "cost_rate_to_failure", "saving", "mtbf", "cost_rate_at")
+_COSTS = ("cost_rate", "cost_rate_to_failure", "saving", "mtbf", "mtbf_at", "cost_rate_at")
 _UNCHECKED = (
     "The fit could not be completed within the precision of the arithmetic. "
     "Check the ages and counts for extreme values, or set shape."
