@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from maxrel.core.arrays import Ints
-from maxrel.core.document import Block, Bullets, Chart, Heading, Medium
+from maxrel.core.document import Block, Bullets, Chart, Heading, Medium, Paragraph
 from maxrel.core.result import Result, record_of
 from maxrel.core.text import TEXT, listed
 from maxrel.report.charts import label, new_figure, panel_title

@@ -81,6 +81,7 @@ def test_an_asset_that_falls_silent_is_named_with_the_word_that_would_end_it():
     found = maxrel.audit(contract, log).summary.iloc[0]
     assert 'rows stop early ("T2", "T5")' in found["message"]
     assert '--word "end=Repurposed"' in found["message"]
+    assert "First, the end of each asset" in as_page(maxrel.audit(terms(135, "days"), log))
     for mended in (
         maxrel.audit(contract, log, words={"end": "Repurposed"}),
         maxrel.audit(contract, fleet((2, 5), "Auction")),

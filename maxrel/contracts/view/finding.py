@@ -15,6 +15,8 @@ from maxrel.contracts.view.objections import objections, parts_to_open
 from maxrel.contracts.view.triangle import has_triangle, plot_triangle
 from maxrel.contracts.wording import TWO_TESTS
 from maxrel.core.document import Block, Bullets, Chart, Grid, Heading, Mark, Medium, Paragraph
+from maxrel.core.result import record_of
+from maxrel.history.doubts.silent_assets import STILL_COUNTED
 from maxrel.report.excerpts import ROOM, filled, left_out
 from maxrel.report.words import number, percent
 
@@ -135,7 +137,11 @@ def next_steps(contract: Contract) -> tuple[str, ...]:
     """What could turn an inconclusive audit into a finding."""
     if contract.outcome != "inconclusive":
         return ()
-    steps = []
+    steps = [
+        "First, the end of each asset that the remarks say may have left. Its parts go on ageing, "
+        "which raises "
+        "the mean and looks like unequal duty, and so can hide a breach."
+    ] * (STILL_COUNTED in contract.text("message"))
     low, high = contract.allowed
     within = low * (1 - ROUNDING) <= contract["observed_mean"] <= high * (1 + ROUNDING)
     if WITHHELD in contract.text("message"):
@@ -159,7 +165,9 @@ def next_steps(contract: Contract) -> tuple[str, ...]:
             f"in all{seen} would show a breach four times in five."
         )
     elif contract["life_error"] > 0 or contract["duty_allowance"] > 0:
-        remedy = "Better measured lives" if contract["life_error"] > 0 else "More assets, or a log by meter"
+        log = record_of(contract.result).cases.linked.get("log")
+        remedy = "More assets" + ", or a log by meter" * bool(log and log.values["dated"][contract.position])
+        remedy = "Better measured lives" if contract["life_error"] > 0 else remedy
         steps.append(f"{remedy}. The gap seen is within an error that no further replacements would remove.")
     if not within and contract.text("evidence") == "default":
         steps.append(

@@ -17,6 +17,7 @@ from maxrel.tables.values.columns import shown
 _CHANCE = 0.01
 """At most this share of contracts is queried by chance, if jobs come at random or more evenly."""
 
+STILL_COUNTED = "their last parts count as still in service"
 _SALE = r"(?i)\b(?:sold|scrap|writ\w+.off|dispos|decommission|retired|off.?hire|auction)"
 
 
@@ -36,10 +37,11 @@ def fallen_silent(history: History, log: ReadLog, party: Ints) -> tuple[Bools, T
     if not marked.any():
         return marked, sentences("", np.zeros(events.cases, bool))
     return marked, sentences(
-        "Some assets seem to have left, for their rows stop early ({names}), yet their last parts count "
-        "as still in service. If they had left, the mean is too long: {remedy} ",
+        "Some assets seem to have left, for their rows stop early ({names}), yet {counted}. "
+        "If they had left, the mean is too long: {remedy} ",
         events.count(marked) > 0,
         names=asset_names_by_case(events, np.flatnonzero(marked), log.names),
+        counted=STILL_COUNTED,
         remedy=texts([remedy] * events.cases),
     )
 
@@ -62,10 +64,11 @@ def sold_elsewhere(history: History, log: ReadLog, party: Ints) -> tuple[Bools, 
         asset = events.asset[at]
         marked[at] = few[asset + 1] & (last <= sold[asset]) & (sold[asset] < end)
     return marked, sentences(
-        "Some assets were sold or retired on a row that is not this contract's ({names}), yet their last "
-        "parts count as still in service. If they are the same assets, the mean is too long: copy that row "
+        "Some assets were sold or retired on a row that is not this contract's ({names}), yet {counted}. "
+        "If they are the same assets, the mean is too long: copy that row "
         "for this contract. ",
         events.count(marked) > 0,
+        counted=STILL_COUNTED,
         names=asset_names_by_case(events, np.flatnonzero(marked), log.names),
     )
 

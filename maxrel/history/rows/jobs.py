@@ -174,6 +174,7 @@ def remark_on(doubt: Doubt, rows: events.Events, failures: events.Events, everyo
     cells = [words.column.categories[list(codes)].tolist() or [""] for codes in kinds]
     cells = [sorted(own, key=lambda cell: not is_qualified(cell, "")) for own in cells]  # harm comes first
     said = {"header": shown(words.header), "cell": texts([shown(own[0]) for own in cells]).take(which)}
+    said["unknown"] = texts([some(own, _LISTED) for own in cells]).take(which)
     said |= {key: texts([_option(key, own[0]) for own in cells]).take(which) for key in MEANINGS}
     said["taken"] = texts(["fittings of a new part, which end no life", "failures"]).take(1 * ends_a_life)
     if doubt.planned:
@@ -188,9 +189,10 @@ def remark_on(doubt: Doubt, rows: events.Events, failures: events.Events, everyo
         role = "status" if words.says(Word.CANCELLED)[doubt.rows].all() else "reason"
         return rows.on_rows(
             marked,
-            "The unused column {header} may speak of work that was no failure, as in {cell}, but those rows "
-            "were taken for {taken} ({rows}). To use it, add --column {column}. If they are failures, add "
-            "{replaced}. ",
+            "The unused column {header} has words that may mean work that "
+            "was no failure ({unknown}), but those "
+            "rows were taken for {taken} ({rows}). To use it, add --column {column}. For each word that does "
+            "mean a failure, add an option such as {replaced}. ",
             column=quoted(f"{role}={words.header}"),
             **said,
         )
@@ -204,7 +206,6 @@ def remark_on(doubt: Doubt, rows: events.Events, failures: events.Events, everyo
         "Only you can say what each means. If {cell} was no failure, add whichever is true of {damage}, "
         "{planned} and {ignore}. {sale}"
         "If all are failures, add {failures}. ",
-        unknown=texts([some(own, _LISTED) for own in cells]).take(which),
         failures=texts(options).take(which),
         sale=_on_a_sale(doubt, everyone),
         **said,
