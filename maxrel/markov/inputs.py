@@ -133,7 +133,7 @@ def _repeats(names: list[str], source: Ints, target: Ints, repairs: Bools) -> li
     repeated = [f"{names[pair // len(names)]} → {names[pair % len(names)]}" for pair in pairs[counts > 1]]
     racing = (
         " Repairs that are added race each other, so that an outage is shorter than any of them. If they are "
-        "for different causes, the answer is wrong: keep one row, with the average MTTR. If they are "
+        "for different causes, the answer is wrong: give each cause its own state of repair. If they are "
         'for different systems, name the column that tells them apart: --column "case=HEADER".'
     ) * bool(np.bincount(which, repairs).max() > 1)
     return [f"The rates of repeated transitions were added: {some(repeated, quote='')}.{racing}"] * bool(

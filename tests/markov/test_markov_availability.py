@@ -200,3 +200,20 @@ def test_repeated_repairs_are_warned_of():
 def test_a_working_state_with_no_way_out_is_warned_of():
     table = REPAIRED.assign(rate=[0.1, 1], to=["failed", "mended"])
     assert 'Nothing leads out of "mended"' in maxrel.run("markov", table, down="failed").summary["message"][0]
+
+
+def test_the_root_mean_square_repair_gives_the_downtime_of_a_pair_with_two_causes():
+    """The manual's short cut, against the chain with a state for each cause and order of repair."""
+    causes = {"a": (0.8e-4, 4), "b": (0.2e-4, 72)}
+    rows = [("ok", one, rate) for one, (rate, _) in causes.items()]
+    for one, (_, time) in causes.items():
+        rows.append((one, "ok", 1 / time))
+        for other, (rate, _) in causes.items():
+            rows += [(one, one + other, rate), (one + other, other, 1 / time)]
+    mttr = (0.8 * 4**2 + 0.2 * 72**2) ** 0.5
+    short = [("ok", "a", 1e-4), ("a", "ok", 1 / mttr), ("a", "aa", 1e-4), ("aa", "a", 1 / mttr)]
+    whole, cut = (
+        maxrel.run("markov", pd.DataFrame(table, columns=["from", "to", "rate"]), down=down).summary
+        for table, down in ((rows, "aa,ab,ba,bb"), (short, "aa"))
+    )
+    assert cut["unavailability"][0] == pytest.approx(whole["unavailability"][0], rel=0.01)
