@@ -268,3 +268,16 @@ def test_a_sweep_says_that_it_shows_percentages_as_fractions():
     table = ONE.assign(max_share=[None, "15%", "5%"]).drop(columns="observed_mean")
     result = maxrel.audit(table, model=one_mean, sweep={"observed_mean": [10, 11]})
     assert "0.01 is 1%" in " ".join(repr(result).split())
+
+
+def test_a_limit_named_after_an_output_is_explained_as_a_limit(tmp_path):
+    @maxrel.convex
+    def capped(life: PerState, observed_mean: Observed, used_max: CaseLimit):
+        """At most so much of the last."""
+        p = cp.Variable(life.size, nonneg=True, name="share")
+        held = [cp.sum(p) == 1, life @ p == observed_mean, p[2] <= used_max]
+        return cp.Problem(cp.Maximize(cp.sum(cp.entr(p))), held), {"used": p[2]}
+
+    maxrel.audit(ONE[["name", "life", "observed_mean"]], model=capped, used_max=0.2).save(tmp_path / "a.xlsx")
+    meanings = pd.read_excel(tmp_path / "a.xlsx", "columns", engine="openpyxl").set_index("column")["meaning"]
+    assert meanings["used_max"].startswith("the limit that was tested")

@@ -114,14 +114,14 @@ def _audited(result: Result, key: str, keys: pd.Index) -> str:
         return "the kind of part" * (key == "part")
     if "verdict" not in record.model.summary:
         return ""
+    is_input = key.removesuffix("_limit") in (*record.cases.rows, *record.cases.values)
+    renamed = f"{key}_limit" in keys or f"compliant_{key}" in keys  # a variable has taken the plain name
+    if "distance" in record.model.summary and is_input and not renamed and key not in record.swept:
+        return "the limit that was tested; blank if none is set"
     for form, meaning in _OF_AN_AUDIT.items():
         if (found := re.fullmatch(form.format("(.+)"), key)) and found[1] in keys:
             return meaning.format(found[1])
-    if f"compliant_{key}" in keys:
-        return "at the most probable point, found without the contract"
-    is_limit = "distance" in record.model.summary and key not in record.swept
-    is_limit &= key.removesuffix("_limit") in (*record.cases.rows, *record.cases.values)
-    return "the limit that was tested; blank if none is set" * is_limit
+    return "at the most probable point, found without the contract" * (f"compliant_{key}" in keys)
 
 
 def _free_name(book: Any, name: str) -> str:
