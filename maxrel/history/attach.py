@@ -204,12 +204,12 @@ def _with_record(linked: Cases, log: ReadLog, history: History, clock: Clock) ->
     times = np.where(clock.dated[events.owner], events.date, events.meter)
     ends = np.where(history.usage.estimated[closer], np.ceil(intervals.end), intervals.end)
     turned = [history.usage.swapped.owner, history.usage.bridged.owner]  # beyond that, the scale is ours
+    mended_scale = np.isin(intervals.owner, np.concatenate(turned))
     sound = np.where(history.usage.estimated, np.nan, events.meter)
-    ends = np.where(
-        np.isin(intervals.owner, np.concatenate(turned)), np.fmax(sound[opener], sound[closer]), ends
-    )
+    ends = np.where(mended_scale, np.fmax(sound[opener], sound[closer]), ends)
     days = events.date[opener], events.date[closer]
     removed = (closer != opener) & (events.action[closer] != STOPS)
+    carried = (events.action[closer] == STOPS) & ~clock.dated[intervals.owner] & ~mended_scale
     shift = history.usage.time - np.where(np.isinf(times), np.nan, times)
     ended = (events.action[closer] == STOPS) & (events.line[closer] > 0)
     rows = {
@@ -219,7 +219,7 @@ def _with_record(linked: Cases, log: ReadLog, history: History, clock: Clock) ->
         "mended": np.abs(shift[closer] - shift[opener]) > 1e-9 * intervals.end,
         "removed": np.where(removed, times[closer], np.nan),
         "ended": ended,
-        "last_seen": np.where(ended, times[closer], np.nan),
+        "last_seen": np.select([ended & ~np.isnan(times[closer]), carried], [times[closer], ends], np.nan),
         "last_line": np.where((closer != opener) & (events.row[closer] >= 0), events.line[closer], 0),
     }
     if (orders := log.table.spare.get(order_header(log.table))) is not None:

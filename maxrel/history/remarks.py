@@ -80,8 +80,8 @@ def caveats(history: History, clock: Clock, log: Table, unexplained: Bools, audi
         ),
         *_on_meters(history, clock, log),
         sentences(
-            "Of the {whole} parts, {count} were there from the start. First-fit parts were not the "
-            "contractor's choice: --since counts only those fitted later. ",
+            "Of the {whole} parts, {count} were there from the start, and count in the mean and in any "
+            "saving. If they were not the contractor's choice, give --since a time just after the start. ",
             (first_fits > 0) & audited,
             count=first_fits,
             whole=intervals.total(intervals.length > 0),
@@ -129,7 +129,7 @@ def _on_meters(history: History, clock: Clock, log: Table) -> list[Texts]:
     """Each way in which readings were mended or estimated."""
     events, bridged, swapped = history.events, history.usage.bridged, history.usage.swapped
     still_in, carried = events.count(history.estimated), ~np.isnan(history.last_day)
-    remedy = "asset an end row with its reading"
+    remedy = "asset, or each position with its own meter, an end row with its reading"
     if has_removals(log.columns):
         remedy = "part in place its present reading as that of removal, with no date"
     return [

@@ -27,7 +27,8 @@ _HOW_TO_READ = (
 _WORKBOOK = whereabouts("intervals")
 _ON_READINGS = (
     " Readings are shown as they were logged. Where the time is not their difference, the meter rolled over, "
-    "or the use was estimated from the dates."
+    "or the use was estimated from the dates. A part in place runs to its meter's last reading, which may be "
+    "estimated, or be that of a row which changed no part and is listed as left out."
 )
 
 

@@ -208,7 +208,7 @@ def test_assets_watched_from_new():
     result = read(log, assets=table(ASSETS), until=90)
     assert lives(result) == [[30, 40, 50], [10, 40, 60]]
     assert result.summary["assets"][0] == 3
-    assert "3 were there from the start. First-fit parts were not the contractor's choice" in said(result)
+    assert "3 were there from the start, and count in the mean" in said(result)
     assert lives(read(log, assets=table(ASSETS), until=90, since=30)) == [[50], [10, 40]]
     assert lives(read(log, assets=table(ASSETS), until=90, where="model=y")) == [[], [60]]
 

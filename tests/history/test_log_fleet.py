@@ -180,6 +180,7 @@ def test_a_first_reading_with_a_digit_too_many_is_the_one_cited():
     result = maxrel.audit(terms(800, "hours"), log)
     assert "estimated from their dates (log, row 2)" in result.summary["message"][0]
     assert as_page(result).count(">reading estimated<") == 1 + 11  # and the last part of all assets but one
+    assert as_page(result).count(">11488<") == 12  # the last part of each asset runs to day 811
     assert "swapped" not in result.summary["message"][0]
     assert result.extra["intervals"]["time"][0] == pytest.approx(720)
 
@@ -337,3 +338,14 @@ def test_a_digit_too_many_is_mended_beside_an_undated_start_or_end(row):
         maxrel.audit(terms(10_000), each, assets=listed).extra["intervals"] for each in (log, slipped)
     )
     assert found["time"].tolist() == pytest.approx(right["time"].tolist())
+
+
+def test_a_part_refused_for_what_a_column_does_to_another_is_told_how_to_run_alone():
+    pads = fleet().query("Qty == 1").reset_index(drop=True)
+    rails = pd.concat(
+        [pads.assign(Text="one"), pads.assign(Text="two", date=pads["date"] + pd.Timedelta(days=40))]
+    )
+    chains = pads.assign(part="chain", Text=np.where(pads.index % 20, "renew", "renew at night"))
+    log = pd.concat([rails.assign(part="rail"), chains])
+    assert '--where "part=chain"' in maxrel.run("weibull", log=log, only="chain").summary["message"][0]
+    assert maxrel.run("weibull", log=log, where="part=chain").summary["failures"][0] == 96

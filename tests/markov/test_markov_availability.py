@@ -217,3 +217,9 @@ def test_the_root_mean_square_repair_gives_the_downtime_of_a_pair_with_two_cause
         for table, down in ((rows, "aa,ab,ba,bb"), (short, "aa"))
     )
     assert cut["unavailability"][0] == pytest.approx(whole["unavailability"][0], rel=0.01)
+
+
+@pytest.mark.parametrize("watch", [None, "damaged"])
+def test_with_down_states_a_chart_marks_a_peak_only_if_asked(root, watch):
+    figure = maxrel.run("markov", root / "examples/wear.csv", down="failed", watch=watch).plot()
+    assert any("peaks at" in line.get_label() for line in figure.axes[1].lines) == bool(watch)

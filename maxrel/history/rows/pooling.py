@@ -151,6 +151,13 @@ def pooled_parts(
                 fault = _several_kinds(log, header, words, is_part, plain[case])
             else:
                 fault = _several_histories(log, header, words, events.take(own), kind[own])
+            if "part" in cases.labels and "part" in log.columns and not is_part:
+                own_part = f"{log.source.headers['part']}={log.columns['part'][events.row[own[0]]]}"
+                fault += (
+                    " The column was judged from the whole log: "
+                    "if it splits only other kinds of part, run this "
+                    f"one alone with --where {quoted(own_part)}."
+                )
             if case not in splits or (one_kind[case] and splits[case].histories is None):
                 splits[case] = _Split(header, fault, of_row if plain[case] else None)
     for case, site in _by_sites(log, events, everyone).items():

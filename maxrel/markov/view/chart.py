@@ -32,6 +32,8 @@ def plot(result: Result, position: int) -> "Figure":
     weight = np.fmax(detail["peak_probability"].to_numpy(), limit)
     weight[system.start], weight[system.watch] = 2, 3
     shown = np.argsort(-weight, kind="stable")[: len(_COLOURS)]
+    if system.down is not None and Case(record_of(result).cases, position)["watch"] is None:
+        row = row.mask(row.index.isin(["period", "cost_rate_at_peak"]), np.nan)  # nobody asked for a peak
     marks = [time for time in (row["period"], row["cheapest_period"]) if np.isfinite(time)]
     times, curves, curve = _trace(system, limit, shown, 2 * max(marks, default=0))
     count = 1 + (curve is not None) + (system.down is not None)
