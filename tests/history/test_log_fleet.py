@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import maxrel
+from maxrel.compliance.view.outcomes import worst_first
 from maxrel.report.page import as_page
 from tests.history.test_log_meters import DAY_ONE, terms
 
@@ -349,3 +350,12 @@ def test_a_part_refused_for_what_a_column_does_to_another_is_told_how_to_run_alo
     log = pd.concat([rails.assign(part="rail"), chains])
     assert '--where "part=chain"' in maxrel.run("weibull", log=log, only="chain").summary["message"][0]
     assert maxrel.run("weibull", log=log, where="part=chain").summary["failures"][0] == 96
+
+
+def test_a_withheld_breach_leads_the_inconclusive():
+    log = fleet().query("Qty == 1").reset_index(drop=True)
+    unclear = np.where(np.random.default_rng(0).random(len(log)) < 0.35, "Rodents", "Worn")
+    both = pd.concat([log.assign(contract="a", Cause="Worn"), log.assign(contract="b", Cause=unclear)])
+    contracts = pd.concat([terms(117, "days", contract="a"), terms(130, "days", contract="b")])
+    summary = maxrel.audit(contracts, both).summary
+    assert (summary["verdict"].tolist(), worst_first(summary).tolist()) == (["inconclusive"] * 2, [1, 0])

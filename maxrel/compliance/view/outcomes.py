@@ -55,8 +55,9 @@ def worst_first(summary: pd.DataFrame) -> Ints:
     """Positions by outcome, then by the strength of the evidence, then by how far the limits are missed."""
     p_value = np.where(without_chance(summary), np.inf, summary["p_value"].to_numpy(dtype=float))
     untested = np.flatnonzero(summary["p_value"].isna() & summary["verdict"].eq("inconclusive"))
-    withheld = summary["message"].iloc[untested].str.contains('It would be "breach"', regex=False)
-    p_value[untested[withheld.to_numpy(bool)]] = 0  # one word from the user may settle it
+    messages = summary["message"]  # to take some of its rows, Arrow would first copy them all
+    withheld = [at for at in untested.tolist() if 'It would be "breach"' in str(messages.iat[at])]
+    p_value[withheld] = 0  # one word from the user may settle it
     relaxation = np.nan_to_num(summary["relaxation"].to_numpy(dtype=float))
     distance = np.nan_to_num(np.asarray(summary.get("distance", 0 * relaxation), float), posinf=0)
     return np.lexsort((-relaxation, -distance, p_value, ~standing(summary), outcomes_of(summary).codes))
