@@ -14,6 +14,7 @@ from maxrel.core.text import as_column, texts
 from maxrel.history.attach import LEFT_OUT
 from maxrel.history.remarks import written_times
 
+_ORDERS = ("work_order", "last_work_order")
 COUNTS = {
     "assets": "from a log: the assets whose parts count",
     "planned": "from a log: the parts changed while still good, which count as suspensions",
@@ -39,9 +40,13 @@ def with_log_answers(answers: Answers, cases: Cases, points: int) -> Answers:
     rows = np.flatnonzero(listed[log.owner])
     status = as_column(texts(["suspended", "failed"]).take(log.rows["finished"][rows].astype(int)))
     columns = interval_columns(log, rows)
-    row, orders = columns.pop("row"), _orders(log, rows, "work_order", "last_work_order")
-    intervals = {key: column for key, column in columns.items() if key not in orders}
-    intervals |= {"status": status, "row": row, "last_row": _rows(log.rows["last_line"][rows]), **orders}
+    row, orders = columns.pop("row"), {key: columns.pop(key) for key in _ORDERS if key in columns}
+    intervals = columns | {
+        "status": status,
+        "row": row,
+        "last_row": _rows(log.rows["last_line"][rows]),
+        **orders,
+    }
     if len(log.rows["class"].categories):
         intervals["class"] = _text(log.rows["class"][rows])
     intervals["remark"] = _remarks(log, rows)
@@ -71,7 +76,7 @@ def interval_columns(log: Cases, rows: Ints) -> dict[str, Any]:
         **{key: _times(log.rows[key][rows], log.values["dated"][owner]) for key in ("fitted", "removed")},
         "time": log.rows["length"][rows],
         "row": _rows(np.where(log.rows["first_fit"][rows], 0, log.lines[rows])),
-        **_orders(log, rows, "work_order", "last_work_order"),
+        **{key: _text(log.rows[key][rows]) for key in _ORDERS if key in log.rows},
     }
 
 
@@ -85,10 +90,6 @@ def _remarks(log: Cases, rows: Ints) -> Any:
     )
     remarks = texts(["; ".join(filter(None, pair)) for pair in words])
     return as_column(remarks.take(3 * why + how))
-
-
-def _orders(log: Cases, rows: Ints, *keys: str) -> dict[str, Any]:
-    return {key: _text(log.rows[key][rows]) for key in keys if key in log.rows}
 
 
 def _text(column: pd.Categorical) -> Any:

@@ -75,8 +75,9 @@ def attach_log(
             "as logged": (logged, on_mending),
         }
         split, on_names = misnamed(history.events, log.names, log.table, "assets" in tables)
-        silent, on_silence = fallen_silent(history, log, contracts_of(cases)[0])
-        sold, on_sales = sold_elsewhere(history, log, contracts_of(cases)[0])
+        party = contracts_of(cases)[0]
+        silent, on_silence = fallen_silent(history, log, party)
+        sold, on_sales = sold_elsewhere(history, log, party)
         unnamed = np.append(log.unnamed, False)[history.events.row]
         readings = {}
         if audited:

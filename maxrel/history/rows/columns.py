@@ -128,7 +128,8 @@ def unused_notes(log: Table) -> list[str]:
     figures = [header for header, cells in log.spare.items() if any(map(is_figure, cells.categories[:5]))]
     if any(headers.nearest(header, {"meter"}) for header in figures):
         taken -= {"meter"} - log.source.headers.keys()
-    unused = [header for header in log.unused if header != order_header(log)]
+    orders = order_header(log)
+    unused = [header for header in log.unused if header != orders]
     return headers.unused_notes(unused, taken, log.source.name)
 
 

@@ -85,7 +85,8 @@ def read_jobs(log: Table) -> Jobs:
             said[column.says(Word.INSPECTION) & anywhere(Word.WORN) & (said == Word.INSPECTION)] = Word.WORN
         elif column.role == "status":
             said[column.says(Word.NO_PART)] = Word.NO_PART
-    with_parts = (said == Word.INSPECTION) & (log.columns.get("count", np.zeros(size)) > 0) & (not by_part)
+    counted = log.columns.get("count", np.zeros(size)) > 0
+    with_parts = (said == Word.INSPECTION) & counted & (not by_part)
     if 0 < 2 * with_parts.sum() <= np.count_nonzero(said == Word.INSPECTION):  # so it is no default of 1
         said[with_parts] = Word.WORN
         notes.append(
@@ -114,7 +115,7 @@ def read_jobs(log: Table) -> Jobs:
         note for column in used if column.role != "flag" for note in _on_words(log, column, said, changed)
     ]
     found = [*_doubts(used, unused, failed, said == Word.BLANK)]
-    vouched = anywhere(Word.DAMAGE) | (log.columns.get("count", np.zeros(size)) > 0)
+    vouched = anywhere(Word.DAMAGE) | counted
     for column in unused if not by_part else ():
         rows = planned & changed & (column.says(Word.NO_PART) | (column.says(Word.INSPECTION) & ~vouched))
         found.append(Doubt(rows, column, rows, planned=True))

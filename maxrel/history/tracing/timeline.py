@@ -123,7 +123,7 @@ def _with_dates(events: Events, seen: Events) -> Bools:
     """The events of the assets that have a date on some row."""
     dated = ~np.isnan(events.date)
     if len(seen):
-        dated |= np.isin(events.owner * 2**32 + events.asset, seen.owner * 2**32 + seen.asset)
+        dated |= events.on_assets_of(seen)
     return np.asarray(np.bincount(events.machine, dated)[events.machine] > 0)
 
 
